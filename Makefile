@@ -5,14 +5,15 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints re
 # uv installs no bytecode. Unless Python may cache it, every server and worker compiles Gradio or SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint browser bench requirements
+.PHONY: run install test lint browser warm bench requirements
 
 run: install
 	$(BIN)/inpaint serve $(ARGS)
 
 install: .venv/installed
 
-test: lint browser
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory --jobs=3 lint browser warm
 	$(BIN)/pytest --numprocesses=2 $(ARGS)
 
 lint: .venv/installed-dev
@@ -23,6 +24,10 @@ lint: .venv/installed-dev
 
 browser: .venv/installed-dev
 	@sh .ci/find-chromium $(BIN)
+
+# Compiles the kernels and the bytecode once. Otherwise each process that the tests start does so, side by side.
+warm: .venv/installed-dev
+	$(BIN)/python -c 'import inpaint.web.server, inpaint.workers.child as child; child.warm_up()'
 
 bench: install
 	$(INSTALL) --editable ".[bench]"

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from skimage import data
 
+from inpaint.methods.threads import single_threaded_blas
+
 _WEB_TESTS = Path(__file__).parent / "web"
 
 
@@ -12,6 +14,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _WEB_TESTS in item.path.parents:
             item.add_marker(pytest.mark.xdist_group("web"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quiet_blas():
+    """Idle BLAS threads spin, and take the core that the other process of the tests needs."""
+    with single_threaded_blas():
+        yield
 
 
 @pytest.fixture

@@ -15,6 +15,8 @@ _SPARE_CALLBACKS = 40
 """Gradio runs this many more callbacks at once than can be admitted, so that a refusal never has to wait."""
 _SESSIONS = 200
 """Gradio keeps a copy of the layout for each of the latest sessions. We keep nothing there."""
+_QUEUE_POLL_SECONDS = 0.025
+"""Gradio has no setting for this. Its own millisecond makes an idle server use a sixth of a core."""
 
 
 def build_page(service: Service) -> gr.Blocks:
@@ -31,7 +33,9 @@ def build_page(service: Service) -> gr.Blocks:
     admitted = sum(pool.workers + service.settings.queue_length for pool in (service.solvers, service.chores))
     page.max_threads = admitted + _SPARE_CALLBACKS
     page.state_session_capacity = _SESSIONS + page.max_threads
-    return page.queue(default_concurrency_limit=None, api_open=False)
+    page.queue(default_concurrency_limit=None, api_open=False)
+    page._queue.sleep_when_free = page._queue.progress_update_sleep_when_free = _QUEUE_POLL_SECONDS
+    return page
 
 
 def look() -> dict[str, Any]:

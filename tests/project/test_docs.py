@@ -1,17 +1,15 @@
 """The manual's examples run, its links lead somewhere, and its table of methods is the registry's."""
 
 import doctest
-import os
 import re
 import shlex
-import sys
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
-from inpaint.cli import build_parser
+from inpaint.cli import build_parser, main
 from inpaint.methods.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline import filling, repairing
@@ -45,8 +43,9 @@ def test_docstring_examples_hold(module):
 @pytest.mark.parametrize(
     "script", [block for block in examples("sh") if re.search("^inpaint ", block.values[0], re.MULTILINE)]
 )
-def test_commands_run(script, tmp_path, photo, run):
+def test_commands_run(script, tmp_path, photo, monkeypatch):
     """The files that a command names are made up. One that serves or needs a cluster is only parsed."""
+    monkeypatch.chdir(tmp_path)
     photo = photo[:48, :64]
     for line in re.findall("^inpaint (.*)", script.replace("\\\n", " "), re.MULTILINE):
         words = shlex.split(line, comments=True)
@@ -58,7 +57,7 @@ def test_commands_run(script, tmp_path, photo, run):
                 make_up(
                     tmp_path / word, generate_mask("blocks", photo.shape) if before == "--mask" else photo
                 )
-        run(sys.executable, "-m", "inpaint", *words, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)})
+        assert main(words) == 0, line
 
 
 def make_up(path, pixels):

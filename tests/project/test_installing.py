@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -21,6 +22,10 @@ from PIL import Image
 from benchmarks.serving import wait_until
 
 UV = (sys.executable, "-m", "uv", "--quiet")
+INSTALL = (*UV, "pip", "install", "--exact")
+
+# A group starts early. Left to the end, these long tests would run while the other core is idle.
+pytestmark = pytest.mark.xdist_group("installing")
 
 
 @contextmanager
@@ -42,8 +47,25 @@ def assert_has_examples(address):
     assert "astronaut" in config and "data:image/jpeg;base64," in config
 
 
+@pytest.fixture(scope="module")
+def libraries(tmp_path_factory):
+    """Shared, so that its bytecode is compiled once. `--exact` clears what a test did not ask for."""
+    home = tmp_path_factory.mktemp("environment")
+    subprocess.run([*UV, "venv", "--python", sys.executable, home], check=True)
+    return home
+
+
+@pytest.fixture
+def home(libraries, run):
+    """That environment, without the package."""
+    yield libraries
+    for installed in libraries.glob("lib/*/site-packages/inpaint"):
+        shutil.rmtree(installed)  # uv trips over the files that stand in for its cache folders.
+    run(*UV, "pip", "uninstall", "--python", libraries, "lowrank-inpaint")
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_clean_read_only_install_fills_and_serves(source, checkout, tmp_path, run, photo):
+def test_a_clean_read_only_install_fills_and_serves(source, home, checkout, tmp_path, run, photo):
     if source == "wheel":
         run(*UV, "build", "--wheel", "--out-dir", tmp_path, checkout)
         (package,) = tmp_path.glob("*.whl")
@@ -64,9 +86,7 @@ def test_a_clean_read_only_install_fills_and_serves(source, checkout, tmp_path, 
         for step in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
             run(*git, *step)
         package = f"git+{checkout.as_uri()}"
-    home = tmp_path / "environment"
-    run(*UV, "venv", "--python", sys.executable, home)
-    run(*UV, "pip", "install", "--python", home, "--constraints", checkout / "requirements.txt", package)
+    run(*INSTALL, "--python", home, "--constraints", checkout / "requirements.txt", package)
 
     # Permissions do not stop root, but a file where a cache folder should go stops everyone.
     (installed,) = home.glob("lib/*/site-packages/inpaint")
@@ -89,15 +109,15 @@ def test_a_clean_read_only_install_fills_and_serves(source, checkout, tmp_path, 
         assert_has_examples(address)
 
 
-def test_the_dockerfiles_commands_install_and_start_it(root, checkout, tmp_path, run):
+def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp_path, run):
     text = (root / "Dockerfile").read_text().replace("\\\n", " ")
     steps = [line.split(maxsplit=1) for line in text.splitlines() if line and not line.startswith("#")]
     last = dict(steps)
     assert last["FROM"].endswith("-slim") and int(last["USER"]) > 0 and last["EXPOSE"] == "7860"
 
-    app, home = tmp_path / "app", tmp_path / "environment"
-    app.mkdir()
-    run(sys.executable, "-m", "venv", home)
+    (app := tmp_path / "app").mkdir()
+    # pip then finds its pins in place. It would take minutes to fetch and compile them.
+    run(*INSTALL, "--python", home, "--no-deps", "--requirements", checkout / "requirements.txt", "pip")
     environment = os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     for instruction, rest in steps:
         if instruction == "ENV":

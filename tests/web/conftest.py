@@ -10,6 +10,9 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.serving import serving
 from tests.web.visitor import PATIENCE_MS, Visitor
 
+# The first has no windows of its own to draw, and opens a page in half the time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -30,7 +33,7 @@ def client(server, tmp_path_factory):
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        found = [*map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))]
+        found = [*map(shutil.which, BROWSERS)]
         found.append(playwright.chromium.executable_path)
         executable = next((path for path in found if path and Path(path).exists()), None)
         if executable is None:

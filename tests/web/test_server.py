@@ -30,7 +30,7 @@ def demo(tmp_path_factory):
         "INPAINT_QUEUE_LENGTH": "0",
         "INPAINT_MAX_MEGAPIXELS": "0.3",
         "INPAINT_MAX_UPLOAD_MB": "1",
-        "INPAINT_TIME_LIMIT": "25",  # The long job must outlast a second upload on a busy machine.
+        "INPAINT_TIME_LIMIT": "12",  # The long job must outlast a second upload on a busy machine.
         "INPAINT_LOGIN": ":".join(LOGIN),
     }
     with serving(command=APP, environment=environment) as server:
@@ -103,7 +103,7 @@ def test_a_full_queue_refuses_and_a_long_job_is_stopped(demo, guest, tmp_path):
     wait_until(lambda: demo.health()["jobs"] == 1)
     with pytest.raises(AppError, match="queue is full"):
         guest.predict(*files, api_name="/fill")
-    with pytest.raises(AppError, match="time limit of 25 seconds"):
+    with pytest.raises(AppError, match="time limit of 12 seconds"):
         slow.result()
     assert guest.predict(*files, "biharmonic", api_name="/fill")[1]["filled"] == 500
 
