@@ -13,8 +13,14 @@ from inpaint.lowrank.solution import Array, Known
 RANK = 15
 SUCCESS = 1e-3
 KNOWN_SHARES = {128: (0.5, 0.7, 0.9), 512: (0.5, 0.9)}
-RESOLUTION, MOST_WRONG = 0.05, 0.75
-ROUNDS = {"Robust ALM": 1, "Greedy": 10}
+RESOLUTION = 0.05
+# A solver -> its rounds, and whether it cuts the spectrum at a gap.
+SOLVERS = {
+    "Robust ALM": (1, True),
+    "Greedy": (10, True),
+    "Robust ALM, gap=False": (1, False),
+    "Greedy, gap=False": (10, False),
+}
 
 
 def _problem(size: int, share: float, wrong: float, seed: int) -> tuple[Array, Array, Known]:
@@ -23,26 +29,26 @@ def _problem(size: int, share: float, wrong: float, seed: int) -> tuple[Array, A
     return truth, known * (truth + sample(random, shape, wrong) * random.normal(size=shape)), known
 
 
-def _errors(size: int, share: float, wrong: float, seed: int, rounds: int) -> list[float]:
+def _errors(size: int, share: float, wrong: float, seed: int, solver: str) -> list[float]:
     """The error at each step, through all the rounds."""
     truth, values, known = _problem(size, share, wrong, seed)
-    return errors_until(0, truth, complete_robust, values, known, rounds=rounds, tolerance=1e-4)
+    rounds, gap = SOLVERS[solver]
+    return errors_until(0, truth, complete_robust, values, known, rounds=rounds, gap=gap, tolerance=1e-4)
 
 
-def _most_corrected(size: int, share: float, rounds: int, trials: int) -> str:
+def _most_corrected(size: int, share: float, solver: str, trials: int) -> str:
     """Bisect for the last share of errors at which every trial succeeds."""
-    good, bad = -1, round(MOST_WRONG / RESOLUTION)
+    good, bad = -1, round(1 / RESOLUTION)
     trials = trials if size < 512 else math.ceil(trials / 3)  # A large trial costs as much as twenty small.
     while bad - good > 1:
         middle = (good + bad) // 2
         if all(
-            _errors(size, share, middle * RESOLUTION, seed, rounds)[-1] < SUCCESS for seed in range(trials)
+            _errors(size, share, middle * RESOLUTION, seed, solver)[-1] < SUCCESS for seed in range(trials)
         ):
             good = middle
         else:
             bad = middle
-    top = " or more" if bad == round(MOST_WRONG / RESOLUTION) else ""
-    return f"{good * RESOLUTION:.0%}{top}" if good >= 0 else "fails"
+    return f"{good * RESOLUTION:.0%}" if good >= 0 else "fails"
 
 
 def boundary(session: Session) -> None:
@@ -50,11 +56,11 @@ def boundary(session: Session) -> None:
         [
             size,
             f"{share:.0%}",
-            *(_most_corrected(size, share, rounds, session.trials) for rounds in ROUNDS.values()),
+            *(_most_corrected(size, share, solver, session.trials) for solver in SOLVERS),
         ]
         for size, shares in KNOWN_SHARES.items()
         for share in shares
     ]
-    print_table(["n", "Known", *ROUNDS], rows)
-    curves = {name: _errors(128, 0.9, 0.15, 0, rounds) for name, rounds in reversed(ROUNDS.items())}
-    session.plot("greedy", "Greedy: n = 128, 90% known, 15% wrong", "error", curves)
+    print_table(["n", "Known", *SOLVERS], rows)
+    curves = {solver: _errors(128, 0.9, 0.45, 0, solver) for solver in ("Greedy", "Robust ALM")}
+    session.plot("greedy", "Greedy: n = 128, 90% known, 45% wrong", "error", curves)

@@ -18,6 +18,8 @@ SETTLED = 0.03
 MOST_SWEEPS = 8
 GRAM_RANGE = 1e-5
 """A float64 Gram matrix thresholds accurately down to this share of the largest singular value."""
+GAP = 2
+"""A singular value this many times the next ends the low-rank part of a spectrum."""
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,23 @@ class PartialSvd:
             ):
                 break
             expected = 2 * width
-        self._survivors = found.values[found.values > threshold][:most] - threshold
-        return replace(found.first(len(self._survivors)), values=self._survivors)
+        return self._keep(found, threshold, most)
+
+    def shrink_to_gap(self, matrix: Operator, threshold: float, most: int | None = None) -> Factors:
+        """`shrink`, but drop what follows the last gap. The rank can grow only by `SPARE` a call."""
+        expected = len(self._survivors)
+        found = self._sweep(matrix, expected + SPARE, max(expected, 1), threshold)
+        above, below = found.values[:-1], found.values[1:]
+        gaps = np.flatnonzero((above > GAP * below) & (above > threshold))
+        return self._keep(found.first(gaps[-1] + 1) if len(gaps) else found, threshold, most)
 
     def significant(self, share: float) -> int:
         """How many of the values that the last `shrink` left are above this share of the largest."""
         return int((self._survivors > share * self._survivors.max(initial=0)).sum())
+
+    def _keep(self, found: Factors, threshold: float, most: int | None) -> Factors:
+        self._survivors = found.values[found.values > threshold][:most] - threshold
+        return replace(found.first(len(self._survivors)), values=self._survivors)
 
     def _sweep(self, matrix: Operator, width: int, count: int, threshold: float) -> Factors:
         width = min(width, self._most)

@@ -1,8 +1,9 @@
 """Completion when some of the known entries are wrong: robust ALM, and the greedy loop around it."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,16 @@ from numpy.typing import ArrayLike
 from inpaint.lowrank import checks
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.greedy import greedy_rounds
-from inpaint.lowrank.partial import PartialSvd
-from inpaint.lowrank.solution import Array, Callback, Iterate, Known, Solution, norm
+from inpaint.lowrank.partial import Factors, PartialSvd
+from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Known, Solution, norm
 
 TRUST_GROWTH = 1.15
 """The default λ is multiplied by this at each solve, as fewer errors are left. With a fixed λ, a row that
 was fitted badly once loses entry after entry, and the estimate can collapse."""
+GAP_TRUST = 10
+"""The default λ is multiplied by this where the spectrum is cut, since λ need not keep the rank low there."""
+CERTAIN = 0.1
+"""An estimate is certain if it fits this share of the known entries beyond its degrees of freedom."""
 AGREEMENT = 1e-5
 """Two estimates are the same, and an entry fits, within this share of the estimate's size."""
 
@@ -26,6 +31,7 @@ def complete_robust(
     rank: Rank = "auto",
     *,
     rounds: int = 10,
+    gap: bool | None = None,
     sparsity: float | None = None,
     growth: float | None = None,
     tolerance: float = 1e-8,
@@ -41,12 +47,16 @@ def complete_robust(
     ----------
     values, known : m×n
     rank : int or "auto"
-        The most that the rank may be. "auto" needs no search here: the nuclear norm finds the rank.
+        The most that the rank may be. "auto" needs no search here: each solve finds the rank.
     rounds : int
         The most solves. 1 is plain robust ALM.
+    gap : bool, optional
+        True drops the singular values that follow a gap, as does the program that the paper builds on, and
+        corrects far more errors. False is the nuclear norm alone, as printed, which needs no gap. By
+        default True is tried, and then False unless the estimate fits enough entries exactly to be certain.
     sparsity : float, optional
-        The paper's λ; lower where errors are many. By default it starts at 1 / √(known share × longer
-        side), and rises with each solve.
+        The paper's λ; lower where errors are many. By default it is 1 / √(known share × longer side),
+        times 10 with `gap`, and otherwise rising with each solve.
     growth : float, optional
         The paper's ρ, by default 1.1 + 0.2 × the known share. The paper's 0.5 × freezes small problems.
     tolerance, max_iterations, callback
@@ -65,43 +75,80 @@ def complete_robust(
     True
     """
     observed = checks.observe(*checks.check_matrix(values, known))
-    data = observed.data
-    most = checks.check_rank(rank, data.shape)
     if sparsity is not None:
         checks.check_number("sparsity", sparsity, 0, above=True)
     if growth is not None:
         checks.check_number("growth", growth, 1, 10, above=True)
-    driver = checks.check_driver(tolerance, max_iterations, callback, observed.restore)
-    solution = Solution(np.zeros_like(data), 0, False, [])
-    used, settled = np.zeros_like(observed.known), False
+    problem = _Problem(
+        observed,
+        checks.check_driver(tolerance, max_iterations, callback, observed.restore),
+        checks.check_rank(rank, observed.data.shape),
+        rounds,
+        sparsity,
+        growth,
+    )
+    if gap is not None:
+        return problem.solve(checks.check_switch("gap", gap), [])
+    first = problem.solve(True, [])
+    return first if problem.is_certain(first) else problem.solve(False, first.history)
 
-    solves = 0
 
-    def complete(data: Array, trusted: Known) -> Array:
-        nonlocal solves, solution, used, settled
-        if not np.array_equal(trusted, used):
-            svd, before = PartialSvd(data.shape), observed.reduce(solution.estimate)
-            solves += 1
-            weight = sparsity or TRUST_GROWTH ** (solves - 1) / math.sqrt(trusted.mean() * max(data.shape))
-            loop = _robust_alm(data * trusted, trusted, svd, weight, growth or 1.1 + trusted.mean() / 5, most)
-            solution = replace(driver.run(loop, earlier=solution.history), rank=svd.significant(AGREEMENT))
-            change = norm(observed.reduce(solution.estimate) - before)
-            settled = solves > 1 and change < AGREEMENT * norm(before)
-            used = trusted
-        return observed.reduce(solution.estimate)
+@dataclass(frozen=True)
+class _Problem:
+    observed: checks.Observed
+    driver: Driver
+    most: int | None
+    rounds: int
+    sparsity: float | None
+    growth: float | None
 
-    floor = AGREEMENT * float(np.median(np.abs(data[observed.known])))
-    for verdict in greedy_rounds(data, observed.known, complete, rounds=rounds, floor=floor):
-        last = verdict
-        if settled:
-            break
-    # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
-    limit = max(AGREEMENT * np.abs(last.estimate).max(), 0 if settled or rounds == 1 else last.threshold)
-    return replace(solution, corrupt=observed.known & (np.abs(data - last.estimate) > limit))
+    def solve(self, gap: bool, history: list[float]) -> Solution:
+        """The greedy loop around robust ALM, carrying on from that history."""
+        observed, data = self.observed, self.observed.data
+        solution = Solution(np.zeros_like(data), 0, False, history)
+        used, settled, solves = np.zeros_like(observed.known), False, 0
+
+        def complete(data: Array, trusted: Known) -> Array:
+            nonlocal solves, solution, used, settled
+            if not np.array_equal(trusted, used):
+                svd, before = PartialSvd(data.shape), observed.reduce(solution.estimate)
+                shrink = partial(svd.shrink_to_gap if gap else svd.shrink, most=self.most)
+                trust = GAP_TRUST if gap else TRUST_GROWTH**solves
+                sparsity = self.sparsity or trust / math.sqrt(trusted.mean() * max(data.shape))
+                growth = self.growth or 1.1 + trusted.mean() / 5
+                loop = _robust_alm(data * trusted, trusted, shrink, sparsity, growth)
+                solution = self.driver.run(loop, earlier=solution.history)
+                solution = replace(solution, rank=svd.significant(AGREEMENT))
+                change = norm(observed.reduce(solution.estimate) - before)
+                settled = solves > 0 and change < AGREEMENT * norm(before)
+                used, solves = trusted, solves + 1
+            return observed.reduce(solution.estimate)
+
+        floor = AGREEMENT * float(np.median(np.abs(data[observed.known])))
+        for verdict in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
+            last = verdict
+            if settled or (gap and self._spare_entries(solution) <= 0):  # It found no gap.
+                break
+        # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
+        final = settled or self.rounds == 1
+        limit = max(AGREEMENT * np.abs(last.estimate).max(), 0 if final else last.threshold)
+        return replace(solution, corrupt=observed.known & (np.abs(data - last.estimate) > limit))
+
+    def is_certain(self, solution: Solution) -> bool:
+        """A wrong estimate can fit as many entries as it has degrees of freedom, but not many more."""
+        data, known, spare = self.observed.data, self.observed.known, self._spare_entries(solution)
+        residual = np.abs(self.observed.reduce(solution.estimate) - data)[known]
+        slack = max(AGREEMENT, 10 * self.driver.tolerance) * np.median(np.abs(data[known]))
+        return bool(np.count_nonzero(residual >= slack) < (1 - CERTAIN) * spare)
+
+    def _spare_entries(self, solution: Solution) -> int:
+        """The known entries, less the estimate's degrees of freedom."""
+        known, rank = self.observed.known, solution.rank or 0
+        return int(np.count_nonzero(known)) - rank * (sum(known.shape) - rank)
 
 
 def _robust_alm(
-    data: Array, known: Known, svd: PartialSvd, sparsity: float, growth: float, most: int | None
+    data: Array, known: Known, shrink: Callable[[Array, float], Factors], sparsity: float, growth: float
 ) -> Iterator[Iterate]:
     """The paper's Algorithm ALM, with `threshold` for 1/μ. Errors are free where an entry is unknown."""
     largest = norm(PartialSvd(data.shape).leading(data, 1).values)
@@ -110,7 +157,7 @@ def _robust_alm(
     price = sparsity * known
     while True:
         target = data + threshold * dual
-        low_rank = svd.shrink(target - errors, threshold, most).dense()
+        low_rank = shrink(target - errors, threshold).dense()
         target -= low_rank
         dual = np.clip(target / threshold, -price, price)
         errors = target - threshold * dual

@@ -39,6 +39,7 @@ def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -
             known,
             papers.fit_rank(options.rank, hole),
             rounds=options.rounds,
+            gap=False,  # A photograph's singular values fall smoothly.
             sparsity=options.trust / math.sqrt(known.mean() * max(known.shape)),
             growth=min(FALL ** (1 / steps), 2),
             tolerance=1e-4,

@@ -21,10 +21,30 @@ def test_the_matrix_and_exactly_its_wrong_entries_are_found(rank, wrong_share):
     np.testing.assert_array_equal(solution.corrupt, wrong)
 
 
-def test_the_greedy_loop_succeeds_where_one_solve_fails():
-    truth, values, known, _ = problem(6, 0.2)
-    assert relative_error(complete_robust(values, known, rounds=1).estimate, truth) > 1e-2
-    assert relative_error(complete_robust(values, known).estimate, truth) < 1e-3
+@pytest.mark.parametrize(("gap", "wrong_share"), [(False, 0.2), (True, 0.35)])
+def test_the_greedy_loop_succeeds_where_one_solve_fails(gap, wrong_share):
+    truth, values, known, _ = problem(6, wrong_share)
+    assert relative_error(complete_robust(values, known, rounds=1, gap=gap).estimate, truth) > 1e-2
+    assert relative_error(complete_robust(values, known, gap=gap).estimate, truth) < 1e-3
+
+
+def test_the_default_corrects_more_than_the_nuclear_norm_alone():
+    truth, values, known, wrong = problem(6, 0.35)
+    assert relative_error(complete_robust(values, known, gap=False).estimate, truth) > 1e-2
+    solution = complete_robust(values, known)
+    assert solution.rank == 6 and relative_error(solution.estimate, truth) < 1e-6
+    np.testing.assert_array_equal(solution.corrupt, wrong)
+
+
+@pytest.mark.parametrize(("spectrum", "size"), [(0.6 ** np.arange(6), 1), (np.ones(3), 1000)])
+def test_the_default_needs_no_gap(spectrum, size):
+    """Neither values that fall smoothly nor errors that swamp them leave one."""
+    random, shape = np.random.default_rng(0), (70, 60)
+    truth = random.normal(size=(70, len(spectrum))) * spectrum @ random.normal(size=(len(spectrum), 60))
+    values = truth + size * sample(random, shape, 0.1) * random.normal(size=shape)
+    known = sample(random, shape, 0.8)
+    assert relative_error(complete_robust(values, known, gap=True).estimate, truth) > 1e-2
+    assert relative_error(complete_robust(values, known).estimate, truth) < 1e-5
 
 
 def test_the_loop_follows_the_papers_thresholds_down_to_the_floor():
