@@ -8,10 +8,7 @@ import numpy as np
 from inpaint.methods import spectral
 from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
 from inpaint.methods.local.groups import LEAST_SIDE, Grouping, GroupPenalty
-from inpaint.methods.local.membrane import membrane
-from inpaint.methods.local.planes import to_planes
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
-from inpaint.methods.local.surface import Surface
 from inpaint.methods.options import Options
 
 
@@ -55,10 +52,8 @@ _START_SHARE = 0.4  # of the progress
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
     if min(hole.shape) < LEAST_SIDE:
         return spectral.solve(picture, hole, options, report)
-    surface = Surface(membrane(to_planes(picture), hole), hole)
     plan = _PLANS[spectral.kind_of(hole)]
-    for number, change in enumerate(spectral.refine(surface, plan.start), 1):
-        report(_START_SHARE * number / plan.start.rounds, change, surface.pixels())
+    surface = spectral.estimate(picture, hole, plan.start, report, _START_SHARE)
 
     groups, spectra = GroupPenalty(surface, plan.grouping), SpectralPenalty(surface, plan.windowing)
     estimates: deque[Pixels] = deque(maxlen=_AVERAGED)

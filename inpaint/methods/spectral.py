@@ -1,6 +1,5 @@
 """`spectral`: make the spectrum of every window around the hole sparse."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +20,6 @@ class Plan:
     last_noise: float
     rounds: int
     steps: int  # of conjugate gradients, in each round
-    momentum: float = 0.5
 
 
 _PLANS = {
@@ -30,6 +28,7 @@ _PLANS = {
     ),
     "solid": Plan((Windowing(48, 16, 0.45, power=1.5),), 80, 3, rounds=6, steps=12),
 }
+_MOMENTUM = 0.5
 _SCATTERED_DEPTH = 2  # pixels
 
 
@@ -39,21 +38,20 @@ def kind_of(hole: Hole) -> str:
     return "scattered" if depth <= _SCATTERED_DEPTH else "solid"
 
 
-def refine(surface: Surface, plan: Plan) -> Iterator[float]:
-    """Reweight and descend, as ε falls. Yield the change of each round."""
+def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: float = 1.0) -> Surface:
+    """Start from a membrane, then reweight and descend as ε falls. That is this `share` of the progress."""
+    surface = Surface(membrane(to_planes(picture), hole), hole)
     penalties = [SpectralPenalty(surface, windowing) for windowing in plan.windowings]
     for number, noise in enumerate(np.geomspace(plan.first_noise, plan.last_noise, plan.rounds), 1):
         for penalty in penalties:
             penalty.fit(noise)
-        yield surface.descend(penalties, plan.steps, plan.momentum if number < plan.rounds else 0)
+        change = surface.descend(penalties, plan.steps, _MOMENTUM if number < plan.rounds else 0)
+        report(share * number / plan.rounds, change, surface.pixels())
+    return surface
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
-    surface = Surface(membrane(to_planes(picture), hole), hole)
-    plan = _PLANS[kind_of(hole)]
-    for number, change in enumerate(refine(surface, plan), 1):
-        report(number / plan.rounds, change, surface.pixels())
-    return Filled(surface.pixels())
+    return Filled(estimate(picture, hole, _PLANS[kind_of(hole)], report).pixels())
 
 
 SPECTRAL = Method(
