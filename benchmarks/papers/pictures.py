@@ -22,7 +22,7 @@ PAPER_GAINS = {
     "triangle": ("", "+0.30"),
     "diamond": ("", "+0.47"),
 }
-FIXED_RANKS = {"qtnn": (1, 2, 4, 8, 16), "dwqtnn": (1, 2, 4, 8, 16), "tarm": (4, 8, 12, 18, 27, 40)}
+FIXED_RANKS = dict.fromkeys(TRUNCATED, (1, 2, 4, 8, 16)) | {"tarm": (4, 6, 8, 12, 18, 27, 40)}
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,17 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage
 
-from inpaint.lowrank.solution import Known
+from inpaint.lowrank.solution import Array, Known
 
 SHARE = 0.06
 """Of the known entries."""
 FIRST_RANK = 4
 MARGIN = 0.999
 """A higher rank must bring the error under this share of a lower rank's."""
+DOUBT = 6.0
+"""Another rank must beat the first by this many standard errors, over the root of the number of samples."""
+PLAIN_GAIN = 0.25
+"""A squared error under this share of the first rank's is no luck."""
 
 
 def hold_out(known: Known) -> Known:
@@ -19,6 +23,11 @@ def hold_out(known: Known) -> Known:
 
     The pick is empty only if there is a single known entry.
     """
+    # The channels of a picture, side by side, are missing together. One left in would give the others away.
+    changes = np.flatnonzero((known[:, 1:] != known[:, :-1]).any(0)) + 1
+    channels = int(np.gcd.reduce(changes, initial=known.shape[1]))
+    if 1 < channels < known.shape[1] and known.sum() > channels:
+        return hold_out(known[:, ::channels]).repeat(channels, 1)
     random = np.random.default_rng(0)
     wanted = SHARE * known.sum()
     width = 2 * int(ndimage.distance_transform_cdt(~known).max()) + 1
@@ -33,6 +42,25 @@ def hold_out(known: Known) -> Known:
         held = np.zeros_like(known)
         held.flat[random.permutation(np.flatnonzero(known))[1 : 2 + int(wanted)]] = True
     return held
+
+
+def doubting(errors_of: Callable[[int], Array], held: Known) -> Callable[[int], float]:
+    """Score a rank by its squared errors at the `held` entries, less what may be luck.
+
+    Neighbours err together, so a few held-out blocks are only a few samples, and the rank that suits them
+    says little of the real hole. The first rank to be scored therefore gets the benefit of the doubt.
+    """
+    pieces = ndimage.label(held, np.ones((3, 3)))[0][held] - 1
+    first: Array | None = None
+
+    def score(rank: int) -> float:
+        nonlocal first
+        errors = np.bincount(pieces, errors_of(rank), minlength=1)
+        first = errors if first is None else first
+        luck = DOUBT * np.linalg.norm(errors - first) / np.sqrt(len(errors))
+        return float(np.sqrt(min(errors.sum() + luck, errors.sum() / PLAIN_GAIN)))
+
+    return score
 
 
 def search_rank(error_of: Callable[[int], float], highest: int, trials: int) -> int:

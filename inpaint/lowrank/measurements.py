@@ -14,6 +14,9 @@ from inpaint.lowrank.holdout import SHARE, hold_out
 from inpaint.lowrank.partial import Operator
 from inpaint.lowrank.solution import Array, Known, norm
 
+DENSE_SHARE = 0.25
+"""With this share of the entries known, full products by BLAS are faster than sparse ones."""
+
 
 def partial_dct_operator(shape: tuple[int, int], count: int, seed: int = 0) -> LinearOperator:
     """`count` random DCT coefficients of the flattened matrix with random signs: (30) of the TARM paper."""
@@ -61,19 +64,29 @@ class Measurements(Protocol):
 
 
 class Entries:
-    """The known entries, row by row. Nothing of the matrix's full size is formed from them."""
+    """The known entries, row by row. If they are few, nothing of the matrix's full size is formed."""
 
     def __init__(self, known: Known) -> None:
         self.shape = known.shape[0], known.shape[1]
         self._known = known
-        self._pattern = sparse.csr_array(known)
-        self.gain = self._pattern.nnz / known.size
+        self.gain = np.count_nonzero(known) / known.size
+        self._dense = self.gain >= DENSE_SHARE
+        if self._dense:
+            self._places = np.flatnonzero(known)
+        else:
+            self._pattern = sparse.csr_array(known)
 
     def measure(self, left: Array, right: Array) -> Array:
+        if self._dense:
+            return (left @ right.T).take(self._places)
         left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
         return _sample(left, right, self._pattern.indptr, self._pattern.indices)
 
     def spread(self, measured: Array) -> Operator:
+        if self._dense:
+            matrix = np.zeros(self.shape)
+            matrix.ravel()[self._places] = measured
+            return matrix
         return sparse.csr_array((measured, self._pattern.indices, self._pattern.indptr), self.shape)
 
     def remeasure(self, measured: Array) -> Array:

@@ -18,6 +18,8 @@ from inpaint.lowrank.solution import Array, Callback, Driver, Solution, norm
 RANK_GROWTH = 1.3
 STAGE_STEPS = 40
 """The most steps that the search for a rank spends on one."""
+BRIEF = 3
+"""So few further steps leave a fit from that search as good a predictor as it was."""
 PREDICTIVE = 0.8
 """It ends when two ranks running bring no gain, once its error is under this share of the values."""
 SPARE = 0.5
@@ -41,7 +43,8 @@ def complete_tarm(
     ----------
     values, known : m×n
     rank : int or "auto"
-        "auto" raises the rank for as long as that predicts held-out known entries better.
+        "auto" raises the rank for as long as that predicts held-out known entries better, and carries on
+        from that fit. Data that is only roughly of low rank does best with ``max_iterations=3`` after it.
     step : "tangent", "left", "right", "fixed" or a number
         The paper's μ: the steepest descent within that subspace of the estimate, or one over the known
         share, or that times the number.
@@ -152,9 +155,9 @@ def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
         return state
 
     def score(estimate: Factors) -> float:
-        """A fit this brief has not yet overfitted as the final one will: its freedom is held against it."""
+        """A fit this brief has not yet overfitted as a long final one will: its freedom counts against it."""
         error = norm(truth - test.measure(estimate.scaled, estimate.right))
-        return error * (1 + freedom(len(estimate.values)))
+        return error if driver.max_iterations <= BRIEF else error * (1 + freedom(len(estimate.values)))
 
     best = estimate = Factors.zero(rest.shape)
     least, rank, worse = math.inf, 1, 0

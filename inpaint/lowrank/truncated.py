@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from inpaint.errors import InputError
 from inpaint.lowrank import checks, tnn
 from inpaint.lowrank.checks import Rank
-from inpaint.lowrank.holdout import hold_out, search_rank
+from inpaint.lowrank.holdout import doubting, hold_out, search_rank
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
-from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution, norm
+from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
 
 FORMS = ("precise", "fast", "printed")
@@ -155,11 +155,11 @@ def _choose_rank(problem: tnn.Problem, weights: tuple[float, float] | None, form
     growth = max(problem.growth, TRIAL_FALL ** (1 / TRIAL_STEPS))
     rest = replace(problem, data=problem.data * ~held, known=problem.known & ~held, growth=growth)
 
-    def error_of(rank: int) -> float:
+    def errors_of(rank: int) -> Array:
         estimate = driver.trial(_loop(replace(rest, rank=rank), weights, "fast", 0), steps)
-        return norm((estimate - problem.data) * held)
+        return np.square(estimate - problem.data)[held[..., 0]].sum(1)
 
-    return search_rank(error_of, min(held.shape[:2]) // 2, trials)
+    return search_rank(doubting(errors_of, held[..., 0]), min(held.shape[:2]) // 2, trials)
 
 
 def _check_weights(weights: Sequence[float] | None) -> tuple[float, float] | None:

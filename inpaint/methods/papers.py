@@ -27,12 +27,8 @@ def rank_option(help: str, low: int = 1) -> Any:
     return option("auto", f"{help} auto chooses on held-out known pixels.", low, MOST_RANK, ("auto",))
 
 
-def steps_option(default: int | str) -> Any:
-    if default == "auto":
-        return option(
-            "auto", "The most iterations. auto takes more where more is missing.", 1, MOST_STEPS, ("auto",)
-        )
-    return option(default, "The most iterations.", 1, MOST_STEPS)
+def steps_option(auto: str = "takes more where more is missing") -> Any:
+    return option("auto", f"The most iterations. auto {auto}.", 1, MOST_STEPS, ("auto",))
 
 
 def count_steps(steps: int | str, hole: Hole, fewest: int) -> int:

@@ -27,7 +27,7 @@ class RobustOptions(Options):
     trust: float = option(
         4.0, "The paper's λ over its usual value. Lower doubts more known pixels.", 0.1, 100.0
     )
-    steps: int | str = papers.steps_option("auto")
+    steps: int | str = papers.steps_option()
 
 
 def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -> Filled:

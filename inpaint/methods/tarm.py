@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 from inpaint import lowrank
 from inpaint.lowrank.solution import Array, Callback, Known
+from inpaint.lowrank.tarm import BRIEF
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
 from inpaint.methods.options import Options, option
 
+STEPS = 20
 # The name of a variant -> its step and α.
 VARIANTS: dict[str, tuple[str | float, str | float]] = {
     "tarm": ("tangent", "search"),
@@ -20,11 +22,13 @@ VARIANTS: dict[str, tuple[str | float, str | float]] = {
 class TarmOptions(Options):
     rank: int | str = papers.rank_option("The rank of the picture, with its channels side by side.")
     variant: str = option("tarm", "TARM, or one of the paper's baselines.", choices=tuple(VARIANTS))
-    steps: int = papers.steps_option(20)
+    steps: int | str = papers.steps_option(f"takes {STEPS}, or {BRIEF} after the search for a rank")
 
 
 def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> Filled:
     step, alpha = VARIANTS[options.variant]
+    usual = BRIEF if options.rank == "auto" else STEPS
+    steps = options.steps if isinstance(options.steps, int) else usual
 
     def solver(values: Array, known: Known, callback: Callback) -> lowrank.Solution:
         solution = lowrank.complete_tarm(
@@ -34,13 +38,13 @@ def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> 
             step=step,
             alpha=alpha,
             tolerance=1e-4,
-            max_iterations=options.steps,
+            max_iterations=steps,
             callback=callback,
         )
         # Nothing penalises a fixed rank's size, and where few pixels hold it, it can swing far out of range.
         return replace(solution, estimate=solution.estimate.clip(values[known].min(), values[known].max()))
 
-    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, options.steps)
+    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps)
 
 
 TARM = Method(

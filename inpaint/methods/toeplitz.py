@@ -30,7 +30,7 @@ BATCH = 1 << 20
 class ToeplitzOptions(Options):
     patch: int = option(24, "The side, in pixels, of a patch that is lifted.", 12, 64)
     window: int = option(6, "The side, in pixels, of the window that slides over it.", 2, 12)
-    steps: int | str = papers.steps_option("auto")
+    steps: int | str = papers.steps_option()
 
 
 class Lifts:

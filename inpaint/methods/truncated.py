@@ -24,7 +24,7 @@ PRINTED_STEPS = 150, 45
 @dataclass(frozen=True)
 class TruncatedOptions(Options):
     rank: int | str = papers.rank_option("How many of the largest singular values go unpenalised.", 0)
-    steps: int | str = papers.steps_option("auto")
+    steps: int | str = papers.steps_option()
     form: str = option(
         "fast", "printed runs the paper's loop and constants, many times slower.", choices=("fast", "printed")
     )

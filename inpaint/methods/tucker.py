@@ -21,7 +21,7 @@ FALL = 100
 class TuckerOptions(Options):
     accelerated: bool = option(True, "Take Nesterov steps, with restart.")
     colour_weight: float = option(0.001, "The weight of the colour mode; rows and columns have 1.", 0.0, 10.0)
-    steps: int | str = papers.steps_option("auto")
+    steps: int | str = papers.steps_option()
 
 
 def solve(picture: Pixels, hole: Hole, options: TuckerOptions, report: Report) -> Filled:

@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.papers.problems import low_rank_matrix, low_rank_tensor, relative_error, sample
 from inpaint.lowrank import complete_quaternion, complete_tnnr, quaternion_product
-from inpaint.lowrank.holdout import hold_out, search_rank
+from inpaint.lowrank.holdout import doubting, hold_out, search_rank
 
 
 @pytest.mark.parametrize("weights", [None, (2, 2), (2, 1.5)])
@@ -73,3 +73,16 @@ def test_held_out_entries_are_known_few_and_shaped_like_the_hole():
 @pytest.mark.parametrize("best", [1, 2, 3, 5, 7, 12, 20])
 def test_the_search_finds_the_bottom_of_a_valley(best):
     assert search_rank(lambda rank: 1 + abs(rank - best), 20, 10) == best
+
+
+def test_channels_side_by_side_are_held_out_together():
+    known = sample(np.random.default_rng(7), (40, 30), 0.5)
+    np.testing.assert_array_equal(hold_out(known.repeat(3, 1)), hold_out(known).repeat(3, 1))
+
+
+@pytest.mark.parametrize(("stride", "share", "chosen"), [(1, 0.9, 4), (2, 0.9, 8), (1, 0.01, 8)])
+def test_a_small_gain_counts_on_many_specks_but_not_on_one_block(stride, share, chosen):
+    held = np.zeros((40, 40), bool)
+    held[::stride, ::stride] = True
+    score = doubting(lambda rank: np.full(held.sum(), share if rank == 8 else 1.0), held)
+    assert min((4, 8), key=score) == chosen

@@ -69,3 +69,8 @@ def test_robust_is_less_misled_by_wrong_known_pixels():
         np.linalg.norm((solve(name, spoiled, HOLE).picture - PHOTO)[HOLE]) for name in ("robust", "tnnr")
     ]
     assert errors[0] < errors[1]
+
+
+@pytest.mark.parametrize("name", ["qtnn", "dwqtnn", "tarm"])
+def test_the_automatic_rank_is_nearly_the_best(name):
+    assert psnr(name) > max(psnr(name, rank=rank) for rank in (1, 2, 4, 8)) - 0.2

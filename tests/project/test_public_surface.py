@@ -38,7 +38,8 @@ def options_surface():
         **{name: method.options for name, method in METHODS.items()},
         "repair": RepairOptions,
     }.items():
-        yield from (f"option {name} {key}: {option.allowed}" for key, option in describe(declared).items())
+        for key, option in describe(declared).items():
+            yield from (f"option {name} {key}: {values}" for values in option.allowed.split(" or "))
 
 
 def command_surface():
