@@ -25,9 +25,10 @@ lint: .venv/installed-dev
 browser: .venv/installed-dev
 	@sh .ci/find-chromium $(BIN)
 
-# Compiles the kernels and the bytecode once. Otherwise each process that the tests start does so, side by side.
+# Compiles the kernels once, where each process of the tests would. It must not import Gradio, which rewrites
+# the stubs that mypy is reading.
 warm: .venv/installed-dev
-	$(BIN)/python -c 'import inpaint.web.server, inpaint.workers.child as child; child.warm_up()'
+	$(BIN)/python -c 'from inpaint.workers.child import warm_up; warm_up()'
 
 bench: install
 	$(INSTALL) --editable ".[bench]"

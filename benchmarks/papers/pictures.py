@@ -22,7 +22,10 @@ PAPER_GAINS = {
     "triangle": ("", "+0.30"),
     "diamond": ("", "+0.47"),
 }
-FIXED_RANKS = dict.fromkeys(TRUNCATED, (1, 2, 4, 8, 16)) | {"tarm": (4, 6, 8, 12, 18, 27, 40)}
+FIXED_RANKS = dict.fromkeys(TRUNCATED, (1, 2, 4, 8, 16)) | {
+    "tarm": (4, 6, 8, 12, 18, 27, 40),
+    "robust": (12, 27, 60),
+}
 
 
 @dataclass(frozen=True)

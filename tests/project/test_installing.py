@@ -105,8 +105,9 @@ def test_a_clean_read_only_install_fills_and_serves(source, home, checkout, tmp_
     run(home / "bin/inpaint", "fill", *flags, cwd=tmp_path, env=environment)
     assert 0 < np.abs(np.asarray(Image.open(tmp_path / "out.png")) - photo.astype(int)).mean() < 3
     assert any(cache.rglob("*.nbc")) == (source == "wheel")
-    with served([home / "bin/inpaint", "serve"], environment, tmp_path) as address:
-        assert_has_examples(address)
+    if source == "git":  # The Dockerfile's test serves from a wheel.
+        with served([home / "bin/inpaint", "serve"], environment, tmp_path) as address:
+            assert_has_examples(address)
 
 
 def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp_path, run):
