@@ -13,7 +13,7 @@ FIRST_RANK = 4
 MARGIN = 0.999
 """A higher rank must bring the error under this share of a lower rank's."""
 DOUBT = 6.0
-"""Another rank must beat the first by this many standard errors, over the root of the number of samples."""
+"""In a picture, a rank must beat the first by this many standard errors, over √(number of samples)."""
 PLAIN_GAIN = 0.25
 """A squared error under this share of the first rank's is no luck."""
 
@@ -44,7 +44,7 @@ def hold_out(known: Known) -> Known:
     return held
 
 
-def doubting(errors_of: Callable[[int], Array], held: Known) -> Callable[[int], float]:
+def doubting(errors_of: Callable[[int], Array], held: Known, doubt: float) -> Callable[[int], float]:
     """Score a rank by its squared errors at the `held` entries, less what may be luck.
 
     Neighbours err together, so a few held-out blocks are only a few samples, and the rank that suits them
@@ -57,7 +57,7 @@ def doubting(errors_of: Callable[[int], Array], held: Known) -> Callable[[int], 
         nonlocal first
         errors = np.bincount(pieces, errors_of(rank), minlength=1)
         first = errors if first is None else first
-        luck = DOUBT * np.linalg.norm(errors - first) / np.sqrt(len(errors))
+        luck = doubt * np.linalg.norm(errors - first) / np.sqrt(len(errors))
         return float(np.sqrt(min(errors.sum() + luck, errors.sum() / PLAIN_GAIN)))
 
     return score

@@ -19,8 +19,8 @@ TRUST_GROWTH = 1.15
 was fitted badly once loses entry after entry, and the estimate can collapse."""
 GAP_TRUST = 10
 """The default λ is multiplied by this where the spectrum is cut, since λ need not keep the rank low there."""
-CERTAIN = 0.1
-"""An estimate is certain if it fits this share of the known entries beyond its degrees of freedom."""
+CONVINCING = 0.05
+"""The least evidence on which a cut spectrum is preferred. Noisy data gives none."""
 AGREEMENT = 1e-5
 """Two estimates are the same, and an entry fits, within this share of the estimate's size."""
 
@@ -53,7 +53,7 @@ def complete_robust(
     gap : bool, optional
         True drops the singular values that follow a gap, as does the program that the paper builds on, and
         corrects far more errors. False is the nuclear norm alone, as printed, which needs no gap. By
-        default True is tried, and then False unless the estimate fits enough entries exactly to be certain.
+        default both run, and True's estimate is kept only if it fits more entries exactly, for its rank.
     sparsity : float, optional
         The paper's λ; lower where errors are many. By default it is 1 / √(known share × longer side),
         times 10 with `gap`, and otherwise rising with each solve.
@@ -89,8 +89,11 @@ def complete_robust(
     )
     if gap is not None:
         return problem.solve(checks.check_switch("gap", gap), [])
-    first = problem.solve(True, [])
-    return first if problem.is_certain(first) else problem.solve(False, first.history)
+    cut = problem.solve(True, [])
+    whole = problem.solve(False, cut.history)
+    if problem.evidence(cut) > max(CONVINCING, problem.evidence(whole)):
+        return replace(cut, iterations=whole.iterations, history=whole.history)
+    return whole
 
 
 @dataclass(frozen=True)
@@ -127,24 +130,24 @@ class _Problem:
         floor = AGREEMENT * float(np.median(np.abs(data[observed.known])))
         for verdict in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
             last = verdict
-            if settled or (gap and self._spare_entries(solution) <= 0):  # It found no gap.
+            if settled or (gap and _freedom(solution) >= observed.known.sum()):  # It found no gap.
                 break
         # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
         final = settled or self.rounds == 1
         limit = max(AGREEMENT * np.abs(last.estimate).max(), 0 if final else last.threshold)
         return replace(solution, corrupt=observed.known & (np.abs(data - last.estimate) > limit))
 
-    def is_certain(self, solution: Solution) -> bool:
-        """A wrong estimate can fit as many entries as it has degrees of freedom, but not many more."""
-        data, known, spare = self.observed.data, self.observed.known, self._spare_entries(solution)
+    def evidence(self, solution: Solution) -> float:
+        """A wrong estimate can fit as many entries as it has degrees of freedom. This is the share beyond."""
+        data, known = self.observed.data, self.observed.known
         residual = np.abs(self.observed.reduce(solution.estimate) - data)[known]
         slack = max(AGREEMENT, 10 * self.driver.tolerance) * np.median(np.abs(data[known]))
-        return bool(np.count_nonzero(residual >= slack) < (1 - CERTAIN) * spare)
+        return float((np.count_nonzero(residual < slack) - _freedom(solution)) / len(residual))
 
-    def _spare_entries(self, solution: Solution) -> int:
-        """The known entries, less the estimate's degrees of freedom."""
-        known, rank = self.observed.known, solution.rank or 0
-        return int(np.count_nonzero(known)) - rank * (sum(known.shape) - rank)
+
+def _freedom(solution: Solution) -> int:
+    rank = solution.rank or 0
+    return rank * (sum(solution.estimate.shape) - rank)
 
 
 def _robust_alm(

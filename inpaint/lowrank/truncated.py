@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from inpaint.errors import InputError
 from inpaint.lowrank import checks, tnn
 from inpaint.lowrank.checks import Rank
-from inpaint.lowrank.holdout import doubting, hold_out, search_rank
+from inpaint.lowrank.holdout import DOUBT, doubting, hold_out, search_rank
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
@@ -159,7 +159,9 @@ def _choose_rank(problem: tnn.Problem, weights: tuple[float, float] | None, form
         estimate = driver.trial(_loop(replace(rest, rank=rank), weights, "fast", 0), steps)
         return np.square(estimate - problem.data)[held[..., 0]].sum(1)
 
-    return search_rank(doubting(errors_of, held[..., 0]), min(held.shape[:2]) // 2, trials)
+    # Data of exactly low rank may gain little until its rank is reached, and doubt would stop short of it.
+    score = doubting(errors_of, held[..., 0], 0 if form == "precise" else DOUBT)
+    return search_rank(score, min(held.shape[:2]) // 2, trials)
 
 
 def _check_weights(weights: Sequence[float] | None) -> tuple[float, float] | None:

@@ -64,7 +64,7 @@ def warm_up() -> None:
         inpaint.fill(picture, thick)
         inpaint.repair(specked)
         for method in ("qtnn", "tarm"):
-            inpaint.fill(picture[:32, :32], thin[:32, :32], method, rank=1)
+            inpaint.fill(picture[:32, :32], thin[:32, :32], method)
     except Exception:
         # A cold worker still works, and a job that meets the same fault reports it.
         logging.getLogger(__name__).exception("A worker could not warm up.")

@@ -47,6 +47,15 @@ def test_the_default_needs_no_gap(spectrum, size):
     assert relative_error(complete_robust(values, known).estimate, truth) < 1e-5
 
 
+def test_the_default_does_not_take_a_few_large_errors_for_more_rank():
+    truth, values, known, wrong = problem(1, 0.003)
+    values = truth + 10 * (values - truth)
+    assert complete_robust(values, known, gap=True).rank > 1
+    solution = complete_robust(values, known)
+    assert solution.rank == 1
+    np.testing.assert_array_equal(solution.corrupt, wrong)
+
+
 def test_the_loop_follows_the_papers_thresholds_down_to_the_floor():
     values = np.array([[100.0, 25, 15, 5, np.nan]])[..., None].repeat(3, 2)
     rounds = list(greedy_rounds(values, ~np.isnan(values[..., 0]), lambda *_: np.zeros_like(values), floor=6))

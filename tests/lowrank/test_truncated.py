@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.papers.problems import low_rank_matrix, low_rank_tensor, relative_error, sample
 from inpaint.lowrank import complete_quaternion, complete_tnnr, quaternion_product
-from inpaint.lowrank.holdout import doubting, hold_out, search_rank
+from inpaint.lowrank.holdout import DOUBT, doubting, hold_out, search_rank
 
 
 @pytest.mark.parametrize("weights", [None, (2, 2), (2, 1.5)])
@@ -14,6 +14,12 @@ def test_a_real_matrix_is_recovered_exactly(weights, rank):
     solution = complete_tnnr(truth * known, known, rank, weights=weights)
     assert solution.converged and relative_error(solution.estimate, truth) < 1e-7
     np.testing.assert_array_equal(solution.estimate[known], truth[known])
+
+
+def test_auto_reaches_a_high_rank_from_one_held_out_block():
+    truth, known = low_rank_matrix(np.random.default_rng(0), (60, 60), 12), np.ones((60, 60), bool)
+    known[5:30, 10:35] = False
+    assert relative_error(complete_tnnr(truth * known, known).estimate, truth) < 1e-7
 
 
 def test_small_singular_values_do_not_trap_the_loop():
@@ -84,5 +90,5 @@ def test_channels_side_by_side_are_held_out_together():
 def test_a_small_gain_counts_on_many_specks_but_not_on_one_block(stride, share, chosen):
     held = np.zeros((40, 40), bool)
     held[::stride, ::stride] = True
-    score = doubting(lambda rank: np.full(held.sum(), share if rank == 8 else 1.0), held)
+    score = doubting(lambda rank: np.full(held.sum(), share if rank == 8 else 1.0), held, DOUBT)
     assert min((4, 8), key=score) == chosen
