@@ -105,7 +105,8 @@ def automatic_rank(session: Session) -> None:
     """Beside one rank for all pictures, and beside each picture's own best, both found with the truth."""
     rows = []
     for method, ranks in FIXED_RANKS.items():
-        for name, mask in session.masks.items():
+        cells = []
+        for mask in session.masks.values():
             images = session.images.values()
             fixed = np.array(
                 [[run(image, mask, method, rank=rank).psnr for rank in ranks] for image in images]
@@ -117,11 +118,10 @@ def automatic_rank(session: Session) -> None:
             ]
             psnr = np.mean([auto.psnr for auto in autos])
             cost = sum(auto.seconds for auto in autos) / sum(one.seconds for one in once)
-            gaps = psnr - fixed.mean(0).max(), psnr - fixed.max(1).mean()
-            rows.append([method, name, f"{psnr:.2f}", *(f"{gap:+.2f}" for gap in gaps), f"{cost:.1f}×"])
-    print_table(
-        ["Method", "Mask", "auto, dB", "Against the best rank", "Against each picture's best", "Cost"], rows
-    )
+            one_rank, own_rank = psnr - fixed.mean(0).max(), psnr - fixed.max(1).mean()
+            cells.append(f"{one_rank:+.2f} ({own_rank:+.2f}), {cost:.1f}×")
+        rows.append([method, *cells])
+    print_table(["Method", *session.masks], rows)
 
 
 def _random50(session: Session) -> Mask:
