@@ -55,7 +55,7 @@ def doubting(errors_of: Callable[[int], Array], held: Known, doubt: float) -> Ca
 
     def score(rank: int) -> float:
         nonlocal first
-        errors = np.bincount(pieces, errors_of(rank), minlength=1)
+        errors = np.bincount(pieces, errors_of(rank), minlength=1).astype(float)
         first = errors if first is None else first
         luck = doubt * np.linalg.norm(errors - first) / np.sqrt(len(errors))
         return float(np.sqrt(min(errors.sum() + luck, errors.sum() / PLAIN_GAIN)))

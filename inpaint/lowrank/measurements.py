@@ -69,7 +69,7 @@ class Entries:
     def __init__(self, known: Known) -> None:
         self.shape = known.shape[0], known.shape[1]
         self._known = known
-        self.gain = np.count_nonzero(known) / known.size
+        self.gain = int(np.count_nonzero(known)) / known.size
         self._dense = self.gain >= DENSE_SHARE
         if self._dense:
             self._places = np.flatnonzero(known)
