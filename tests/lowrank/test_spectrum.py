@@ -69,8 +69,11 @@ def test_toeplitz_kernels_match_the_full_matrix(shape):
     )
 
 
-def test_sampling_factors_matches_the_full_product():
+@pytest.mark.parametrize("share", [0.1, 0.6], ids=["sparse", "dense"])
+def test_sampling_factors_matches_the_full_product(share):
     random = np.random.default_rng(4)
-    left, right, known = random.normal(size=(9, 3)), random.normal(size=(7, 3)), random.random((9, 7)) < 0.4
+    left, right, known = random.normal(size=(9, 3)), random.normal(size=(7, 3)), random.random((9, 7)) < share
     entries = Entries(known)
-    np.testing.assert_allclose(entries.spread(entries.measure(left, right)).toarray(), left @ right.T * known)
+    spread = entries.spread(entries.measure(left, right))
+    assert known.any() and isinstance(spread, np.ndarray) == (share > 0.5)
+    np.testing.assert_allclose(spread @ np.eye(7), left @ right.T * known)

@@ -28,14 +28,6 @@ def test_each_choice_of_step_and_alpha_completes_exactly(step, alpha):
     assert solution.converged and relative_error(solution.estimate, truth) < 1e-7
 
 
-@pytest.mark.parametrize("share", [0.1, 0.6])
-def test_few_entries_and_many_are_measured_and_spread_alike(share):
-    truth, known = problem(share)
-    entries = Entries(known)
-    np.testing.assert_allclose(entries.measure(truth, np.eye(SHAPE[1])), truth[known])
-    np.testing.assert_allclose(entries.spread(truth[known]) @ np.eye(SHAPE[1]), truth * known)
-
-
 def test_the_factored_loop_follows_the_dense_algorithm():
     truth, known = problem(0.5)
     states = turbo.iterate(turbo.Problem(Entries(known), truth[known], 0.8, 0.1), 3, Factors.zero(SHAPE))
