@@ -63,10 +63,10 @@ def doubting(errors_of: Callable[[int], Array], held: Known, doubt: float) -> Ca
     return score
 
 
-def search_rank(error_of: Callable[[int], float], highest: int, trials: int) -> int:
+def search_rank(error_of: Callable[[int], float], highest: int, trials: int, first: int = FIRST_RANK) -> int:
     """Return the best rank from 1 to `highest` in so many trials: double or halve, then bisect."""
     errors: dict[int, float] = {}
-    rank = best = min(FIRST_RANK, highest)
+    rank = best = min(first, highest)
     for _ in range(trials):
         errors[rank] = error_of(rank)
         best = min(tried for tried, error in errors.items() if MARGIN * error <= min(errors.values()))

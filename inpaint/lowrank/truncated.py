@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from inpaint.errors import InputError
 from inpaint.lowrank import checks, tnn
 from inpaint.lowrank.checks import Rank
-from inpaint.lowrank.holdout import DOUBT, doubting, hold_out, search_rank
+from inpaint.lowrank.holdout import DOUBT, FIRST_RANK, doubting, hold_out, search_rank
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
@@ -27,6 +27,8 @@ _DEFAULTS = {
     ("printed", False): (1.25, 1e-3),
     ("printed", True): (1.2, 1e-4),
 }
+SIDE_PER_RANK = 75
+"""Pixels. A small picture bears less rank, so its search starts lower."""
 TRIAL_STEPS = 80
 """The most steps spent on one candidate rank."""
 TRIAL_FALL = 1000
@@ -159,9 +161,13 @@ def _choose_rank(problem: tnn.Problem, weights: tuple[float, float] | None, form
         estimate = driver.trial(_loop(replace(rest, rank=rank), weights, "fast", 0), steps)
         return np.square(estimate - problem.data)[held[..., 0]].sum(1)
 
-    # Data of exactly low rank may gain little until its rank is reached, and doubt would stop short of it.
-    score = doubting(errors_of, held[..., 0], 0 if form == "precise" else DOUBT)
-    return search_rank(score, min(held.shape[:2]) // 2, trials)
+    side = min(held.shape[:2])
+    if form == "precise":  # Exact data may gain little until its rank is reached. Doubt would stop short.
+        return search_rank(doubting(errors_of, held[..., 0], 0), side // 2, trials)
+    if problem.known.sum() < sum(held.shape[:2]):  # Too few to hold even one unpenalised value in place.
+        return 0
+    first = min(max(side // SIDE_PER_RANK, 1), FIRST_RANK)
+    return search_rank(doubting(errors_of, held[..., 0], DOUBT), side // 2, trials, first)
 
 
 def _check_weights(weights: Sequence[float] | None) -> tuple[float, float] | None:

@@ -74,3 +74,11 @@ def test_robust_is_less_misled_by_wrong_known_pixels():
 @pytest.mark.parametrize("name", ["qtnn", "dwqtnn", "tarm"])
 def test_the_automatic_rank_is_nearly_the_best(name):
     assert psnr(name) > max(psnr(name, rank=rank) for rank in (1, 2, 4, 8)) - 0.2
+
+
+def test_a_small_picture_is_not_given_too_high_a_rank():
+    picture, hole = data.coffee()[:48, :48].astype(np.float32), HOLE[:48, :48]
+    errors = [
+        np.linalg.norm(solve("qtnn", picture, hole, rank=rank).picture - picture) for rank in ("auto", 1, 4)
+    ]
+    assert errors[0] < 1.03 * errors[1] and errors[0] < errors[2]
