@@ -45,6 +45,11 @@ class Factors:
         return self.scaled @ self.right.T
 
 
+def degrees_of_freedom(shape: tuple[int, ...], rank: int) -> int:
+    """How many numbers fix a matrix of this shape and rank."""
+    return rank * (sum(shape) - rank)
+
+
 class PartialSvd:
     """Subspace iteration that starts from the previous call's vectors, so that one sweep often does."""
 

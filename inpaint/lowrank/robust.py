@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from inpaint.lowrank import checks
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.greedy import greedy_rounds
-from inpaint.lowrank.partial import Factors, PartialSvd
+from inpaint.lowrank.partial import Factors, PartialSvd, degrees_of_freedom
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Known, Solution, norm
 
 TRUST_GROWTH = 1.15
@@ -146,8 +146,7 @@ class _Problem:
 
 
 def _freedom(solution: Solution) -> int:
-    rank = solution.rank or 0
-    return rank * (sum(solution.estimate.shape) - rank)
+    return degrees_of_freedom(solution.estimate.shape, solution.rank or 0)
 
 
 def _robust_alm(

@@ -12,7 +12,7 @@ from inpaint.errors import InputError
 from inpaint.lowrank import checks, turbo
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.measurements import Entries, General, Measurements
-from inpaint.lowrank.partial import Factors
+from inpaint.lowrank.partial import Factors, degrees_of_freedom
 from inpaint.lowrank.solution import Array, Callback, Driver, Solution, norm
 
 RANK_GROWTH = 1.3
@@ -145,7 +145,7 @@ def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
 
     def freedom(rank: int) -> float:
         """The degrees of freedom of this rank, over the number of values to fit."""
-        return rank * (sum(rest.shape) - rank) / len(fitting.measured)
+        return degrees_of_freedom(rest.shape, rank) / len(fitting.measured)
 
     def fit(rank: int, start: Factors) -> turbo.State:
         for state in islice(turbo.iterate(fitting, rank, start), STAGE_STEPS):
