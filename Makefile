@@ -28,7 +28,7 @@ browser: .venv/installed-dev
 # Compiles the kernels once, where each process of the tests would. It must not import Gradio, which rewrites
 # the stubs that mypy is reading.
 warm: .venv/installed-dev
-	$(BIN)/python -c 'from inpaint.workers.child import warm_up; warm_up()'
+	$(BIN)/python -c 'from inpaint.pipeline.warming import warm_up; warm_up()'
 
 bench: install
 	$(INSTALL) --editable ".[bench]"

@@ -27,8 +27,8 @@ from skimage import data
 import inpaint
 from benchmarks.measure import print_table
 from benchmarks.serving import Server, has_ended, serving, wait_until
-from inpaint.methods.threads import set_threads
 from inpaint.pipeline.masks import generate_mask
+from inpaint.runtime.threads import set_threads
 
 _SIDE = 96  # pixels
 _SLOW = {"method": "qtnn", "options": {"form": "printed", "rank": 5, "steps": 500}}

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from skimage import data
 
-from inpaint.methods.threads import single_threaded_blas
+from inpaint.runtime.threads import single_threaded_blas
 
 _WEB_TESTS = Path(__file__).parent / "web"
 

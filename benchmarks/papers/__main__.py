@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.papers import greedy, pictures, scale, tarm, toeplitz, tucker
 from benchmarks.papers.session import Session
 from benchmarks.pictures import load_set
-from inpaint.methods.threads import set_threads
+from inpaint.runtime.threads import set_threads
 
 SECTIONS: dict[str, Callable[[Session], None]] = {
     "quaternion": pictures.quaternion,

@@ -9,7 +9,7 @@ from benchmarks.measure import isolated, print_table
 from benchmarks.papers.problems import low_rank_matrix, low_rank_toeplitz, relative_error, sample
 from benchmarks.papers.session import Session, cpu_timed
 from inpaint.lowrank import complete_tarm, complete_toeplitz
-from inpaint.methods.threads import set_threads
+from inpaint.runtime.threads import set_threads
 
 TOEPLITZ_RANK, TARM_RANK = 25, 10
 TOEPLITZ = {"SALM, mean": (1, "mean"), "SALM": (1, "midpoint"), "SSALM": (3, "midpoint")}

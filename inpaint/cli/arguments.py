@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from inpaint.errors import InputError
 
 if TYPE_CHECKING:
-    from inpaint.workers.inputs import MaskSource
+    from inpaint.jobs.inputs import MaskSource
 
 # Repeated here so that --help need not import NumPy; a test keeps both equal to their sources.
 MASK_KINDS = ("random", "blocks", "triangle", "diamond", "text", "scratches")
@@ -54,7 +54,7 @@ def add_mask_arguments(parser: argparse.ArgumentParser, *, folder: bool = False)
 
 def mask_source(arguments: argparse.Namespace) -> "MaskSource":
     from inpaint.files.masks import parse_colour
-    from inpaint.workers.inputs import MaskSource
+    from inpaint.jobs.inputs import MaskSource
 
     kind = "random" if arguments.random is not None else arguments.generate
     if arguments.seed is not None and kind is None:

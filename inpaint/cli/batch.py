@@ -10,7 +10,7 @@ from inpaint.cli.terminal import print_notes, printable, progress_bar
 from inpaint.errors import InputError, WorkerError
 
 if TYPE_CHECKING:
-    from inpaint.workers.batch import BatchJob, Row, Tally
+    from inpaint.batch import BatchJob, Row, Tally
 
 _MAX_NOTES = 10  # different ones shown; the table has them all
 
@@ -44,8 +44,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.workers.batch import RESULTS_NAME, run_batch
-    from inpaint.workers.jobs import JSON_VERSION
+    from inpaint.batch import RESULTS_NAME, run_batch
+    from inpaint.jobs.running import JSON_VERSION
 
     job, shown = _job(arguments), set[str]()
     with progress_bar("Filling") as show:
@@ -77,8 +77,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _job(arguments: argparse.Namespace) -> "BatchJob":
+    from inpaint.batch import BatchJob
     from inpaint.files import SUFFIXES
-    from inpaint.workers.batch import BatchJob
 
     suffix = arguments.format and "." + arguments.format.lower().lstrip(".")
     if suffix is not None and suffix not in SUFFIXES:

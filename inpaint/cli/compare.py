@@ -6,8 +6,8 @@ from pathlib import Path
 
 from inpaint.cli import arguments as shared
 from inpaint.cli.terminal import print_notes, printable, progress_bar
+from inpaint.compare import DEFAULT_METHODS
 from inpaint.errors import InputError
-from inpaint.workers.compare import DEFAULT_METHODS
 
 _POLL_SECONDS = 0.05
 
@@ -40,10 +40,10 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from inpaint.methods.threads import available_cores
-    from inpaint.workers.compare.plan import Plan
-    from inpaint.workers.compare.report import text_table
-    from inpaint.workers.compare.run import Comparison
+    from inpaint.compare.plan import Plan
+    from inpaint.compare.report import text_table
+    from inpaint.compare.run import Comparison
+    from inpaint.runtime.cores import available_cores
     from inpaint.workers.pool import Pool
 
     methods = _methods(arguments.methods, shared.parse_settings(arguments.set))

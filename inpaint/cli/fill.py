@@ -21,7 +21,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.workers.jobs import FillJob, run_fill
+    from inpaint.jobs.running import FillJob, run_fill
 
     job = FillJob(
         mask=shared.mask_source(arguments),

@@ -26,7 +26,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.workers.jobs import RepairJob, run_repair
+    from inpaint.jobs.running import RepairJob, run_repair
 
     given = {} if arguments.sensitivity is None else {"sensitivity": arguments.sensitivity}
     job = RepairJob(options=shared.parse_settings(arguments.set) | given, **shared.job_fields(arguments))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from inpaint.workers.jobs import Outcome
+    from inpaint.jobs.running import Outcome
 
 
 @contextmanager

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator
 
-from inpaint.compiling import kernel
 from inpaint.lowrank.partial import Factors
 from inpaint.lowrank.solution import Array
+from inpaint.runtime.compiling import kernel
 
 BAND = 128
 """Rows of a low-rank matrix that are formed at a time."""

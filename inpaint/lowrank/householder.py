@@ -9,9 +9,9 @@ import math
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from inpaint.compiling import kernel, subroutine
 from inpaint.lowrank.quaternion import real_form
 from inpaint.lowrank.solution import Array
+from inpaint.runtime.compiling import kernel, subroutine
 
 Quaternion = tuple[float, float, float, float]
 

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from scipy import fft, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from inpaint.compiling import kernel
 from inpaint.lowrank.checks import check_shape, check_whole
 from inpaint.lowrank.holdout import SHARE, hold_out
 from inpaint.lowrank.partial import Operator
 from inpaint.lowrank.solution import Array, Known, norm
+from inpaint.runtime.compiling import kernel
 
 DENSE_SHARE = 0.25
 """With this share of the entries known, full products by BLAS are faster than sparse ones."""

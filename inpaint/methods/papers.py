@@ -11,7 +11,7 @@ from inpaint.lowrank import Solution, Step
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods.contract import Filled, Hole, Pixels, Report
 from inpaint.methods.options import option
-from inpaint.methods.threads import single_threaded_blas
+from inpaint.runtime.threads import single_threaded_blas
 
 Solver = Callable[[Array, Known, Callback], Solution]
 

@@ -12,12 +12,12 @@ import numpy as np
 from inpaint.errors import InpaintError
 from inpaint.methods.contract import Filled, Hole, Stage
 from inpaint.methods.registry import find_method
-from inpaint.methods.threads import parallel_stream
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.regions import Tile, plan_tiles
 from inpaint.pipeline.result import Progress, Result
+from inpaint.runtime.threads import parallel_stream
 
 
 def fill(

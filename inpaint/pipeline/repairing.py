@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from inpaint.finding.impulses import REACH, find_damage
 from inpaint.methods.contract import Hole
-from inpaint.methods.damage import REACH, find_damage
 from inpaint.methods.options import option, parse_options
-from inpaint.methods.threads import parallel_stream
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.inputs import ImageLike, check_image, check_known
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.regions import Box, blocks
 from inpaint.pipeline.result import Progress, Result
+from inpaint.runtime.threads import parallel_stream
 
 _BLOCK = 384  # pixels
 _SEARCH_SHARE = 0.3  # of the progress bar

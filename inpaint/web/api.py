@@ -10,12 +10,12 @@ import gradio as gr
 
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import SUFFIXES
+from inpaint.jobs.inputs import MaskSource
+from inpaint.jobs.running import FillJob, Outcome, RepairJob
 from inpaint.methods.registry import find_method
 from inpaint.web import tasks
 from inpaint.web.names import derived_name
 from inpaint.web.service import Service
-from inpaint.workers.inputs import MaskSource
-from inpaint.workers.jobs import FillJob, Outcome, RepairJob
 
 _LOSSLESS = "lossless"
 

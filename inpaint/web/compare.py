@@ -6,6 +6,9 @@ from typing import Any
 
 import gradio as gr
 
+from inpaint.compare import DEFAULT_METHODS, report
+from inpaint.compare.plan import Findings
+from inpaint.compare.run import Comparison
 from inpaint.errors import Cancelled
 from inpaint.web import tasks
 from inpaint.web.drawing import Drawing
@@ -13,9 +16,6 @@ from inpaint.web.editor import build_damage_tools, build_editor, build_mask_tool
 from inpaint.web.service import Service, Ticket
 from inpaint.web.viewer import Frame, attach_run, build_viewer, show_run, waiting
 from inpaint.web.widgets import TEMPLATES, method_chooser, parse_choice
-from inpaint.workers.compare import DEFAULT_METHODS, report
-from inpaint.workers.compare.plan import Findings
-from inpaint.workers.compare.run import Comparison
 
 TAB = "compare"
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from inpaint.errors import InputError
 from inpaint.files import read_mask
+from inpaint.jobs.inputs import MaskSource
 from inpaint.web.names import derived_name
 from inpaint.web.store import Store
 from inpaint.web.strokes import Stroke, paint, parse_strokes
-from inpaint.workers.inputs import MaskSource
 
 
 @dataclass(frozen=True)

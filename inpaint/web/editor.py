@@ -10,13 +10,13 @@ import gradio as gr
 from gradio.events import Dependency
 
 from inpaint.errors import Cancelled, InpaintError, InputError
+from inpaint.jobs.inputs import MaskSource
 from inpaint.pipeline.masks import MASK_KINDS
 from inpaint.web import tasks
 from inpaint.web.drawing import Drawing, Layer, parse_drawing
 from inpaint.web.examples import EXAMPLES, example, thumbnail
 from inpaint.web.service import Service
 from inpaint.web.widgets import attach, widget
-from inpaint.workers.inputs import MaskSource
 
 Message = dict[str, Any]
 

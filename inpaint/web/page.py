@@ -4,11 +4,11 @@ from typing import Any
 
 import gradio as gr
 
+from inpaint.compare import report
 from inpaint.web import compare, repair, retouch
 from inpaint.web.api import build_api
 from inpaint.web.service import Service
 from inpaint.web.widgets import STATIC, TEMPLATES
-from inpaint.workers.compare import report
 
 _SCRIPTS = ("namespace", "viewport", "editor", "viewer", "chooser")
 _SPARE_CALLBACKS = 40

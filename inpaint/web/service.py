@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from inpaint.errors import Cancelled, WorkerError
-from inpaint.methods.threads import available_cores
+from inpaint.runtime.cores import available_cores
 from inpaint.web import tasks
 from inpaint.web.settings import Settings
 from inpaint.web.store import Store

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from inpaint.compare.plan import Plan
 from inpaint.files import Picture, lossless_suffix, read_mask, read_picture, viewable, write_mask
+from inpaint.jobs.inputs import MaskSource
+from inpaint.jobs.running import FillJob, OnProgress, Outcome, RepairJob, run_fill, run_repair
 from inpaint.pipeline.masks import generate_mask, grow_mask
 from inpaint.web.drawing import Drawing, Layer, Photo
 from inpaint.web.names import safe_name
-from inpaint.workers.compare.plan import Plan
-from inpaint.workers.inputs import MaskSource
-from inpaint.workers.jobs import FillJob, OnProgress, Outcome, RepairJob, run_fill, run_repair
 
 Notes = tuple[str, ...]
 

@@ -1,1 +1,1 @@
-"""Jobs from file to file, and the processes that run them."""
+"""The process pool: submit, progress, cancel and the time limit."""

@@ -9,13 +9,11 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-import inpaint
 from inpaint.errors import Cancelled, InpaintError, WorkerError
-from inpaint.methods.threads import set_threads, thread_count
 from inpaint.pipeline.result import Progress
+from inpaint.runtime.threads import set_threads, thread_count
 from inpaint.workers.board import Board
 
 T = TypeVar("T")
@@ -49,25 +47,6 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
-
-
-def warm_up() -> None:
-    """Load or compile the kernels of the methods, on a picture too small to cost anything else."""
-    picture = np.random.default_rng(0).integers(100, 140, (128, 128, 3), dtype=np.uint8)
-    thin, thick = np.zeros((2, 128, 128), dtype=bool)
-    thin[20:22, 10:40] = True
-    thick[34:94, 34:94] = True
-    specked = picture[:48, :48].copy()
-    specked[::7, ::7] = 255
-    try:
-        inpaint.fill(picture, thin)
-        inpaint.fill(picture, thick)
-        inpaint.repair(specked)
-        for method in ("qtnn", "tarm"):
-            inpaint.fill(picture[:32, :32], thin[:32, :32], method)
-    except Exception:
-        # A cold worker still works, and a job that meets the same fault reports it.
-        logging.getLogger(__name__).exception("A worker could not warm up.")
 
 
 def run(task: Callable[..., T], arguments: tuple[Any, ...]) -> T:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
-from inpaint.methods.threads import available_cores
+from inpaint.runtime.cores import available_cores
 from inpaint.workers.worker import Worker
 
 __all__ = ["Job", "Pool"]

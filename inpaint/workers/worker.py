@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from pebble import ProcessPool
 
 from inpaint.errors import Cancelled, InpaintError, WorkerError
+from inpaint.pipeline.warming import warm_up
 from inpaint.workers import child
 from inpaint.workers.board import Board
 
@@ -46,7 +47,7 @@ class Worker:
                 1, initializer=child.begin, initargs=(self.board, self._threads), context=_SPAWN
             )
             if self._warm:
-                self._wait(self._send(self._process, child.warm_up, (), None), cancelled)
+                self._wait(self._send(self._process, warm_up, (), None), cancelled)
             self.ready = True
         return self._process
 

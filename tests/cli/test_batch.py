@@ -6,8 +6,8 @@ import psutil
 import pytest
 
 from inpaint.cli import main
+from tests.batch.folders import make_pictures, results, table, wait_until
 from tests.files.samples import box, opened, save
-from tests.workers.batch.folders import make_pictures, results, table, wait_until
 
 BATCH = ["batch", "in", "--mask", "mask.png", "-o", "out", "--method", "biharmonic"]
 

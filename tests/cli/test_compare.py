@@ -10,8 +10,8 @@ from skimage.metrics import peak_signal_noise_ratio
 
 from inpaint.cli import build_parser, main
 from inpaint.cli.arguments import mask_source
-from inpaint.workers.compare.plan import Plan
-from inpaint.workers.inputs import MaskSource
+from inpaint.compare.plan import Plan
+from inpaint.jobs.inputs import MaskSource
 
 NAME = "=1+1 'cat' & co.png"
 

@@ -6,8 +6,8 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
-from inpaint.methods import threads
 from inpaint.pipeline.masks import generate_mask
+from inpaint.runtime import threads
 
 
 @pytest.mark.parametrize("kind", ["random", "text", "scratches"])

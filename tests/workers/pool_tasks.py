@@ -8,8 +8,8 @@ import time
 import numpy as np
 
 from inpaint.errors import InputError
-from inpaint.methods.threads import thread_count
 from inpaint.pipeline.result import Progress
+from inpaint.runtime.threads import thread_count
 
 
 def pid(progress):

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compiling import kernel, subroutine
 from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total
 from inpaint.methods.local.conjugate import Vectors
 from inpaint.methods.local.planes import Planes, touching_patches
 from inpaint.methods.local.search import EXCLUDED, find_similar
 from inpaint.methods.local.small_matrices import Floats, gram, negated_inverse
 from inpaint.methods.local.surface import MARGIN, Surface
-from inpaint.methods.threads import parallel_map
+from inpaint.runtime.compiling import kernel, subroutine
+from inpaint.runtime.threads import parallel_map
 
 LEAST_SIDE = 24  # pixels; a smaller picture has too few patches to make groups of
 

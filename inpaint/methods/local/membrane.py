@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.compiling import kernel
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
 from inpaint.methods.local.planes import Planes
+from inpaint.runtime.compiling import kernel
 
 
 def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) -> Planes:

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compiling import kernel, subroutine
 from inpaint.methods.local.blocks import SIDE, load, spread, store
 from inpaint.methods.local.small_matrices import Floats
+from inpaint.runtime.compiling import kernel, subroutine
 
 EXCLUDED = np.float32(1e30)
 

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compiling import subroutine
 from inpaint.methods.local.blocks import SIDE, full, load, spread, store, transpose
+from inpaint.runtime.compiling import subroutine
 
 Floats = NDArray[np.float32]
 

@@ -12,7 +12,7 @@ from inpaint.methods.local.conjugate import Vectors
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.surface import Surface
 from inpaint.methods.local.windows import add_filtered, add_stamps, fit_weights, make_transform, taper
-from inpaint.methods.threads import parallel_map
+from inpaint.runtime.threads import parallel_map
 
 _BATCHES = 4
 """Not the number of threads: the order of the sums, and so the result, must not depend on that."""

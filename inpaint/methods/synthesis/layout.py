@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from inpaint.compiling import kernel
 from inpaint.methods.local.blocks import SIDE
 from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.patch_match import Field, make_field
 from inpaint.methods.synthesis.pyramid import FEATURES, Level, slopes
-from inpaint.methods.threads import parallel_map
+from inpaint.runtime.compiling import kernel
+from inpaint.runtime.threads import parallel_map
 
 _ALIGNMENT_REACH = 15  # pixels from the hole, over which edges count
 _ALIGNMENT_DISCOUNT = 2.0

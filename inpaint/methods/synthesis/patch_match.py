@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compiling import kernel, subroutine
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import SIDE, full, load, store, total
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
+from inpaint.runtime.compiling import kernel, subroutine
 
 TAPER = np.outer(*[np.sin(np.pi * (np.arange(SIDE) + 0.5) / SIDE)] * 2).astype(np.float32)
 """A patch has most say at its middle."""

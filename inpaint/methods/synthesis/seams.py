@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compiling import kernel
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import SIDE
 from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
@@ -11,6 +10,7 @@ from inpaint.methods.local.membrane import links, put
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.patch_match import TAPER, Field
+from inpaint.runtime.compiling import kernel
 
 
 def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float, steps: int) -> None:

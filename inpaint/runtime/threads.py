@@ -4,7 +4,6 @@ The kernels release the GIL, so plain threads run them in parallel. Numba's own 
 unsafe to enter from several threads, and tiles do just that.
 """
 
-import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +14,8 @@ from typing import TypeVar
 import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded before it can be limited.
 from threadpoolctl import ThreadpoolController
 
+from inpaint.runtime.cores import available_cores
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -23,10 +24,6 @@ _this_thread = threading.local()
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_holders = 0
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def set_threads(count: int) -> None:

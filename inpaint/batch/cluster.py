@@ -10,13 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from inpaint.batch.runners import PICTURES_A_WORKER, Runner
 from inpaint.errors import InpaintError, InputError, WorkerError
 from inpaint.files import atomic_write, check_output
 from inpaint.files.reading import open_input
 from inpaint.files.wording import named
-from inpaint.methods.threads import set_threads
-from inpaint.workers.batch.runners import PICTURES_A_WORKER, Runner
-from inpaint.workers.jobs import FillJob, Outcome, run_fill
+from inpaint.jobs.running import FillJob, Outcome, run_fill
+from inpaint.runtime.threads import set_threads
 
 if TYPE_CHECKING:
     from distributed import Client

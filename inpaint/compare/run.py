@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from inpaint.compare import plots, tasks
+from inpaint.compare.plan import Findings, Plan, Row
 from inpaint.errors import InpaintError, InputError
+from inpaint.jobs.running import Outcome
 from inpaint.methods.registry import find_method
-from inpaint.workers.compare import plots, tasks
-from inpaint.workers.compare.plan import Findings, Plan, Row
-from inpaint.workers.jobs import Outcome
 from inpaint.workers.pool import Job, Pool
 
 

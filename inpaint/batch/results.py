@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import csv_writer
-from inpaint.workers.jobs import Outcome
+from inpaint.jobs.running import Outcome
 
 RESULTS_NAME = "results.csv"
 _VERSION = 1

@@ -9,11 +9,11 @@ import sqlite3
 from collections.abc import Iterator, Set
 from pathlib import Path
 
+from inpaint.batch.job import BatchJob, is_folder
 from inpaint.errors import InputError
 from inpaint.files import SUFFIXES
 from inpaint.files.reading import format_of
 from inpaint.files.wording import cause, listed, named
-from inpaint.workers.batch.job import BatchJob, is_folder
 
 _MASK_ENDING = re.compile(r"[-_.]mask$", re.IGNORECASE)
 _TABLES = """

@@ -14,13 +14,13 @@ from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS, Picture, check_output, read_picture, write_mask, write_picture
 from inpaint.files.wording import named
 from inpaint.files.writing import check_size, same_file
+from inpaint.jobs.inputs import MaskSource, load_inputs, load_truth
 from inpaint.methods.options import parse_options
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import RepairOptions, repair
 from inpaint.pipeline.result import Progress, Result
 from inpaint.pipeline.scores import Scores, score
-from inpaint.workers.inputs import MaskSource, load_inputs, load_truth
 
 JSON_VERSION = 1
 

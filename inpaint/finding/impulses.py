@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.compiling import kernel
 from inpaint.lowrank import greedy_rounds
 from inpaint.methods.contract import Hole, Pixels
 from inpaint.methods.local.membrane import membrane
 from inpaint.methods.local.planes import Planes, to_planes
 from inpaint.methods.local.small_matrices import Floats
+from inpaint.runtime.compiling import kernel
 
 REACH = 16  # pixels of surroundings that bear on a verdict
 

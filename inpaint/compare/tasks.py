@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
+from inpaint.compare import plots, report
+from inpaint.compare.plan import FIGURES, FULL_ERROR, Findings, Plan, Scene
 from inpaint.errors import InputError
 from inpaint.files import (
     Picture,
@@ -18,10 +20,8 @@ from inpaint.files import (
     viewable,
     write_mask,
 )
-from inpaint.workers.compare import plots, report
-from inpaint.workers.compare.plan import FIGURES, FULL_ERROR, Findings, Plan, Scene
-from inpaint.workers.inputs import load_inputs
-from inpaint.workers.jobs import FillJob, OnProgress, Outcome, run_fill
+from inpaint.jobs.inputs import load_inputs
+from inpaint.jobs.running import FillJob, OnProgress, Outcome, run_fill
 
 _FIGURE_SIDE = 512  # pixels
 _CROP_SIDES = (32, 256)  # pixels; between these, a quarter of the picture's shorter side

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from inpaint.batch import BatchJob, run_batch, running
+from inpaint.batch.ledger import LEDGER_NAME, open_ledger
+from inpaint.batch.runners import Runner
 from inpaint.errors import InputError, WorkerError
-from inpaint.workers import jobs
-from inpaint.workers.batch import BatchJob, run_batch, running
-from inpaint.workers.batch.ledger import LEDGER_NAME, open_ledger
-from inpaint.workers.batch.runners import Runner
-from inpaint.workers.inputs import MaskSource
+from inpaint.jobs import running as jobs
+from inpaint.jobs.inputs import MaskSource
+from tests.batch.folders import make_pictures, results, table
 from tests.files.samples import box, opened, save, scene
-from tests.workers.batch.folders import make_pictures, results, table
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from inpaint.files import MAX_PIXELS
-from inpaint.workers.inputs import MaskSource
-from inpaint.workers.jobs import Outcome
+from inpaint.jobs.inputs import MaskSource
+from inpaint.jobs.running import Outcome
 
 FIGURES = "figures"
 """The folder, inside a comparison's own, of the small pictures and plots that the report shows."""

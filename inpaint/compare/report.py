@@ -8,8 +8,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from inpaint.compare.plan import FIGURES, Findings, Row
 from inpaint.files import csv_writer
-from inpaint.workers.compare.plan import FIGURES, Findings, Row
 
 STYLE = Path(__file__).with_name("report.css")
 SCRIPT = Path(__file__).with_name("report.js")

@@ -9,19 +9,19 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from inpaint.batch.cluster import cluster_runner
+from inpaint.batch.job import BatchJob, is_folder
+from inpaint.batch.ledger import Record, digest, open_ledger, recall, remember
+from inpaint.batch.listing import Listing
+from inpaint.batch.results import RESULTS_NAME, Row, Tally, results_table
+from inpaint.batch.runners import Runner, local_runner
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import read_picture
 from inpaint.files.atomic import check_writable, remove_drafts
 from inpaint.files.wording import cause, named
 from inpaint.files.writing import same_file
+from inpaint.jobs.running import FillJob, Outcome
 from inpaint.methods.registry import find_method
-from inpaint.workers.batch.cluster import cluster_runner
-from inpaint.workers.batch.job import BatchJob, is_folder
-from inpaint.workers.batch.ledger import Record, digest, open_ledger, recall, remember
-from inpaint.workers.batch.listing import Listing
-from inpaint.workers.batch.results import RESULTS_NAME, Row, Tally, results_table
-from inpaint.workers.batch.runners import Runner, local_runner
-from inpaint.workers.jobs import FillJob, Outcome
 
 
 @dataclass(frozen=True)

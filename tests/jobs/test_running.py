@@ -8,8 +8,8 @@ from PIL import Image, ImageOps
 from skimage.metrics import peak_signal_noise_ratio
 
 from inpaint.errors import InputError
-from inpaint.workers.inputs import MaskSource, load_inputs
-from inpaint.workers.jobs import FillJob, run_fill
+from inpaint.jobs.inputs import MaskSource, load_inputs
+from inpaint.jobs.running import FillJob, run_fill
 from tests.files.samples import box, distance, exif, noise, opened, png, save, scene
 
 HOLE = box()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from inpaint.files import MAX_PIXELS
-from inpaint.workers.inputs import MaskSource
+from inpaint.jobs.inputs import MaskSource
 
 
 @dataclass(frozen=True)

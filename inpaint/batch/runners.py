@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from inpaint.workers.jobs import FillJob, Outcome, run_fill
+from inpaint.jobs.running import FillJob, Outcome, run_fill
 from inpaint.workers.pool import Pool
 
 PICTURES_A_WORKER = 2  # one being solved and one waiting, so that no worker idles

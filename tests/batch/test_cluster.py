@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
+from inpaint.batch import BatchJob, cluster, run_batch
 from inpaint.errors import InputError, WorkerError
-from inpaint.workers.batch import BatchJob, cluster, run_batch
-from inpaint.workers.inputs import MaskSource
+from inpaint.jobs.inputs import MaskSource
+from tests.batch.folders import make_pictures, results, table, wait_until
 from tests.files.samples import box, save
-from tests.workers.batch.folders import make_pictures, results, table, wait_until
 
 COUNT = 16
 

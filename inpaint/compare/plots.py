@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
+from inpaint.compare.plan import FULL_ERROR
 from inpaint.files import atomic_write
 from inpaint.lowrank.quaternion import quaternion_singular_values
-from inpaint.workers.compare.plan import FULL_ERROR
 
 SINGULAR_VALUES = "singular-values.png"
 CONVERGENCE = "convergence.png"
