@@ -4,10 +4,32 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
+
+from inpaint.runtime.notice import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SETTINGS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+
+
+class _Announcer(event.Listener):
+    """A kernel compiles its callees within its own compilation, and only the outermost is news."""
+
+    depth = 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            announce(True)
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            announce(False)
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Function) -> Function:
