@@ -57,11 +57,9 @@ async def show_run(
 
 async def follow(ticket: Ticket, job: Job[Any], doing: str) -> AsyncIterator[Frame]:
     """A job's progress and previews, until it ends."""
-    job.wants_preview = True
-    drawn, preview = None, None
+    preview = None
     while not job.future.done():
-        if job.preview is not None and job.preview is not drawn:
-            drawn = job.preview
+        if (drawn := job.preview()) is not None:
             preview = data_address(Image.fromarray(drawn))
         text = waiting(ticket) if not job.started else doing if job.fraction < 1 else "Saving…"
         yield {"state": "running", "text": text, "fraction": job.fraction, "preview": preview}

@@ -13,10 +13,11 @@ _UNWANTED, _WANTED, _POSTED = range(3)
 
 
 class Board(ctypes.Structure):
-    """The worker writes `started`, `fraction` and previews; the parent writes `cancelled` and `threads`."""
+    """The parent writes `cancelled` and `threads`, and the worker the rest."""
 
     _fields_ = (
-        ("started", ctypes.c_bool),
+        ("ready", ctypes.c_int),  # the id of the latest process to have warmed up, or 0
+        ("started", ctypes.c_int),  # the id of the process that took the task, or 0
         ("cancelled", ctypes.c_bool),
         ("threads", ctypes.c_int),
         ("fraction", ctypes.c_double),
@@ -27,8 +28,7 @@ class Board(ctypes.Structure):
     )
 
     def clear(self) -> None:
-        self.started = self.cancelled = False
-        self.fraction = 0.0
+        self.started, self.cancelled, self.fraction = 0, False, 0.0
         self._turn = _UNWANTED
 
     @property

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.pipeline.result import Progress
+from inpaint.pipeline.warming import warm_up
 from inpaint.runtime.threads import set_threads, thread_count
 from inpaint.workers.board import Board
 
@@ -26,7 +27,7 @@ _board: Board
 _blas_threads: int
 
 
-def begin(board: Board, threads: int) -> None:
+def begin(board: Board, threads: int, warm: bool) -> None:
     """Set up a new process."""
     global _board, _blas_threads
     _board, _blas_threads = board, threads
@@ -34,6 +35,9 @@ def begin(board: Board, threads: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     set_threads(threads)
+    if warm:
+        warm_up()
+    board.ready = os.getpid()
 
 
 def _take_threads() -> None:
@@ -49,19 +53,25 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def run(task: Callable[..., T], arguments: tuple[Any, ...]) -> T:
-    """Call a task, and let only our own errors out."""
-    _board.started = True
+def run(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    """Call a function, and let only our own errors out."""
+    _stop_if_cancelled()
+    _board.started = os.getpid()
     _take_threads()
     try:
-        return task(*arguments, progress=_Reporter())
+        return function(*arguments, _Reporter())
     except InpaintError:
         raise
     except MemoryError:
         raise WorkerError("There is not enough memory for this picture.") from None
-    except Exception as error:
+    except BaseException as error:
         logging.getLogger(__name__).exception("A job failed unexpectedly.")
         raise WorkerError(f"The job failed unexpectedly ({type(error).__name__}: {error}).") from None
+
+
+def _stop_if_cancelled() -> None:
+    if _board.cancelled:
+        raise Cancelled("The job was cancelled.")
 
 
 class _Reporter:
@@ -72,8 +82,7 @@ class _Reporter:
         self._next_preview = 0.0
 
     def __call__(self, progress: Progress) -> None:
-        if _board.cancelled:
-            raise Cancelled("The job was cancelled.")
+        _stop_if_cancelled()
         with self._lock:
             _board.fraction = progress.fraction
             if _board.threads < thread_count():

@@ -1,59 +1,36 @@
-"""A pool of worker processes, with progress, cancel and a time limit."""
+"""A pool of worker processes, with progress, cancel and a time limit.
+
+Pebble keeps the queue, and starts, times, kills and replaces the processes. What it cannot do is report
+progress, let a cancelled task stop at its next step and so keep its warm process, or lose a process safely:
+those of one Pebble pool share a locked pipe, so that one killed while idle, or while it holds the lock, takes
+the others' tasks with it. So each process has a Pebble pool and a board of shared memory to itself.
+"""
 
 import atexit
 import threading
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, InvalidStateError
+from concurrent.futures import InvalidStateError
 from contextlib import suppress
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Self, TypeVar, TypeVarTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from pebble import ThreadPool
 
-from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
+from inpaint.errors import InpaintError, InputError, WorkerError
+from inpaint.pipeline.result import Progress
 from inpaint.runtime.cores import available_cores
-from inpaint.workers.worker import Worker
-
-__all__ = ["Job", "Pool"]
+from inpaint.workers.task import Task
+from inpaint.workers.worker import Call, Worker
 
 T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
 
-_IDLE_CHECK_SECONDS = 0.5
+Job = Task  # to be deleted once compare has moved to `Task`
 
-
-class Job(Generic[T]):
-    """A task that was handed to a pool."""
-
-    def __init__(self, task: Callable[..., T], arguments: tuple[Any, ...]) -> None:
-        self.future: Future[T] = Future()
-        """Ends with the task's value or with an `InpaintError`; fit for `concurrent.futures.wait`."""
-        self.future.set_running_or_notify_cancel()
-        self.started = False
-        """False while the job waits for a worker."""
-        self.fraction = 0.0
-        """The latest progress, from 0 to 1."""
-        self.preview: NDArray[np.uint8] | None = None
-        """The latest picture so far, once `wants_preview` is set."""
-        self.wants_preview = False
-        self._task = task
-        self._arguments = arguments
-
-    def cancel(self) -> None:
-        """End the job now, unless it has ended. Its worker is idle, or replaced, within a second."""
-        self._fail(Cancelled("The job was cancelled."))
-
-    def result(self) -> T:
-        """Wait for the task's value. Raises `InputError`, `WorkerError` or `Cancelled`."""
-        return self.future.result()
-
-    def _fail(self, error: InpaintError) -> None:
-        with suppress(InvalidStateError):
-            self.future.set_exception(error)
+_REVIVE_SECONDS = 0.25
 
 
 class Pool:
-    """Runs tasks in worker processes, first come first served. Leaving a `with` block closes it.
+    """Runs functions in worker processes, first come first served. Leaving a `with` block closes it.
 
     Parameters
     ----------
@@ -64,9 +41,9 @@ class Pool:
     time_limit
         The seconds that a task may run, not counting its wait for a worker.
     warm
-        Start the workers now, and have each load the compiled kernels before its first job.
+        Keep the workers running from now on, and have each load the compiled kernels before its first task.
     lend_cores
-        Let a job's kernels, though not its BLAS, use the cores of idle workers. When others start it gives
+        Let a task's kernels, though not its BLAS, use the cores of idle workers. When others start it gives
         them back, at its next step that is not split among threads.
     """
 
@@ -83,19 +60,17 @@ class Pool:
         if self.workers < 1:
             raise InputError(f"The number of workers must be 1 or more, not {workers}.")
         self.threads = threads or max(1, available_cores() // self.workers)
+        self._time_limit = time_limit
         self._lend_cores = lend_cores
-        self._jobs: set[Job[Any]] = set()
-        self._queue: deque[Job[Any]] = deque()
-        self._changed = threading.Condition()
+        self._all = [Worker(self.threads, warm) for _ in range(self.workers)]
+        self._idle = list(self._all)
+        self._tasks: set[Task[Any]] = set()
+        self._queue = ThreadPool(self.workers)
+        self._lock = threading.RLock()
         self._closed = threading.Event()
-        self._compiled = threading.Event()
-        self._workers = [Worker(self.threads, time_limit, warm) for _ in range(self.workers)]
-        self._keepers = [
-            threading.Thread(target=self._keep, args=(worker, warm), daemon=True) for worker in self._workers
-        ]
-        for keeper in self._keepers:
-            keeper.start()
         atexit.register(self.close)
+        if warm:
+            threading.Thread(target=self._keep_warm, daemon=True).start()
 
     def __enter__(self) -> Self:
         return self
@@ -105,82 +80,75 @@ class Pool:
 
     @property
     def unfinished(self) -> int:
-        """The number of jobs that run or wait."""
-        return len(self._jobs)
+        """The number of tasks that run or wait."""
+        return len(self._tasks)
 
     @property
     def ready(self) -> int:
         """The number of workers that have started and warmed up."""
-        return sum(worker.ready for worker in self._workers)
+        return sum(worker.ready for worker in self._all)
 
-    def submit(self, task: Callable[..., T], *arguments: Any) -> Job[T]:
-        """Have a worker call `task(*arguments, progress=...)`. The task, arguments and value are pickled."""
-        job = Job(task, arguments)
-        with self._changed:
+    def submit(
+        self,
+        function: Callable[[*Arguments, Callable[[Progress], object]], T],
+        *arguments: *Arguments,
+        time_limit: float | None = None,
+    ) -> Task[T]:
+        """Have a worker call `function(*arguments, progress)`. The call and its value are pickled.
+
+        `time_limit` takes the place of the pool's.
+        """
+        task = Task[T]()
+        with self._lock:
             if self._closed.is_set():
                 raise WorkerError("The workers have been shut down.")
-            self._jobs.add(job)
-            self._queue.append(job)
-            job.future.add_done_callback(lambda _: self._forget(job))
-            self._changed.notify()
-        return job
+            self._tasks.add(task)
+            self._share_cores()
+            task.add_done_callback(self._forget)
+            self._queue.schedule(self._run, (task, Call(function, arguments, time_limit or self._time_limit)))
+        return task
 
     def close(self) -> None:
-        """Cancel every unfinished job, and end the workers."""
+        """Cancel every unfinished task, and end the workers."""
         atexit.unregister(self.close)
-        with self._changed:
+        with self._lock:
             self._closed.set()
-            self._compiled.set()
-            unfinished = list(self._jobs)
-            self._changed.notify_all()
-        for job in unfinished:
-            job.cancel()
-        for keeper in self._keepers:
-            keeper.join()
+            for task in list(self._tasks):
+                task.cancel()
+        self._queue.stop()
+        for worker in self._all:
+            worker.close()
+        self._queue.join()
 
-    def _forget(self, job: Job[Any]) -> None:
-        with self._changed, suppress(ValueError):
-            self._jobs.discard(job)
-            self._queue.remove(job)
+    def _run(self, task: Task[T], call: Call[T]) -> None:
+        """On one of the queue's threads. There are as many workers, so one is idle."""
+        if task.done():
+            return
+        with self._lock:
+            worker = max(self._idle, key=lambda worker: worker.ready)
+            self._idle.remove(worker)
+        with suppress(InvalidStateError):  # the task was cancelled meanwhile
+            try:
+                task.set_result(worker.run(call, task))
+            except InpaintError as error:
+                task.set_exception(error)
+        self._idle.append(worker)
 
-    def _keep(self, worker: Worker, warm: bool) -> None:
-        """Feed one worker until the pool closes."""
-        if warm and worker is not self._workers[0]:
-            self._compiled.wait()  # the first worker compiles, and the others load what it cached
-        try:
-            while not self._closed.is_set():
-                if warm:
-                    # A worker that cannot start is reported by the job that next tries it.
-                    with suppress(InpaintError):
-                        worker.start(self._closed.is_set)
-                    self._compiled.set()
-                if job := self._next_job():
-                    self._run(worker, job)
-        finally:
-            worker.stop()
+    def _forget(self, task: Any) -> None:
+        with self._lock:
+            self._tasks.discard(task)
+            self._share_cores()
 
-    def _next_job(self) -> Job[Any] | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._closed.is_set(), _IDLE_CHECK_SECONDS)
-            return self._queue.popleft() if self._queue else None
-
-    def _run(self, worker: Worker, job: Job[Any]) -> None:
-        def exchange() -> bool:
-            """Pass news between the job and its worker; true if the job was cancelled."""
-            if self._lend_cores:
-                busy = min(self.workers, max(1, self.unfinished))
+    def _share_cores(self) -> None:
+        if self._lend_cores:
+            busy = min(self.workers, max(1, self.unfinished))
+            for worker in self._all:
                 worker.board.threads = self.threads * self.workers // busy
-            job.started = worker.board.started
-            job.fraction = worker.board.fraction
-            if job.wants_preview and (preview := worker.board.take_preview()) is not None:
-                job.preview = preview
-            return job.future.done()
 
-        try:
-            value = worker.run(job._task, job._arguments, exchange)
-        except InpaintError as error:
-            job._fail(error)
-        else:
-            job.fraction = 1.0
-            with suppress(InvalidStateError):
-                job.future.set_result(value)
+    def _keep_warm(self) -> None:
+        while not self._closed.is_set():
+            # The first worker compiles, and the others load what it cached.
+            for worker in self._all if self.ready else self._all[:1]:
+                with suppress(WorkerError):  # the task that next tries this worker reports it
+                    worker.start()
+            self._closed.wait(_REVIVE_SECONDS)

@@ -1,25 +1,23 @@
-"""One worker process, as its parent sees it.
-
-Each has a Pebble pool to itself. The workers of one Pebble pool share a locked pipe, so that one killed
-while idle, or while it holds the lock, takes the others' jobs with it.
-"""
+"""One worker process, as its parent sees it."""
 
 import logging
 import multiprocessing
+import signal
+import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
-from typing import Any, TypeVar
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
-from pebble import ProcessPool
+from pebble import ProcessExpired, ProcessPool
 
-from inpaint.errors import Cancelled, InpaintError, WorkerError
-from inpaint.pipeline.warming import warm_up
+from inpaint.errors import InpaintError, WorkerError
 from inpaint.workers import child
 from inpaint.workers.board import Board
+from inpaint.workers.task import Task
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
 """How long a cancelled task has to reach its next step, and so keep its warm process, before it is killed."""
 
@@ -27,91 +25,114 @@ _GRACE_SECONDS = 0.4
 _SPAWN = multiprocessing.get_context("spawn")
 
 
-class Worker:
-    """Runs one task at a time, and replaces its process whenever that is lost."""
+@dataclass(frozen=True)
+class Call(Generic[T]):
+    function: Callable[..., T]
+    arguments: tuple[Any, ...]
+    time_limit: float | None
 
-    def __init__(self, threads: int, time_limit: float | None, warm: bool) -> None:
+
+class Worker:
+    """Runs one call at a time."""
+
+    def __init__(self, threads: int, warm: bool) -> None:
         self.board: Board = _SPAWN.RawValue(Board)
         self.board.threads = threads
-        self.ready = False
-        self._threads = threads
-        self._time_limit = time_limit
-        self._warm = warm
+        self._settings = (self.board, threads, warm)
         self._process: ProcessPool | None = None
+        self._lost = 0
+        self._closed = False
+        self._lock = threading.Lock()
 
-    def start(self, cancelled: Callable[[], bool]) -> ProcessPool:
-        """Return the live process, after starting and warming one if there is none."""
-        if self._process is None or not self._process.active:
-            self.stop()
-            self._process = ProcessPool(
-                1, initializer=child.begin, initargs=(self.board, self._threads), context=_SPAWN
-            )
-            if self._warm:
-                self._wait(self._send(self._process, warm_up, (), None), cancelled)
-            self.ready = True
-        return self._process
+    @property
+    def ready(self) -> bool:
+        return self.board.ready not in (0, self._lost) and bool(self._process and self._process.active)
 
-    def run(self, task: Callable[..., T], arguments: tuple[Any, ...], cancelled: Callable[[], bool]) -> T:
-        """Run a task, asking `cancelled` all the while whether to give it up."""
+    def start(self) -> ProcessPool:
+        """Return the live process, after starting one if there is none."""
+        with self._lock:
+            if self._closed:
+                raise WorkerError("The workers have been shut down.")
+            if self._process is None or not self._process.active:
+                self._stop()
+                process = ProcessPool(1, initializer=child.begin, initargs=self._settings, context=_SPAWN)
+                try:
+                    process.active  # noqa: B018 (asking is what starts it)
+                except (RuntimeError, OSError) as error:
+                    raise WorkerError(f"A worker process could not be started ({error}).") from error
+                self._process = process
+            return self._process
+
+    def close(self) -> None:
+        """End the process for good, whatever it is doing."""
+        with self._lock:
+            self._closed = True
+            self._stop()
+
+    def run(self, call: Call[T], task: Task[T]) -> T:
+        """Make the call, and give it up once `task` is done, which here means cancelled."""
+        self.board.clear()
+        task.board = self.board
         try:
-            return self._attempt(task, arguments, cancelled)
+            return self._attempt(call, task)
         except WorkerError:
-            if self.board.started:
+            if self.board.started or task.done():
                 raise
-        # The process died while idle, which is no fault of this task's.
-        return self._attempt(task, arguments, cancelled)
+        # The process died while idle, which is no fault of this call's.
+        return self._attempt(call, task)
 
-    def stop(self) -> None:
-        """End the process, whatever it is doing."""
-        self.ready = False
+    def _attempt(self, call: Call[T], task: Task[T]) -> T:
+        process = self.start()
+        try:
+            future = process.schedule(child.run, (call.function, call.arguments), timeout=call.time_limit)
+            self._wait(process, future, task)
+            return future.result(0)
+        except InpaintError:
+            raise
+        except Exception as error:
+            if isinstance(error, TimeoutError | ProcessExpired | CancelledError):
+                self._lost = self.board.started  # Pebble is replacing it
+            raise WorkerError(_explain(error, call)) from error
+
+    def _wait(self, process: ProcessPool, future: Future[T], task: Task[T]) -> None:
+        while not future.done():
+            if not process.active:
+                raise BrokenExecutor
+            if self.board.started not in (0, self.board.ready):
+                raise ProcessExpired("Pebble replaces a process that ends with status 0, and says nothing.")
+            if task.done():
+                self.board.cancelled = True
+                was_started = self.board.started
+                if not wait([future], _GRACE_SECONDS).done and was_started:
+                    future.cancel()
+                    wait([future], _GRACE_SECONDS)  # until Pebble has killed the process
+            else:
+                wait([future, task], _GRACE_SECONDS, FIRST_COMPLETED)
+
+    def _stop(self) -> None:
         if self._process is not None:
             self._process.stop()
             self._process.join()
-            self._process = None
+        self._process, self.board.ready = None, 0
 
-    def _attempt(
-        self, task: Callable[..., T], arguments: tuple[Any, ...], cancelled: Callable[[], bool]
-    ) -> T:
-        self.board.clear()
-        process = self.start(cancelled)
-        if cancelled():
-            raise Cancelled("The job was cancelled.")
-        return self._wait(self._send(process, child.run, (task, arguments), self._time_limit), cancelled)
 
-    def _send(
-        self,
-        process: ProcessPool,
-        function: Callable[..., T],
-        arguments: tuple[Any, ...],
-        limit: float | None,
-    ) -> Future[T]:
-        try:
-            return process.schedule(function, arguments, timeout=limit)
-        except (RuntimeError, OSError) as error:
-            self.stop()
-            raise WorkerError(f"A worker process could not be started ({error}).") from error
+def _explain(error: Exception, call: Call[Any]) -> str:
+    if isinstance(error, TimeoutError):
+        return f"The job was stopped at its time limit of {call.time_limit:g} seconds."
+    if isinstance(error, ProcessExpired):
+        return f"The worker process died before the job ended: {_cause_of_death(error.exitcode)}."
+    if isinstance(error, RuntimeError | CancelledError):
+        return "The worker process died before the job ended."
+    logging.getLogger(__name__).error("A job could not be passed to or from its worker.", exc_info=error)
+    return f"The job could not be passed to or from its worker ({type(error).__name__})."
 
-    def _wait(self, future: Future[T], cancelled: Callable[[], bool]) -> T:
-        while not wait([future], _POLL_SECONDS).done:
-            if cancelled():
-                self.board.cancelled = True
-                if not wait([future], _GRACE_SECONDS).done:
-                    self.stop()
-                    raise Cancelled("The job was cancelled.")
-            elif self._process is not None and not self._process.active:
-                break
-        error = future.exception() if future.done() else OSError("the pool broke")
-        if error is None:
-            return future.result()
-        if isinstance(error, InpaintError):
-            raise error
-        self.stop()
-        raise WorkerError(self._explain(error)) from error
 
-    def _explain(self, error: BaseException) -> str:
-        if isinstance(error, TimeoutError):
-            return f"The job was stopped at its time limit of {self._time_limit:g} seconds."
-        if isinstance(error, OSError | RuntimeError):
-            return "The worker process died before the job ended; it may have run out of memory."
-        logging.getLogger(__name__).error("A job could not be passed to or from its worker.", exc_info=error)
-        return f"The job could not be passed to or from its worker ({type(error).__name__})."
+def _cause_of_death(status: int) -> str:
+    if status >= 0:
+        return f"it ended with status {status}"
+    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
+    if name == "SIGKILL":
+        return "it was killed from outside, as the system does when memory runs out"
+    return (
+        f"it was stopped from outside ({name})" if name in ("SIGTERM", "SIGHUP") else f"it crashed ({name})"
+    )

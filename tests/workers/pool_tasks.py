@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import signal
 import sys
 import time
 
@@ -25,6 +26,23 @@ def step_for_ever(progress):
 def spin_in_c(progress):
     """Neither reports nor returns to the interpreter, as in one long SVD."""
     hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
+
+
+def sleep(seconds, progress):
+    time.sleep(seconds)
+    return seconds
+
+
+def crash(progress):
+    signal.raise_signal(signal.SIGSEGV)
+
+
+def exit_at_once(progress):
+    os._exit(0)
+
+
+def exit_politely(progress):
+    sys.exit(3)
 
 
 def refuse(progress):

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from concurrent.futures import wait
 from pathlib import Path
 
 import psutil
@@ -19,21 +20,21 @@ def pool():
 
 def test_progress_and_preview_arrive_while_the_task_runs_and_cancel_keeps_the_worker(pool):
     worker = pool.submit(tasks.pid).result()
-    job = pool.submit(tasks.step_for_ever)
-    job.wants_preview = True
-    wait_until(lambda: job.preview is not None and job.fraction == 0.25)
-    assert job.preview.shape == (4, 6, 3) and (job.preview == 7).all()
-    job.cancel()
+    task = pool.submit(tasks.step_for_ever)
+    while (preview := task.preview()) is None:
+        assert not wait([task], 0.02).done
+    assert preview.shape == (4, 6, 3) and (preview == 7).all() and task.fraction == 0.25
+    task.cancel()
     with pytest.raises(Cancelled):
-        job.result()
+        task.result()
     assert pool.submit(tasks.pid).result() == worker
 
 
 def test_cancel_kills_a_task_that_never_reports(pool):
     worker = pool.submit(tasks.pid).result()
-    job = pool.submit(tasks.spin_in_c)
-    wait_until(lambda: job.started)
-    job.cancel()
+    task = pool.submit(tasks.spin_in_c)
+    wait_until(lambda: task.started)
+    task.cancel()
     wait_until(lambda: has_ended(worker))
     assert pool.submit(tasks.pid).result() != worker
 
@@ -45,16 +46,16 @@ def test_a_job_cancelled_in_the_queue_never_runs(pool):
     assert pool.unfinished == 1
     running.cancel()
     pool.submit(tasks.pid).result()
-    assert not waiting.started
+    assert waiting.board is None
 
 
 def test_a_killed_worker_fails_its_own_job_only(pool):
     worker = pool.submit(tasks.pid).result()
-    job, following = pool.submit(tasks.step_for_ever), pool.submit(tasks.pid)
-    wait_until(lambda: job.started)
+    task, following = pool.submit(tasks.step_for_ever), pool.submit(tasks.pid)
+    wait_until(lambda: task.started)
     psutil.Process(worker).kill()
-    with pytest.raises(WorkerError, match="died"):
-        job.result()
+    with pytest.raises(WorkerError, match=r"died.*killed from outside"):
+        task.result()
     assert following.result() != worker
 
 
@@ -77,11 +78,26 @@ def test_every_blas_keeps_to_the_workers_threads(pool):
     assert pool.submit(tasks.threads).result() == (1, {1})
 
 
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (tasks.crash, "crashed \\(SIGSEGV\\)"),
+        (tasks.exit_at_once, "status 0"),
+        (tasks.exit_politely, "SystemExit"),
+    ],
+)
+def test_a_crash_is_named_and_not_blamed_on_memory(pool, function, cause):
+    with pytest.raises(WorkerError, match=cause) as raised:
+        pool.submit(function).result(30)
+    assert "memory" not in str(raised.value)
+
+
 def test_a_job_past_its_time_limit_fails_and_the_next_works():
-    with Pool(1, time_limit=3) as pool:
-        with pytest.raises(WorkerError, match="time limit of 3 seconds"):
+    with Pool(1, time_limit=0.5) as pool:
+        pool.submit(tasks.pid, time_limit=60).result()
+        with pytest.raises(WorkerError, match=r"time limit of 0\.5 seconds"):
             pool.submit(tasks.spin_in_c).result()
-        assert pool.submit(tasks.pid).result() > 0
+        assert pool.submit(tasks.sleep, 1, time_limit=60).result() == 1
 
 
 def test_a_lone_job_borrows_the_cores_of_idle_workers():
@@ -94,25 +110,26 @@ def test_a_lone_job_borrows_the_cores_of_idle_workers():
 def test_closing_cancels_the_jobs_and_ends_the_workers():
     with Pool(1) as pool:
         worker = pool.submit(tasks.pid).result()
-        job = pool.submit(tasks.spin_in_c)
+        task = pool.submit(tasks.spin_in_c)
     assert has_ended(worker)
     with pytest.raises(Cancelled):
-        job.result()
+        task.result()
     with pytest.raises(WorkerError, match="shut down"):
         pool.submit(tasks.pid)
 
 
 def test_a_busy_worker_ends_when_its_parent_is_killed():
     script = """
+from concurrent.futures import wait
 from inpaint.workers.pool import Pool
 from tests.workers import pool_tasks as tasks
 pool = Pool(1)
 worker = pool.submit(tasks.pid).result()
-job = pool.submit(tasks.spin_in_c)
-while not job.started:
-    pass
+task = pool.submit(tasks.spin_in_c)
+while not task.started:
+    wait([task], 0.05)
 print(worker, flush=True)
-job.result()
+task.result()
 """
     root = Path(__file__).parents[2]
     with subprocess.Popen([sys.executable, "-c", script], cwd=root, stdout=subprocess.PIPE) as parent:
