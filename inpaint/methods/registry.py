@@ -1,39 +1,46 @@
 """Every method, by name."""
 
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 from typing import Any
 
 from inpaint.errors import InputError
-from inpaint.methods.auto import AUTO
-from inpaint.methods.biharmonic import BIHARMONIC
 from inpaint.methods.contract import Chooser, Method
-from inpaint.methods.non_local import NONLOCAL
-from inpaint.methods.robust import ROBUST
-from inpaint.methods.smooth import SMOOTH
-from inpaint.methods.spectral import SPECTRAL
-from inpaint.methods.tarm import TARM
-from inpaint.methods.texture import TEXTURE
-from inpaint.methods.toeplitz import TOEPLITZ
-from inpaint.methods.truncated import DWQTNN, DWTNNR, QTNN, TNNR, WQTNN
-from inpaint.methods.tucker import TUCKER
 
-_ALL: tuple[Method[Any] | Chooser[Any], ...] = (
-    AUTO,
-    SMOOTH,
-    SPECTRAL,
-    NONLOCAL,
-    TEXTURE,
-    QTNN,
-    WQTNN,
-    DWQTNN,
-    TNNR,
-    DWTNNR,
-    TUCKER,
-    TARM,
-    TOEPLITZ,
-    ROBUST,
-    BIHARMONIC,
-)
-METHODS = {method.name: method for method in _ALL}
+# The module in this package that declares each method, as a constant of its name in capitals.
+_HOMES = {
+    "auto": "auto",
+    "smooth": "smooth",
+    "spectral": "spectral",
+    "nonlocal": "non_local",
+    "texture": "texture",
+    "qtnn": "truncated",
+    "wqtnn": "truncated",
+    "dwqtnn": "truncated",
+    "tnnr": "truncated",
+    "dwtnnr": "truncated",
+    "tucker": "tucker",
+    "tarm": "tarm",
+    "toeplitz": "toeplitz",
+    "robust": "robust",
+    "biharmonic": "biharmonic",
+}
+
+
+class _Registry(Mapping[str, Method[Any] | Chooser[Any]]):
+    """Imports a method when it is asked for, so that a job does not wait for the others' libraries."""
+
+    def __getitem__(self, name: str) -> Method[Any] | Chooser[Any]:
+        return getattr(import_module(f"{__package__}.{_HOMES[name]}"), name.upper())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_HOMES)
+
+    def __len__(self) -> int:
+        return len(_HOMES)
+
+
+METHODS = _Registry()
 
 
 def find_method(name: str) -> Method[Any] | Chooser[Any]:
