@@ -4,15 +4,20 @@ The modules import the solvers inside `run`, so that `--help` is quick.
 """
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
-from inpaint.cli import batch, compare, fill, methods, repair, serve
+from inpaint.cli import batch, compare, fill, methods, precompile, repair, serve
 from inpaint.errors import InpaintError, InputError
 
-_COMMANDS = (serve, fill, compare, repair, batch, methods)
+_COMMANDS = (serve, fill, compare, repair, batch, methods, precompile)
 _EXIT_FAILURE = 1
 _EXIT_BAD_INPUT = 2
+
+# Python's last collection would walk all that Numba and SciPy hold, for memory that is about to be freed.
+atexit.register(gc.freeze)
 
 
 def build_parser() -> argparse.ArgumentParser:

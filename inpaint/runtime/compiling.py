@@ -3,14 +3,27 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numba
-from numba.core import event
+from numba.core import event, types
+from numba.core.registry import CPUDispatcher
 
+from inpaint.runtime.caching import KernelCache
 from inpaint.runtime.notice import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SETTINGS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_SETTINGS = {
+    "nopython": True,
+    "nogil": True,
+    "fastmath": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+class _Dispatcher(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile a callee once more for each constant that it is passed."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
 
 
 class _Announcer(event.Listener):
@@ -34,10 +47,9 @@ event.register("numba:compile", _Announcer())
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls."""
-    try:
-        return numba.njit(cache=True, **_SETTINGS)(function)
-    except RuntimeError:  # Neither the installed package nor the user's cache folder is writable.
-        return numba.njit(**_SETTINGS)(function)
+    compiled = _compile(function)
+    compiled._cache = KernelCache(compiled)
+    return compiled
 
 
 def subroutine(function: Function) -> Function:
@@ -46,5 +58,8 @@ def subroutine(function: Function) -> Function:
     It skips Numba's counting of references to arrays, which is atomic and costs more than a small product.
     It is always inlined: otherwise a kernel rounds differently when fresh than when loaded from the cache.
     """
-    internal: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **internal, **_SETTINGS)(function)
+    return _compile(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compile(function: Callable[..., Any], **settings: bool) -> Any:
+    return _Dispatcher(function, targetoptions=_SETTINGS | settings)

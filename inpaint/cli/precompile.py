@@ -1,0 +1,30 @@
+"""`inpaint precompile`: compile the kernels now, so that no fill waits for them."""
+
+import argparse
+
+from inpaint.cli.terminal import print_notes
+from inpaint.runtime.notice import COMPILING
+
+
+def add_command(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "precompile", help="compile the methods now, not at their first use", allow_abbrev=False
+    )
+    parser.add_argument(
+        "--portable",
+        action="store_true",
+        help="compile for common processors, not just this one, as when building an image",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.portable:
+        from inpaint.runtime.processors import compile_portably
+
+        compile_portably()
+
+    from inpaint.pipeline.warming import warm_up
+
+    print_notes([COMPILING])
+    warm_up()
