@@ -9,10 +9,10 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from inpaint.cli import batch, compare, fill, methods, precompile, repair, serve
+from inpaint.cli import batch, compare, fill, methods, models, precompile, repair, serve
 from inpaint.errors import InpaintError, InputError
 
-_COMMANDS = (serve, fill, compare, repair, batch, methods, precompile)
+_COMMANDS = (serve, fill, compare, repair, batch, methods, models, precompile)
 _EXIT_FAILURE = 1
 _EXIT_BAD_INPUT = 2
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from inpaint.errors import InputError
 from inpaint.methods.contract import Chooser, Method
+from inpaint.methods.networks.weights import WEIGHTS
 
 # The module in this package that declares each method, as a constant of its name in capitals.
 _HOMES = {
@@ -14,6 +15,8 @@ _HOMES = {
     "spectral": "spectral",
     "nonlocal": "non_local",
     "texture": "texture",
+    "lama": "networks.published",
+    "migan": "networks.published",
     "qtnn": "truncated",
     "wqtnn": "truncated",
     "dwqtnn": "truncated",
@@ -47,3 +50,8 @@ def find_method(name: str) -> Method[Any] | Chooser[Any]:
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"There is no method {name!r}; choose from {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def usable_methods() -> list[str]:
+    """All but those whose weights are not on this computer."""
+    return [name for name in METHODS if name not in WEIGHTS or WEIGHTS[name].present()]

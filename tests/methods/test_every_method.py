@@ -8,7 +8,7 @@ import inpaint
 from inpaint.methods.options import describe
 from inpaint.methods.registry import METHODS
 
-pytestmark = pytest.mark.parametrize("method", METHODS)
+pytestmark = [pytest.mark.parametrize("method", METHODS), pytest.mark.usefixtures("stand_ins")]
 
 
 def random_case(seed):

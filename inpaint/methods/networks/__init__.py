@@ -1,0 +1,1 @@
+"""Published inpainting networks: their weights, their interfaces, and their use at any resolution."""

@@ -1,0 +1,65 @@
+"""Fill with a network at any resolution.
+
+Where its square was scaled down, its answer is too soft to use, and guides the copying of real texture
+instead, as in L. Zhang et al., "Inpainting at Modern Camera Resolution by Guided PatchMatch with
+Auto-Curation".
+"""
+
+import numpy as np
+from PIL import Image
+
+from inpaint.methods import texture
+from inpaint.methods.contract import Filled, Hole, Pixels, Report
+from inpaint.methods.networks.network import SIDE, Network
+from inpaint.methods.networks.squares import plan_squares
+
+_NETWORKS_SHARE = 0.4  # of the progress, when texture follows
+_LEAST_KNOWN = 0.1  # of a shrunk pixel's area, for it to count as known
+
+
+def solve(
+    network: Network, picture: Pixels, hole: Hole, options: texture.TextureOptions, report: Report
+) -> Filled:
+    """Each square sees the answers of those before it, so they join without a seam."""
+    squares = plan_squares(hole)
+    share = _NETWORKS_SHARE if any(square.side > SIDE for square in squares) else 1
+    rough, unknown, soft = picture.copy(), hole.copy(), np.zeros_like(hole)
+    for done, square in enumerate(squares, 1):
+        box, part = square.box, square.part
+        rough[box][part] = _answer(network, rough[box], unknown[box], square.side)[part]
+        unknown[box] &= ~part
+        soft[box] |= part & (square.side > SIDE)
+        report(share * done / len(squares), estimate=rough)
+    if not soft.any():
+        return Filled(rough)
+
+    def report_texture(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
+        report(share + (1 - share) * done, residual, estimate)
+
+    return texture.solve(rough * ~soft[..., None], soft, options, report_texture, guide=rough)
+
+
+def _answer(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:
+    """The network's answer for a window of at most side×side pixels, at the window's own size."""
+    shape = hole.shape
+    if side > SIDE:
+        window, hole = _shrink(window, hole, SIDE / side)
+    height, width = hole.shape
+    padding = (0, SIDE - height), (0, SIDE - width)
+    square = np.pad(window, (*padding, (0, 0)), "symmetric")
+    answer = network.fill(square, np.pad(hole, padding, "symmetric"))[:height, :width]
+    return _resize(answer, shape, Image.Resampling.BICUBIC) if side > SIDE else answer
+
+
+def _shrink(window: Pixels, hole: Hole, scale: float) -> tuple[Pixels, Hole]:
+    """Average the known pixels alone, so that the hole's zeros darken nothing."""
+    shape = tuple(max(round(length * scale), 1) for length in hole.shape)
+    known = _resize((~hole)[..., None].astype(np.float32), shape, Image.Resampling.HAMMING)
+    small_hole = known < _LEAST_KNOWN * known.max()
+    sums = _resize(window, shape, Image.Resampling.HAMMING)
+    return np.divide(sums, known, out=np.zeros_like(sums), where=~small_hole), small_hole[..., 0]
+
+
+def _resize(pixels: Pixels, shape: tuple[int, ...], resampling: Image.Resampling) -> Pixels:
+    planes = (Image.fromarray(plane) for plane in pixels.transpose(2, 0, 1))
+    return np.dstack([np.asarray(plane.resize((shape[1], shape[0]), resampling)) for plane in planes])

@@ -1,0 +1,82 @@
+"""Which squares of a picture a network is shown, and at what scale.
+
+The scale follows a hole's thickness rather than its length: a wire is filled square by square at full size.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
+from inpaint.methods.contract import Hole
+from inpaint.methods.networks.network import SIDE
+
+Box = tuple[slice, slice]
+
+_MARGIN = 1 / 6  # of a square's side; so near to its edge, the network sees too little to be believed
+_SIDE_PER_DEPTH = (
+    10  # A square this many times a hole's depth has surroundings enough, however long the hole.
+)
+_DEEP = math.ceil(SIDE / _SIDE_PER_DEPTH / CELL)  # cells; a shallower hole never needs a larger square
+
+
+@dataclass(frozen=True)
+class Square:
+    """`box` is smaller than `side` where the picture is. `part` marks the pixels in it that it fills."""
+
+    box: Box
+    side: int
+    part: Hole
+
+
+def plan_squares(hole: Hole) -> list[Square]:
+    """Cover each pixel of the hole once: first at full size, then the parts that must be scaled down."""
+    thin, scaled = hole.copy(), []
+    for body, side in _wide_bodies(hole):
+        thin &= ~body
+        scaled += _cover(body, side)
+    return [*_cover(thin, SIDE), *scaled]
+
+
+def _wide_bodies(hole: Hole) -> Iterator[tuple[Hole, int]]:
+    """Each part that needs a larger square than the network's, with that square's side."""
+    depth = depth_of_cells(hole) // CELL
+    # Twice as far as its own rim, so that a body has its corners and limbs.
+    bodies, _ = ndimage.label(ndimage.maximum_filter(depth >= _DEEP, 4 * _DEEP + 1) & any_in_cells(hole))
+    for number, cells in enumerate(ndimage.find_objects(bodies), 1):
+        own = bodies == number
+        length = max(axis.stop - axis.start for axis in cells)
+        wanted = min(length / (1 - 2 * _MARGIN), _SIDE_PER_DEPTH * depth[own].max()) * CELL
+        if (side := min(math.ceil(wanted), max(hole.shape))) > SIDE:
+            yield hole & own.repeat(CELL, 0).repeat(CELL, 1)[: hole.shape[0], : hole.shape[1]], side
+
+
+def _cover(part: Hole, side: int) -> Iterator[Square]:
+    """Centre squares on the largest pieces first. Each also fills whatever else lies well within it."""
+    left = part.copy()
+    pieces = ndimage.find_objects(ndimage.label(any_in_cells(part), np.ones((3, 3)))[0])
+    for cells in sorted(pieces, key=lambda box: -math.prod(axis.stop - axis.start for axis in box)):
+        spans = (_spans(axis, size, side) for axis, size in zip(cells, part.shape, strict=True))
+        piece = tuple(slice(axis.start * CELL, axis.stop * CELL) for axis in cells)
+        for (rows, inner_rows), (columns, inner_columns) in product(*spans):
+            taken = np.zeros_like(left[rows, columns])
+            taken[inner_rows, inner_columns] = left[rows, columns][inner_rows, inner_columns]
+            if taken.any() and left[piece].any():
+                left[rows, columns] &= ~taken
+                yield Square((rows, columns), side, taken)
+
+
+def _spans(cells: slice, size: int, side: int) -> Iterator[tuple[slice, slice]]:
+    """Along one axis of the picture: each square's extent, and the part of that which it may fill."""
+    first, length = cells.start * CELL, (cells.stop - cells.start) * CELL
+    margin = int(side * _MARGIN)
+    count = 1 if size <= side else math.ceil(length / (side - 2 * margin))
+    for index in range(count):
+        middle = first + length * (index + 0.5) / count
+        start = max(min(math.ceil(middle - side / 2), size - side), 0)
+        stop = min(start + side, size)
+        yield slice(start, stop), slice(margin if start else 0, -margin if stop < size else None)

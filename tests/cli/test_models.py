@@ -1,0 +1,154 @@
+"""`inpaint models`, and downloads from a mock of the hub."""
+
+import errno
+import os
+import shutil
+import time
+
+import numpy as np
+import pytest
+from huggingface_hub import constants, file_download
+from PIL import Image
+
+from inpaint import Cancelled
+from inpaint.cli import main
+from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.methods.registry import usable_methods
+from tests.methods.networks.hub import mock_hub, route
+from tests.methods.networks.stand_ins import write_stand_in
+
+MIGAN = WEIGHTS["migan"]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / "models"
+
+
+@pytest.fixture
+def hub(folder, tmp_path, monkeypatch):
+    published = {name: write_stand_in(name, tmp_path / name).read_bytes() for name in WEIGHTS}
+    with mock_hub(monkeypatch, folder, published) as hub:
+        yield hub
+
+
+@pytest.fixture
+def inpaint(capfd):
+    def inpaint(*words):
+        return main(list(map(str, words))), *capfd.readouterr()
+
+    return inpaint
+
+
+@pytest.fixture
+def fill(inpaint, photo, tmp_path):
+    Image.fromarray(photo).save(tmp_path / "in.png")
+    Image.fromarray(np.eye(*photo.shape[:2], dtype=bool)).save(tmp_path / "mask.png")
+    files = tmp_path / "in.png", "--mask", tmp_path / "mask.png", "-o", tmp_path / "out.png"
+    return lambda: inpaint("fill", *files, "--method", "migan")
+
+
+def test_the_list_gives_sizes_and_licences(inpaint, folder, monkeypatch):
+    monkeypatch.setenv("INPAINT_MODELS", str(folder))
+    monkeypatch.setenv("INPAINT_LAMA", __file__)
+    monkeypatch.delenv("INPAINT_MIGAN", raising=False)
+    assert inpaint("models")[1].splitlines() == [
+        "lama: LaMa, 208 MB, Apache-2.0 licence",
+        f"  Here, from INPAINT_LAMA: {__file__}",
+        "migan: MI-GAN, 28 MB, MIT licence",
+        "  Not here. MI-GAN needs its weights (28 MB); get them with `inpaint models download migan`.",
+    ]
+
+
+def test_weights_are_fetched_when_asked_for_and_only_then(hub, inpaint, fill, folder):
+    status, _, complaint = fill()
+    assert status == 2 and "`inpaint models download migan`" in complaint
+    assert inpaint("models")[0] == 0 and "migan" not in usable_methods()
+    assert hub.requests == [] and not folder.exists()
+
+    assert inpaint("models", "download", "migan")[0] == 0
+    assert [path.name for path in folder.iterdir()] == ["migan_pipeline_v2.onnx"]
+    assert f"Here: {MIGAN.downloaded}" in inpaint("models")[1]
+    assert "migan" in usable_methods() and "lama" not in usable_methods()
+    assert fill()[0] == 0 and inpaint("models", "download", "migan")[0] == 0
+    pinned = "/andraniksargsyan/migan/resolve/406830d0fa60666da0071c342ad2fbc8f30c5c64/migan_pipeline_v2.onnx"
+    assert hub.requests == [f"HEAD {pinned}", f"GET {pinned}"]
+
+
+@pytest.mark.parametrize("damage", [lambda whole: whole[:-1], lambda whole: whole[::-1]])
+def test_damaged_weights_are_refused_and_can_be_replaced(damage, hub, inpaint, fill, folder):
+    folder.mkdir()
+    MIGAN.downloaded.write_bytes(damage(hub.files[route(MIGAN)]))
+    status, _, complaint = fill()
+    assert status == 2 and "replace them with `inpaint models download migan`" in complaint
+    assert inpaint("models", "download", "migan")[0] == 0 and fill()[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice"),
+    [
+        ("cut off", "check the network"),
+        ("wrong hash", "SHA-256 differs"),
+        ("not found", "answered 404 for andraniksargsyan/migan; set INPAINT_MIGAN"),
+        ("overloaded", "answered 503 for andraniksargsyan/migan; try again later"),
+        ("unreachable", "check the network"),
+        ("offline", "HF_HUB_OFFLINE is set"),
+        ("disk full", "the disk is full; free"),
+        ("disk fills", "the disk is full; free"),
+        ("no folder", "cannot be written (File exists); set INPAINT_MODELS"),
+    ],
+)
+def test_a_failed_download_says_what_to_do_and_leaves_nothing(
+    fault, advice, hub, inpaint, folder, monkeypatch, caplog
+):
+    def fill_the_disk(url, stream, **_):
+        stream.write(b"half")
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    match fault:
+        case "cut off":
+            hub.cut_at = 500
+            monkeypatch.setattr(time, "sleep", lambda _: None)  # between the client's retries
+        case "wrong hash":
+            hub.files[route(MIGAN)] = bytes(MIGAN.size)
+        case "not found":
+            hub.files.clear()
+        case "overloaded":
+            hub.status = 503
+        case "unreachable":
+            hub.shutdown()
+            hub.server_close()
+        case "offline":
+            monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+        case "disk full":
+            usage = shutil.disk_usage(folder.parent)._replace(free=MIGAN.size - 1)
+            monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+        case "disk fills":
+            monkeypatch.setattr(file_download, "http_get", fill_the_disk)
+        case "no folder":
+            folder.touch()
+    status, said, complaint = inpaint("models", "download", "migan")
+    assert (status, said, complaint.count("\n"), caplog.text) == (1, "", 1, "") and advice in complaint
+    assert list(folder.rglob("*")) == []
+
+
+def test_a_download_shows_progress_and_can_be_cancelled(hub, folder, monkeypatch):
+    def cancel_half_way(fraction):
+        if fraction > 0.5:
+            raise Cancelled("Stopped.")
+
+    monkeypatch.setattr(constants, "DOWNLOAD_CHUNK_SIZE", 200)
+    with pytest.raises(Cancelled):
+        MIGAN.download(cancel_half_way)
+    assert list(folder.iterdir()) == []
+    fractions = []
+    MIGAN.download(fractions.append)
+    assert len(fractions) > 3 and fractions == sorted(fractions) and fractions[-1] == 1
+
+
+def test_the_draft_of_a_killed_download_is_cleared_but_not_a_running_one(hub, folder):
+    for name in ("killed", "running"):
+        (folder / f".download-{name}").mkdir(parents=True)
+    os.utime(folder / ".download-killed", (0, 0))
+    MIGAN.download()
+    assert {path.name for path in folder.iterdir()} == {".download-running", MIGAN.file}
