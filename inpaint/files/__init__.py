@@ -1,13 +1,13 @@
 """File <-> picture with its metadata; file -> mask."""
 
 from inpaint.files.atomic import atomic_write
-from inpaint.files.colour import viewable
+from inpaint.files.colour import view_range, viewable
 from inpaint.files.formats.registry import SUFFIXES
 from inpaint.files.masks import read_mask, write_mask
 from inpaint.files.picture import Picture
 from inpaint.files.reading import MAX_PIXELS, read_picture
 from inpaint.files.tables import csv_writer
-from inpaint.files.writing import check_output, lossless_suffix, write_picture
+from inpaint.files.writing import check_output, losses, lossless_suffix, own_suffix, write_picture
 
 __all__ = [
     "MAX_PIXELS",
@@ -16,9 +16,12 @@ __all__ = [
     "atomic_write",
     "check_output",
     "csv_writer",
+    "losses",
     "lossless_suffix",
+    "own_suffix",
     "read_mask",
     "read_picture",
+    "view_range",
     "viewable",
     "write_mask",
     "write_picture",

@@ -8,16 +8,19 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from PIL import Image
 
-from inpaint.files.depth import full_range, to_depth
+from inpaint.files.depth import Range, full_range, shown_range, to_depth
 from inpaint.files.picture import Picture
 
 _ICC_SPACES = {"grey": b"GRAY", "RGB": b"RGB ", "CMYK": b"CMYK"}
 _LCMS_SPACES = {"grey": "gray", "RGB": "rgb", "CMYK": "cmyk"}
 
 
-def viewable(picture: Picture, max_side: int | None = None) -> NDArray[np.uint8]:
-    """Return the picture as a browser should show it: 8-bit sRGB, with alpha if it has any."""
-    picture = at_depth(straightened(picture), np.uint8)
+def viewable(picture: Picture, max_side: int | None = None, levels: Range | None = None) -> NDArray[np.uint8]:
+    """Return the first frame as a browser should show it: 8-bit sRGB, with alpha if it has any.
+
+    For a crop, give the whole picture's `view_range` as `levels`.
+    """
+    picture = at_depth(straightened(picture), np.uint8, levels or view_range(picture))
     scale = max_side / max(picture.shape) if max_side else 1
     if scale < 1:
         height, width = (max(round(side * scale), 1) for side in picture.shape)
@@ -29,12 +32,17 @@ def viewable(picture: Picture, max_side: int | None = None) -> NDArray[np.uint8]
     return in_srgb(picture).pixels
 
 
-def at_depth(picture: Picture, dtype: DTypeLike) -> Picture:
-    """Return the colours and alpha in `dtype`, without any further channels."""
+def view_range(picture: Picture) -> Range:
+    return shown_range(picture.colours, picture.nodata(), robust=True)
+
+
+def at_depth(picture: Picture, dtype: DTypeLike, levels: Range | None = None) -> Picture:
+    """Return the colours and alpha in `dtype`, without further channels. `levels` are black and white."""
     if picture.pixels.dtype == dtype and not picture.further_channels:
         return picture
     alpha = to_depth(picture.alpha, dtype, full_range(picture.pixels.dtype))
-    pixels = np.dstack([to_depth(picture.colours, dtype), alpha])
+    levels = levels or shown_range(picture.colours, picture.nodata())
+    pixels = np.dstack([to_depth(picture.colours, dtype, levels), alpha])
     return replace(picture, pixels=pixels, encoding=replace(picture.encoding, bits=None))
 
 
@@ -68,6 +76,21 @@ def in_srgb(picture: Picture) -> Picture:
         colours = plain_rgb(picture)
     metadata = replace(picture.metadata, icc=None)
     return replace(picture, pixels=np.dstack([colours, picture.alpha]), model="RGB", metadata=metadata)
+
+
+def in_model_of(sketch: Picture, picture: Picture) -> NDArray[Any]:
+    """Return a sketch's pixels in the picture's colour model. They may lack its alpha, or have their own."""
+    sketch = straightened(sketch)
+    if sketch.model == picture.model or "CMYK" not in (sketch.model, picture.model):
+        further = picture.further_channels == sketch.further_channels
+        return sketch.pixels if further else np.dstack([sketch.colours, sketch.alpha])
+    shown = viewable(sketch)
+    if sketch.model == "CMYK":
+        return shown
+    # Only black's share is a guess: CMYK has many ways to mix one colour.
+    light = shown[..., :3].max(axis=2, keepdims=True)
+    inks = 255 - np.rint(shown[..., :3] * (255 / np.maximum(light, 1))).astype(np.uint8)
+    return np.dstack([inks, 255 - light, shown[..., 3:]])
 
 
 def plain_rgb(picture: Picture) -> NDArray[Any]:

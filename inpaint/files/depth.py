@@ -10,6 +10,9 @@ Range = tuple[float, float]
 
 _USUAL_WHITES = (1, 255, 65535)
 _OVERSHOOT = 0.25  # share of white by which edited floats may stray outside their range
+_OUTLIERS = 0.005  # share of the values at either end
+_CROWDED = 1 / 8  # of the whole span; the rest would look flat within less
+_SAMPLE = 1_000_000  # values
 
 
 def widen(samples: NDArray[Any], bits: int) -> NDArray[Any]:
@@ -33,12 +36,21 @@ def full_range(dtype: DTypeLike) -> Range:
     return 0, 1 if np.dtype(dtype).kind == "f" else np.iinfo(np.dtype(dtype).str).max
 
 
-def shown_range(pixels: NDArray[Any]) -> Range:
-    """Floats and wide integers state no white, so take a usual one if it suits them, else their span."""
+def shown_range(pixels: NDArray[Any], nodata: float | None = None, *, robust: bool = False) -> Range:
+    """Floats and wide integers state no white, so take a usual one if it suits them, else their span.
+
+    With `robust`, a few values far beyond the rest, such as the sun or a star, are let burn out.
+    """
     if pixels.dtype in (np.uint8, np.uint16):
         return full_range(pixels.dtype)
-    finite = pixels[np.isfinite(pixels)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0, 0)
+    with np.errstate(over="ignore"):
+        values = pixels[np.isfinite(pixels) & (nodata is None or pixels != pixels.dtype.type(nodata))]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0, 0)
+    if robust and values.size:
+        sample = values[:: values.size // _SAMPLE + 1].astype(float)
+        dark, bright = np.quantile(sample, (_OUTLIERS, 1 - _OUTLIERS)).tolist()
+        if 0 < bright - dark < _CROWDED * (high - low):
+            low, high = dark, bright
     for white in _USUAL_WHITES:
         slack = _OVERSHOOT * white
         if -slack <= low and high <= white + slack and (white == 1 or high >= slack):

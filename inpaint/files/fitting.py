@@ -1,20 +1,22 @@
 """Reduce a picture to what a format can hold, with a note for each loss."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from inpaint.files.colour import at_depth, flattened, in_srgb, opacity_of, straightened
 from inpaint.files.depth import shown_range
 from inpaint.files.formats.contract import Format
-from inpaint.files.formats.png_chunks import amounts_to_srgb
-from inpaint.files.palette import quantised, with_one_clear_colour, with_palette
-from inpaint.files.picture import Metadata, Picture
+from inpaint.files.palette import ROUNDED, quantised, with_one_clear_colour, with_palette
+from inpaint.files.picture import Chunk, Metadata, Picture
 from inpaint.files.wording import listed
 
 _METADATA_IN_WORDS = {
     "icc": "the colour profile",
     "cicp": "the HDR or wide-gamut colour tags",
+    "light": "the HDR light levels",
     "gamma": "the PNG gamma",
     "exif": "the EXIF data",
     "xmp": "the XMP data",
@@ -22,40 +24,115 @@ _METADATA_IN_WORDS = {
     "comment": "the comment",
     "dpi": "the resolution",
     "text": "the PNG text",
+    "chunks": "the PNG chunks",
+    "boxes": "the HEIF properties",
+    "tags": "",
+    "nodata": "the nodata value",
 }
 _PALETTE_BITS = 8
 _COLOUR_METADATA = {"icc", "cicp", "gamma"}
+# In units of 1e-5: the gamma, then x and y of the white point, red, green and blue.
+_SRGB = {b"gAMA": (45455,), b"cHRM": (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000)}
+_SRGB_TOLERANCE = 500
 
 
 def fit(picture: Picture, target: Format) -> Picture:
-    """Return a picture that `target.write` accepts. Its notes say what was lost."""
-    picture = replace(picture, notes=())
+    """Return a picture that the codec of `target` accepts. Its notes say what was lost."""
+    picture = held_pages(replace(picture, notes=()), target)
+    pages = [replace(page, notes=()) for page in picture.pages]
     if picture.format != target.name:
-        picture = replace(picture, encoding=replace(picture.encoding, settings={}))
-    for step in (_fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata):
-        picture = step(picture, target)
+        pages = [replace(page, encoding=replace(page.encoding, settings={})) for page in pages]
+    if picture.later and target.several == "frames":
+        pages = _fit_timing(_fit_together(pages, target), target)
+    else:
+        pages = [_fit_page(page, target) for page in pages]
+    notes = [*picture.notes, *(note for page in pages for note in page.notes)]
+    if picture.animated and target.several == "pages":
+        notes.append(f"{target.name} cannot hold an animation's timing, so the frames become pages.")
+    if others := len(picture.pages) - len(picture.frames) - sum(page.auxiliary for page in pages):
+        notes.append(
+            f"The mask does not fit {others} of the pages, which are of another size and stay as they are."
+        )
     if target.lossy:
-        return picture.noting(
+        notes.append(
             f"{target.name} is lossy, so pixels outside the mask change slightly; PNG and TIFF keep them."
         )
+    return replace(Picture.of_pages(pages), notes=tuple(dict.fromkeys(notes)))
+
+
+def held_pages(picture: Picture, target: Format) -> Picture:
+    """Leave out the frames or pages that `target` has no place for."""
+    if not picture.later or target.several == "pages":
+        return picture
+    if not (picture.animated and target.several == "frames"):
+        count = f"{len(picture.pages)} {'frames' if picture.animated else 'pages'}"
+        return replace(picture, later=()).noting(
+            f"The file has {count}; only the first is filled and written."
+        )
+    if picture.seconds is None and target.name != picture.format:
+        frames = replace(Picture.of_pages(picture.later), notes=picture.notes)
+        return frames.noting(f"{target.name} cannot hold the still picture that stands in for the animation.")
     return picture
+
+
+def depth_losses(picture: Picture, target: Format) -> list[str]:
+    if target.bits is None:
+        return []
+    notes = [f"{target.name} cannot hold the picture's further channels; TIFF can."] * bool(
+        picture.further_channels
+    )
+    dtype = picture.pixels.dtype
+    if dtype not in (np.uint8, np.uint16):
+        low, high = shown_range(picture.colours, picture.nodata())
+        loss = f"{dtype} values, so {low:g} to {high:g} is scaled to {target.bits} bits"
+    elif (bits := picture.encoding.bits or 8 * dtype.itemsize) > target.bits:
+        loss = f"{bits} bits a channel, so the result has {target.bits}"
+    else:
+        return notes
+    return [*notes, f"{target.name} output cannot hold {loss}."]
+
+
+def _fit_page(picture: Picture, target: Format) -> Picture:
+    for step in (_fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata):
+        picture = step(picture, target)
+    return picture
+
+
+def _fit_together(frames: list[Picture], target: Format) -> list[Picture]:
+    """Fit the frames as one tall picture, so that a colour is rounded in the same way in each."""
+    tall = _fit_page(replace(frames[0], pixels=np.concatenate([frame.pixels for frame in frames])), target)
+    return [
+        replace(
+            tall,
+            pixels=pixels,
+            seconds=frame.seconds,
+            encoding=replace(tall.encoding, settings=frame.encoding.settings),
+        )
+        for frame, pixels in zip(frames, np.split(tall.pixels, len(frames)), strict=True)
+    ]
+
+
+def _fit_timing(frames: list[Picture], target: Format) -> list[Picture]:
+    """Round the moments at which frames change, so that the errors do not add up."""
+    if not (tick := target.tick):
+        return frames
+    moments = [
+        round(moment / tick) * tick
+        for moment in accumulate((frame.seconds or 0 for frame in frames), initial=0)
+    ]
+    note = f"{target.name} times frames in steps of {tick * 1000} ms, so their durations are rounded."
+    return [
+        frame if end - start == frame.seconds else replace(frame, seconds=end - start).noting(note)
+        for frame, (start, end) in zip(frames, pairwise(moments), strict=True)
+    ]
 
 
 def _fit_depth(picture: Picture, target: Format) -> Picture:
     if target.bits is None:
         return picture
-    if picture.further_channels:
-        picture = picture.noting(f"{target.name} cannot hold the picture's further channels; TIFF can.")
-    picture, dtype = straightened(picture), picture.pixels.dtype
-    if dtype in (np.uint8, np.uint16):
-        bits = picture.encoding.bits or 8 * dtype.itemsize
-        loss = f"{bits} bits a channel, so the result has {target.bits}" if bits > target.bits else None
-    else:
-        low, high = shown_range(picture.colours)
-        loss = f"{dtype} values, so {low:g} to {high:g} is scaled to {target.bits} bits"
-    if loss:
-        picture = picture.noting(f"{target.name} output cannot hold {loss}.")
-    return at_depth(picture, np.uint8 if dtype == np.uint8 or target.bits == 8 else np.uint16)
+    picture = straightened(picture)
+    picture = picture.noting(*depth_losses(picture, target))
+    return at_depth(picture, np.uint8 if picture.pixels.dtype == np.uint8 or target.bits == 8 else np.uint16)
 
 
 def _fit_alpha(picture: Picture, target: Format) -> Picture:
@@ -86,6 +163,8 @@ def _fit_palette(picture: Picture, target: Format) -> Picture:
         before, picture = picture.alpha, with_one_clear_colour(picture)
         if not np.array_equal(before, picture.alpha):
             picture = picture.noting(f"{target.name} cannot hold partial transparency, so it is rounded.")
+    if "unfilled" in encoding.settings:  # each frame has its own palette, which the codec will fit
+        return picture
     own_format = picture.format == target.name
     size = 2 ** (encoding.bits if own_format and encoding.bits else _PALETTE_BITS)
     if exact := with_palette(picture, size):
@@ -93,20 +172,37 @@ def _fit_palette(picture: Picture, target: Format) -> Picture:
     if not own_format and target.palette != "always":
         return direct
     subject = "the picture's colours" if encoding.palette is None else "the fill's colours"
-    picture = picture.noting(f"The palette holds {size} colours, so {subject} are rounded to them.")
+    picture = picture.noting(ROUNDED.format(size=size, subject=subject))
     return with_palette(quantised(picture, size), size) or direct
 
 
 def _fit_metadata(picture: Picture, target: Format) -> Picture:
     metadata = picture.metadata
-    lost = [name for name in _METADATA_IN_WORDS if getattr(metadata, name) and name not in target.metadata]
+    lost = [name for name in _METADATA_IN_WORDS if name not in target.metadata]
+    lost = [name for name in lost if getattr(metadata, name) not in (None, (), b"")]
     picture = replace(picture, metadata=replace(metadata, **{name: getattr(Metadata, name) for name in lost}))
     # A profile overrides the other statements of colour, and sRGB goes without saying.
-    idle = ("cicp", "gamma") if metadata.icc else ("gamma",) * amounts_to_srgb(metadata.gamma)
+    idle = ("cicp", "gamma") if metadata.icc else ("gamma",) * _amounts_to_srgb(metadata.gamma)
     lost = [name for name in lost if name not in idle]
-    if not lost:
-        return picture
+    words = [phrase for name in lost for phrase in _in_words(metadata, name)]
     effect = ", so the colours may look different" if _COLOUR_METADATA.intersection(lost) else ""
-    return picture.noting(
-        f"{target.name} cannot hold {listed([_METADATA_IN_WORDS[name] for name in lost])}{effect}."
+    return picture.noting(f"{target.name} cannot hold {listed(words)}{effect}.") if words else picture
+
+
+def _in_words(metadata: Metadata, name: str) -> Iterable[str]:
+    if name == "tags" and metadata.tags:
+        return metadata.tags.in_words
+    if name in ("chunks", "boxes"):
+        kinds = dict.fromkeys(ascii(kind.decode("latin-1"))[1:-1] for kind, _ in getattr(metadata, name))
+        return [f"{_METADATA_IN_WORDS[name]} ({', '.join(kinds)})"]
+    return [_METADATA_IN_WORDS[name]]
+
+
+def _amounts_to_srgb(gamma: Iterable[Chunk]) -> bool:
+    """Whether these chunks say only what a viewer assumes without them."""
+    bodies = dict(gamma)
+    return b"sRGB" in bodies or all(
+        abs(int.from_bytes(bodies[kind][4 * place : 4 * place + 4]) - usual) < _SRGB_TOLERANCE
+        for kind in bodies.keys() & _SRGB.keys()
+        for place, usual in enumerate(_SRGB[kind])
     )

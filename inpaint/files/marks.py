@@ -1,10 +1,10 @@
 """Decide which pixels of a drawing are marked. Remarks complete the sentence "The mask ..."."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from inpaint.files.colour import at_depth, plain_rgb, straightened
 from inpaint.files.depth import shown_range, to_depth
@@ -15,6 +15,8 @@ Mask = NDArray[np.bool_]
 _HALF = 127  # of 255 levels
 _NOISE = 32  # of 255 levels; how far lossy coding strays in a flat area
 _COLOURFUL = 64  # of 255 levels, between a pixel's strongest and weakest channel
+_WIDEST_FRINGE = 5  # pixels
+_TINT = 0.6  # a mark is coloured if its weakest ink is under this share of its strongest
 _FAINTEST = 1 / 8  # of the strongest mark; a flat area fainter than this is taken for background
 _PLATEAU = 1 / 4  # of the faint pixels; if so many lie flat, they are darker paint and not a soft edge
 _STRAY = 0.05  # share of pixels that may be neither black nor white in a black and white drawing
@@ -22,17 +24,20 @@ _STRAY = 0.05  # share of pixels that may be neither black nor white in a black 
 
 def marked(drawing: Picture) -> tuple[Mask, list[str]]:
     strength, remarks = _strength(drawing)
-    strength = np.nan_to_num(strength)
+    if strength.dtype.kind == "f":
+        strength = np.nan_to_num(strength)
     low, high = float(strength.min()), float(strength.max())
     if high - low <= (_NOISE if drawing.encoding.lossy and strength.dtype == np.uint8 else 0):
         return np.full(drawing.shape, high > shown_range(strength)[1] / 2), remarks
 
     # Halfway is where a feathered or ringing edge stood before it was blurred.
-    mask = strength > (low + high) / 2
-    faint = (strength > low + _FAINTEST * (high - low)) & ~mask
-    if not faint.any():
+    mask, seen = _over(strength, (low + high) / 2), _over(strength, low + _FAINTEST * (high - low))
+    if np.count_nonzero(seen) == np.count_nonzero(mask):
         return mask, remarks
+    faint = seen & ~mask
     if not drawing.encoding.lossy:
+        from scipy import ndimage  # slow to import, and a plain mask has no need of it
+
         flat = faint & (ndimage.maximum_filter(strength, 3) == ndimage.minimum_filter(strength, 3))
         if np.count_nonzero(flat) > _PLATEAU * np.count_nonzero(faint):
             mask |= np.isin(strength, np.unique(strength[flat]))
@@ -40,6 +45,11 @@ def marked(drawing: Picture) -> tuple[Mask, list[str]]:
     if _mostly((faint | mask) & (strength < high - _FAINTEST * (high - low))):
         return mask, [*remarks, "has many shades, as a photograph does, so its lighter pixels count"]
     return mask, [*remarks, "has soft edges, which count where they are over half their full strength"]
+
+
+def _over(strength: NDArray[Any], level: float) -> Mask:
+    """Comparing with a float would first turn every integer into one."""
+    return strength > (level if strength.dtype.kind == "f" else math.floor(level))
 
 
 def _strength(drawing: Picture) -> tuple[NDArray[Any], list[str]]:
@@ -60,13 +70,32 @@ def _strength(drawing: Picture) -> tuple[NDArray[Any], list[str]]:
 
     if (brightest - darkest).max() < _COLOURFUL:
         # At its own depth, so that 0 and 1 stay apart in 16 bits.
-        return brightest if drawing.model == "CMYK" else drawing.colours.max(axis=2), []
+        shallow = drawing.model == "CMYK" or drawing.pixels.dtype == np.uint8
+        return brightest if shallow else drawing.colours.max(axis=2), []
+    grey = to_depth(red + green.astype(np.uint16) + blue, np.uint8, (0, 3 * 255))
     if _mostly(darkest > 255 - _NOISE):
-        return 255 - darkest, ["has coloured marks on white, so the marks count"]
+        if _has_coloured_marks(255 - plain_rgb(shown)):
+            return 255 - darkest, ["has coloured marks on white, so the marks count"]
+        return grey, []
     if brightest.min() > _HALF:
-        grey = to_depth(red + green.astype(np.uint16) + blue, np.uint8, (0, 3 * 255))
         return grey, ["has no dark background, so its lighter pixels count"]
     return brightest, []
+
+
+def _has_coloured_marks(ink: NDArray[np.uint8]) -> bool:
+    """Black marks may have coloured fringes, as text on a screen does. Those are thin, and cancel out."""
+    from scipy import ndimage
+
+    strongest = ink.max(axis=2)
+    colourful = strongest - ink.min(axis=2) >= _COLOURFUL
+    if ndimage.minimum_filter(colourful, _WIDEST_FRINGE + 1).any():
+        return True
+    marks, count = ndimage.label(strongest > _NOISE, np.ones((3, 3)))
+    totals = np.array(
+        [np.bincount(marks.ravel(), plane.ravel(), count + 1) for plane in np.moveaxis(ink, 2, 0)]
+    )
+    tinted = totals.min(axis=0) < _TINT * totals.max(axis=0)
+    return _mostly(tinted[marks[colourful]])
 
 
 def _black_and_white_sheet(painted: Mask, brightest: NDArray[Any], darkest: NDArray[Any]) -> bool:

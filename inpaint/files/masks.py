@@ -20,25 +20,41 @@ _LOSSY_TOLERANCE = 48  # of 255 levels; covers the inside of a flat mark in a JP
 
 
 def read_mask(
-    path: Path, shape: tuple[int, ...], *, invert: bool = False, max_pixels: int = MAX_PIXELS
+    path: Path,
+    shape: tuple[int, ...],
+    *,
+    invert: bool = False,
+    max_pixels: int = MAX_PIXELS,
+    role: str = "mask",
 ) -> tuple[Mask, list[str]]:
-    """Return the pixels to fill in a picture of `shape`, and notes on how the file was read."""
-    path, (height, width) = Path(path), shape[:2]
-    drawing = read_picture(path, max_pixels, role="mask")
-    sizes = f"is {size_in_words(drawing.shape)} and the picture is {size_in_words(shape)}"
-    if not _same_proportions(drawing.shape, (height, width)):
-        turned = _same_proportions(drawing.shape, (width, height))
-        advice = "draw it on the picture as a viewer shows it" if turned else "their proportions must match"
-        raise InputError(f"The mask {named(path)} {sizes}; {advice}.")
+    """Return the marked pixels for a picture of `shape`, and notes on how the file was read."""
+    drawing = read_picture(path, max_pixels, role=role)
+    return mask_from_drawing(drawing, shape, f"The {role} {named(Path(path))}", invert=invert)
+
+
+def mask_from_drawing(
+    drawing: Picture, shape: tuple[int, ...], subject: str, *, invert: bool = False
+) -> tuple[Mask, list[str]]:
+    """`subject` is what the notes and errors call the drawing."""
+    check_proportions(subject, drawing.shape, shape)
     mask, remarks = marked(drawing)
     if invert:
         mask = ~mask
-    if mask.shape != (height, width):
+    if mask.shape != shape[:2]:
         # Any cover counts, so that a thin stroke survives shrinking.
-        cover = Image.fromarray(mask.astype(np.float32)).resize((width, height), Image.Resampling.BOX)
+        cover = Image.fromarray(mask.astype(np.float32)).resize((shape[1], shape[0]), Image.Resampling.BOX)
         mask = np.asarray(cover) > 0
-        remarks.append(f"{sizes}, so it was scaled")
-    return mask, [f"The mask {named(path)} {remark}." for remark in remarks]
+        remarks.append(f"{_sizes(drawing.shape, shape)}, so it was scaled")
+    if drawing.later:
+        remarks.append("has several frames, of which the first is used")
+    return mask, [f"{subject} {remark}." for remark in remarks]
+
+
+def check_proportions(subject: str, own: tuple[int, int], shape: tuple[int, ...]) -> None:
+    if not _same_proportions(own, (shape[0], shape[1])):
+        turned = _same_proportions(own, (shape[1], shape[0]))
+        advice = "draw it on the picture as a viewer shows it" if turned else "their proportions must match"
+        raise InputError(f"{subject} {_sizes(own, shape)}; {advice}.")
 
 
 def write_mask(path: Path, mask: Mask) -> None:
@@ -82,6 +98,10 @@ def parse_colour(text: str) -> NDArray[np.int16]:
     if not channels or max(channels) > 255:
         raise InputError(f"{text!r} is not a colour; give one such as magenta, ff00ff or 255,0,255.")
     return np.array(channels, np.int16)
+
+
+def _sizes(own: tuple[int, int], shape: tuple[int, ...]) -> str:
+    return f"is {size_in_words(own)} and the picture is {size_in_words(shape)}"
 
 
 def _same_proportions(first: tuple[int, int], second: tuple[int, int]) -> bool:

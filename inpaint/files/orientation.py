@@ -35,11 +35,9 @@ def upright(picture: Picture) -> Picture:
 
 
 def as_stored(picture: Picture) -> Picture:
-    """Undo `upright`, if the picture still has an EXIF tag in which to say so."""
-    code, block = picture.encoding.orientation or UPRIGHT, picture.metadata.exif
-    if code == UPRIGHT or not block or exif.orientation(block) is None:
-        return picture
-    return _turned(picture, _INVERSES.get(code, code), code)
+    """Undo `upright`, for a file that will state the orientation again."""
+    code = picture.encoding.orientation or UPRIGHT
+    return picture if code == UPRIGHT else _turned(picture, _INVERSES.get(code, code), code)
 
 
 def _turned(picture: Picture, turn: int, label: int) -> Picture:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy  # loads scipy.spatial, which is slow to import, only on first use
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -11,33 +10,39 @@ from inpaint.files.colour import plain_rgb
 from inpaint.files.picture import Picture
 
 Palette = NDArray[np.uint8]
+Codes = NDArray[np.uint32]
+"""RGBA colours, each as one number."""
+
+ROUNDED = "The palette holds {size} colours, so {subject} are rounded to them."
 _OPAQUE = 255
 _SAMPLE = 500_000  # pixels from which new entries are chosen
 
 
 def with_palette(picture: Picture, size: int) -> Picture | None:
     """Add the new colours to the picture's palette, moving no entry in use; None if `size` is too few."""
-    entries, present = _entries(picture)[:size], np.unique(_codes(picture))
+    entries, present = _entries(picture)[:size], np.unique(codes_of(picture))
     if len(present) > size:
         return None
     new = np.setdiff1d(present, entries)
-    in_use = np.unique(entries, return_index=True)[1][np.isin(np.unique(entries), present)]
-    free = np.concatenate([np.arange(len(entries), size), np.setdiff1d(np.arange(len(entries)), in_use)])
+    in_use = np.isin(entries, present)
+    repeats = np.setdiff1d(np.flatnonzero(in_use), np.unique(entries, return_index=True)[1])
+    # The second entry of a colour may be in use too, so it goes last.
+    free = np.concatenate([np.arange(len(entries), size), np.flatnonzero(~in_use), repeats[::-1]])
     entries = np.pad(entries, (0, min(len(new), size - len(entries))))
     entries[free[: len(new)]] = new
-    return replace(picture, encoding=replace(picture.encoding, palette=_colours(entries)))
+    return replace(picture, encoding=replace(picture.encoding, palette=colours_of(entries)))
 
 
 def indexed(picture: Picture) -> tuple[NDArray[np.uint8], Palette]:
     """Return H×W indices and the palette, which must hold every colour of the picture."""
     entries = _entries(picture)
     order = np.argsort(entries, kind="stable").astype(np.uint8)
-    return order[np.searchsorted(entries[order], _codes(picture))], _colours(entries)
+    return order[np.searchsorted(entries[order], codes_of(picture))], colours_of(entries)
 
 
 def with_one_clear_colour(picture: Picture) -> Picture:
     """Make each pixel opaque or clear, and give the clear ones a single colour, as GIF requires."""
-    entries, pixels = _colours(_entries(picture)), _colours(_codes(picture))
+    entries, pixels = colours_of(_entries(picture)), colours_of(codes_of(picture))
     clear = pixels[..., 3] <= _OPAQUE // 2
     pixels[..., 3] = _OPAQUE
     pixels[clear] = next((entry for entry in entries if entry[3] == 0), 0)
@@ -46,8 +51,10 @@ def with_one_clear_colour(picture: Picture) -> Picture:
 
 def quantised(picture: Picture, size: int) -> Picture:
     """Reduce to `size` colours. Those of the picture's own palette, and so its known pixels, stay exact."""
-    present, places, counts = np.unique(_codes(picture), return_inverse=True, return_counts=True)
-    colours = _colours(present)
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
+    present, places, counts = np.unique(codes_of(picture), return_inverse=True, return_counts=True)
+    colours = colours_of(present)
     kept = np.isin(present, _entries(picture)[:size])
     if not kept.any() and colours[:, 3].min() == 0:
         kept[colours[:, 3].argmin()] = True  # so that clear stays clear
@@ -59,7 +66,7 @@ def quantised(picture: Picture, size: int) -> Picture:
         image = Image.fromarray(others[..., :3] if (others[..., 3] == _OPAQUE).all() else others)
         added = np.array(image.quantize(free).getpalette("RGBA"), np.uint8).reshape(-1, 4)
         choices = np.concatenate([choices, added[:free]])
-    colours[~kept] = choices[scipy.spatial.KDTree(_seen(choices)).query(_seen(colours[~kept]))[1]]
+    colours[~kept] = choices[KDTree(_seen(choices)).query(_seen(colours[~kept]))[1]]
     return replace(picture, pixels=colours[places][..., : 3 + picture.has_alpha], model="RGB")
 
 
@@ -68,16 +75,15 @@ def _seen(colours: Palette) -> NDArray[np.float64]:
     return np.column_stack([colours[:, :3] * (colours[:, 3:] / _OPAQUE), colours[:, 3]])
 
 
-def _codes(picture: Picture) -> NDArray[np.uint32]:
-    """Each pixel's RGBA as one number."""
+def codes_of(picture: Picture) -> Codes:
     alpha = picture.alpha if picture.has_alpha else np.full(picture.shape, _OPAQUE, np.uint8)
     return np.ascontiguousarray(np.dstack([plain_rgb(picture), alpha])).view(np.uint32)[..., 0]
 
 
-def _entries(picture: Picture) -> NDArray[np.uint32]:
+def _entries(picture: Picture) -> Codes:
     palette = picture.encoding.palette
     return np.zeros(0, np.uint32) if palette is None else np.ascontiguousarray(palette).view(np.uint32)[:, 0]
 
 
-def _colours(codes: NDArray[np.uint32]) -> Palette:
+def colours_of(codes: Codes) -> Palette:
     return codes[..., None].copy().view(np.uint8)

@@ -1,18 +1,32 @@
 """A picture in memory: its pixels, and what is needed to write the same kind of file again."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.files.depth import snap
+from inpaint.files.depth import snap, widen
+from inpaint.files.metadata import xmp
+from inpaint.files.metadata.directories import Entry
 
 Model = Literal["grey", "RGB", "CMYK"]
 Chunk = tuple[bytes, bytes]
-"""A PNG chunk's type and body."""
+"""The type and body of a PNG chunk or a HEIF box."""
 
-_COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
+COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
+
+
+@dataclass(frozen=True)
+class Tags:
+    """A TIFF page's tags, as they were stored."""
+
+    entries: tuple[tuple[int, Entry], ...]
+    in_words: tuple[str, ...]
+    """What they say that no other format holds."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +37,9 @@ class Metadata:
     cicp: tuple[int, int] | None = None
     """Primaries and transfer curve as ITU-T H.273 codes, unless sRGB's: how HDR files state colour."""
     gamma: tuple[Chunk, ...] = ()
-    """PNG's own statements of colour: gAMA, cHRM, sRGB and HDR light levels."""
+    """PNG's own statements of colour: gAMA, cHRM and sRGB."""
+    light: tuple[Chunk, ...] = ()
+    """HDR light levels and the mastering display, as PNG stores them."""
     exif: bytes | None = None
     """From the TIFF header on."""
     xmp: bytes | None = None
@@ -32,9 +48,17 @@ class Metadata:
     comment: bytes | None = None
     dpi: tuple[float, float] | None = None
     text: tuple[Chunk, ...] = ()
+    chunks: tuple[Chunk, ...] = ()
+    """PNG's other remarks: a scale, an offset, a time."""
+    boxes: tuple[Chunk, ...] = ()
+    """HEIF's other properties: the pixels' aspect, the viewing light, a caption."""
+    tags: Tags | None = None
+    nodata: float | None = None
+    """The stored value that marks a gap."""
 
-    def colour_only(self) -> "Metadata":
-        return Metadata(icc=self.icc, cicp=self.cicp, gamma=self.gamma)
+    def stripped(self) -> "Metadata":
+        """Only what the pixels' values mean."""
+        return Metadata(icc=self.icc, cicp=self.cicp, gamma=self.gamma, light=self.light, nodata=self.nodata)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +72,15 @@ class Encoding:
     orientation: int | None = None
     """The EXIF code that makes the stored pixels upright. None leaves it to the EXIF and XMP."""
     lossy: bool = False
+    negative: bool = False
+    """Whether zero is stored for white."""
     settings: dict[str, Any] = field(default_factory=dict)
     """Understood only by the source's own format: a JPEG's tables, a TIFF's compression."""
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """An upright picture at its full depth."""
+    """An upright picture at its full depth: a still, or the first of a file's frames or pages."""
 
     pixels: NDArray[Any] = field(repr=False)
     """H×W×C: the colour channels, then any further channels of a TIFF, then alpha."""
@@ -66,6 +92,16 @@ class Picture:
     encoding: Encoding = field(default=Encoding(), repr=False)
     notes: tuple[str, ...] = ()
     """What the user should know of how the file was read."""
+    partial: bool = False
+    """Whether the file holds more than this: layers, further pictures, or colours of another kind."""
+    later: tuple["Picture", ...] = field(default=(), repr=False)
+    """The file's other frames or pages. An animation's differ only in pixels, palette and `seconds`."""
+    seconds: Fraction | None = None
+    """How long a frame shows. The picture that an APNG keeps for old viewers has none, and nor has a page."""
+    plays: int = 1
+    """How many times an animation runs; 0 is for ever."""
+    auxiliary: bool = False
+    """Whether this page only says something about another, as a mask or an infrared scan does."""
 
     @classmethod
     def from_array(cls, pixels: NDArray[Any], **fields: Any) -> "Picture":
@@ -74,13 +110,31 @@ class Picture:
         channels = pixels.shape[2]
         return cls(pixels, "grey" if channels < 3 else "RGB", channels in (2, 4), **fields)
 
+    @classmethod
+    def of_pages(cls, pages: Sequence["Picture"]) -> "Picture":
+        return replace(pages[0], later=tuple(pages[1:]))
+
+    @property
+    def pages(self) -> tuple["Picture", ...]:
+        """Every frame or page, each as a picture of its own."""
+        return replace(self, later=()), *self.later
+
+    @property
+    def frames(self) -> tuple["Picture", ...]:
+        """The frames or pages that a mask applies to."""
+        return tuple(filter(self._shares_mask, self.pages))
+
+    @property
+    def animated(self) -> bool:
+        return bool(self.later) and self.later[0].seconds is not None
+
     @property
     def shape(self) -> tuple[int, int]:
         return self.pixels.shape[0], self.pixels.shape[1]
 
     @property
     def colours(self) -> NDArray[Any]:
-        return self.pixels[..., : _COLOUR_CHANNELS[self.model]]
+        return self.pixels[..., : COLOUR_CHANNELS[self.model]]
 
     @property
     def alpha(self) -> NDArray[Any]:
@@ -89,12 +143,39 @@ class Picture:
 
     @property
     def further_channels(self) -> int:
-        return self.pixels.shape[2] - _COLOUR_CHANNELS[self.model] - self.has_alpha
+        return self.pixels.shape[2] - COLOUR_CHANNELS[self.model] - self.has_alpha
 
     @property
     def straight_alpha(self) -> bool:
         """The `alpha` argument of `fill`: premultiplied channels are filled as they are."""
         return self.has_alpha and not self.premultiplied
+
+    @property
+    def wrap(self) -> str | None:
+        """The `wrap` argument of `fill`: the sides of a full panorama join."""
+        return "x" if self.metadata.xmp and xmp.is_full_panorama(self.metadata.xmp, self.shape) else None
+
+    def nodata(self, given: float | None = None) -> float | None:
+        """The `nodata` argument of `fill`: what a stored value, `given` or declared, is among the pixels."""
+        value, dtype = self.metadata.nodata if given is None else given, self.pixels.dtype
+        if dtype.kind == "f":
+            return math.nan if value is None else -value if self.encoding.negative else value
+        if value is None or (given is None and self.encoding.palette is not None):
+            return None
+        bits = self.encoding.bits if self.encoding.palette is None else None
+        low, high = (0, 2**bits - 1) if bits else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+        if not low <= value <= high or value % 1:
+            return None
+        sample = np.array(int(value), dtype)
+        sample = widen(sample, bits) if bits else sample
+        return int(~sample if self.encoding.negative else sample)
+
+    def with_frames(self, arrays: Iterable[NDArray[Any]]) -> "Picture":
+        """Return the picture with new values in each of its `frames`."""
+        waiting = iter(arrays)
+        return self.of_pages(
+            [page.with_pixels(next(waiting)) if self._shares_mask(page) else page for page in self.pages]
+        )
 
     def with_pixels(self, pixels: NDArray[Any]) -> "Picture":
         """Return the picture with new values, rounded to the levels that the source's depth has."""
@@ -105,3 +186,10 @@ class Picture:
 
     def noting(self, *notes: str) -> "Picture":
         return replace(self, notes=(*self.notes, *notes))
+
+    def missing(self, note: str) -> "Picture":
+        """Say that a part of the file could not be taken in."""
+        return replace(self.noting(note), partial=True)
+
+    def _shares_mask(self, page: "Picture") -> bool:
+        return page.shape == self.shape and not page.auxiliary

@@ -1,7 +1,7 @@
 """File -> picture: recognise the format, check the size, decode, and turn upright."""
 
-import io
 import logging
+import re
 import stat
 import warnings
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from typing import BinaryIO
 from PIL import Image
 
 from inpaint.errors import InputError
-from inpaint.files.formats.contract import Format, Unreadable
+from inpaint.files.formats.contract import Format, Unreadable, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
 from inpaint.files.metadata import exif, photoshop, xmp
 from inpaint.files.orientation import upright
@@ -22,17 +22,23 @@ from inpaint.files.picture import Picture
 from inpaint.files.wording import cause, named
 
 MAX_PIXELS = 150_000_000
-_MAX_DPI = 1_000_000
+_DPI_RANGE = (1e-6, exif.MAX_DPI)
+# How the codecs say that they have met something that they do not know.
+_UNSUPPORTED = re.compile("unsupported|not supported|not (yet )?implemented|requires the", re.IGNORECASE)
 
 # With no handler at all, Python prints a library's remarks on each odd file to stderr.
 for _library in ("imagecodecs", "tifffile", "PIL"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
+    warnings.filterwarnings("ignore", module=_library)
 
 
 def read_picture(path: Path, max_pixels: int = MAX_PIXELS, *, role: str = "picture") -> Picture:
     """Read a picture of any known format. `role` is what an error calls the file."""
     with open_input(Path(path), role) as stream:
-        return upright(_cleaned(_decode(stream, max_pixels)))
+        picture = _decode(stream, max_pixels)
+        pages = [upright(_cleaned(replace(page, format=picture.format))) for page in picture.pages]
+    notes = dict.fromkeys(note for page in pages for note in page.notes)
+    return replace(Picture.of_pages(pages), notes=tuple(notes), partial=any(page.partial for page in pages))
 
 
 def format_of(path: Path) -> Format | None:
@@ -67,23 +73,26 @@ def open_input(path: Path, role: str) -> Iterator[BinaryIO]:
 def _decode(stream: BinaryIO, max_pixels: int) -> Picture:
     kind = recognise(stream.read(HEADER_BYTES))
     stream.seek(0)
+    codec = kind.codec
     try:
-        with warnings.catch_warnings(action="ignore"):
-            picture = kind.read(stream, partial(_check_size, max_pixels))
+        picture = codec.read(stream, partial(_check_size, max_pixels))
     except (Unreadable, MemoryError):
         raise
     except Image.DecompressionBombError as error:
         raise Unreadable(f"declares more pixels than a {kind.name} file may have here") from error
     except Exception as error:  # on damaged data the codecs raise errors of every class
+        if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(str(error)):
+            raise unsupported(kind.name) from error
         raise Unreadable(f"is a truncated or damaged {kind.name} file") from error
     return replace(picture, format=kind.name)
 
 
-def _check_size(max_pixels: int, width: int, height: int) -> None:
+def _check_size(max_pixels: int, width: int, height: int, frames: int = 1) -> None:
     if width < 1 or height < 1:
         raise ValueError("no pixels")
-    if width * height > max_pixels:
-        raise Unreadable(f"is {width}×{height}, over the limit of {max_pixels / 1e6:g} megapixels")
+    if width * height * frames > max_pixels:
+        size = f"{width}×{height}" + f" in each of {frames:,} frames" * (frames > 1)
+        raise Unreadable(f"is {size}, over the limit of {max_pixels / 1e6:g} megapixels")
 
 
 def _cleaned(picture: Picture) -> Picture:
@@ -93,7 +102,7 @@ def _cleaned(picture: Picture) -> Picture:
     if old.exif:
         try:
             block = exif.without_previews(old.exif.removeprefix(exif.PREFIX).removeprefix(exif.PREFIX))
-            dpi = dpi or exif.resolution(io.BytesIO(block))
+            dpi = dpi or exif.stated_resolution(block)
         except ValueError:
             block, picture = None, picture.noting("The EXIF data is damaged, and is left out.")
     metadata = replace(
@@ -101,6 +110,6 @@ def _cleaned(picture: Picture) -> Picture:
         exif=block,
         xmp=old.xmp and xmp.without_previews(old.xmp),
         photoshop=old.photoshop and photoshop.without_previews(old.photoshop),
-        dpi=dpi if dpi and all(1 / _MAX_DPI < dots < _MAX_DPI for dots in dpi) else None,
+        dpi=dpi if dpi and _DPI_RANGE[0] < min(dpi) <= max(dpi) < _DPI_RANGE[1] else None,
     )
     return replace(picture, metadata=metadata)

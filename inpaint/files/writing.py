@@ -1,6 +1,7 @@
 """Picture -> file, and the checks that can be made before a solve."""
 
 import os
+import struct
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +10,15 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.files.atomic import atomic_write, check_writable
-from inpaint.files.fitting import fit
+from inpaint.files.fitting import depth_losses, fit, held_pages
 from inpaint.files.formats.contract import Format
 from inpaint.files.formats.registry import FORMATS, SUFFIXES
 from inpaint.files.picture import Picture
 from inpaint.files.wording import listed, named, size_in_words
+
+
+class EncoderFailed(InputError):
+    """The format's library refused a picture that another format would take."""
 
 
 def write_picture(path: Path, picture: Picture, *, strip_metadata: bool = False) -> list[str]:
@@ -22,17 +27,41 @@ def write_picture(path: Path, picture: Picture, *, strip_metadata: bool = False)
     check_size(path, picture)
     target = _format_for(path)
     if strip_metadata:
-        picture = replace(picture, metadata=picture.metadata.colour_only())
+        picture = Picture.of_pages(
+            [replace(page, metadata=page.metadata.stripped()) for page in picture.pages]
+        )
     picture = fit(picture, target)
     notes = list(picture.notes)
     try:
-        data = target.write(picture, notes.append)
-    except (OSError, RuntimeError, ValueError) as error:
+        data = target.codec.write(picture, notes.append)
+    except (OSError, RuntimeError, ValueError, TypeError, struct.error) as error:
         reason = " ".join(str(error).split()).rstrip(".")
-        raise InputError(f"The output {named(path)} cannot be written as {target.name}: {reason}.") from error
+        raise EncoderFailed(
+            f"The output {named(path)} cannot be written as {target.name}: {reason}."
+        ) from error
     with atomic_write(path) as stream:
         stream.write(data)
-    return notes
+    return list(dict.fromkeys(notes))
+
+
+def losses(picture: Picture, suffix: str) -> list[str]:
+    """The notes that writing would give, but for those that only the encoder can."""
+    return list(fit(picture, SUFFIXES[suffix]).notes)
+
+
+def written_part(path: Path, picture: Picture) -> Picture:
+    """The frames or pages that `path` will hold. Its notes say what is left out."""
+    return held_pages(replace(picture, notes=()), _format_for(path))
+
+
+def check_holds_all(path: Path, picture: Picture) -> None:
+    """Refuse to replace the picture's own file with fewer pictures, channels or bits than it has."""
+    target = _format_for(path)
+    if picture.partial or written_part(path, picture).notes or depth_losses(picture, target):
+        raise InputError(
+            f"The output {named(path)} would replace the picture with less than it holds "
+            "(frames, further pictures, layers or depth); choose another name."
+        )
 
 
 def check_output(path: Path, *, inputs: Iterable[Path | None] = (), overwrite: bool = False) -> None:
@@ -61,6 +90,10 @@ def same_file(first: Path, second: Path) -> bool:
         return Path(first).samefile(second)
     except OSError:
         return os.path.realpath(first) == os.path.realpath(second)
+
+
+def own_suffix(picture: Picture) -> str:
+    return next(kind.suffixes[0] for kind in FORMATS if kind.name == picture.format)
 
 
 def lossless_suffix(picture: Picture) -> str:

@@ -5,7 +5,7 @@ import struct
 import zlib
 
 import numpy as np
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageSequence
 from PIL.ExifTags import IFD, Base
 
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -89,3 +89,40 @@ def png(samples, bits, colour_type, extra=b"", size=None):
     header = struct.pack(">IIBB3x", *(size or samples.shape[1::-1]), bits, colour_type)
     data = zlib.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes())
     return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + extra + chunk(b"IDAT", data) + chunk(b"IEND", b"")
+
+
+def film(count=4, ground=None):
+    """A still ground, and a white square that crosses its bottom."""
+    frames = [(scene() if ground is None else ground).copy() for _ in range(count)]
+    for number, frame in enumerate(frames):
+        frame[40:46, 4 + 8 * number : 10 + 8 * number] = 255
+    return frames
+
+
+def save_film(path, frames, **options):
+    first, *later = (frame if isinstance(frame, Image.Image) else Image.fromarray(frame) for frame in frames)
+    return save(path, first, save_all=True, append_images=later, **options)
+
+
+def played(path, mode="RGB"):
+    """The frames, their durations in milliseconds and the loop count, as Pillow finds them."""
+    image = Image.open(io.BytesIO(path.read_bytes()))
+    frames, durations = [], []
+    for frame in ImageSequence.Iterator(image):
+        frames.append(np.asarray(frame.convert(mode)))
+        durations.append(frame.info.get("duration"))
+    return np.array(frames), durations, image.info.get("loop")
+
+
+def with_property(data, kind, body):
+    """Turn the ICC profile of a small AVIF or HEIC, which must be 4 bytes shorter than `body`, into a box."""
+    data = bytearray(data)
+    start = data.index(b"colrprof") - 4
+    place, number = data.index(b"ipco") + 4, 1
+    while place < start:
+        place, number = place + int.from_bytes(data[place : place + 4]), number + 1
+    data[start + 4 : start + 8 + len(body)] = kind + body
+    links = data.index(b"ipma") + 15
+    others = [link for link in data[links : links + data[links - 1]] if link & 127 != number]
+    data[links : links + len(others) + 1] = bytes([*others, number | 128 * (kind == b"clap")])
+    return bytes(data)

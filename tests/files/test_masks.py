@@ -108,6 +108,22 @@ def test_a_feathered_edge_is_cut_where_it_was_drawn(tmp_path, as_alpha):
     assert "over half their full strength" in notes[0]
 
 
+@pytest.mark.parametrize("core", [0, 1, 3])
+def test_colour_fringes_do_not_turn_black_on_white_round(tmp_path, core):
+    sheet = np.full((*SHAPE, 3), 255, np.uint8)
+    sheet[10:50, 30 : 32 + core] = [(255, 182, 102), *[(0, 0, 0)] * core, (102, 182, 255)]
+    sheet[60:63, 30:60] = 0
+    mask = read_mask(save(tmp_path / "text.png", sheet), SHAPE)[0]
+    assert mask[sheet.min(axis=2) == 255].all()
+    assert not mask[sheet.max(axis=2) == 0].any()
+
+
+def test_thin_coloured_strokes_beside_black_ones_are_marks(tmp_path):
+    sheet = np.full((*SHAPE, 3), 255, np.uint8)
+    sheet[10, 5:90], sheet[20, 5:90], sheet[30:40, 5:90] = (255, 0, 0), (0, 255, 255), 0
+    assert np.array_equal(read_mask(save(tmp_path / "pens.png", sheet), SHAPE)[0], sheet.min(axis=2) == 0)
+
+
 def test_only_an_ambiguous_mask_has_notes(tmp_path):
     def notes(name):
         return read_mask(save(tmp_path / name, SAVED[name][0]), SHAPE)[1]

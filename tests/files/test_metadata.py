@@ -5,7 +5,7 @@ import numpy as np
 import pillow_heif
 import pytest
 import tifffile
-from PIL import Image, JpegImagePlugin, PngImagePlugin
+from PIL import Image, ImageFile, JpegImagePlugin, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 
 from inpaint.files import Picture, read_picture, viewable, write_picture
@@ -79,6 +79,114 @@ def test_no_thumbnail_survives(tmp_path, suffix, thumbnail):
     assert (tags[Base.Make], tags.get_ifd(IFD.IFD1)) == ("Cam", {})
     kept = read_picture(target).metadata.photoshop
     assert kept == (resource(1028, b"\x1c\x02x\0\x07Caption") if suffix in HOLDERS[:3] else None)
+
+
+def phone_exif(note):
+    """As phones write it: tags of odd types, private ones in the first directory, and a maker note at 200."""
+    first = [
+        (271, 2, 4, b"Cam"),
+        (274, 3, 1, b"\1"),
+        (305, 7, 2, b"v1"),
+        (34665, 4, 1, b"\x60"),
+        (39424, 2, 3, b"14"),
+    ]
+    second = [(37500, 7, len(note), b"\xc8"), (37510, 129, 3, "é".encode()), (41729, 1, 1, b"\1")]
+    tables = (
+        struct.pack("<H", len(rows)) + b"".join(struct.pack("<HHI4s", *row) for row in rows)
+        for rows in (first, second)
+    )
+    return (b"II*\0\x08\0\0\0" + next(tables)).ljust(96, b"\0") + next(tables).ljust(104, b"\0") + note
+
+
+@pytest.mark.parametrize("between", HOLDERS)
+def test_a_phones_exif_survives_with_its_maker_note_in_place(tmp_path, between):
+    block = phone_exif(b"offsets from the block's start")
+    path = save(tmp_path / "in.jpg", scene(), exif=b"Exif\0\0" + block)
+    for name in (f"between{between}", "out.jpg"):
+        notes = write_picture(tmp_path / name, read_picture(path))
+        path = tmp_path / name
+    result = opened(path).info["exif"][6:]
+    assert result[200:230] == block[200:]
+    assert struct.pack("<HHII", 37500, 7, 30, 200) in result
+    assert struct.pack("<HHI4s", 37510, 129, 3, "é".encode()) in result
+    if between == ".tif":
+        assert opened(tmp_path / "between.tif").tag_v2[39424] == "14"
+        assert "the TIFF tag 39424" in notes[0]
+    else:
+        assert result == block
+
+
+def test_exif_too_long_for_jpeg_loses_only_its_long_entries(tmp_path):
+    picture = read_picture(save(tmp_path / "in.png", scene(), exif=phone_exif(b"x" * 70_000)))
+    assert "longest entries are left out" in write_picture(tmp_path / "out.jpg", picture)[-1]
+    tags = opened(tmp_path / "out.jpg").getexif()
+    assert (tags[Base.Make], Base.SceneType in tags.get_ifd(IFD.Exif)) == ("Cam", True)
+
+
+def test_parts_of_a_file_that_no_output_takes_are_named(tmp_path):
+    def notes(name, change):
+        path = save(tmp_path / name, scene())
+        path.write_bytes(change(path.read_bytes()))
+        return read_picture(path).notes
+
+    def riff(data):
+        return b"RIFF" + struct.pack("<I", len(data) + 2) + data[8:] + b"C2PA\2\0\0\0ab"
+
+    assert notes("a.jpg", lambda data: data[:2] + b"\xff\xeb\0\4JP" + data[2:] + b"SEFT") == (
+        "The file's other segments (APP11 and a trailer) are left out.",
+    )
+    assert "video" in notes("b.jpg", lambda data: data + b"ftypmp42" * 99)[0]
+    assert "(prVW)" in notes("c.png", lambda data: data[:33] + chunk(b"prVW", SECRET) + data[33:])[0]
+    assert "(C2PA)" in notes("d.webp", riff)[0]
+    assert "(XMP Data)" in notes("e.gif", lambda data: data[:-1] + b"!\xff\x0bXMP DataXMP\1x\0;")[0]
+
+
+def test_a_pngs_scale_and_other_remarks_are_kept_or_named(tmp_path):
+    remarks = [
+        chunk(b"sBIT", b"\5\6\5"),
+        chunk(b"sCAL", b"\x011e-6\x001e-6"),
+        chunk(b"pHYs", struct.pack(">IIB", 2, 1, 0)),
+        chunk(b"grAb", bytes(8)),
+    ]
+    (tmp_path / "in.png").write_bytes(png(noise(), 8, 2, b"".join(remarks)))
+    picture = read_picture(tmp_path / "in.png")
+    write_picture(tmp_path / "out.png", picture)
+    assert all(remark in (tmp_path / "out.png").read_bytes() for remark in remarks)
+    assert write_picture(tmp_path / "out.tif", picture) == [
+        "TIFF cannot hold the PNG chunks (sCAL, pHYs, grAb)."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("tags", "wrap"),
+    [
+        ('GPano:ProjectionType="equirectangular"', "x"),
+        ("<GPano:ProjectionType>equirectangular</GPano:ProjectionType>", "x"),
+        ('GPano:ProjectionType="flat"', None),
+        ("{round} {full}='640' {width}='640' {height}='480'", "x"),
+        ("{round} {full}='900' {width}='640' {height}='480'", None),
+        ("{round} {full}='960' {width}='960' {height}='480'", None),  # cropped since it was tagged
+    ],
+)
+def test_only_a_full_panorama_wraps(tmp_path, tags, wrap):
+    packet = tags.format(
+        round="GPano:ProjectionType='equirectangular'",
+        full="GPano:FullPanoWidthPixels",
+        width="GPano:CroppedAreaImageWidthPixels",
+        height="GPano:CroppedAreaImageHeightPixels",
+    )
+    assert read_picture(save(tmp_path / "in.jpg", scene(), xmp=packet.encode())).wrap == wrap
+
+
+@pytest.mark.parametrize("shape", [(200, 300), (3000, 1)])
+def test_the_harshest_grain_fits_a_progressive_jpeg(tmp_path, monkeypatch, shape):
+    with monkeypatch.context() as patch:
+        patch.setattr(ImageFile, "MAXBLOCK", 2**22)
+        grain = noise(shape=shape) // 128 * 255
+        source = save(tmp_path / "in.jpg", grain, quality=100, subsampling=0, progressive=True)
+    write_picture(tmp_path / "out.jpg", read_picture(source))
+    assert opened(tmp_path / "out.jpg").info["progressive"]
+    assert distance(opened(tmp_path / "out.jpg"), grain) < 2
 
 
 def test_a_preview_in_a_maker_note_is_erased(tmp_path):
@@ -186,14 +294,6 @@ def test_metadata_that_does_not_fit_is_told(photo):
     ]
     large = read_picture(save(photo.with_name("in.webp"), scene(), xmp=b" " * 70_000))
     assert "XMP data is over the 64 kB" in write_picture(photo.with_name("out.jpg"), large)[-1]
-
-
-@pytest.mark.parametrize("suffix", [".gif", ".png", ".tif", ".webp", ".avif"])
-def test_further_frames_are_told(tmp_path, suffix):
-    others = [Image.fromarray(255 - scene()), Image.fromarray(scene() // 2)]
-    picture = read_picture(save(tmp_path / f"in{suffix}", scene(), save_all=True, append_images=others))
-    assert distance(picture.colours, scene()) < 5
-    assert picture.notes[0].startswith("The file has 3 ")
 
 
 def test_a_view_is_in_srgb_whatever_the_profile(tmp_path):

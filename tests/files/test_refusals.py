@@ -4,6 +4,7 @@ import struct
 import subprocess
 import sys
 
+import imagecodecs
 import numpy as np
 import pillow_heif
 import pytest
@@ -12,7 +13,7 @@ from PIL import Image
 
 from inpaint.errors import InputError
 from inpaint.files import read_picture, viewable, write_picture
-from tests.files.samples import ICC, XMP, exif, noise, png, save
+from tests.files.samples import ICC, XMP, distance, exif, noise, png, save, scene
 
 FORMATS = ["PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "AVIF", "HEIC"]
 
@@ -159,3 +160,39 @@ def test_a_rare_tiff_is_not_called_damaged(tmp_path, dtype, photometric):
     tifffile.imwrite(tmp_path / "in.tif", noise().astype(dtype), photometric=photometric)
     with pytest.raises(InputError, match="rare kind of TIFF"):
         read_picture(tmp_path / "in.tif")
+
+
+def rare_files():
+    jpeg, avif, bmp = (bytearray(encoded(kind)) for kind in ("JPEG", "AVIF", "BMP"))
+    frame = jpeg.index(b"\xff\xc0\0\x11")
+    avif[avif.index(b"nclx") + 9] = 10  # BT.2020 with constant luminance
+    header = struct.pack("<IiiHHIIiiII3I", 40, 2, 2, 1, 32, 3, 16, 0, 0, 0, 0, 0xFF000000, 0xFF0, 0xFF0000)
+    return {
+        "hierarchical JPEG": jpeg[: frame + 1] + b"\xc5" + jpeg[frame + 2 :],
+        "JPEG-LS": imagecodecs.jpegls_encode(noise()),
+        "JPEG with its height last": jpeg[: frame + 5] + bytes(2) + jpeg[frame + 7 :],
+        "AVIF with a rare matrix": avif,
+        "HEIC with a rare codec": encoded("HEIC").replace(b"hvc1", b"vvc1"),
+        "BMP with rare bit fields": b"BM" + struct.pack("<III", 82, 0, 66) + header + bytes(16),
+        "BMP that holds a PNG": bmp[:30] + b"\5" + bmp[31:],
+        "PNG of a million columns": png(np.zeros((1, 1_000_001)), 1, 0),
+    }
+
+
+def test_a_rare_kind_is_called_unsupported_and_not_damaged(tmp_path):
+    for name, data in rare_files().items():
+        (tmp_path / name).write_bytes(data)
+        with pytest.raises(InputError, match="unsupported") as refusal:
+            read_picture(tmp_path / name)
+        assert "damaged" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("bits", "lossless"), [(12, False), (8, True), (12, True), (16, True)])
+def test_deep_and_lossless_jpegs_are_read(tmp_path, bits, lossless):
+    samples = (scene().astype(int) << (bits - 8)).astype("u1" if bits == 8 else "u2")
+    (tmp_path / "in.jpg").write_bytes(
+        imagecodecs.jpeg8_encode(samples, 99, bitspersample=bits, lossless=lossless)
+    )
+    picture = read_picture(tmp_path / "in.jpg")
+    assert distance(viewable(picture), scene()) < 1.5
+    assert (f"cannot hold {bits} bits" in write_picture(tmp_path / "out.jpg", picture)[0]) == (bits > 8)

@@ -17,6 +17,15 @@ SEEDS = st.integers(0, 999)
 PNG_LAYOUTS = [(bits, 0, 1) for bits in (1, 2, 4, 8, 16)] + [
     (bits, *layout) for bits in (8, 16) for layout in ((2, 3), (4, 2), (6, 4))
 ]
+EXTRAS = [
+    (),
+    ("unassalpha",),
+    ("assocalpha",),
+    ("unspecified",),
+    ("unassalpha", "unspecified"),
+    ("unspecified", "unspecified", "unassalpha"),
+    ("unspecified", "assocalpha", "unassalpha"),
+]
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
 
@@ -49,7 +58,7 @@ def test_png_keeps_every_depth_and_colour_type(folder, layout, shape, seed):
 @given(
     st.sampled_from(["uint8", "uint16", "int16", "uint32", "float16", "float32", "float64"]),
     st.sampled_from([("minisblack", 1), ("miniswhite", 1), ("rgb", 3), ("separated", 4)]),
-    st.sampled_from([(), ("unassalpha",), ("assocalpha",), ("unassalpha", "unspecified"), ("unspecified",)]),
+    st.sampled_from(EXTRAS),
     st.sampled_from([{}, {"tile": (16, 16)}, {"byteorder": ">"}, {"bigtiff": True}, {"rowsperstrip": 2}]),
     st.sampled_from([None, "lzw", "zlib", "packbits"]),
     st.booleans(),
@@ -68,7 +77,7 @@ def test_tiff_keeps_every_sample(folder, dtype, colour, extras, layout, compress
     with tifffile.TiffFile(target) as file:
         page = file.pages.first
         assert page.asarray().dtype == dtype
-        assert np.array_equal(page.asarray().reshape(samples.shape), samples)
+        assert np.array_equal(file.asarray(), stored)
         assert page.photometric.name.lower() == photometric
         assert tuple(tifffile.EXTRASAMPLE(extra).name.lower() for extra in page.extrasamples) == extras
     assert notes == []

@@ -1,79 +1,124 @@
-"""AVIF. Pillow's codec has the metadata but only 8 bits; imagecodecs' has the depth but no metadata."""
+"""AVIF. The codec is libavif through imagecodecs, since Pillow's has only 8 bits."""
 
-import re
-from dataclasses import replace
-from typing import BinaryIO
+import math
+import struct
+from fractions import Fraction
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL.AvifImagePlugin import AvifImageFile
-from PIL.ExifTags import Base
+from numpy.typing import NDArray
 
-from inpaint.files.colour import at_depth
 from inpaint.files.depth import narrow, widen
-from inpaint.files.formats import heif_boxes
-from inpaint.files.formats.contract import CheckSize, Format, Note, first_of_several
-from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
-from inpaint.files.metadata import exif
-from inpaint.files.orientation import UPRIGHT
-from inpaint.files.picture import Picture
+from inpaint.files.formats import heif, heif_boxes
+from inpaint.files.formats.animation import animation
+from inpaint.files.formats.cicp import SRGB
+from inpaint.files.formats.contract import CheckSize, Note
+from inpaint.files.formats.heif import SAMPLES
+from inpaint.files.formats.heif_boxes import Box
+from inpaint.files.picture import Encoding, Picture
+from inpaint.runtime.threads import thread_count
 
 _QUALITY = 90  # of 100
 _SPEED = 8  # of 10
-_MAX_BITS = 12
-_CODEC_FLAGS = re.compile(rb"av1C\x81.(.)", re.DOTALL)
-_HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20
+_TWELVE_BITS = 0x20
+# EXIF's codes, by the mirror's axis and then by the number of quarter turns, which come first.
+_ORIENTATIONS = {b"": (1, 8, 3, 6), b"\0": (4, 5, 2, 7), b"\1": (2, 7, 4, 5)}
+_FINEST_CLOCK = 90_000  # ticks a second
+_FOR_EVER = 2**64 - 1
 
 
 def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     data = stream.read()
-    heif_boxes.check_declared_sizes(data, check_size)
-    stream.seek(0)
-    image = AvifImageFile(stream)
-    check_size(*image.size)
-    # Pillow reports the container's rotation, which alone counts, as this tag.
-    orientation = image.getexif().get(Base.Orientation, UPRIGHT) if "exif" in image.info else UPRIGHT
-    picture = from_pillow(image, orientation=orientation, lossy=True)
-    metadata = replace(picture.metadata, cicp=heif_boxes.read_cicp(data))
-    codec = _CODEC_FLAGS.search(data)
-    if codec and codec[1][0] & _HIGH_DEPTH:
-        bits = 12 if codec[1][0] & _TWELVE_BITS else 10
-        pixels = widen(imagecodecs.avif_decode(data, index=0), bits)
-        picture = Picture.from_array(pixels, encoding=replace(picture.encoding, bits=bits))
-    return first_of_several(replace(picture, metadata=metadata), image.n_frames, "frames")
+    container = heif.Container(data, "AVIF", check_size, as_sequence=True)
+    seconds, plays = _timing(container.track, check_size) if container.track else ([], 1)
+    with container.decoding():
+        # Asked for one frame of several, imagecodecs writes them all, past the end of its array.
+        samples = imagecodecs.avif_decode(data, numthreads=thread_count())
+    bits = None if samples.dtype == np.uint8 else 12 if container.body(b"av1C")[2] & _TWELVE_BITS else 10
+    frames = [
+        _cropped(np.atleast_3d(frame), container.body(b"clap"))
+        for frame in (samples if len(seconds) > 1 else [samples])
+    ]
+    frames = [widen(frame, bits) if bits else frame for frame in frames]
+    mirror = bytes(axis & 1 for axis in container.body(b"imir")[:1])
+    orientation = _ORIENTATIONS[mirror][int.from_bytes(container.body(b"irot")) % 4]
+    picture = container.described(
+        Picture.from_array(frames[0], encoding=Encoding(bits=bits, orientation=orientation, lossy=True))
+    )
+    return animation(picture, frames, seconds, plays) if len(frames) > 1 else picture
+
+
+def _cropped(frame: NDArray[Any], aperture: bytes) -> NDArray[Any]:
+    """The clean aperture is a width, a height, and how far its centre is from the picture's, as ratios."""
+    if not aperture:
+        return frame
+    width, height, right, down = (Fraction(*ratio) for ratio in struct.iter_unpack(">iI", aperture))
+    left = max(math.floor((frame.shape[1] - width) / 2 + right), 0)
+    top = max(math.floor((frame.shape[0] - height) / 2 + down), 0)
+    cropped = frame[top : top + round(height), left : left + round(width)]
+    if not cropped.size:
+        raise ValueError("the crop holds no pixel")
+    return cropped
+
+
+def _timing(track: Box, check_size: CheckSize) -> tuple[list[Fraction], int]:
+    """Return how long each frame shows, and how many times they all do."""
+    header, clock = track.one(b"tkhd").body, track.one(b"mdia", b"mdhd").body
+    count = int.from_bytes(track.one(*SAMPLES, b"stsz").body[8:12])
+    width, height = struct.unpack(">H2xH2x", header[-8:])
+    check_size(width, height, count)
+    rate, ticks = int.from_bytes(clock[20:24] if clock[0] else clock[12:16]), list[int]()
+    for run, length in struct.iter_unpack(">II", track.one(*SAMPLES, b"stts").body[8:]):
+        ticks += [length] * min(run, count - len(ticks))
+    seconds = [Fraction(length, rate) for length in ticks + (ticks[-1:] or [1]) * (count - len(ticks))]
+
+    edits = next((box.body for box in track.all(b"edts", b"elst")), None)
+    if edits and not edits[3] & 1:
+        return seconds, 1
+    total = header[28:36] if header[0] else header[20:24]
+    if not edits or not total.strip(b"\xff"):  # browsers repeat a file that does not say
+        return seconds, 0
+    return seconds, math.ceil(int.from_bytes(total) / int.from_bytes(edits[8 : 16 if edits[0] else 12]))
 
 
 def write(picture: Picture, note: Note) -> bytes:
-    metadata = picture.metadata
-    block = exif.with_resolution(metadata.exif, metadata.dpi)
-    if picture.pixels.dtype == np.uint16 and not (metadata.icc or block or metadata.xmp):
-        bits = 10 if picture.encoding.bits == 10 else _MAX_BITS
-        samples = narrow(picture.pixels, bits).copy()
-        data = imagecodecs.avif_encode(samples, _QUALITY, speed=_SPEED, bitspersample=bits)
-    else:
-        if picture.pixels.dtype == np.uint16:
-            note("AVIF with metadata is written with 8 bits a channel; PNG and TIFF keep both.")
-        data = saved(
-            to_pillow(at_depth(picture, np.uint8)),
-            "AVIF",
-            quality=_QUALITY,
-            speed=_SPEED,
-            subsampling="4:4:4" if picture.model == "RGB" else None,
-            icc_profile=metadata.icc,
-            exif=block,
-            xmp=metadata.xmp,
+    samples = np.stack([frame.pixels for frame in picture.pages])
+    bits = 8 if samples.dtype == np.uint8 else 10 if picture.encoding.bits == 10 else 12
+    primaries, transfer = picture.metadata.cicp or SRGB
+    data = imagecodecs.avif_encode(
+        narrow(samples, bits) if bits > 8 else samples,
+        _QUALITY,
+        speed=_SPEED,
+        bitspersample=bits,
+        primaries=primaries,
+        transfer=transfer,
+        numthreads=thread_count(),
+    )
+    root = heif_boxes.parse(bytes(data))
+    if picture.later:
+        _set_timing(
+            root.one(b"moov"), [frame.seconds or Fraction(0) for frame in picture.pages], picture.plays
         )
-    return heif_boxes.with_cicp(bytes(data), metadata.cicp)
+    return heif.with_metadata(root, len(data), picture.metadata)
 
 
-AVIF = Format(
-    name="AVIF",
-    suffixes=(".avif",),
-    signature=rb"....ftyp(?:avi[fs]|m[is]f1(?:....)+?avi[fs])",
-    read=read,
-    write=write,
-    metadata=("icc", "cicp", "exif", "xmp", "dpi"),
-    bits=_MAX_BITS,
-    lossy=True,
-    max_side=32_768,
-)
+def _set_timing(movie: Box, seconds: list[Fraction], plays: int) -> None:
+    """imagecodecs gives each frame one second. libavif writes all these boxes with 64-bit times."""
+    rate = min(math.lcm(1000, *(length.denominator for length in seconds)), _FINEST_CLOCK)
+    ticks = [min(max(round(length * rate), 1), 2**32 - 1) for length in seconds]
+    once, total = sum(ticks), sum(ticks) * plays or _FOR_EVER
+
+    def patch(box: Box, start: int, layout: str, *numbers: int) -> None:
+        box.body = (
+            box.body[:start] + struct.pack(layout, *numbers) + box.body[start + struct.calcsize(layout) :]
+        )
+
+    patch(movie.one(b"mvhd"), 20, ">IQ", rate, total)
+    for track in movie.all(b"trak"):
+        patch(track.one(b"tkhd"), 28, ">Q", total)
+        patch(track.one(b"mdia", b"mdhd"), 20, ">IQ", rate, once)
+        for edits in track.all(b"edts", b"elst"):
+            patch(edits, 3, ">BIQ", plays != 1, 1, once)
+        runs = b"".join(struct.pack(">II", 1, length) for length in ticks)
+        track.one(*SAMPLES, b"stts").body = struct.pack(">4xI", len(ticks)) + runs

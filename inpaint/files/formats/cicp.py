@@ -1,5 +1,7 @@
 """Colour stated by ITU-T H.273 code points, as PNG, HEIC and AVIF allow."""
 
+SRGB = (1, 13)
+
 _UNSPECIFIED = 2
 _SRGB_PRIMARIES = (1, _UNSPECIFIED)
 _SRGB_CURVES = (1, 6, 13, _UNSPECIFIED)  # viewers show stills with the video curves 1 and 6 as sRGB

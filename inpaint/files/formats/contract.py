@@ -1,13 +1,12 @@
-"""How a format is declared."""
+"""How a format is declared, and what its module must provide."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import BinaryIO, Literal
+from fractions import Fraction
+from importlib import import_module
+from typing import BinaryIO, Literal, Protocol, cast
 
 from inpaint.files.picture import Model, Picture
-
-CheckSize = Callable[[int, int], None]
-"""A reader calls this with the width and height in the header, before it decodes anything."""
 
 Note = Callable[[str], None]
 """A writer calls this with a sentence for each thing that it has to change."""
@@ -15,8 +14,28 @@ Note = Callable[[str], None]
 CAMERA_RAW = "is a camera raw file; develop it to TIFF or JPEG first"
 
 
+class CheckSize(Protocol):
+    """A reader calls this with what the headers declare, before it decodes anything."""
+
+    def __call__(self, width: int, height: int, frames: int = 1) -> None: ...
+
+
 class Unreadable(Exception):
     """The message completes the sentence "The picture NAME ..."."""
+
+
+def unsupported(kind: str, advice: str = "save it again with another program") -> Unreadable:
+    return Unreadable(f"is a rare kind of {kind}, which is unsupported; {advice}")
+
+
+class Codec(Protocol):
+    """The module in this folder that is named after a format."""
+
+    def read(self, stream: BinaryIO, check_size: CheckSize) -> Picture:
+        """Return the pixels and metadata as stored. Any exception but `Unreadable` means damage."""
+
+    def write(self, picture: Picture, note: Note) -> bytes | bytearray:
+        """Encode a picture that has been fitted to the format."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +44,6 @@ class Format:
     suffixes: tuple[str, ...]
     signature: bytes
     """A regular expression that matches the start of a file."""
-    read: Callable[[BinaryIO, CheckSize], Picture]
-    """Returns the pixels and metadata as stored. Any exception but `Unreadable` means damage."""
-    write: Callable[[Picture, Note], bytes | bytearray]
-    """Gets a picture that has been fitted to the fields below."""
     metadata: tuple[str, ...]
     """The fields of `Metadata` that it holds."""
     bits: int | None = 8
@@ -38,9 +53,12 @@ class Format:
     palette: Literal["never", "opaque", "any", "always"] = "never"
     lossy: bool = False
     max_side: int = 2**31 - 1
+    several: Literal["frames", "pages"] | None = None
+    """Whether it holds an animation, or any pictures one after another."""
+    tick: Fraction | None = None
+    """The seconds of which each frame lasts a whole number."""
 
-
-def first_of_several(picture: Picture, count: int, things: str) -> Picture:
-    if count > 1:
-        return picture.noting(f"The file has {count} {things}; only the first is filled and written.")
-    return picture
+    @property
+    def codec(self) -> Codec:
+        """Imported on first use: the libraries of all the formats would take longer than a small job."""
+        return cast(Codec, import_module(f"inpaint.files.formats.{self.name.lower()}"))

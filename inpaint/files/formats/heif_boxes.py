@@ -1,27 +1,174 @@
-"""The few properties of the HEIF container, which HEIC and AVIF share, that their libraries do not expose."""
+"""The boxes of the HEIF container, which HEIC and AVIF share, and the items that they describe."""
 
-import re
+import io
 import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
-from inpaint.files.formats.cicp import unless_srgb
-from inpaint.files.formats.contract import CheckSize
-
-# Each box is matched with its length, which makes the pattern too long to arise by chance.
-_SIZE = re.compile(rb"\0\0\0\x14ispe\0\0\0\0(.{8})", re.DOTALL)
-_COLOUR = re.compile(rb"\0\0\0\x13colrnclx(.{4})", re.DOTALL)
-
-
-def check_declared_sizes(data: bytes, check_size: CheckSize) -> None:
-    """The libraries would call a huge picture damaged, by limits of their own."""
-    for box in _SIZE.finditer(data):
-        check_size(*struct.unpack(">II", box[1]))
+# The boxes that hold others, with the number of bytes that come first.
+_PARENTS = {
+    **dict.fromkeys((b"iprp", b"ipco", b"moov", b"trak", b"edts", b"mdia", b"minf", b"stbl"), 0),
+    **{b"meta": 4, b"iref": 4, b"iinf": 6, b"stsd": 8, b"av01": 78},
+}
+_IN_FILE, _IN_IDAT = 0, 1  # where an item's data lies
+_ESSENTIAL = 0x8000
 
 
-def read_cicp(data: bytes) -> tuple[int, int] | None:
-    box = _COLOUR.search(data)
-    return unless_srgb(*struct.unpack(">HH", box[1])) if box else None
+@dataclass
+class Box:
+    kind: bytes
+    body: bytes = b""
+    """What comes before the children."""
+    children: list["Box"] = field(default_factory=list)
+
+    def all(self, *path: bytes) -> list["Box"]:
+        if not path:
+            return [self]
+        return [box for child in self.children if child.kind == path[0] for box in child.all(*path[1:])]
+
+    def one(self, *path: bytes) -> "Box":
+        return self.all(*path)[0]
+
+    def __bytes__(self) -> bytes:
+        content = self.body + b"".join(map(bytes, self.children))
+        return struct.pack(">I4s", len(content) + 8, self.kind) + content if self.kind else content
 
 
-def with_cicp(data: bytes, cicp: tuple[int, int] | None) -> bytes:
-    box = _COLOUR.search(data)
-    return data[: box.start(1)] + struct.pack(">HH", *cicp) + data[box.end(1) :] if box and cicp else data
+@dataclass
+class Item:
+    kind: bytes = b""
+    mime: bytes = b""
+    method: int = _IN_FILE
+    extents: list[tuple[int, int]] = field(default_factory=list)
+    """Offsets and lengths."""
+    links: list[int] = field(default_factory=list)
+    """Its properties' numbers, from 1, with `_ESSENTIAL` set in those that a reader may not skip."""
+    references: dict[bytes, list[int]] = field(default_factory=dict)
+
+
+def parse(data: bytes) -> Box:
+    """Return the file as a box with no name. Raise EOFError if it is cut short."""
+    return Box(b"", children=list(_boxes(data)))
+
+
+def _boxes(data: bytes) -> Iterator[Box]:
+    start = 0
+    while start + 8 <= len(data):
+        (size, kind), header = struct.unpack_from(">I4s", data, start), 8
+        if size == 1:
+            size, header = int.from_bytes(data[start + 8 : start + 16]), 16
+        size = size or len(data) - start
+        if not header <= size <= len(data) - start:
+            if kind in (b"ftyp", b"mdat", *_PARENTS):
+                raise EOFError("a box runs past the end")
+            return  # some phones add a trailer that is no box
+        body = data[start + header : start + size]
+        lead = _PARENTS.get(kind, len(body)) + 2 * (kind == b"iinf" and body[0] > 0)
+        yield Box(kind, body[:lead], list(_boxes(body[lead:])))
+        start += size
+
+
+class _Fields(io.BytesIO):
+    """Reads the numbers of a box that starts with a version and flags."""
+
+    def __init__(self, body: bytes) -> None:
+        super().__init__(body)
+        self.version, self.flags = self.number(1), self.number(3)
+
+    def number(self, size: int) -> int:
+        if len(data := self.read(size)) < size:
+            raise EOFError("a box is too short")
+        return int.from_bytes(data)
+
+
+class Meta:
+    """The items of a `meta` box. After changing them, call `store`."""
+
+    def __init__(self, box: Box) -> None:
+        self.box, self.items = box, dict[int, Item]()
+        self.primary = next((int.from_bytes(each.body[4:]) for each in box.all(b"pitm")), 0)
+        for entry in box.all(b"iinf", b"infe"):
+            fields = _Fields(entry.body)
+            item = self._item(fields.number(4 if fields.version > 2 else 2))
+            item.kind = fields.read(6)[2:]
+            item.mime = b";".join(fields.read().split(b"\0")[1:]).rstrip(b";")
+        for table in box.all(b"iloc"):
+            self._read_locations(_Fields(table.body))
+        for table in box.all(b"iprp", b"ipma"):
+            self._read_links(_Fields(table.body))
+        for table in box.all(b"iref"):
+            for reference in table.children:
+                fields, size = _Fields(table.body + reference.body), 4 if table.body[0] else 2
+                targets = self._item(fields.number(size)).references.setdefault(reference.kind, [])
+                targets += [fields.number(size) for _ in range(fields.number(2))]
+
+    def properties(self, number: int) -> list[Box]:
+        places = (link & ~_ESSENTIAL for link in self.items[number].links)
+        return [self.box.one(b"iprp", b"ipco").children[place - 1] for place in places if place]
+
+    def content(self, item: Item, file: bytes) -> bytes:
+        data = self.box.one(b"idat").body if item.method == _IN_IDAT else file
+        return b"".join(data[start : start + (length or len(data))] for start, length in item.extents)
+
+    def check_whole(self, length: int) -> None:
+        for item in self.items.values():
+            if item.method == _IN_FILE and any(start + size > length for start, size in item.extents):
+                raise EOFError("an item runs past the end")
+
+    def add_property(self, box: Box) -> None:
+        """Describe the primary item. What describes must come before what transforms."""
+        boxes = self.box.one(b"iprp", b"ipco").children
+        boxes.append(box)
+        links = self.items[self.primary].links
+        turns = (place for place, each in enumerate(self.properties(self.primary)) if each.kind == b"clap")
+        links.insert(next(turns, len(links)), len(boxes))
+
+    def add_item(self, kind: bytes, mime: bytes, extent: tuple[int, int]) -> None:
+        """Add metadata about the primary item, or about the track that holds this box."""
+        number, info = max(self.items, default=0) + 1, self.box.one(b"iinf")
+        self.items[number] = Item(kind, mime, extents=[extent])
+        names = b"\0" + (mime + b"\0" if mime else b"")
+        info.children.append(Box(b"infe", struct.pack(">B3xH2x4s", 2, number, kind) + names))
+        info.body = struct.pack(">4xH", len(info.children))
+        if self.primary:
+            if not self.box.all(b"iref"):
+                self.box.children.insert(self.box.children.index(info) + 1, Box(b"iref", bytes(4)))
+            self.box.one(b"iref").children.append(Box(b"cdsc", struct.pack(">HHH", number, 1, self.primary)))
+
+    def store(self, shift: int) -> None:
+        """Write the tables again, for data that has moved by `shift` bytes."""
+        locations = struct.pack(">B3xBxH", 1, 0x44, len(self.items))  # offsets and lengths of 4 bytes
+        for number, item in sorted(self.items.items()):
+            locations += struct.pack(">HH2xH", number, item.method, len(item.extents))
+            for start, length in item.extents:
+                locations += struct.pack(">II", start + shift * (item.method == _IN_FILE), length)
+        self.box.one(b"iloc").body = locations
+        linked = [(number, item.links) for number, item in sorted(self.items.items()) if item.links]
+        for table in self.box.all(b"iprp", b"ipma"):
+            table.body = struct.pack(">4xI", len(linked)) + b"".join(
+                struct.pack(">HB", number, len(links)) + bytes(link >> 8 | link & 0x7F for link in links)
+                for number, links in linked
+            )
+
+    def _item(self, number: int) -> Item:
+        return self.items.setdefault(number, Item())
+
+    def _read_locations(self, fields: _Fields) -> None:
+        offset, length = divmod(fields.number(1), 16)
+        base, index = divmod(fields.number(1), 16)
+        size = 4 if fields.version > 1 else 2
+        for _ in range(fields.number(size)):
+            item = self._item(fields.number(size))
+            item.method = fields.number(2) % 16 if fields.version else _IN_FILE
+            fields.number(2)
+            start = fields.number(base)
+            for _ in range(min(fields.number(2), 2**16 if offset + length else 1)):
+                fields.number(index if fields.version else 0)
+                item.extents.append((start + fields.number(offset), fields.number(length)))
+
+    def _read_links(self, fields: _Fields) -> None:
+        for _ in range(fields.number(4)):
+            item = self._item(fields.number(4 if fields.version else 2))
+            for _ in range(fields.number(1)):
+                link = fields.number(2 if fields.flags & 1 else 1)
+                item.links.append(link if fields.flags & 1 else link << 8 & _ESSENTIAL | link & 0x7F)

@@ -20,11 +20,8 @@ def from_pillow(image: Image.Image, **encoding: Any) -> Picture:
         icc=info.get("icc_profile"),
         exif=info.get("exif"),
         xmp=info.get("xmp"),
-        comment=info.get("comment"),
         dpi=info.get("dpi"),
     )
-    if image.mode == "CMYK":
-        return Picture(np.asarray(image), "CMYK", metadata=metadata, encoding=Encoding(**encoding))
     if image.mode == "1":
         image, encoding["bits"] = image.convert("L"), 1
     elif image.mode == "P" or image.has_transparency_data:

@@ -4,17 +4,22 @@ import struct
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from inpaint.files.formats.cicp import unless_srgb
-from inpaint.files.picture import Chunk, Metadata
+from inpaint.files.metadata import exif
+from inpaint.files.picture import Chunk, Metadata, Picture
+from inpaint.files.wording import left_out
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
+DISPLAY = (b"sBIT", b"bKGD")
 
-_GAMMA = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI")
-# In units of 1e-5: the gamma, then x and y of the white point, red, green and blue.
-_SRGB = {b"gAMA": (45455,), b"cHRM": (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000)}
-_SRGB_TOLERANCE = 500
+_GAMMA = (b"gAMA", b"cHRM", b"sRGB")
+_LIGHT = (b"mDCV", b"cLLI")
+_REMARKS = (b"oFFs", b"pCAL", b"sCAL", b"sPLT", b"sTER", b"tIME", b"gIFg", b"gIFx")
+_SHORT_REMARK = 256  # bytes; a longer private chunk may be a copy of the picture
+_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT", b"iDOT")
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
 _XMP_KEYWORD = b"XML:com.adobe.xmp"
 # ImageMagick and GIMP store whole blocks as hexadecimal text, thumbnails and orientation included.
@@ -35,7 +40,7 @@ def split(data: bytes) -> Iterator[Chunk]:
         body = data[start + 8 : start + 8 + length]
         if struct.unpack_from(">I", data, start + 8 + length)[0] == zlib.crc32(body, zlib.crc32(kind)):
             yield kind, body
-        elif kind[:1].isupper() or kind == b"tRNS":
+        elif kind[:1].isupper() or kind in _PIXELS:
             raise ValueError("wrong checksum")
         start += 12 + length
 
@@ -47,9 +52,10 @@ def join(chunks: Iterable[Chunk]) -> bytes:
     return b"".join(parts)
 
 
-def read_metadata(chunks: list[Chunk]) -> Metadata:
+def described(picture: Picture, chunks: list[Chunk]) -> Picture:
+    """Return the picture with the file's metadata, and with a note on the chunks that are left behind."""
     fields: dict[str, Any] = {}
-    text = []
+    text, remarks, others = [], [], []
     for kind, body in chunks:
         with suppress(ValueError, IndexError, struct.error, zlib.error):  # a damaged remark spoils no pixel
             if kind in _TEXT:
@@ -69,8 +75,18 @@ def read_metadata(chunks: list[Chunk]) -> Metadata:
                 fields["exif"] = body
             elif kind == b"pHYs" and body[8]:
                 fields["dpi"] = tuple(dots / _INCHES_IN_A_METRE for dots in struct.unpack_from(">II", body))
-    gamma = tuple(chunk for chunk in chunks if chunk[0] in _GAMMA)
-    return Metadata(**fields, gamma=gamma, text=tuple(text))
+            elif kind == b"pHYs":
+                remarks += [(kind, body)] * (body[:4] != body[4:8])  # the pixels' aspect
+            # A small last letter says that a chunk stays true when the pixels change.
+            elif kind in _REMARKS or (kind[3:].islower() and len(body) <= _SHORT_REMARK and kind != b"caBX"):
+                remarks.append((kind, body))
+            elif kind not in (*_PIXELS, *DISPLAY, *_GAMMA, *_LIGHT):
+                others.append(kind.decode("latin-1"))
+    if picture.encoding.palette is None and b"PLTE" in dict(chunks):
+        others.append("the suggested palette")
+    gamma, light = (tuple(chunk for chunk in chunks if chunk[0] in kinds) for kinds in (_GAMMA, _LIGHT))
+    metadata = Metadata(**fields, gamma=gamma, light=light, text=tuple(text), chunks=tuple(remarks))
+    return replace(picture, metadata=metadata).noting(*left_out("chunks", others))
 
 
 def metadata_chunks(metadata: Metadata) -> Iterator[Chunk]:
@@ -79,10 +95,14 @@ def metadata_chunks(metadata: Metadata) -> Iterator[Chunk]:
     if metadata.icc:
         yield b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)
     yield from metadata.gamma
-    if metadata.dpi:
-        yield b"pHYs", struct.pack(">IIB", *(round(dots * _INCHES_IN_A_METRE) for dots in metadata.dpi), 1)
-    if metadata.exif:
-        yield b"eXIf", metadata.exif
+    yield from metadata.light
+    block, dots = metadata.exif, [dots * _INCHES_IN_A_METRE for dots in metadata.dpi or (0, 0)]
+    if not exif.is_whole(dots, 2**31 - 1):
+        block = exif.with_resolution(block, metadata.dpi)
+    elif metadata.dpi and b"pHYs" not in dict(metadata.chunks):
+        yield b"pHYs", struct.pack(">IIB", *map(round, dots), 1)
+    if block:
+        yield b"eXIf", block
     if metadata.xmp:
         yield b"iTXt", _XMP_KEYWORD + bytes(5) + metadata.xmp
     if metadata.photoshop:
@@ -91,16 +111,7 @@ def metadata_chunks(metadata: Metadata) -> Iterator[Chunk]:
     if metadata.comment:
         yield b"tEXt", b"Comment\0" + metadata.comment.replace(b"\0", b"")
     yield from metadata.text
-
-
-def amounts_to_srgb(gamma: Iterable[Chunk]) -> bool:
-    """Whether these chunks say only what a viewer assumes without them."""
-    bodies = dict(gamma)
-    return b"sRGB" in bodies or all(
-        abs(int.from_bytes(bodies[kind][4 * place : 4 * place + 4]) - usual) < _SRGB_TOLERANCE
-        for kind in bodies.keys() & _SRGB.keys()
-        for place, usual in enumerate(_SRGB[kind])
-    )
+    yield from metadata.chunks
 
 
 def _text(kind: bytes, body: bytes) -> bytes:

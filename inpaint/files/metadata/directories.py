@@ -6,29 +6,19 @@ offsets inside maker notes. Here a value is copied or patched, and never interpr
 
 import io
 import struct
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
-SHORT, LONG, RATIONAL = 3, 4, 5
+BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 1, 2, 3, 4, 5, 7, 16
 _BYTES_BY_TYPE = {
-    1: 1,
-    2: 1,
-    3: 2,
-    4: 4,
-    5: 8,
-    6: 1,
-    7: 1,
-    8: 2,
-    9: 4,
-    10: 8,
-    11: 4,
-    12: 8,
-    13: 4,
-    16: 8,
-    18: 8,
+    **dict.fromkeys((1, 2, 6, 7, 129), 1),
+    **dict.fromkeys((3, 8), 2),
+    **dict.fromkeys((4, 9, 11, 13), 4),
+    **dict.fromkeys((5, 10, 12, 16, 17, 18), 8),
 }
 _UNSIGNED = {1: "B", 2: "H", 4: "I", 8: "Q"}
-_BIG_TIFF = 43
+_TIFF, _BIG_TIFF = 42, 43
 
 
 @dataclass(frozen=True)
@@ -52,22 +42,27 @@ class Reader:
         self.order = "<" if mark == b"II" else ">"
         self._word = 8 if self._number(2, 2) == _BIG_TIFF else 4
         self._count_size = 8 if self._word == 8 else 2
-        self._entry_size = 4 + 2 * self._word
+        self._entry = f"{self.order}HH2{_UNSIGNED[self._word]}"
+        self._entry_size = struct.calcsize(self._entry)
         self.first = self._number(self._word, self._word)
         if self.first < 2 * self._word:
             raise ValueError("the first directory overlaps the header")
 
-    def entries(self, offset: int, wanted: frozenset[int] | None = None) -> dict[int, Entry]:
-        """Return the entries by tag, less any whose value lies outside the stream."""
-        found, budget = {}, 2 * self._length  # bytes; entries that all share one long value must not add up
-        for start in range(offset + self._count_size, self.link_position(offset), self._entry_size):
-            tag, kind = self._number(start, 2), self._number(start + 2, 2)
-            count = self._number(start + 4, self._word)
-            size, position = count * _BYTES_BY_TYPE.get(kind, 0), start + 4 + self._word
-            if size > self._word:
-                position = self._number(position, self._word)
-            if 0 < size <= min(self._length - position, budget) and (wanted is None or tag in wanted):
-                found[tag] = Entry(kind, count, self._read(position, size), position)
+    def entries(self, offset: int) -> dict[int, Entry]:
+        """Return the entries by tag. Of two with one tag, the first counts."""
+        return dict(reversed(self.listed(offset)))
+
+    def listed(self, offset: int) -> list[tuple[int, Entry]]:
+        """Return the tags with their entries, less any whose value lies outside the stream."""
+        found, budget = [], 2 * self._length  # bytes; entries that all share one long value must not add up
+        table = offset + self._count_size
+        rows = struct.iter_unpack(self._entry, self._read(table, self.link_position(offset) - table))
+        for number, (tag, kind, count, field) in enumerate(rows, 1):
+            size, position = count * _BYTES_BY_TYPE.get(kind, 0), field
+            if size <= self._word:
+                position = table + number * self._entry_size - self._word
+            if 0 < size <= min(self._length - position, budget):
+                found.append((tag, Entry(kind, count, self._read(position, size), position)))
                 budget -= size
         return found
 
@@ -99,28 +94,50 @@ class Reader:
         return self._stream.read(size)
 
 
-def empty_block(order: str) -> bytearray:
-    return bytearray((b"II" if order == "<" else b"MM") + struct.pack(f"{order}HIHI", 42, 8, 0, 0))
+class Writer:
+    """Adds directories to a TIFF file or an EXIF block. Nothing moves, so every offset stays true."""
 
+    def __init__(self, data: bytes) -> None:
+        self.data = bytearray(data)
+        self.order: Literal["<", ">"] = "<" if data.startswith(b"II") else ">"
+        self.big = struct.unpack_from(f"{self.order}H", data, 2)[0] == _BIG_TIFF
+        self._word, self._count = ("Q", "Q") if self.big else ("I", "H")
 
-def append(block: bytearray, entries: dict[int, Entry], order: str) -> int:
-    """Add a directory at the end of `block`, and return its offset."""
-    table = struct.pack(f"{order}H", len(entries))
-    for tag, entry in sorted(entries.items()):
-        field = entry.value
-        if len(field) > 4:
-            block += bytes(len(block) % 2)
-            field = struct.pack(f"{order}I", len(block))
-            block += entry.value
-        table += struct.pack(f"{order}HHI4s", tag, entry.type, entry.count, field)
-    block += bytes(len(block) % 2)
-    offset = len(block)
-    block += table + bytes(4)
-    return offset
+    @classmethod
+    def new(cls, order: str, *, big: bool = False) -> "Writer":
+        header = struct.pack(f"{order}HH10x", _BIG_TIFF, 8) if big else struct.pack(f"{order}H4x", _TIFF)
+        return cls((b"II" if order == "<" else b"MM") + header)
 
+    def short(self, number: int) -> Entry:
+        return Entry(SHORT, 1, self._pack("H", number))
 
-def extend_first(block: bytearray, entries: dict[int, Entry]) -> None:
-    """Add the entries that the first directory lacks. Nothing moves, so every offset stays true."""
-    reader = Reader(io.BytesIO(block))
-    offset = append(block, entries | reader.entries(reader.first), reader.order)
-    struct.pack_into(f"{reader.order}I", block, 4, offset)
+    def offsets(self, numbers: Sequence[int]) -> Entry:
+        return Entry(
+            LONG8 if self.big else LONG, len(numbers), self._pack(f"{len(numbers)}{self._word}", *numbers)
+        )
+
+    def append(self, entries: Iterable[tuple[int, Entry]]) -> int:
+        """Add a directory, and return its offset. A value that already lies at its `position` stays there."""
+        size, rows = struct.calcsize(self._word), []
+        for tag, entry in sorted(entries, key=lambda pair: pair[0]):
+            field = entry.value
+            if len(field) > size:
+                placed = entry.position and self.data.startswith(field, entry.position)
+                field = self._pack(self._word, entry.position if placed else self._add(field))
+            rows.append(self._pack(f"HH{self._word}{size}s", tag, entry.type, entry.count, field))
+        return self._add(self._pack(self._count, len(rows)) + b"".join(rows) + bytes(size))
+
+    def chain(self, offsets: Sequence[int]) -> None:
+        """Make these directories the pages, in this order."""
+        size = link = struct.calcsize(self._word)
+        for offset in offsets:
+            self.data[link : link + size] = self._pack(self._word, offset)
+            (count,) = struct.unpack_from(self.order + self._count, self.data, offset)
+            link = offset + struct.calcsize(self._count) + count * (4 + 2 * size)
+
+    def _add(self, value: bytes) -> int:
+        self.data += bytes(len(self.data) % 2) + value
+        return len(self.data) - len(value)
+
+    def _pack(self, layout: str, *values: int | bytes) -> bytes:
+        return struct.pack(self.order + layout, *values)

@@ -1,37 +1,48 @@
 """Read and patch an EXIF block in place. A damaged block raises ValueError."""
 
 import io
+import math
 import re
 import struct
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import BinaryIO
 
 from PIL.ExifTags import IFD, Base
 
-from inpaint.files.metadata.directories import (
-    LONG,
-    RATIONAL,
-    SHORT,
-    Entry,
-    Reader,
-    append,
-    empty_block,
-    extend_first,
-)
+from inpaint.files.metadata.directories import RATIONAL, Entry, Reader, Writer
 
 PREFIX = b"Exif\0\0"
+MAX_DPI = 2**32 - 1
 
-_SUBDIRECTORIES = frozenset({IFD.Exif, IFD.GPSInfo, IFD.Interop})
-_GEOTIFF = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113)
-_DESCRIPTIVE = frozenset({
-    Base.DocumentName, Base.ImageDescription, Base.Make, Base.Model, Base.PageName, Base.Software,
-    Base.DateTime, Base.Artist, Base.HostComputer, Base.Copyright, Base.IPTCNAA, Base.Rating,
-    Base.RatingPercent, Base.XPTitle, Base.XPComment, Base.XPAuthor, Base.XPKeywords, Base.XPSubject,
-    IFD.Exif, IFD.GPSInfo, *_GEOTIFF,
+SUBDIRECTORIES = frozenset({IFD.Exif, IFD.GPSInfo, IFD.Interop})
+DESCRIPTIVE = frozenset({
+    Base.DocumentName, Base.ImageDescription, Base.Make, Base.Model, Base.PageName, Base.TransferFunction,
+    Base.Software, Base.DateTime, Base.Artist, Base.HostComputer, Base.WhitePoint, Base.PrimaryChromaticities,
+    Base.Copyright, Base.IPTCNAA, Base.Rating, Base.RatingPercent, Base.XPTitle, Base.XPComment,
+    Base.XPAuthor, Base.XPKeywords, Base.XPSubject, Base.PrintImageMatching, *SUBDIRECTORIES,
 })  # fmt: skip
+"""The tags of a TIFF page that EXIF has too."""
+LAYOUT = frozenset({
+    Base.ImageWidth, Base.ImageLength, Base.BitsPerSample, Base.Compression, Base.PhotometricInterpretation,
+    Base.FillOrder, Base.StripOffsets, Base.SamplesPerPixel, Base.RowsPerStrip, Base.StripByteCounts,
+    Base.PlanarConfiguration, Base.FreeOffsets, Base.FreeByteCounts, Base.T4Options, Base.T6Options,
+    Base.Predictor, Base.ColorMap, Base.TileWidth, Base.TileLength, Base.TileOffsets, Base.TileByteCounts,
+    Base.ExtraSamples, Base.SampleFormat, Base.JPEGTables, Base.YCbCrCoefficients, Base.YCbCrSubSampling,
+    Base.YCbCrPositioning, *range(Base.JPEGProc, Base.JpegACTables + 1),
+    *range(32995, 32999), 50674,  # SGI's volumes; LERC
+})  # fmt: skip
+"""The tags that say how pixels are stored, and so are true of one file alone."""
+
+# Further directories, Olympus SIS, MetaMorph, Zeiss LSM, Photoshop's layers and Hamamatsu's indices.
+_OFFSET_TAGS = frozenset({Base.SubIFDs, 400, 33471, 33560, *range(33628, 33632), 34412, 37724, 65426, 65432})
+_OFFSET_TYPES = (13, 18)
+_RESOLUTION = (Base.XResolution, Base.YResolution, Base.ResolutionUnit)
+_DPI_TOLERANCE = 0.001  # share by which a format may round a resolution
+_LONG_VALUE = 2048  # bytes
+_FARTHEST_MAKER_NOTE = 16_384  # bytes of padding that are worth keeping its offsets true
 _THUMBNAIL_SPANS = ((Base.JpegIFOffset, Base.JpegIFByteCount), (Base.StripOffsets, Base.StripByteCounts))
 _JPEG_START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
-_INCH, _CENTIMETRE = 2, 3
+_NO_UNIT, _INCH, _CENTIMETRE = 1, 2, 3
 _UNITS_IN_AN_INCH = {_INCH: 1, _CENTIMETRE: 2.54}
 
 
@@ -65,8 +76,7 @@ def orientation(exif: bytes) -> int | None:
 def reoriented(exif: bytes, code: int, shape: tuple[int, int], transposed: bool) -> bytes:
     """Make the tags describe pixels of `shape` that the orientation `code` shows upright."""
     reader, entries = _open(exif)
-    if IFD.Exif in entries:
-        entries = _entries_or_none(reader, reader.numbers(entries[IFD.Exif])[0]) | entries
+    entries = _below(reader, entries, IFD.Exif) | entries
     height, width = shape
     numbers = {
         Base.Orientation: code,
@@ -85,63 +95,122 @@ def reoriented(exif: bytes, code: int, shape: tuple[int, int], transposed: bool)
     return bytes(block)
 
 
-def resolution(stream: BinaryIO) -> tuple[float, float] | None:
-    """The dots per inch that a TIFF file or an EXIF block states."""
-    reader = Reader(stream)
-    entries = reader.entries(
-        reader.first, frozenset({Base.XResolution, Base.YResolution, Base.ResolutionUnit})
-    )
+def resolution(reader: Reader, offset: int) -> tuple[float, float] | None:
+    """The dots per inch that a directory states."""
+    entries = reader.entries(offset)
     unit = reader.numbers(entries[Base.ResolutionUnit])[0] if Base.ResolutionUnit in entries else _INCH
-    ratios = [reader.numbers(entries[tag]) for tag in (Base.XResolution, Base.YResolution) if tag in entries]
+    ratios = [reader.numbers(entries[tag]) for tag in _RESOLUTION[:2] if tag in entries]
     if unit not in _UNITS_IN_AN_INCH or [len(ratio) for ratio in ratios if all(ratio)] != [2, 2]:
         return None
     across, down = (_UNITS_IN_AN_INCH[unit] * dots / length for dots, length in ratios)
     return across, down
 
 
+def stated_resolution(exif: bytes) -> tuple[float, float] | None:
+    reader = Reader(io.BytesIO(exif))
+    return resolution(reader, reader.first)
+
+
+def is_whole(dots: Sequence[float] | None, most: int) -> bool:
+    """Whether a format that stores whole numbers up to `most` can hold this resolution."""
+    return dots is not None and max(dots) <= most and _agree(dots, [round(each) for each in dots])
+
+
 def with_resolution(exif: bytes | None, dpi: tuple[float, float] | None) -> bytes:
-    """Return EXIF that states `dpi` if it stated none, for formats with no other place for it."""
-    if dpi is None or (exif and resolution(io.BytesIO(exif))):
+    """Return EXIF that states `dpi`, for formats with no other place for it."""
+    if dpi is None or (exif and _agree(dpi, stated_resolution(exif) or (0, 0))):
         return exif or b""
-    block = bytearray(exif or empty_block(">"))
-    order = byte_order(bytes(block))
-    entries: dict[int, Entry] = {Base.ResolutionUnit: Entry(SHORT, 1, struct.pack(f"{order}H", _INCH))}
-    for tag, dots in zip((Base.XResolution, Base.YResolution), dpi, strict=True):
-        ratio = Fraction(dots).limit_denominator(1000).as_integer_ratio()
-        entries[tag] = Entry(RATIONAL, 1, struct.pack(f"{order}II", *ratio))
-    extend_first(block, entries)
-    return bytes(block)
+    block = Writer(exif) if exif else Writer.new(">")
+    block.chain([block.append(((_open(exif)[1] if exif else {}) | resolution_entries(dpi, block)).items())])
+    return bytes(block.data)
+
+
+def resolution_entries(dpi: tuple[float, float] | None, file: Writer) -> dict[int, Entry]:
+    """With no `dpi`, square pixels of no size, since TIFF requires these tags."""
+    ratios = (
+        Fraction(dots).limit_denominator(min(10**6, MAX_DPI // math.ceil(dots))) for dots in dpi or (1, 1)
+    )
+    entries = [
+        Entry(RATIONAL, 1, struct.pack(f"{file.order}II", *ratio.as_integer_ratio())) for ratio in ratios
+    ]
+    return dict(zip(_RESOLUTION, [*entries, file.short(_INCH if dpi else _NO_UNIT)], strict=True))
 
 
 def byte_order(exif: bytes) -> str:
     return Reader(io.BytesIO(exif)).order
 
 
-def from_tiff(stream: BinaryIO, leave_out: frozenset[int]) -> bytes | None:
-    """Gather a TIFF file's descriptive tags into an EXIF block."""
-    reader = Reader(stream)
-    block = empty_block(reader.order)
-    entries = _copied(reader, reader.entries(reader.first, _DESCRIPTIVE - leave_out), block)
-    extend_first(block, entries)
-    return bytes(block) if entries else None
+def holds_offsets(tag: int, entry: Entry) -> bool:
+    """Whether an entry points into its own file, so that a copy would point at nothing."""
+    return tag in _OFFSET_TAGS or (entry.type in _OFFSET_TYPES and tag not in SUBDIRECTORIES)
 
 
-def into_tiff(exif: bytes, tiff: bytearray) -> None:
-    """Add a block's descriptive tags to a TIFF file of the same byte order."""
-    reader = Reader(io.BytesIO(exif))
-    extend_first(tiff, _copied(reader, reader.entries(reader.first, _DESCRIPTIVE), tiff))
+def from_tiff(reader: Reader, offset: int, leave_out: frozenset[int]) -> bytes | None:
+    """Gather a TIFF page's descriptive tags into an EXIF block."""
+    entries = {tag: entry for tag, entry in reader.entries(offset).items() if tag in DESCRIPTIVE - leave_out}
+    if not entries:
+        return None
+    block = Writer.new(reader.order)
+    _place_maker_note(reader, entries, block)
+    block.chain([block.append(_copied(reader, entries, block).items())])
+    return bytes(block.data)
+
+
+def into_tiff(exif: bytes, file: Writer) -> dict[int, Entry]:
+    """Add a block's subdirectories to a TIFF file of its byte order, and return the entries for the page."""
+    reader, entries = _open(exif)
+    stale = {*LAYOUT, *_RESOLUTION, Base.NewSubfileType, Base.ReferenceBlackWhite}
+    wanted = {
+        tag: entry for tag, entry in entries.items() if tag not in stale and not holds_offsets(tag, entry)
+    }
+    return _copied(reader, wanted, file)
+
+
+def without_long_values(exif: bytes) -> bytes:
+    reader, entries = _open(exif)
+    block = Writer.new(reader.order)
+    block.chain([block.append(_copied(reader, entries, block, longest=_LONG_VALUE).items())])
+    return bytes(block.data)
+
+
+def place_maker_note(exif: bytes, file: Writer) -> None:
+    """Many maker notes hold offsets from the start of the block, so give this one its old place."""
+    _place_maker_note(*_open(exif), file)
+
+
+def _place_maker_note(reader: Reader, entries: dict[int, Entry], file: Writer) -> None:
+    note = _below(reader, entries, IFD.Exif).get(Base.MakerNote)
+    if note and len(file.data) <= note.position <= _FARTHEST_MAKER_NOTE:
+        file.data += bytes(note.position - len(file.data)) + note.value
 
 
 def _copied(
-    reader: Reader, entries: dict[int, Entry], block: bytearray, nested: frozenset[int] = _SUBDIRECTORIES
+    reader: Reader,
+    entries: dict[int, Entry],
+    file: Writer,
+    nested: frozenset[int] = SUBDIRECTORIES,
+    longest: float = math.inf,
 ) -> dict[int, Entry]:
-    """Append the subdirectories of `entries` to `block`, and return entries that point at the copies."""
-    copies = {tag: entry for tag, entry in entries.items() if tag not in _SUBDIRECTORIES}
-    for tag in nested & entries.keys():
-        if children := _entries_or_none(reader, reader.numbers(entries[tag])[0]):
-            offset = append(block, _copied(reader, children, block, nested - {tag}), reader.order)
-            copies[tag] = Entry(LONG, 1, struct.pack(f"{reader.order}I", offset))
+    """Append the subdirectories of `entries` to `file`, and return entries that point at the copies."""
+    copies = {
+        tag: entry
+        for tag, entry in entries.items()
+        if tag not in SUBDIRECTORIES and len(entry.value) <= longest
+    }
+    for tag in sorted(nested):
+        if children := _below(reader, entries, tag):
+            copies[tag] = file.offsets(
+                [file.append(_copied(reader, children, file, nested - {tag}, longest).items())]
+            )
     return copies
+
+
+def _below(reader: Reader, entries: dict[int, Entry], tag: int) -> dict[int, Entry]:
+    return _entries_or_none(reader, reader.numbers(entries[tag])[0]) if tag in entries else {}
+
+
+def _agree(first: Sequence[float], second: Sequence[float]) -> bool:
+    return all(math.isclose(*pair, rel_tol=_DPI_TOLERANCE) for pair in zip(first, second, strict=True))
 
 
 def _open(exif: bytes) -> tuple[Reader, dict[int, Entry]]:
