@@ -17,16 +17,21 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     shared.add_mask_arguments(parser)
     shared.add_file_arguments(parser)
     shared.add_method_arguments(parser)
+    shared.add_steering_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.jobs.running import FillJob, run_fill
+    from inpaint.jobs.job import FillJob
+    from inpaint.jobs.running import run_fill
 
     job = FillJob(
         mask=shared.mask_source(arguments),
         method=arguments.method,
         options=shared.parse_settings(arguments.set),
+        source=arguments.source,
+        guide=arguments.guide,
+        wrap=arguments.wrap,
         **shared.job_fields(arguments),
     )
     with progress_bar("Filling") as show:

@@ -1,9 +1,11 @@
-"""Jobs from file to file. The commands, batch runs and the page all go through these."""
+"""Run a job from file to file. The commands, batch runs and the page all go through here.
 
-import math
-from collections.abc import Callable, Iterator
+The solvers are imported late, while the files decode, and only those that the job needs.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,148 +13,121 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import InputError
-from inpaint.files import MAX_PIXELS, Picture, check_output, read_picture, write_mask, write_picture
+from inpaint.files import Picture, check_output, read_mask, read_picture, write_mask, write_picture
 from inpaint.files.wording import named
-from inpaint.files.writing import check_size, same_file
-from inpaint.jobs.inputs import MaskSource, load_inputs, load_truth
-from inpaint.methods.options import parse_options
-from inpaint.methods.registry import find_method
-from inpaint.pipeline.filling import fill
-from inpaint.pipeline.repairing import RepairOptions, repair
+from inpaint.files.writing import (
+    EncoderFailed,
+    check_holds_all,
+    check_size,
+    lossless_suffix,
+    same_file,
+    written_part,
+)
+from inpaint.jobs.inputs import load_guide, load_inputs, load_truths
+from inpaint.jobs.job import FillJob, Job, RepairJob
+from inpaint.jobs.outcome import JSON_VERSION, Outcome  # noqa: F401
 from inpaint.pipeline.result import Progress, Result
-from inpaint.pipeline.scores import Scores, score
-
-JSON_VERSION = 1
 
 OnProgress = Callable[[Progress], object]
 
 
-@dataclass(frozen=True)
-class _Job:
-    image: Path
-    output: Path
-    options: dict[str, Any] = field(default_factory=dict, kw_only=True)
-    reference: Path | None = field(default=None, kw_only=True)
-    """A clean picture to score the result against."""
-    save_mask: Path | None = field(default=None, kw_only=True)
-    strip_metadata: bool = field(default=False, kw_only=True)
-    overwrite: bool = field(default=False, kw_only=True)
-    """Whether an output may replace an input."""
-    max_pixels: int = field(default=MAX_PIXELS, kw_only=True)
-
-
-@dataclass(frozen=True)
-class FillJob(_Job):
-    mask: MaskSource
-    method: str = "auto"
-
-
-@dataclass(frozen=True)
-class RepairJob(_Job):
-    """Find the damage, then fill it."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A `Result` without its arrays, which stay in the files."""
-
-    output: Path
-    width: int
-    height: int
-    filled: int
-    """The number of pixels."""
-    method: str
-    options: dict[str, Any]
-    seconds: float
-    """Of the solve alone."""
-    used: dict[str, int]
-    rank: int | None
-    history: list[float] = field(repr=False)
-    scores: Scores | None
-    """None where there is no truth. They are taken before any lossy coding of the output."""
-    notes: tuple[str, ...]
-
-    def summary(self) -> dict[str, Any]:
-        """As strict JSON, which has no infinity: an exact result is `scored`, with a PSNR of None."""
-        summary = asdict(self)
-        scores = summary.pop("scores") or dict.fromkeys(measure.name for measure in fields(Scores))
-        return {
-            "version": JSON_VERSION,
-            **summary,
-            "output": str(self.output),
-            "history": [_finite(residual) for residual in self.history],
-            "iterations": len(self.history),
-            "notes": list(self.notes),
-            "scored": self.scores is not None,
-            **{name: _finite(value) for name, value in scores.items()},
-        }
-
-
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
-
-
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
-    find_method(job.method).configure(job.options)
-    _check_outputs(job, job.mask.file)
-    inputs = load_inputs(job.image, job.mask, job.reference, job.max_pixels)
-    picture = inputs.picture
-    with _solving(job, picture):
-        result = fill(
-            picture.pixels,
-            inputs.mask,
+    _check_outputs(job)
+    inputs = load_inputs(
+        job.image, job.mask, job.reference, job.max_pixels, job.nodata, lambda: _check_method(job)
+    )
+    from inpaint.jobs.frames import fill_frames, joined_edges
+
+    picture = _part_to_solve(job, inputs.picture)
+    notes, source = [*inputs.notes, *picture.notes], None
+    if job.source:
+        source, remarks = read_mask(job.source, picture.shape, max_pixels=job.max_pixels, role="source")
+        notes += remarks
+    guide = load_guide(job.guide, picture, job.max_pixels) if job.guide else None
+    with _naming(job.image):
+        restored, result = fill_frames(
+            picture,
+            inputs.masks[: len(picture.frames)],
             job.method,
-            alpha=picture.straight_alpha,
+            job.settled_options,
+            source=source,
+            guide=guide,
+            wrap=job.wrap,
+            nodata=job.nodata,
             progress=progress,
-            **job.options,
         )
-    return _finish(job, picture, result, inputs.truth, inputs.notes)
+    return _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
 
 
 def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
+    from inpaint.jobs.frames import repair_frames
+    from inpaint.methods.options import parse_options
+    from inpaint.pipeline.repairing import RepairOptions
+
     parse_options(RepairOptions, job.options, "Repair")
     _check_outputs(job)
-    picture = read_picture(job.image, job.max_pixels)
-    truth = load_truth(job.reference, picture, job.max_pixels) if job.reference else None
-    with _solving(job, picture):
-        result = repair(picture.pixels, alpha=picture.straight_alpha, progress=progress, **job.options)
-    return _finish(job, picture, result, truth, picture.notes)
+    whole = read_picture(job.image, job.max_pixels)
+    solve = partial(repair_frames, options=job.options, nodata=job.nodata)
+    picture = _part_to_solve(job, whole)
+    truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
+    with _naming(job.image):
+        restored, result = solve(picture, progress=progress)
+    return _finish(job, restored, result, truths, [*whole.notes, *picture.notes])
 
 
-def _check_outputs(job: _Job, mask_file: Path | None = None) -> None:
-    for output in filter(None, (job.output, job.save_mask)):
-        check_output(output, inputs=(job.image, mask_file, job.reference), overwrite=job.overwrite)
+def _check_method(job: FillJob) -> None:
+    from inpaint.methods.registry import find_method
+
+    find_method(job.method).configure(job.settled_options)
+
+
+def _check_outputs(job: Job) -> None:
+    for output in job.outputs:
+        check_output(output, inputs=job.inputs, overwrite=job.overwrite)
     if job.save_mask and (same_file(job.save_mask, job.output) or same_file(job.save_mask, job.image)):
-        raise InputError(
-            f"The saved mask {named(Path(job.save_mask))} would replace the picture or the result."
-        )
+        raise InputError(f"The saved mask {named(job.save_mask)} would replace the picture or the result.")
+
+
+def _part_to_solve(job: Job, picture: Picture) -> Picture:
+    """Check that the outputs can hold the picture, and leave out the frames that would not be written."""
+    for output in job.outputs:
+        check_size(output, picture)
+    if same_file(job.output, job.image):
+        check_holds_all(job.output, picture)
+    part = written_part(job.output, picture)
+    if job.nodata is not None and part.nodata(job.nodata) is None:
+        return part.noting(f"No pixel of this picture can have the nodata value {job.nodata:g}.")
+    return part
 
 
 @contextmanager
-def _solving(job: _Job, picture: Picture) -> Iterator[None]:
-    """Check first that the outputs can hold the picture, and name the file in the solver's refusals."""
-    for output in filter(None, (job.output, job.save_mask)):
-        check_size(Path(output), picture)
+def _naming(image: Path) -> Iterator[None]:
+    """The solver's refusals know of no file."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{str(error).rstrip('.')} (in {named(Path(job.image))}).") from error
+        raise InputError(f"{str(error).rstrip('.')} (in {named(image)}).") from error
 
 
 def _finish(
-    job: _Job, picture: Picture, result: Result, truth: NDArray[Any] | None, notes: tuple[str, ...]
+    job: Job,
+    restored: Picture,
+    result: Result,
+    truths: Sequence[NDArray[Any]],
+    notes: Sequence[str],
+    wrap: str | None = None,
 ) -> Outcome:
-    restored, scores = picture.with_pixels(result.image), None
-    if truth is not None and np.isfinite(truth).all():
-        clean = truth[..., : restored.colours.shape[2]]
-        scores = score(clean, restored.colours, result.mask, alpha=False)
-    losses = write_picture(job.output, restored, strip_metadata=job.strip_metadata)
+    losses, scores = _write(job, restored), None
     if job.save_mask:
         write_mask(job.save_mask, result.mask)
+    if truths:
+        from inpaint.jobs.scoring import score_frames
+
+        scores = score_frames(truths, restored, result.mask, job.nodata)
     return Outcome(
         output=job.output,
-        width=picture.shape[1],
-        height=picture.shape[0],
+        width=restored.shape[1],
+        height=restored.shape[0],
         filled=int(np.count_nonzero(result.mask)),
         method=result.method,
         options=result.options,
@@ -162,4 +137,18 @@ def _finish(
         history=result.history,
         scores=scores,
         notes=(*notes, *losses),
+        frames=len(restored.frames),
+        wrap=wrap,
     )
+
+
+def _write(job: Job, restored: Picture) -> list[str]:
+    """A solve may have taken hours, so an encoder that gives up must not take the result with it."""
+    try:
+        return write_picture(job.output, restored, strip_metadata=job.strip_metadata)
+    except EncoderFailed as error:
+        spare = job.output.with_name(job.output.name + lossless_suffix(restored))
+        if spare.exists() or spare.suffix == job.output.suffix:
+            raise
+        write_picture(spare, restored, strip_metadata=job.strip_metadata)
+        raise InputError(f"{str(error).rstrip('.')}; the result is in {named(spare)} instead.") from error

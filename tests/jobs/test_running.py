@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -8,9 +9,11 @@ from PIL import Image, ImageOps
 from skimage.metrics import peak_signal_noise_ratio
 
 from inpaint.errors import InputError
-from inpaint.jobs.inputs import MaskSource, load_inputs
-from inpaint.jobs.running import FillJob, run_fill
-from tests.files.samples import box, distance, exif, noise, opened, png, save, scene
+from inpaint.files.formats import webp
+from inpaint.jobs.inputs import load_inputs
+from inpaint.jobs.job import FillJob, MaskSource
+from inpaint.jobs.running import run_fill
+from tests.files.samples import box, distance, exif, noise, opened, png, save, save_film, scene
 
 HOLE = box()
 
@@ -126,6 +129,10 @@ def test_scores_need_a_truth(tmp_path, photo, drawn):
         ({"output": "in.png"}, "also an input"),
         ({"output": "mask.png"}, "also an input"),
         ({"output": "small.png", "reference": "small.png"}, "also an input"),
+        ({"output": "small.png", "guide": "small.png"}, "also an input"),
+        ({"output": "small.png", "source": "small.png"}, "also an input"),
+        ({"guide": "small.png"}, "The guide 'small.png' is 8×8 and the picture is 64×48"),
+        ({"source": "small.png"}, "The source 'small.png' is 8×8 and the picture is 64×48"),
         ({"save_mask": "mask.png"}, "also an input"),
         ({"save_mask": "out.png"}, "would replace"),
         ({"save_mask": "absent/mask.png"}, "does not exist"),
@@ -147,3 +154,37 @@ def test_overwrite_replaces_the_input(tmp_path, drawn):
     source = save(tmp_path / "in.png", scene() * ~HOLE[..., None])
     fill(source, drawn, "in.png", overwrite=True)
     assert distance(opened(source), scene()) < 0.2
+
+
+@pytest.mark.parametrize("kind", ["GIF named as BMP", "MPO", "Lab", "12 bits"])
+def test_an_input_is_never_replaced_with_less(tmp_path, drawn, kind):
+    source = tmp_path / {"GIF named as BMP": "in.bmp", "Lab": "in.tif"}.get(kind, "in.jpg")
+    if kind == "Lab":
+        save(source, Image.fromarray(scene()).convert("LAB"))
+    elif kind == "12 bits":
+        source.write_bytes(imagecodecs.jpeg8_encode(scene().astype(np.uint16) * 16, bitspersample=12))
+    else:
+        save_film(source, [scene(), scene() // 2], format=kind[:3])
+    before = source.read_bytes()
+    with pytest.raises(InputError, match="with less than it holds"):
+        run_fill(FillJob(source, source, drawn, overwrite=True), never)
+    assert source.read_bytes() == before
+
+
+def test_a_solve_is_not_lost_when_the_encoder_gives_up(tmp_path, photo, drawn, monkeypatch):
+    def give_up(picture, note):
+        raise RuntimeError("out of luck")
+
+    monkeypatch.setattr(webp, "write", give_up)
+    with pytest.raises(InputError, match=r"out of luck; the result is in 'out\.webp\.png' instead"):
+        fill(photo, drawn, "out.webp")
+    assert distance(opened(tmp_path / "out.webp.png"), scene()) < 0.2
+
+
+def test_a_jobs_paths_can_all_be_moved(tmp_path):
+    a, b, c, d = (Path(name) for name in "abcd")
+    job = FillJob(a, b, MaskSource(file=c, grow=2), guide=d)
+    assert (job.inputs, job.outputs) == ((a, d, c), (b,))
+    assert job.with_paths(lambda role, path: role / path) == FillJob(
+        "image" / a, "output" / b, MaskSource(file="mask" / c, grow=2), guide="guide" / d
+    )

@@ -1,0 +1,99 @@
+"""Fill or repair every frame of a picture in memory, as its file's alpha, nodata and tags require."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.files import Picture
+from inpaint.files.marks import Mask
+from inpaint.pipeline.filling import fill
+from inpaint.pipeline.result import Progress, Result
+
+OnProgress = Callable[[Progress], object]
+Solve = Callable[[int, Picture, OnProgress | None], Result]
+"""Takes a frame's number, the frame and its progress callback."""
+
+
+def fill_frames(
+    picture: Picture,
+    mask: Mask | Sequence[Mask],
+    method: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    *,
+    source: Mask | None = None,
+    guide: NDArray[Any] | None = None,
+    wrap: str | None = None,
+    nodata: float | None = None,
+    progress: OnProgress | None = None,
+) -> tuple[Picture, Result]:
+    """Fill under one mask, or one for each frame. `wrap` and `nodata` are as in a `FillJob`."""
+    masks = [mask] * len(picture.frames) if isinstance(mask, np.ndarray) else mask
+    steady = None
+    if len(masks) > 1 and masks[0].any() and all(np.array_equal(masks[0], other) for other in masks[1:]):
+        from inpaint.jobs.steadying import Steady
+
+        steady = Steady(masks[0], picture.animated)
+
+    def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
+        pixels, hole = steady.carry_over(frame.pixels) if steady else (frame.pixels, masks[number])
+        result = fill(
+            pixels,
+            hole,
+            method,
+            alpha=frame.straight_alpha,
+            progress=progress,
+            **(options or {}),
+        )
+        if steady:
+            steady.remember(result.image)
+        return result
+
+    return solve_frames(picture, solve, progress)
+
+
+def repair_frames(
+    picture: Picture,
+    options: Mapping[str, Any],
+    *,
+    nodata: float | None = None,
+    progress: OnProgress | None = None,
+) -> tuple[Picture, Result]:
+    """Each frame has damage of its own, and so is searched on its own."""
+    from inpaint.pipeline.repairing import repair
+
+    def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
+        return repair(
+            frame.pixels,
+            alpha=frame.straight_alpha,
+            progress=progress,
+            **options,
+        )
+
+    return solve_frames(picture, solve, progress)
+
+
+def joined_edges(picture: Picture, wrap: str | None) -> str | None:
+    """The `wrap` argument of `fill`, for a job's."""
+    return None if wrap == "none" else wrap or picture.wrap
+
+
+def solve_frames(picture: Picture, solve: Solve, progress: OnProgress | None) -> tuple[Picture, Result]:
+    """The result is the first frame's, with the time of all, and every pixel filled in any as its mask."""
+    started, frames = time.perf_counter(), picture.frames
+
+    def share(number: int) -> OnProgress | None:
+        return progress and (
+            lambda step: progress(replace(step, fraction=(number + step.fraction) / len(frames)))
+        )
+
+    first = solve(0, frames[0], share(0))
+    images, mask = [first.image], first.mask
+    for number, frame in enumerate(frames[1:], 1):
+        result = solve(number, frame, share(number))
+        images.append(result.image)
+        mask = mask | result.mask
+    return picture.with_frames(images), replace(first, mask=mask, seconds=time.perf_counter() - started)

@@ -1,0 +1,96 @@
+"""What is asked for: a fill or a repair, from file to file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from inpaint.files import MAX_PIXELS
+
+_OUTPUTS = ("output", "save_mask")
+
+
+@dataclass(frozen=True)
+class MaskSource:
+    """Where a mask comes from: exactly one of `file`, `kind`, `from_alpha`, `colour` and `from_nodata`."""
+
+    file: Path | None = None
+    kind: str | None = None
+    """One of `MASK_KINDS`, generated from `ratio` and `seed`."""
+    ratio: float = 0.5
+    seed: int = 0
+    from_alpha: bool = False
+    colour: str | None = None
+    tolerance: int | None = None
+    invert: bool = False
+    grow: int = 0
+    from_nodata: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    image: Path
+    output: Path
+    options: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    reference: Path | None = field(default=None, kw_only=True)
+    """A clean picture to score the result against."""
+    save_mask: Path | None = field(default=None, kw_only=True)
+    nodata: float | None = field(default=None, kw_only=True)
+    """The stored value that marks a gap, in place of the one that the file declares."""
+    strip_metadata: bool = field(default=False, kw_only=True)
+    overwrite: bool = field(default=False, kw_only=True)
+    """Whether an output may replace an input."""
+    max_pixels: int = field(default=MAX_PIXELS, kw_only=True)
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        """Every file that is read or written, by the name of its field."""
+        return {role: value for role, value in vars(self).items() if isinstance(value, Path)}
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        return tuple(path for role, path in self.paths.items() if role not in _OUTPUTS)
+
+    @property
+    def outputs(self) -> tuple[Path, ...]:
+        return tuple(path for role, path in self.paths.items() if role in _OUTPUTS)
+
+    def with_paths(self, change: Callable[[str, Path], Path]) -> Self:
+        """Return the job with `change(role, path)` in place of each of its `paths`."""
+        return replace(
+            self, **{role: self._field(role, change(role, path)) for role, path in self.paths.items()}
+        )
+
+    def _field(self, role: str, path: Path) -> Any:
+        return path
+
+
+@dataclass(frozen=True)
+class FillJob(Job):
+    mask: MaskSource
+    method: str = "auto"
+    source: Path | None = field(default=None, kw_only=True)
+    """A mask of where texture may be copied from."""
+    guide: Path | None = field(default=None, kw_only=True)
+    wrap: str | None = field(default=None, kw_only=True)
+    """The edges that join: "x", "y", "xy" or "none". None leaves it to the picture's tags."""
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        return super().paths | ({"mask": self.mask.file} if self.mask.file else {})
+
+    @property
+    def settled_options(self) -> dict[str, Any]:
+        """The options that `fill` gets: a run that has a truth aims at the best score."""
+        return self.options
+
+    def _field(self, role: str, path: Path) -> Any:
+        return replace(self.mask, file=path) if role == "mask" else path
+
+
+@dataclass(frozen=True)
+class RepairJob(Job):
+    """Find the damage, then fill it."""
+
+    infrared: Path | Literal["alpha", "page"] | None = field(default=None, kw_only=True)
+    """Where a film scanner's infrared is: in a file of its own, the last channel, or a later page."""

@@ -1,0 +1,55 @@
+"""What a job gives back."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from inpaint.pipeline.scores import Scores
+
+JSON_VERSION = 1
+_MEASURES = ("psnr", "ssim", "hole_psnr", "hole_ssim")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A `Result` without its arrays, which stay in the files."""
+
+    output: Path
+    width: int
+    height: int
+    filled: int
+    """The number of pixels in the mask, however many frames there are."""
+    method: str
+    options: dict[str, Any]
+    seconds: float
+    """Of the solve alone."""
+    used: dict[str, int]
+    rank: int | None
+    history: list[float] = field(repr=False)
+    scores: "Scores | None"
+    """None where there is no truth. They are taken before any lossy coding of the output."""
+    notes: tuple[str, ...]
+    frames: int = 1
+    """How many frames or pages were filled."""
+    wrap: str | None = None
+
+    def summary(self) -> dict[str, Any]:
+        """As strict JSON, which has no infinity: an exact result is `scored`, with a PSNR of None."""
+        summary = asdict(self)
+        scores = summary.pop("scores") or dict.fromkeys(_MEASURES)
+        return {
+            "version": JSON_VERSION,
+            **summary,
+            "output": str(self.output),
+            "history": [_finite(residual) for residual in self.history],
+            "iterations": len(self.history),
+            "notes": list(self.notes),
+            "scored": self.scores is not None,
+            **{name: _finite(value) for name, value in scores.items()},
+        }
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,74 @@
+"""Keep the fill of a still ground the same from frame to frame.
+
+A solver answers to everything that it sees, so a bird at the far side of a frame would change the texture
+in the hole. Instead, a pixel keeps its earlier fill unless the rim of the hole has changed near it.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from inpaint.files.marks import Mask
+
+_RIM = 3  # pixels around the hole that are watched
+_REACH = 1.5  # a change counts for a pixel up to this many times as far away as its nearest known pixel
+_SLACK = 4  # pixels added to that reach
+_MOSTLY = 0.5  # of the rim; once so much has changed, nothing is kept
+_NOISE = 8 / 255  # of white; how far the grain, dither or lossy coding of a film strays over 3×3 pixels
+
+
+class Steady:
+    """The earlier fills of one hole. Each frame goes through `carry_over`, and its result to `remember`."""
+
+    def __init__(self, hole: Mask, animated: bool) -> None:
+        """The pages of a stack are measurements, so that any difference counts. An animation has noise."""
+        spans = (np.flatnonzero(hole.any(axis=axis)) for axis in (1, 0))
+        self._box = tuple(slice(max(span[0] - _RIM, 0), span[-1] + _RIM + 1) for span in spans)
+        self._hole = hole[self._box]
+        self._rim = ndimage.maximum_filter(self._hole, 2 * _RIM + 1) & ~self._hole
+        self._reach = _REACH * ndimage.distance_transform_edt(self._hole) + _SLACK
+        self._animated = animated
+        # The first fill has the first word, so that the ground is as it was once something has passed.
+        self._earlier: list[NDArray[Any]] = []
+
+    def carry_over(self, pixels: NDArray[Any]) -> tuple[NDArray[Any], Mask]:
+        """Return the frame with the fills that still suit it, and the part of the hole that is left."""
+        pixels, left = pixels.copy(), np.zeros(pixels.shape[:2], bool)
+        window, missing = pixels[self._box], left[self._box]
+        missing[:] = self._hole
+        for earlier in self._earlier:
+            lit, changed = self._compare(earlier, window)
+            if not missing.any() or changed.sum() > _MOSTLY * self._rim.sum():
+                continue
+            suits = missing.copy()
+            if changed.any():
+                suits &= ndimage.distance_transform_edt(~changed) > self._reach
+            window[suits] = lit[suits]
+            missing &= ~suits
+        return pixels, left
+
+    def remember(self, pixels: NDArray[Any]) -> None:
+        window = pixels[self._box].copy()
+        if self._earlier:
+            # The rim that a fill was made for stays the measure, or a slow change would never be noticed.
+            lit, changed = self._compare(self._earlier[-1], window)
+            if changed.sum() <= _MOSTLY * self._rim.sum():
+                np.copyto(window, lit, where=(self._rim & ~changed)[..., None])
+        self._earlier = [*self._earlier[:1], window]
+
+    def _compare(self, earlier: NDArray[Any], window: NDArray[Any]) -> tuple[NDArray[Any], Mask]:
+        """Return the earlier window in the present one's light, and the pixels of the rim that differ."""
+        rim = self._rim
+        if (earlier.shape, earlier.dtype) != (window.shape, window.dtype):
+            return earlier, rim
+        if not self._animated:
+            same = (earlier == window) | (np.isnan(earlier) & np.isnan(window))
+            return earlier, rim & ~same.all(axis=2)
+        white = np.iinfo(window.dtype).max
+        fade = np.rint(np.median(window[rim].astype(np.float32) - earlier[rim], axis=0))
+        lit = (earlier + fade).clip(0, white)
+        change = ndimage.uniform_filter((window - lit) * rim[..., None], 3, axes=(0, 1))
+        weight = ndimage.uniform_filter(rim.astype(np.float32), 3)
+        return lit.astype(window.dtype), rim & (np.abs(change).max(axis=2) > _NOISE * white * weight)
