@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from inpaint.cli import batch, compare, fill, methods, models, precompile, repair, serve
+from inpaint.cli.terminal import tolerate_any_encoding
 from inpaint.errors import InpaintError, InputError
 
 _COMMANDS = (serve, fill, compare, repair, batch, methods, models, precompile)
@@ -31,6 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    tolerate_any_encoding()
     arguments = build_parser().parse_args(argv)
     try:
         return int(arguments.run(arguments) or 0)
