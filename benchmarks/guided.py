@@ -1,0 +1,72 @@
+"""A network's answer at a quarter of its size, as the guide for `texture` and plainly enlarged."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+import inpaint
+from benchmarks.measure import print_table
+from benchmarks.pictures import Mask, Picture, load_removals
+
+_SHRINK = 4  # times
+_RING = 24  # pixels of surroundings
+
+
+def detail(picture: Picture, where: Mask) -> float:
+    """The mean size of what a blur of 1.5 pixels takes away."""
+    grey = picture.mean(axis=2)
+    return float(np.abs(grey - ndimage.gaussian_filter(grey, 1.5))[where].mean())
+
+
+def layout_psnr(picture: Picture, answer: Picture, hole: Mask) -> float:
+    """Agreement in what is coarser than the guide's pixels."""
+    gap = ndimage.gaussian_filter(picture - answer.astype(float), _SHRINK, axes=(0, 1))
+    return float(10 * np.log10(255**2 / np.mean(gap[hole] ** 2)))
+
+
+def fills(picture: Picture, hole: Mask, answer: Image.Image) -> dict[str, Picture]:
+    small = answer.resize((answer.width // _SHRINK, answer.height // _SHRINK), Image.Resampling.LANCZOS)
+    enlarged = np.asarray(small.resize(answer.size, Image.Resampling.BICUBIC))
+    return {
+        "The network's answer": np.asarray(answer),
+        "Shrunk and enlarged": np.where(hole[..., None], enlarged, picture),
+        "`texture` under that guide": inpaint.fill(picture, hole, "texture", guide=small).image,
+        "`texture` with no guide": inpaint.fill(picture, hole, "texture").image,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds NAME.png, NAME-mask.png and NAME-migan.png")
+    parser.add_argument("--save", type=Path, metavar="DIR", help="write each picture's fills side by side")
+    arguments = parser.parse_args()
+
+    scores: dict[str, list[tuple[float, float]]] = {}
+    for name, (picture, hole) in load_removals(arguments.folder).items():
+        answer = Image.open(arguments.folder / f"{name}-migan.png").convert("RGB")
+        inside = ndimage.binary_erosion(hole, iterations=2)
+        around = ndimage.binary_dilation(hole, iterations=_RING) & ~ndimage.binary_dilation(
+            hole, iterations=2
+        )
+        results = fills(picture, hole, answer)
+        for label, filled in results.items():
+            sharpness = detail(filled, inside) / detail(filled, around)
+            layout = np.inf if label == next(iter(results)) else layout_psnr(filled, np.asarray(answer), hole)
+            scores.setdefault(label, []).append((sharpness, layout))
+        if arguments.save:
+            arguments.save.mkdir(parents=True, exist_ok=True)
+            Image.fromarray(np.hstack(list(results.values()))).save(arguments.save / f"{name}.png")
+
+    rows = []
+    for label, values in scores.items():
+        sharpnesses, layouts = np.transpose(values)
+        spread = f"{sharpnesses.mean():.2f} ({sharpnesses.min():.2f} to {sharpnesses.max():.2f})"
+        rows.append([label, spread, f"{layouts.mean():.1f}" if np.isfinite(layouts).all() else ""])
+    print_table(["Fill", "Detail, over its surroundings'", "Layout, dB"], rows)
+
+
+if __name__ == "__main__":
+    main()
