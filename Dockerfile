@@ -3,7 +3,8 @@ FROM python:3.11-slim
 ENV PIP_NO_CACHE_DIR=1 \
     PYTHONUNBUFFERED=1 \
     INPAINT_HOST=0.0.0.0 \
-    INPAINT_PORT=7860
+    INPAINT_PORT=7860 \
+    INPAINT_MODELS=/models
 
 WORKDIR /app
 COPY requirements.txt ./
@@ -12,7 +13,14 @@ COPY pyproject.toml README.md LICENSE ./
 COPY inpaint ./inpaint
 RUN pip install --no-deps . && rm -r build inpaint ./*.egg-info
 
-# Numba keeps the compiled kernels in this user's home.
+# The first set of kernels suits this processor, and the second any common one that the image is taken to.
+RUN inpaint precompile && inpaint precompile --portable
+
+# Networks' weights to build in, such as "lama migan".
+ARG MODELS=""
+RUN for name in $MODELS; do inpaint models download "$name" || exit; done
+
+# On a processor that suits neither set, the kernels are compiled into this user's home.
 RUN ["useradd", "--create-home", "--uid", "10001", "inpaint"]
 USER 10001
 

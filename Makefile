@@ -5,15 +5,15 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints re
 # uv installs no bytecode. Unless Python may cache it, every server and worker compiles Gradio or SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint browser warm bench requirements
+.PHONY: run install test lint browser system-browser warm bench requirements
 
 run: install
 	$(BIN)/inpaint serve $(ARGS)
 
 install: .venv/installed
 
-test: .venv/installed-dev
-	$(MAKE) --no-print-directory --jobs=3 lint browser warm
+test:
+	$(MAKE) --no-print-directory --jobs=3 browser lint warm
 	$(BIN)/pytest --numprocesses=2 $(ARGS)
 
 lint: .venv/installed-dev
@@ -22,24 +22,35 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-browser: .venv/installed-dev
+browser: system-browser .venv/installed-dev
 	@sh .ci/find-chromium $(BIN)
+
+# This is the longest step before the tests, and need not wait for the environment.
+system-browser:
+	@sh .ci/find-chromium
 
 # Compiles the kernels once, where each process of the tests would. It must not import Gradio, which rewrites
 # the stubs that mypy is reading.
 warm: .venv/installed-dev
-	$(BIN)/python -c 'from inpaint.pipeline.warming import warm_up; warm_up()'
+	$(BIN)/inpaint precompile
 
 bench: install
 	$(INSTALL) --editable ".[bench]"
 	$(BIN)/python -m benchmarks.default $(ARGS)
 
-# Rewrites the pinned sets from pyproject.toml. ARGS=--upgrade moves them to newer releases.
+# Rewrites the pinned sets from pyproject.toml, and checks that each platform has a wheel for every pin.
+# ARGS=--upgrade moves them to newer releases.
+PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-pc-windows-msvc x86_64-apple-darwin \
+	aarch64-apple-darwin
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make requirements" pyproject.toml
 requirements: $(BIN)/uv
 	$(PIN) --output-file requirements.txt $(ARGS)
 	$(PIN) --extra dev --extra cluster --constraints requirements.txt --output-file requirements-dev.txt $(ARGS)
+	for platform in $(PLATFORMS); do for python in 3.11 3.13; do \
+		MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip compile --quiet --only-binary :all: \
+			--python-platform $$platform --python-version $$python requirements.txt >/dev/null || exit; \
+	done; done
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "inpaint needs Python 3.11 or newer: make PYTHON=python3.11")'

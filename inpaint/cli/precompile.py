@@ -3,7 +3,6 @@
 import argparse
 
 from inpaint.cli.terminal import print_notes
-from inpaint.runtime.notice import COMPILING
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -26,5 +25,5 @@ def run(arguments: argparse.Namespace) -> None:
 
     from inpaint.pipeline.warming import warm_up
 
-    print_notes([COMPILING])
+    print_notes(["Compiling whatever is not compiled yet. This can take a minute."])
     warm_up()

@@ -4,6 +4,13 @@ from pathlib import Path
 
 import pytest
 
+_SMALL_WARM_UP = """
+import numpy, inpaint
+
+def warm_up():
+    inpaint.fill(numpy.arange(3072, dtype="uint8").reshape(32, 32, 3), numpy.eye(32), "smooth")
+"""
+
 
 @pytest.fixture(autouse=True)
 def offline_hub(monkeypatch):
@@ -18,12 +25,17 @@ def root():
 
 @pytest.fixture
 def checkout(root, tmp_path):
-    """The project's files in a clean folder, as a fresh clone has them."""
+    """The project's files in a clean folder, as a fresh clone has them.
+
+    It warms up `smooth` alone, or each install would compile all the kernels anew. tests/runtime checks that
+    the real warm-up leaves none out.
+    """
     copy = tmp_path / "checkout"
     copy.mkdir()
     for name in ("pyproject.toml", "requirements.txt", "README.md", "LICENSE"):
         shutil.copy(root / name, copy)
     shutil.copytree(root / "inpaint", copy / "inpaint", ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / "inpaint/pipeline/warming.py").write_text(_SMALL_WARM_UP)
     return copy
 
 

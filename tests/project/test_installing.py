@@ -8,6 +8,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 import tomllib
 import zipfile
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from packaging.requirements import Requirement
 from PIL import Image
 
 from benchmarks.serving import wait_until
+from inpaint.runtime.notice import COMPILING
 
 UV = (sys.executable, "-m", "uv", "--quiet")
 INSTALL = (*UV, "pip", "install", "--exact")
@@ -40,6 +42,33 @@ def served(command, environment, folder):
         finally:
             server.terminate()
             wait_until(lambda: server.poll() is not None)
+
+
+def users_environment(folder):
+    """None of this run's paths, and a home of its own."""
+    kept = {
+        name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "NUMBA_CACHE_DIR")
+    }
+    return kept | {"HOME": str(folder), "XDG_CACHE_HOME": str(folder)}
+
+
+def fill(home, photo, folder, environment):
+    """Fill a picture with the installed command, and return what it said on stderr."""
+    Image.fromarray(photo).save(folder / "in.png")
+    command = [home / "bin/inpaint", *shlex.split("fill in.png --random 0.5 --method smooth -o out.png")]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert 0 < np.abs(np.asarray(Image.open(folder / "out.png")) - photo.astype(int)).mean() < 3
+    return done.stderr
+
+
+def borrow_bytecode(home):
+    """Save compiling the libraries a second time. Python ignores bytecode that its source does not match."""
+    ours, (theirs,) = Path(sysconfig.get_path("purelib")), home.glob("lib/*/site-packages")
+    for folder in ours.glob("*/**/__pycache__"):
+        target = theirs / folder.relative_to(ours)
+        if target.parent.exists() and not target.exists() and "inpaint" not in folder.relative_to(ours).parts:
+            shutil.copytree(folder, target)
 
 
 def assert_has_examples(address):
@@ -72,21 +101,17 @@ def test_a_clean_read_only_install_fills_and_serves(source, home, checkout, tmp_
         shipped = {path.relative_to(checkout).as_posix() for path in checkout.glob("inpaint/**/*.*")}
         assert "inpaint/py.typed" in shipped and shipped <= set(zipfile.ZipFile(package).namelist())
     else:
-        git = (
+        git = [
             "git",
             "-C",
             checkout,
-            "-c",
-            "user.name=inpaint",
-            "-c",
-            "user.email=",
-            "-c",
-            "commit.gpgsign=false",
-        )
+            *shlex.split("-c user.name=inpaint -c user.email= -c commit.gpgsign=no"),
+        ]
         for step in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
             run(*git, *step)
         package = f"git+{checkout.as_uri()}"
     run(*INSTALL, "--python", home, "--constraints", checkout / "requirements.txt", package)
+    borrow_bytecode(home)
 
     # Permissions do not stop root, but a file where a cache folder should go stops everyone.
     (installed,) = home.glob("lib/*/site-packages/inpaint")
@@ -95,22 +120,16 @@ def test_a_clean_read_only_install_fills_and_serves(source, home, checkout, tmp_
     cache = tmp_path / "cache"
     if source == "git":  # Here the user's cache is out of reach as well.
         cache.touch()
-    environment = {
-        name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "NUMBA_CACHE_DIR")
-    }
-    environment |= {"HOME": str(cache), "XDG_CACHE_HOME": str(cache)}
+    environment = users_environment(cache)
 
-    Image.fromarray(photo).save(tmp_path / "in.png")
-    flags = shlex.split("in.png --random 0.5 --method smooth -o out.png")
-    run(home / "bin/inpaint", "fill", *flags, cwd=tmp_path, env=environment)
-    assert 0 < np.abs(np.asarray(Image.open(tmp_path / "out.png")) - photo.astype(int)).mean() < 3
+    assert COMPILING in fill(home, photo, tmp_path, environment)
     assert any(cache.rglob("*.nbc")) == (source == "wheel")
     if source == "git":  # The Dockerfile's test serves from a wheel.
         with served([home / "bin/inpaint", "serve"], environment, tmp_path) as address:
             assert_has_examples(address)
 
 
-def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp_path, run):
+def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp_path, run, photo):
     text = (root / "Dockerfile").read_text().replace("\\\n", " ")
     steps = [line.split(maxsplit=1) for line in text.splitlines() if line and not line.startswith("#")]
     last = dict(steps)
@@ -119,16 +138,21 @@ def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp
     (app := tmp_path / "app").mkdir()
     # pip then finds its pins in place. It would take minutes to fetch and compile them.
     run(*INSTALL, "--python", home, "--no-deps", "--requirements", checkout / "requirements.txt", "pip")
+    borrow_bytecode(home)
     environment = os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    environment.pop("NUMBA_CACHE_DIR", None)
     for instruction, rest in steps:
-        if instruction == "ENV":
-            environment |= dict(pair.split("=") for pair in rest.split())
+        if instruction in ("ENV", "ARG"):
+            environment |= dict(pair.split("=") for pair in shlex.split(rest))
         elif instruction == "COPY":
             *sources, target = rest.split()
             run("cp", "-r", *(checkout / source for source in sources), app / target)
         elif instruction == "RUN" and "useradd" not in rest:
             run("sh", "-c", rest, cwd=app, env=environment)
     run(home / "bin/pip", "check")
+    # The image needs no compiler, even on another kind of processor.
+    elsewhere = users_environment(tmp_path / "user") | {"NUMBA_CPU_NAME": "generic"}
+    assert COMPILING not in fill(home, photo, tmp_path, elsewhere)
 
     health_check = json.loads(last["HEALTHCHECK"].partition("CMD")[2])
     with served(json.loads(last["CMD"]), environment, app) as address:
@@ -141,12 +165,15 @@ def test_hadolint_accepts_the_dockerfile(root, run):
     assert run(Path(sys.executable).with_name("hadolint"), root / "Dockerfile") == ""
 
 
-def test_the_pinned_set_satisfies_the_declared_one(root):
-    pins = re.findall(r"^([\w-]+)==(\S+)", (root / "requirements.txt").read_text(), re.MULTILINE)
-    for declared in map(
-        Requirement, tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
-    ):
-        versions = [version for name, version in pins if name == declared.name]
-        assert versions and all(version in declared.specifier for version in versions), (
-            "run `make requirements`"
-        )
+@pytest.mark.parametrize(
+    ("system", "processor"), [("linux", "x86_64"), ("darwin", "x86_64"), ("win32", "AMD64")]
+)
+def test_the_pinned_set_satisfies_the_declared_one(root, system, processor):
+    def applying(lines):
+        platform = {"sys_platform": system, "platform_machine": processor}
+        return [one for one in map(Requirement, lines) if not one.marker or one.marker.evaluate(platform)]
+
+    lines = re.findall(r"^\w.*", (root / "requirements.txt").read_text(), re.MULTILINE)
+    pins = {pin.name: next(iter(pin.specifier)).version for pin in applying(lines)}
+    for declared in applying(tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]):
+        assert declared.name in pins and pins[declared.name] in declared.specifier, "run `make requirements`"

@@ -151,3 +151,20 @@ print(*sys.modules)
     loaded = subprocess.check_output([sys.executable, "-c", code, tmp_path / "case.npz"], text=True).split()
     assert "numba" in loaded
     assert not {"numba.np.arraymath", "inpaint.lowrank", "onnxruntime", "huggingface_hub"} & set(loaded)
+
+
+def test_precompile_leaves_no_kernel_for_a_default_fill_to_wait_for():
+    code = """
+import numpy, skimage.data, inpaint, inpaint.cli, inpaint.runtime.caching
+assert inpaint.cli.main(["precompile"]) == 0
+
+def missed(cache, signature, context):
+    raise SystemExit(f"warm_up leaves out {cache._kernel} for {signature}")
+
+inpaint.runtime.caching.KernelCache.load_overload = missed
+photo, mask = skimage.data.coffee()[100:228, 200:360], numpy.zeros((128, 160), bool)
+mask[8:10, 10:60] = mask[20:32, 20:32] = mask[60:110, 80:130] = True
+for picture in photo, photo[..., 0], photo / 255:
+    inpaint.fill(picture, mask)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
