@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from inpaint.methods import non_local, spectral
 from inpaint.methods.cells import all_in_cells
 from inpaint.methods.contract import Chooser, Hole, Stage
-from inpaint.methods.non_local import NONLOCAL
-from inpaint.methods.options import Options, option
-from inpaint.methods.spectral import SPECTRAL
-from inpaint.methods.texture import TEXTURE, Seeded, TextureOptions
+from inpaint.methods.natural import NaturalOptions, with_grain
+from inpaint.methods.options import Options, Seeded, option
+from inpaint.methods.shapes import widened, within
+from inpaint.methods.synthesis.grain import solid_parts
+from inpaint.methods.texture import TEXTURE, TextureOptions
 
+_ESTIMATORS = {"best": (non_local.NONLOCAL, non_local.rough), "fast": (spectral.SPECTRAL, spectral.rough)}
 _DEEP = 16  # pixels from the nearest known one; further in, the best estimate is a blur
 _STROKE_DEPTH = 10  # pixels; so much blur passes in a small block, but shows along a brush stroke
 _STROKE_LENGTH = 50  # pixels, at that depth
@@ -25,29 +28,37 @@ class AutoOptions(Seeded, Options):
     effort: str = option(
         "best", "fast gives up the last half decibel on thin holes for time.", choices=("fast", "best")
     )
+    finish: str = option(
+        "natural",
+        "natural gives narrow holes the grain around them; exact is the estimate with the highest PSNR.",
+        choices=("natural", "exact"),
+    )
 
 
-def choose(hole: Hole, options: AutoOptions) -> list[Stage]:
-    """The thin parts go first, so that `texture` may copy from them."""
-    estimator, tiling = NONLOCAL if options.effort == "best" else SPECTRAL, Options(tile=options.tile)
-    wide = _wide_parts(hole)
-    if wide is None:
-        return [Stage(estimator, tiling, hole)]
-    stages = Stage(estimator, tiling, hole & ~wide), Stage(TEXTURE, TextureOptions(seed=options.seed), wide)
-    return [stage for stage in stages if stage.part.any()]
+def choose(hole: Hole, options: AutoOptions, guided: bool) -> list[Stage]:
+    """Thin parts go first, so that `texture` may copy from them. With a guide it takes all solid ones."""
+    estimator, rough = _ESTIMATORS[options.effort]
+    wide = solid_parts(hole) if guided else _wide_parts(hole)
+    thin = hole if wide is None else hole & ~wide
+    if options.finish == "natural":
+        first = Stage(with_grain(estimator, rough), NaturalOptions(options.tile, options.seed), thin)
+    else:
+        first = Stage(estimator, Options(options.tile), thin)
+    return [first] if wide is None else [first, Stage(TEXTURE, TextureOptions(seed=options.seed), wide)]
 
 
 def _wide_parts(hole: Hole) -> Hole | None:
     wide = np.zeros(hole.shape, bool)
     found = False
     for cells in ndimage.find_objects(ndimage.label(all_in_cells(hole, _CELL))[0]):
-        inner = tuple(slice(axis.start * _CELL, axis.stop * _CELL) for axis in cells)
-        box, inside = _with_margin(inner, _DEEP + 1)
-        deep = _deep_pixels(ndimage.distance_transform_edt(hole[box])[inside])
+        rows, columns = (slice(axis.start * _CELL, axis.stop * _CELL) for axis in cells)
+        inner = rows, columns
+        box = widened(inner, _DEEP + 1)
+        deep = _deep_pixels(ndimage.distance_transform_edt(hole[box])[within(inner, box)])
         if deep.any():
-            box, inside = _with_margin(inner, _TIP + 1)
+            box = widened(inner, _TIP + 1)
             elsewhere = np.ones_like(hole[box])
-            elsewhere[inside] = ~deep
+            elsewhere[within(inner, box)] = ~deep
             wide[box] |= _object_around(hole[box], ndimage.distance_transform_edt(elsewhere))
             found = True
     return wide if found else None
@@ -69,18 +80,11 @@ def _object_around(hole: Hole, from_deep: np.ndarray) -> Hole:
     return body | (hole & np.isin(pieces, tips))
 
 
-def _with_margin(box: tuple[slice, ...], margin: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
-    """The wider box, and the given one within it."""
-    wider = tuple(slice(max(axis.start - margin, 0), axis.stop + margin) for axis in box)
-    return wider, tuple(
-        slice(axis.start - out.start, axis.stop - out.start) for axis, out in zip(box, wider, strict=True)
-    )
-
-
 AUTO = Chooser(
     name="auto",
     summary="The default: nonlocal for the thin parts of the mask, and texture for the wide ones.",
     citation="This project",
     options=AutoOptions,
     stages=choose,
+    takes=TEXTURE.takes,
 )

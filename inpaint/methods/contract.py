@@ -1,7 +1,7 @@
 """What a method is given, what it returns, and how it is declared."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from inpaint.methods.options import Options, parse_options
 
 Pixels = NDArray[np.float32]
-"""H×W×C, nominally 0–255. C is 1 (grey), 3 (RGB) or any other number of channels."""
+"""H×W×C, nominally 0–255; highlights may pass that. C is 1 (grey), 3 (RGB) or any other number."""
 
 Hole = NDArray[np.bool_]
 """H×W, true where a pixel is missing."""
@@ -23,6 +23,10 @@ class Report(Protocol):
 
     def __call__(self, done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
         """`done` runs from 0 to 1. A step with a `residual` counts as an iteration of the history."""
+
+
+def unheard(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
+    """The `Report` of a step that is too short to tell of."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Declaration(Generic[OptionsT]):
     summary: str
     citation: str
     options: type[OptionsT]
+    takes: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """Which of "source" and "guide" it can use."""
 
     def configure(self, given: Mapping[str, object]) -> OptionsT:
         """Check a user's options."""
@@ -52,16 +58,20 @@ class Method(Declaration[OptionsT]):
     """A method that fills a hole.
 
     `solve` gets a region or tile of any size from 1×2 up, with zeros in its hole, and with at least one
-    known and one missing pixel. It may be called from several threads at once.
+    known and one missing pixel. It may be called from several threads at once. It is called as
+    `solve(picture, hole, options, report)`, with those of `source` (like `hole`) and `guide` (like `picture`)
+    as keywords that it takes and the user gave.
     """
 
-    solve: Callable[[Pixels, Hole, OptionsT, Report], Filled]
+    solve: Callable[..., Filled]
     context: int | None = None
     """Pixels of surroundings that a thin hole needs. None asks for as much as a tile holds."""
     context_per_depth: float = 0
     """Further pixels of surroundings for each pixel from the hole's middle to its edge."""
+    needs_source: bool = False
+    """Whether the surroundings must grow until they hold enough of a `source`, however far away that is."""
 
-    def stages(self, hole: Hole, options: OptionsT) -> list["Stage"]:
+    def stages(self, hole: Hole, options: OptionsT, guided: bool = False) -> list["Stage"]:
         """Take the whole hole in one stage."""
         return [Stage(self, options, hole)]
 
@@ -79,4 +89,5 @@ class Stage:
 class Chooser(Declaration[OptionsT]):
     """A method that hands each part of a hole to another method."""
 
-    stages: Callable[[Hole, OptionsT], list[Stage]]
+    stages: Callable[[Hole, OptionsT, bool], list[Stage]]
+    """From the hole, the options and whether there is a guide."""

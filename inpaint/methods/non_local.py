@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inpaint.methods import spectral
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
+from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report, unheard
 from inpaint.methods.local.groups import LEAST_SIDE, Grouping, GroupPenalty
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
 from inpaint.methods.options import Options
@@ -44,15 +44,33 @@ _PLANS = {
         steps=16,
     ),
 }
+ROUGH = Plan(
+    start=spectral.ROUGH,
+    grouping=Grouping(stride=4, radius=16, count=32, fade=0.3),
+    windowing=Windowing(32, 12, 0.45, power=1.5),
+    first_noise=5,
+    last_noise=5,
+    rounds=1,
+    steps=12,
+)
+"""For a solid hole that will be given grain."""
+OUTLINE = _PLANS["solid"]
 _MOMENTUM = 0.3
 _AVERAGED = 3  # last rounds; each has its own grid of patches, and so its own errors
 _START_SHARE = 0.4  # of the progress
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
+    return Filled(estimate(picture, hole, _PLANS[spectral.kind_of(hole)], report))
+
+
+def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
+    return estimate(picture, hole, ROUGH, report)
+
+
+def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) -> Pixels:
     if min(hole.shape) < LEAST_SIDE:
-        return spectral.solve(picture, hole, options, report)
-    plan = _PLANS[spectral.kind_of(hole)]
+        return spectral.solve(picture, hole, Options(), report).picture
     surface = spectral.estimate(picture, hole, plan.start, report, _START_SHARE)
 
     groups, spectra = GroupPenalty(surface, plan.grouping), SpectralPenalty(surface, plan.windowing)
@@ -63,7 +81,7 @@ def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Fill
         change = surface.descend([groups, spectra], plan.steps, _MOMENTUM if number < plan.rounds else 0)
         estimates.append(surface.pixels())
         report(_START_SHARE + (1 - _START_SHARE) * number / plan.rounds, change, estimates[-1])
-    return Filled(np.mean(estimates, axis=0))
+    return np.mean(estimates, axis=0)
 
 
 NONLOCAL = Method(

@@ -102,6 +102,11 @@ class Options:
     tile: int = tile_option(512)
 
 
+@dataclass(frozen=True)
+class Seeded:
+    seed: int = option(0, "Another seed gives other grain, and another fill of a wide hole.", 0, 2**31 - 1)
+
+
 def describe(declared: type) -> dict[str, Option]:
     """Return the options of a dataclass by name, with the shared `tile` last."""
     fields = sorted(dataclasses.fields(declared), key=lambda field: field.name == "tile")

@@ -8,8 +8,12 @@ from inpaint.methods.options import Options
 _STEPS = 40  # of conjugate gradients, at each level
 
 
+def smoothly_filled(picture: Pixels, hole: Hole) -> Pixels:
+    return to_pixels(membrane(to_planes(picture), hole, steps=_STEPS))
+
+
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
-    return Filled(to_pixels(membrane(to_planes(picture), hole, steps=_STEPS)))
+    return Filled(smoothly_filled(picture, hole))
 
 
 SMOOTH = Method(

@@ -28,6 +28,8 @@ _PLANS = {
     ),
     "solid": Plan((Windowing(48, 16, 0.45, power=1.5),), 80, 3, rounds=6, steps=12),
 }
+ROUGH = Plan((Windowing(32, 12, 0.45, power=1.5),), 40, 5, rounds=4, steps=8)
+"""For a solid hole that will be given grain."""
 _MOMENTUM = 0.5
 _SCATTERED_DEPTH = 2  # pixels
 
@@ -52,6 +54,10 @@ def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: flo
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
     return Filled(estimate(picture, hole, _PLANS[kind_of(hole)], report).pixels())
+
+
+def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
+    return estimate(picture, hole, ROUGH, report).pixels()
 
 
 SPECTRAL = Method(

@@ -7,17 +7,19 @@ import numpy as np
 from inpaint.methods import spectral
 from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
 from inpaint.methods.local.planes import to_pixels, to_planes
-from inpaint.methods.options import Options, option, tile_option
+from inpaint.methods.options import Options, Seeded, tile_option
+from inpaint.methods.smooth import smoothly_filled
+from inpaint.methods.synthesis.grain import add_grain, solid_parts
+from inpaint.methods.synthesis.guiding import estimate_structure, given_structure
+from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
 from inpaint.methods.synthesis.refining import synthesise
 
 _CHROMA_GAIN = 1.5
 """A wrong hue shows more than its share of the squared error."""
-
-
-@dataclass(frozen=True)
-class Seeded:
-    seed: int = option(0, "Another seed gives another fill of a wide hole.", 0, 2**31 - 1)
+_PLAIN_NOISE = 10.0  # levels of luminance
+_GRAIN_REACH = 48  # pixels, past the middle of the hole
+_GRAIN_BLUR = 3  # pixels
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,30 @@ class TextureOptions(Seeded, Options):
     tile: int = tile_option(3072)
 
 
-def solve(picture: Pixels, hole: Hole, options: TextureOptions, report: Report) -> Filled:
-    gains = np.full((picture.shape[2], 1, 1), _CHROMA_GAIN, np.float32)
+def solve(
+    picture: Pixels,
+    hole: Hole,
+    options: TextureOptions,
+    report: Report,
+    source: Hole | None = None,
+    guide: Pixels | None = None,
+) -> Filled:
+    random, barred = np.random.default_rng(options.seed), hole if source is None else hole | ~source
+    planes = to_planes(picture)
+    if guide is None:
+        hole = fill_plain_parts(planes, hole, solid_parts(hole), barred, _PLAIN_NOISE, random)
+        picture = to_pixels(planes)
+    if not hole.any():
+        return Filled(picture)
+    gains = np.full((len(planes), 1, 1), _CHROMA_GAIN, np.float32)
     gains[0] = 1
-    levels = build_pyramid(to_planes(picture) * gains, hole)
+    levels = build_pyramid(planes * gains, hole, barred)
     if not levels:  # There is nothing to copy, as among scattered pixels.
-        return spectral.solve(picture, hole, options, report)
-    filled, (rows, columns) = picture.copy(), np.nonzero(hole)
+        if guide is None:
+            return spectral.solve(picture, hole, options, report)
+        return Filled(guide + smoothly_filled(picture - guide, hole))
+    rows, columns = np.nonzero(hole)
+    filled = picture.copy()
 
     def enlarge(number: int) -> Pixels:
         zoom = 2 ** (len(levels) - 1 - number)
@@ -40,11 +59,17 @@ def solve(picture: Pixels, hole: Hole, options: TextureOptions, report: Report) 
         filled[rows, columns] = to_pixels(colours / gains)[0]
         return filled
 
+    structure = (
+        estimate_structure(levels) if guide is None else given_structure(levels, to_planes(guide) * gains)
+    )
     shown = None
-    for done, number in synthesise(levels, np.random.default_rng(options.seed)):
+    for done, number in synthesise(levels, structure, random):
         report(done, estimate=enlarge(number) if number != shown else None)
         shown = number
-    return Filled(enlarge(len(levels) - 1))
+    planes = levels[-1].planes[:-FEATURES] / gains
+    depth = int(levels[0].depth.max()) * 2 ** (len(levels) - 1)
+    add_grain(planes, hole, barred, random, _GRAIN_REACH + 2 * depth, _GRAIN_BLUR)
+    return Filled(to_pixels(planes))
 
 
 TEXTURE = Method(
@@ -58,4 +83,6 @@ TEXTURE = Method(
     solve=solve,
     context=128,
     context_per_depth=2,
+    takes=frozenset({"source", "guide"}),
+    needs_source=True,
 )

@@ -6,81 +6,93 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole, Pixels
+from inpaint.methods.shapes import grown
+from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.regions import Box
+from inpaint.pipeline.scale import WHITE, Scale, fit_scale, nominal_scale, nominal_white
 
-WHITE = 255
-_NARROW = 1 / 8
-"""Values that span less than this share of their type's range, as 12 bits stored in 16, are stretched."""
+__all__ = ["WHITE", "Canvas", "nominal_white"]
+
+_RIM = 4  # pixels
 
 
 class Canvas:
     """A copy of a picture, of its own dtype, with the pixels under the hole erased."""
 
-    def __init__(self, image: NDArray[Any], hole: Hole, alpha: bool) -> None:
+    def __init__(self, image: NDArray[Any], hole: Hole, alpha: bool, nodata: float | None = None) -> None:
         self.image = image.copy(order="C")
         self.pixels = np.atleast_3d(self.image)
         self.pixels.reshape(hole.size, -1)[np.flatnonzero(hole)] = 0
-        # A last channel with negative values is data, whatever the number of channels suggests.
-        self.alpha = alpha and (image.dtype.kind in "bu" or self.pixels[..., -1].min() >= 0)
-        self._low, self._high = self._ranges(hole)
+        self.shift = (0, 0)
+        """How far the picture has been rolled, down and across."""
+        self._nodata = nodata
+        self.alpha, self._opaque = alpha, nominal_white(image.dtype)
+        if alpha and image.dtype != np.uint8:
+            last = self.pixels[..., -1]
+            last = last[np.isfinite(last) & (last != nodata)]
+            # A last channel with negative values is data, whatever the number of channels suggests.
+            self.alpha, self._opaque = last.min(initial=0) >= 0, max(float(last.max(initial=0)), self._opaque)
+        self._colours = slice(-1 if self.alpha else None)
 
-    def read(self, box: Box, hole: Hole) -> Pixels:
+    def roll_to(self, shift: tuple[int, int]) -> None:
+        if shift != self.shift:
+            self.image = np.roll(self.image, np.subtract(shift, self.shift), (0, 1))
+            self.pixels, self.shift = np.atleast_3d(self.image), shift
+
+    def scale(self, box: Box, hole: Hole, part: Hole) -> Scale:
+        """The scale for filling `part` of the window, from its pixels outside `hole` alone."""
+        window = self.pixels[box]
+        if window.dtype in (np.uint8, np.bool_):
+            return nominal_scale(window.dtype)
+        seen = ~hole & (window[..., -1] > 0) if self.alpha else ~hole
+        colours = window[..., self._colours]
+        return fit_scale(colours[seen], colours[seen & grown(part, _RIM)])
+
+    def read(self, box: Box, hole: Hole, scale: Scale | None = None) -> Pixels:
         """Return the window, with zeros in `hole`. Colour is multiplied by alpha, so that none bleeds."""
-        window = self.scaled(self.pixels[box])
-        if self.alpha and self._is_opaque(box, hole):
-            window = np.ascontiguousarray(window[..., :-1])
-        elif self.alpha:
-            window[..., :-1] *= window[..., -1:] / WHITE
-        window[hole] = 0
-        return window
+        window = self.pixels[box]
+        with np.errstate(invalid="ignore"):  # Where there is no data there may be NaN.
+            levels = (scale or self.scale(box, hole, hole)).levels(window[..., self._colours])
+            if self.alpha and not ((window[..., -1] == self._opaque) | hole).all():
+                opacity = (window[..., -1:] / self._opaque).clip(0, 1).astype(np.float32)
+                levels = np.concatenate([levels * opacity, WHITE * opacity], axis=-1)
+        levels[hole] = 0
+        return levels
 
-    def write(self, box: Box, where: Hole, values: Pixels, share: NDArray[np.float32] | None = None) -> None:
+    def values(self, levels: Pixels, scale: Scale) -> NDArray[np.float64]:
+        """The reverse of `read`, for N×C levels."""
+        if not self.alpha:
+            return scale.values(levels)
+        if levels.shape[1] < self.pixels.shape[2]:
+            return np.column_stack([scale.values(levels), np.full(len(levels), self._opaque)])
+        colours, opacity = levels[:, :-1], levels[:, -1:] / np.float64(WHITE)
+        return np.hstack([scale.values(colours / opacity.clip(1 / WHITE)), opacity.clip(0, 1) * self._opaque])
+
+    def write(
+        self, box: Box, where: Hole, values: NDArray[np.float64], share: NDArray[np.float32] | None = None
+    ) -> None:
         """Set the N pixels `where` in the window to N×C `values`, or move them that `share` of the way."""
         window = self.pixels[box]
-        moved = self._low + self.straightened(values) / WHITE * (self._high - self._low)
         if share is not None:
-            moved += (window[where] - moved) * (1 - share[:, None])
-        window[where] = moved if window.dtype.kind == "f" else np.rint(moved)
+            values = values + (window[where] - values) * (1 - share[:, None])
+        stored = (values if window.dtype.kind == "f" else np.rint(values)).astype(window.dtype)
+        if self._nodata is not None and window.dtype.kind != "b":
+            self._step_aside(stored, self._nodata)
+        window[where] = stored
 
-    def scaled(self, pixels: NDArray[Any]) -> Pixels:
-        """Map values of the picture's dtype to 0–255."""
-        if pixels.dtype == np.uint8:
-            return pixels.astype(np.float32)
-        span = np.where(self._high > self._low, self._high - self._low, 1)
-        return (np.clip(pixels - self._low, 0, span) / span * WHITE).astype(np.float32)
+    def shown(self, values: NDArray[Any]) -> Pixels:
+        """Some of the picture's pixels from 0 to 255, for the eye, with straight alpha."""
+        colours, scale = np.nan_to_num(values[..., self._colours]), nominal_scale(values.dtype)
+        if values.dtype not in (np.uint8, np.bool_):
+            seen = colours[(colours != 0).any(axis=2) & (colours != self._nodata).all(axis=2)]
+            scale = fit_scale(seen, seen)
+        opacity = [np.nan_to_num(values[..., -1]) * (WHITE / self._opaque)] if self.alpha else []
+        return np.dstack([scale.levels(colours), *opacity]).clip(0, WHITE)
 
-    def straightened(self, values: Pixels) -> NDArray[np.float64]:
-        """Undo what `read` did about alpha, and keep to 0–255."""
-        straight = values.astype(np.float64)
-        if values.shape[-1] < self.pixels.shape[2]:
-            straight = np.concatenate([straight, np.full_like(straight[..., :1], WHITE)], axis=-1)
-        elif self.alpha:
-            straight[..., :-1] *= WHITE / np.maximum(straight[..., -1:], 1)
-        return np.clip(straight, 0, WHITE, out=straight)
-
-    def _is_opaque(self, box: Box, hole: Hole) -> bool:
-        return bool(((self.pixels[box][..., -1] == self._high[-1]) | hole).all())
-
-    def _ranges(self, hole: Hole) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The values that stand for black and white, for each channel."""
-        channels = self.pixels.shape[2]
-        white = nominal_white(self.pixels.dtype)
-        low, high = np.zeros(channels), np.full(channels, white)
-        if self.pixels.dtype in (np.uint8, np.bool_):
-            return low, high
-        seen, colours = ~hole, slice(channels - self.alpha)
-        if self.alpha:
-            high[-1] = max(float(self.pixels[..., -1].max()), white)
-            seen &= self.pixels[..., -1] > 0
-        if seen.any():
-            first = self.pixels[np.unravel_index(seen.argmax(), seen.shape)][0]
-            least = float(self.pixels[..., colours].min(where=seen[..., None], initial=first))
-            greatest = float(self.pixels[..., colours].max(where=seen[..., None], initial=first))
-            if least < 0 or greatest > white or greatest - least < _NARROW * white:
-                low[colours], high[colours] = least, greatest
-        return low, high
-
-
-def nominal_white(dtype: np.dtype[Any]) -> float:
-    """White is the greatest value of an 8- or 16-bit unsigned type, and 1 for any other."""
-    return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
+    def _step_aside(self, stored: NDArray[Any], nodata: float) -> None:
+        """A filled pixel must not read as a gap."""
+        gaps = find_nodata(stored[None], nodata, self.alpha)[0, :, None] & (stored == nodata)
+        if stored.dtype.kind == "f":
+            stored[gaps] = np.nextafter(stored[gaps], stored.dtype.type(nodata <= 0))
+        elif gaps.any():
+            stored[gaps] = nodata + (1 if nodata <= 0 else -1)

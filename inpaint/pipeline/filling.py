@@ -2,21 +2,25 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from inpaint.errors import InpaintError
-from inpaint.methods.contract import Filled, Hole, Stage
+from inpaint.errors import InpaintError, InputError
+from inpaint.methods.options import describe
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.canvas import Canvas
-from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask
+from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask, find_nodata
 from inpaint.pipeline.monitor import Monitor
-from inpaint.pipeline.regions import Tile, plan_tiles
+from inpaint.pipeline.passes import Pass, plan_passes
+from inpaint.pipeline.regions import Tile
 from inpaint.pipeline.result import Progress, Result
+from inpaint.pipeline.steering import Steering
 from inpaint.runtime.threads import parallel_stream
 
 
@@ -27,6 +31,10 @@ def fill(
     *,
     alpha: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
+    source: ImageLike | None = None,
+    guide: ImageLike | None = None,
+    wrap: str | None = None,
+    nodata: float | None = None,
     **options: Any,
 ) -> Result:
     """Fill the masked pixels of a picture.
@@ -43,6 +51,14 @@ def fill(
         Whether the last channel is alpha. By default it is, of two or four channels; pass False for CMYK.
     progress : callable, optional
         Called with a `Progress` after each step, possibly from another thread but never from two at once.
+    source : 2-D array or PIL image, optional
+        True where texture may come from. Like `guide`, it has any size in the picture's proportions.
+    guide : array or PIL image, optional
+        A rough answer for the whole picture. The fill follows its layout and colour.
+    wrap : {"x", "y", "xy"}, optional
+        The edges that join: left and right, top and bottom, or both.
+    nodata : float, optional
+        A value that marks a gap. Outside the mask, it, NaN and infinity are neither read nor changed.
     **options
         The method's options.
 
@@ -65,27 +81,21 @@ def fill(
     settings = declared.configure(options)
     pixels, has_alpha = check_image(image, alpha)
     hole = check_mask(mask, pixels)
-    check_known(pixels, hole)
+    unknown = hole if nodata is None else hole | find_nodata(pixels, nodata, has_alpha)
+    if nodata is not None and unknown.all() and not hole.all():
+        raise InputError("Every pixel outside the mask is nodata, so there is nothing to fill from.")
+    check_known(pixels, unknown)
 
-    canvas = Canvas(pixels, hole, has_alpha)
-    stages = declared.stages(hole, settings) if hole.any() else []
-    plans = [
-        plan_tiles(stage.part, stage.options.tile, stage.method.context, stage.method.context_per_depth)
-        for stage in stages
-    ]
-    work = sum(
-        np.count_nonzero(stage.part[tile.box])
-        for stage, plan in zip(stages, plans, strict=True)
-        for tile in plan
-    )
-    monitor = Monitor(canvas, progress, int(work))
-
-    unknown, ranks, first = hole, [], 0
-    for stage, plan in zip(stages, plans, strict=True):
-        ranks += _run_stage(canvas, unknown, stage, list(enumerate(plan, first)), monitor)
-        first += len(plan)
-        if stage is not stages[-1]:
-            unknown = unknown & ~stage.part
+    canvas = Canvas(pixels, hole, has_alpha, nodata)
+    steering = Steering(source, guide, declared, canvas, unknown)
+    passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
+    monitor = Monitor(canvas, progress, sum(each.work for each in passes))
+    ranks, used = [], Counter[str]()
+    for each in passes:
+        canvas.roll_to(each.shift)
+        ranks += _run_pass(each, canvas, steering, monitor)
+        used[each.stage.method.name] += int(np.count_nonzero(each.stage.part))
+    canvas.roll_to((0, 0))
     return Result(
         image=canvas.image,
         mask=hole,
@@ -93,36 +103,43 @@ def fill(
         options=asdict(settings),
         seconds=time.perf_counter() - started,
         history=monitor.history(),
-        used={stage.method.name: int(np.count_nonzero(stage.part)) for stage in stages},
+        used=dict(used),
         rank=statistics.median_low(ranks) if ranks else None,
     )
 
 
-def _run_stage(
-    canvas: Canvas, unknown: Hole, stage: Stage, tiles: list[tuple[int, Tile]], monitor: Monitor
-) -> list[int]:
+def for_scoring(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for a run that is scored against the truth: the exact finish, unless another is given."""
+    return ({"finish": "exact"} if "finish" in describe(find_method(method).options) else {}) | dict(options)
+
+
+def _run_pass(plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor) -> list[int]:
     """Solve the tiles side by side and paste them in order. Return the ranks that they used."""
+    stage = plan.stage
 
-    def solve(numbered: tuple[int, Tile]) -> Filled:
+    def solve(numbered: tuple[int, Tile]) -> tuple[NDArray[np.float64], int | None]:
         number, tile = numbered
-        hole = np.ascontiguousarray(unknown[tile.box])
-        report = monitor.reporter(number, tile.box, stage.part[tile.box])
-        filled = stage.method.solve(canvas.read(tile.box, hole), hole, stage.options, report)
+        box = steering.surroundings(tile.box, stage.part, stage.method)
+        hole, part = np.ascontiguousarray(plan.unknown[box]), tile.within(box, stage.part)
+        scale = canvas.scale(box, hole, part)
+        picture, report = canvas.read(box, hole, scale), monitor.reporter(number, box, part, scale)
+        steered = steering.keywords(box, picture, hole, scale, stage.method)
+        filled = stage.method.solve(picture, hole, stage.options, report, **steered)
+        levels = filled.picture[part]
+        if not np.isfinite(levels).all():
+            raise InpaintError(f"The method {stage.method.name} diverged; try its default options.")
         report(1.0, estimate=filled.picture)
-        return filled
+        return canvas.values(levels, scale), filled.rank
 
-    ranks = []
+    ranks, tiles = [], list(enumerate(plan.tiles, plan.first))
     with closing(parallel_stream(solve, tiles)) as answers:
         try:
-            for (number, tile), filled in zip(tiles, answers, strict=True):
+            for (number, tile), (values, rank) in zip(tiles, answers, strict=True):
                 part = stage.part[tile.box]
-                values = filled.picture[part]
-                if not np.isfinite(values).all():
-                    raise InpaintError(f"The method {stage.method.name} diverged; try its default options.")
                 canvas.write(tile.box, part, values, tile.share(part))
                 monitor.pasted(number)
-                if filled.rank is not None:
-                    ranks.append(int(filled.rank))
+                if rank is not None:
+                    ranks.append(int(rank))
         except BaseException:
             monitor.stop()
             raise

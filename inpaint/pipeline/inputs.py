@@ -1,5 +1,6 @@
 """Check a picture and a mask at the door."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,22 +15,22 @@ ImageLike = ArrayLike | Image.Image
 _MAX_CHANNELS = 16
 
 
-def check_image(image: ImageLike, alpha: bool | None) -> tuple[NDArray[Any], bool]:
+def check_image(image: ImageLike, alpha: bool | None, name: str = "picture") -> tuple[NDArray[Any], bool]:
     """Return the picture as an H×W or H×W×C array, and whether its last channel is alpha."""
     if isinstance(image, Image.Image):
         if image.mode in ("P", "PA"):
             image = image.convert("RGBA" if image.has_transparency_data else "RGB")
         if alpha is None:
             alpha = image.mode in ("LA", "RGBA")
-    pixels = _numbers(image, "picture")
+    pixels = _numbers(image, name)
     if pixels.ndim not in (2, 3) or pixels.size == 0:
         raise InputError(
-            f"The picture must be a non-empty H×W or H×W×C array, not one of shape {pixels.shape}."
+            f"The {name} must be a non-empty H×W or H×W×C array, not one of shape {pixels.shape}."
         )
     channels = pixels.shape[2] if pixels.ndim == 3 else 1
     if channels > _MAX_CHANNELS:
         raise InputError(
-            f"The picture of shape {pixels.shape} has more than {_MAX_CHANNELS} channels; "
+            f"The {name} of shape {pixels.shape} has more than {_MAX_CHANNELS} channels; "
             "they belong on the last axis."
         )
     if alpha and channels == 1:
@@ -38,18 +39,40 @@ def check_image(image: ImageLike, alpha: bool | None) -> tuple[NDArray[Any], boo
 
 
 def check_mask(mask: ImageLike, pixels: NDArray[Any]) -> Hole:
-    """Return the mask as a new array of booleans, true where it is not zero."""
-    values = _numbers(mask, "mask")
-    if values.ndim != 2:
-        raise InputError(f"The mask must be an H×W array, not one of shape {values.shape}.")
+    """Return the mask as booleans, true where it is not zero."""
+    values = as_mask(mask, "mask")
     if values.shape != pixels.shape[:2]:
         raise InputError(
             f"The mask is {values.shape[1]}×{values.shape[0]} pixels, "
             f"but the picture is {pixels.shape[1]}×{pixels.shape[0]} (width×height)."
         )
+    return values
+
+
+def as_mask(mask: ImageLike, name: str) -> Hole:
+    values = _numbers(mask, name)
+    if values.ndim != 2:
+        raise InputError(f"The {name} must be an H×W array, not one of shape {values.shape}.")
     if values.dtype.kind == "f" and np.isnan(values).any():
-        raise InputError("The mask holds NaN; make it true where a pixel is missing and false elsewhere.")
+        raise InputError(
+            f"The {name} holds NaN; make it true on the pixels that it marks, and false elsewhere."
+        )
     return values.astype(bool, order="C", copy=False)
+
+
+def find_nodata(pixels: NDArray[Any], nodata: float, alpha: bool = False) -> Hole:
+    """The pixels that hold `nodata`, NaN or infinity.
+
+    One band is enough, but for unsigned types: their nodata is usually 0, which pure colours hold too.
+    """
+    if isinstance(nodata, bool) or not isinstance(nodata, Real):
+        raise InputError(f"nodata must be a number or NaN, not {nodata!r}.")
+    bands = np.atleast_3d(pixels)[..., : -1 if alpha else None]
+    if pixels.dtype.kind != "f":
+        return (np.all if pixels.dtype.kind in "bu" else np.any)(bands == nodata, axis=2)
+    with np.errstate(over="ignore"):  # Files give it as text, in more digits than the type has.
+        marked = (bands == pixels.dtype.type(nodata)).any(axis=2)
+    return marked | ~np.isfinite(np.atleast_3d(pixels)).all(axis=2)
 
 
 def check_known(pixels: NDArray[Any], hole: Hole) -> None:
@@ -62,7 +85,7 @@ def check_known(pixels: NDArray[Any], hole: Hole) -> None:
             row, column = np.argwhere(broken)[0]
             raise InputError(
                 f"The picture has NaN or infinity outside the mask, first at row {row}, column {column}; "
-                "add those pixels to the mask."
+                "add those pixels to the mask, or pass nodata=nan to leave them as they are."
             )
 
 

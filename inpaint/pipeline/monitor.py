@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from inpaint.errors import Cancelled
 from inpaint.methods.contract import Hole, Pixels, Report
-from inpaint.pipeline.canvas import WHITE, Canvas
+from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.regions import Box
 from inpaint.pipeline.result import Progress
+from inpaint.pipeline.scale import WHITE, Scale
 
 _PREVIEW_SIDE = 768  # pixels
 
@@ -26,10 +27,10 @@ class Monitor:
         self._done = 0.0
         self._lock = threading.RLock()
         self._failure: BaseException | None = None
-        self._estimates: dict[int, tuple[Box, Hole, Pixels]] = {}
+        self._estimates: dict[int, tuple[Box, Hole, Pixels, Scale]] = {}
         self._residuals: dict[int, list[float]] = {}
 
-    def reporter(self, number: int, box: Box, part: Hole) -> Report:
+    def reporter(self, number: int, box: Box, part: Hole, scale: Scale | None = None) -> Report:
         """The callback for the tile of that number, which fills `part` of `box`."""
         work, reached = np.count_nonzero(part), 0.0
 
@@ -40,8 +41,8 @@ class Monitor:
                     raise self._failure
                 if residual is not None:
                     self._residuals.setdefault(number, []).append(float(residual))
-                if estimate is not None:
-                    self._estimates[number] = box, part, estimate
+                if estimate is not None and scale:
+                    self._estimates[number] = box, part, estimate, scale
                 advance = max(min(done, 1) - reached, 0)
                 reached += advance
                 self._done += advance * work
@@ -73,13 +74,15 @@ class Monitor:
     def _preview(self) -> NDArray[np.uint8]:
         canvas = self._canvas
         step = math.ceil(max(canvas.pixels.shape[:2]) / _PREVIEW_SIDE)
-        small = canvas.scaled(canvas.pixels[::step, ::step])
+        values = canvas.pixels[::step, ::step].copy()
         with self._lock:
             estimates = list(self._estimates.values())
-        for box, part, estimate in estimates:
+        for box, part, estimate, scale in estimates:
             taken = tuple(slice(-axis.start % step, None, step) for axis in box)
             placed = tuple(slice(math.ceil(axis.start / step), math.ceil(axis.stop / step)) for axis in box)
-            small[placed][part[taken]] = canvas.straightened(estimate[taken][part[taken]])
+            found = canvas.values(estimate[taken][part[taken]], scale)
+            values[placed][part[taken]] = found if values.dtype.kind == "f" else found.round()
+        small = np.roll(canvas.shown(values), [-shift // step for shift in canvas.shift], (0, 1))
         colours = small.shape[2] - canvas.alpha
         shown: np.ndarray = small[..., :3] if colours >= 3 else small[..., :1].repeat(3, axis=2)
         if colours == 4:  # CMYK: the values are amounts of ink.

@@ -14,8 +14,7 @@ from scipy import ndimage
 
 from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
 from inpaint.methods.contract import Hole
-
-Box = tuple[slice, slice]
+from inpaint.methods.shapes import Box
 
 _LEAST_CONTEXT = 32  # pixels
 _LEAST_OVERLAP = 32  # pixels
@@ -48,6 +47,15 @@ class Tile:
     def box(self) -> Box:
         return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
 
+    def within(self, window: Box, part: Hole) -> Hole:
+        """This tile's pixels of `part`, as a mask of a window that holds the tile."""
+        if window == self.box:
+            return part[window]
+        margins = [
+            (own.start - wide.start, wide.stop - own.stop) for own, wide in zip(self.box, window, strict=True)
+        ]
+        return np.pad(part[self.box], margins)
+
     def share(self, where: Hole) -> NDArray[np.float32] | None:
         """How far to move the pixels `where` from what earlier tiles left to this tile's answer.
 
@@ -61,11 +69,18 @@ class Tile:
         return own / (own + above[rows] + down[rows] * left[columns])
 
 
-def plan_tiles(part: Hole, tile: int, context: int | None, context_per_depth: float = 0) -> list[Tile]:
-    """Cover `part` with tiles, in the order in which to paste them. The arguments are those of a `Method`."""
-    depth = depth_of_cells(part)
+def plan_tiles(
+    part: Hole, tile: int, context: int | None, context_per_depth: float = 0, unknown: Hole | None = None
+) -> list[Tile]:
+    """Cover `part` with tiles, in the order in which to paste them.
+
+    The numbers are those of a `Method`. `unknown` is all that cannot be read, if that is more than `part`.
+    """
+    touched, own = any_in_cells(part), depth_of_cells(part)
+    depth = own if unknown is None else depth_of_cells(unknown) * touched
+    margins = (context or _LEAST_CONTEXT) + context_per_depth * own + (depth - own)
     tiles = []
-    for cells in _regions(any_in_cells(part), depth, tile, context, context_per_depth):
+    for cells in _regions(touched, margins, tile // CELL if context is None else 0):
         # A tile must see across the thickest hole in it, or it has nothing to fill from.
         thickest = int(depth[cells].max())
         side = max(tile, 3 * thickest + 3 * _LEAST_CONTEXT) if thickest else tile
@@ -93,14 +108,11 @@ def blocks(shape: tuple[int, ...], side: int, margin: int) -> list[tuple[Box, Bo
     return pieces
 
 
-def _regions(
-    touched: Hole, depth: NDArray[np.int32], tile: int, context: int | None, context_per_depth: float
-) -> list[Box]:
-    """Boxes of cells, none of which overlap, that hold the touched cells with their context."""
+def _regions(touched: Hole, margins: np.ndarray, least: int) -> list[Box]:
+    """Boxes at least `least` cells long, none of which overlap, that hold the touched cells with margins."""
     covered = np.zeros_like(touched)
     for box in _boxes(touched):
-        margin = math.ceil(((context or _LEAST_CONTEXT) + context_per_depth * depth[box].max()) / CELL)
-        least = tile // CELL if context is None else 0
+        margin = math.ceil(margins[box].max() / CELL)
         rows, columns = (
             _widen(axis, margin, least, size) for axis, size in zip(box, touched.shape, strict=True)
         )

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from skimage.metrics import structural_similarity
 
 from inpaint.errors import InputError
-from inpaint.pipeline.canvas import nominal_white
 from inpaint.pipeline.inputs import ImageLike, check_image, check_mask
 from inpaint.pipeline.regions import blocks
+from inpaint.pipeline.scale import nominal_white
 
 _WINDOW = 7  # pixels; scikit-image's default
 _BLOCK = 512  # pixels

@@ -3,8 +3,7 @@
 Numba does not vectorise loops as short as a patch's row, and BLAS spends longer on a call than on a product
 this small. LLVM lowers a block to whatever vectors the processor has. Blocks take +, - and * elementwise.
 
-Positions count floats from the start of a C-contiguous array of any shape, and nothing checks them. Numba's
-cache does not notice a change to this file: after one, delete the `__pycache__` beside it.
+Positions count floats from the start of a C-contiguous array of any shape, and nothing checks them.
 """
 
 import operator
@@ -13,7 +12,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.extending import models, overload, register_model
+from numba.extending import models, register_model
 
 SIDE = 8
 AREA = SIDE * SIDE
@@ -98,6 +97,17 @@ def total(typing: Any, block: Any) -> Any:
 
 
 @intrinsic
+def least(typing: Any, first: Any, second: Any) -> Any:
+    """The elementwise minimum."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(*(_split(builder, block) for block in arguments), strict=True)
+        return _join(builder, [builder.select(builder.fcmp_ordered("<", *pair), *pair) for pair in pairs])
+
+    return Block(Block, Block), build
+
+
+@intrinsic
 def mirror(typing: Any, block: Any) -> Any:
     """Flip left to right. To flip top to bottom, load with a negative stride."""
 
@@ -125,17 +135,14 @@ def transpose(typing: Any, block: Any) -> Any:
 
 
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    @intrinsic
-    def apply(typing: Any, first: Any, second: Any) -> Any:
-        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pairs = zip(*(_split(builder, block) for block in arguments), strict=True)
-            return _join(builder, [getattr(builder, instruction)(*pair, flags=_FAST) for pair in pairs])
+    @extending.type_callable(operation)
+    def on_blocks(typing: Any) -> Any:
+        return lambda first, second: Block if first == second == Block else None
 
-        return Block(Block, Block), build
-
-    @overload(operation, inline="always")
-    def on_blocks(first, second):  # type: ignore[no-untyped-def]  # Numba wants both signatures alike.
-        return (lambda first, second: apply(first, second)) if first == second == Block else None
+    @extending.lower_builtin(operation, Block, Block)
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(*(_split(builder, block) for block in arguments), strict=True)
+        return _join(builder, [getattr(builder, instruction)(*pair, flags=_FAST) for pair in pairs])
 
 
 for _operation, _instruction in {operator.add: "fadd", operator.sub: "fsub", operator.mul: "fmul"}.items():

@@ -7,6 +7,7 @@ from scipy import ndimage
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
 from inpaint.methods.local.planes import Planes
+from inpaint.methods.shapes import Box
 from inpaint.runtime.compiling import kernel
 
 
@@ -47,6 +48,16 @@ def _halve(planes: Planes, hole: Hole) -> tuple[Planes, Hole]:
     """Average the known pixels of each 2×2 block. A block is missing only if all of it is."""
     counts = block_sums((~hole)[None].astype(np.float32))
     return block_sums(planes * ~hole) / counts.clip(1), counts[0] == 0
+
+
+def enlarged(planes: Planes, zoom: int, box: Box) -> Planes:
+    """That box of the planes, once they are `zoom` times as large, by linear interpolation."""
+    for axis, span in enumerate(box, 1):
+        places = ((np.arange(span.start, span.stop, dtype=np.float32) + 0.5) / zoom - 0.5).clip(0)
+        below, shares = places.astype(np.intp), (places % 1)[:, None] if axis == 1 else places % 1
+        first, second = (planes.take(below + step, axis, mode="clip") for step in (0, 1))
+        planes = first + shares * (second - first)
+    return planes
 
 
 def block_sums(planes: Planes) -> Planes:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole, Pixels
 from inpaint.methods.local.blocks import SIDE
+from inpaint.methods.shapes import any_in_rectangles
 
 Planes = NDArray[np.float32]
 """C×H×W. Plane 0 is the luminance."""
@@ -24,12 +25,7 @@ def to_pixels(planes: Planes) -> Pixels:
 
 def touching_patches(hole: Hole) -> Hole:
     """For each 8×8 patch that fits in the picture, by its top left pixel, whether it touches the hole."""
-    reach = 1
-    while reach < SIDE:
-        hole = hole[reach:] | hole[:-reach]
-        hole = hole[:, reach:] | hole[:, :-reach]
-        reach *= 2
-    return hole
+    return any_in_rectangles(hole, SIDE, SIDE)
 
 
 def _basis(channels: int) -> NDArray[np.float32]:

@@ -28,6 +28,8 @@ class Level:
     planes: Planes
     known: NDArray[np.float32]
     """The share of each pixel that is known at full resolution."""
+    barred: Hole
+    """True where any of a pixel may not be copied."""
 
     @cached_property
     def hole(self) -> Hole:
@@ -40,8 +42,12 @@ class Level:
 
     @cached_property
     def sources(self) -> NDArray[np.intp]:
-        """The flat positions of the other patches."""
-        return np.flatnonzero(np.pad(~self.targets, (0, SIDE - 1)))
+        """The flat positions of the patches that may be copied."""
+        return np.flatnonzero(np.pad(self.allowed, (0, SIDE - 1)))
+
+    @cached_property
+    def allowed(self) -> Hole:
+        return ~touching_patches(self.barred)
 
     @cached_property
     def depth(self) -> NDArray[np.int32]:
@@ -50,17 +56,22 @@ class Level:
     @property
     def usable(self) -> bool:
         """Whether there is a hole, and enough to copy from."""
-        needed = max(_LEAST_SOURCES, _SOURCES_PER_PIXEL * np.count_nonzero(self.hole))
-        return min(self.known.shape) >= SIDE and bool(self.hole.any()) and len(self.sources) >= needed
+        return bool(self.hole.any()) and enough_to_copy(~self.barred, int(np.count_nonzero(self.hole)))
 
     def halved(self) -> "Level":
-        known = block_sums(self.known[None])
-        return Level(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4)
+        known, barred = block_sums(self.known[None]), block_sums(self.barred[None])[0]
+        return Level(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4, barred)
 
 
-def build_pyramid(planes: Planes, hole: Hole) -> list[Level]:
+def enough_to_copy(source: Hole, missing: int) -> bool:
+    """Whether the source has enough whole patches for a hole of so many pixels."""
+    patches = ~touching_patches(~source)
+    return bool(np.count_nonzero(patches) >= max(_LEAST_SOURCES, _SOURCES_PER_PIXEL * missing))
+
+
+def build_pyramid(planes: Planes, hole: Hole, barred: Hole) -> list[Level]:
     """From coarse to fine; empty if the picture has too few whole patches to copy."""
-    level = Level(np.concatenate([planes, _features(planes[0], hole)]), (~hole).astype(np.float32))
+    level = Level(np.concatenate([planes, _features(planes[0], hole)]), (~hole).astype(np.float32), barred)
     levels: list[Level] = []
     while level.usable:
         levels.insert(0, level)
@@ -70,16 +81,11 @@ def build_pyramid(planes: Planes, hole: Hole) -> list[Level]:
     return levels
 
 
-def slopes(plane: NDArray[np.float32], hole: Hole) -> tuple[Planes, NDArray[np.bool_]]:
-    """The differences down and across, zero where either pixel is missing; and where neither is."""
-    differences, valid = np.zeros((2, *hole.shape), np.float32), np.zeros((2, *hole.shape), bool)
-    differences[0, :-1], differences[1, :, :-1] = np.diff(plane, axis=0), np.diff(plane, axis=1)
-    valid[0, :-1], valid[1, :, :-1] = ~(hole[1:] | hole[:-1]), ~(hole[:, 1:] | hole[:, :-1])
-    return differences * valid, valid
-
-
 def _features(luminance: NDArray[np.float32], hole: Hole) -> Planes:
-    differences, valid = slopes(luminance, hole)
-    window = (1, _FEATURE_WINDOW, _FEATURE_WINDOW)
-    share = ndimage.uniform_filter(valid.astype(np.float32), window)
-    return _FEATURE_GAIN * ndimage.uniform_filter(np.abs(differences), window) / np.maximum(share, 0.01)
+    slopes, valid = np.zeros((2, 2, *hole.shape), np.float32)
+    slopes[0, :-1], slopes[1, :, :-1] = np.diff(luminance, axis=0), np.diff(luminance, axis=1)
+    valid[0, :-1], valid[1, :, :-1] = ~(hole[1:] | hole[:-1]), ~(hole[:, 1:] | hole[:, :-1])
+    sums, share = (
+        ndimage.uniform_filter(each, _FEATURE_WINDOW, axes=(1, 2)) for each in (np.abs(slopes) * valid, valid)
+    )
+    return _FEATURE_GAIN * sums / np.maximum(share, 0.01)

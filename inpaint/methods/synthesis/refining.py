@@ -1,86 +1,151 @@
-"""From the coarse layout to full resolution: search and vote in turn, at each level of the pyramid."""
+"""From the coarse layouts to full resolution: search and vote in turn, at each level of the pyramid."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
 
 from inpaint.methods.local.blocks import SIDE
 from inpaint.methods.local.membrane import membrane
+from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.synthesis.layout import lay_out, offset_prices
-from inpaint.methods.synthesis.patch_match import Field, Measure, improve, make_field, vote
+from inpaint.methods.synthesis.guiding import TENSION, Guide, Structure
+from inpaint.methods.synthesis.layout import lay_out, move_prices
+from inpaint.methods.synthesis.patch_match import (
+    MIRRORED,
+    UPSIDE_DOWN,
+    Field,
+    Measure,
+    improve,
+    make_field,
+    sources_of,
+    vote,
+)
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
 from inpaint.methods.synthesis.seams import blend
+from inpaint.runtime.threads import parallel_map
 
 _STRIDE = 2  # pixels between patches
-_ROUNDS = 5
-_LAST_ROUNDS = 2  # at full resolution, where the offsets only settle
-_OPEN_LEVELS = (
-    2  # the coarsest, which search the whole picture; the others look close by, which keeps them sharp
-)
+_LAYOUTS = 3
+_TRIAL_ROUNDS = 3  # of each layout, before they are judged
+_OPEN_ROUNDS = (2, 4)
+"""At the coarsest levels, which search everywhere. The others look close by, which keeps them sharp."""
+_CLOSE_ROUNDS = 3
+_LAST_ROUNDS = 2  # at full resolution, where the moves only settle
 _CLOSE_BY = 2  # pixels
 _TRUST = 0.3  # in a pixel of the hole, against a known one
 _REUSE_SURCHARGE = 1.0  # for each further copy of a source
 _INWARD_DECAY = 1.3  # of a patch's say, for each pixel into the hole (Wexler et al.)
 _INWARD_REACH = 12  # pixels
+_FEATURE_WEIGHT = 3.0  # against colour, in judging a layout
+_COST_WEIGHT = 0.0
 
 
-def synthesise(levels: list[Level], random: np.random.Generator) -> Iterator[tuple[float, int]]:
-    """Fill the hole of each level in place. After each round, yield the share done and the level's number."""
-    top, finest = levels[0], levels[-1]
-    prices = offset_prices(top)
-    field = lay_out(top, prices, random)
-    top.planes[:] = membrane(top.planes, top.hole)
-    for number, level in enumerate(levels):
-        trust = np.where(level.hole, np.float32(_TRUST), np.float32(1))
-        measure = Measure(
-            len(level.planes) - FEATURES, trust, (~level.targets).astype(np.float32), prices, 2**number
+@dataclass(frozen=True)
+class _Fill:
+    """One level's hole on its way to being filled."""
+
+    level: Level
+    planes: Planes
+    field: Field
+    measure: Measure
+    guide: Guide | None
+
+    def start(self, shifted: bool) -> None:
+        vote(self.planes, self.level.hole, self.field, self.measure, np.ones_like(self.field.costs), shifted)
+
+    def step(self, open_search: bool, random: np.random.Generator) -> None:
+        level, planes, field = self.level, self.planes, self.field
+        if self.guide:
+            self.guide.draw(planes, level.hole, self.guide.pull)
+        priced = _discourage_reuse(self.measure, field) if open_search else self.measure
+        improve(
+            planes, field, priced, level.sources, max(level.hole.shape) if open_search else _CLOSE_BY, random
         )
-        field = _resample(field, level, 1 if level is top else 2)
-        if level is not top:
-            rows, columns = np.nonzero(level.hole)
-            level.planes[:, rows, columns] = levels[number - 1].planes[:, rows // 2, columns // 2]
-        vote(level.planes, level.hole, field, measure, np.ones_like(field.costs), level is not top)
+        inward = level.depth[np.ix_(field.rows + SIDE // 2, field.columns + SIDE // 2)].clip(0, _INWARD_REACH)
+        say = _closeness(field) ** 2 / (_INWARD_DECAY**inward).astype(np.float32)
+        vote(planes, level.hole, field, self.measure, say, True)
 
-        searching = number < _OPEN_LEVELS
-        rounds = _LAST_ROUNDS if level is finest and not searching else _ROUNDS
+    def blend(self, hold: float, steps: int) -> None:
+        blend(self.planes, self.level.hole, self.field, _closeness(self.field), hold, steps)
+
+
+def synthesise(
+    levels: list[Level], structure: Structure, random: np.random.Generator
+) -> Iterator[tuple[float, int]]:
+    """Fill the hole of each level in place. After each round, yield the share done and the level's number."""
+    prices = move_prices(levels[0])
+    fill = _best_layout(levels[0], structure.guides[0], prices, random)
+    levels[0].planes[:] = fill.planes
+    fill = replace(fill, planes=levels[0].planes)
+    for number, level in enumerate(levels):
+        if number:
+            rows, columns = np.nonzero(level.hole)
+            level.planes[:, rows, columns] = fill.planes[:, rows // 2, columns // 2]
+            guide = structure.guides[number] if number < len(structure.guides) else None
+            field = _resample(fill.field, level, 2)
+            fill = _Fill(level, level.planes, field, _measure(level, prices, 2**number), guide)
+            fill.start(shifted=True)
+        open_search, last = number < len(_OPEN_ROUNDS), level is levels[-1]
+        rounds = _OPEN_ROUNDS[number] if open_search else _LAST_ROUNDS if last else _CLOSE_ROUNDS
         for done in range(rounds):
-            priced = _discourage_reuse(measure, field) if searching else measure
-            improve(
-                level.planes,
-                field,
-                priced,
-                level.sources,
-                max(level.hole.shape) if searching else _CLOSE_BY,
-                random,
-            )
-            inward = level.depth[np.ix_(field.rows + SIDE // 2, field.columns + SIDE // 2)].clip(
-                0, _INWARD_REACH
-            )
-            say = _closeness(field) ** 2 / (_INWARD_DECAY**inward).astype(np.float32)
-            vote(level.planes, level.hole, field, measure, say, True)
-            if level is top:  # Spread the differences in light between sources over the whole hole.
-                blend(level.planes, level.hole, field, _closeness(field), hold=1e-3, steps=60)
+            fill.step(open_search, random)
+            if not number:  # Spread the differences in light between sources over the hole.
+                fill.blend(hold=0.01, steps=20)
             yield (number + (done + 1) / rounds) ** 2 / (len(levels) + 0.3) ** 2, number
-    blend(finest.planes[:-FEATURES], finest.hole, field, _closeness(field), hold=0.02, steps=25)
+        if last:
+            fill.blend(hold=0.02, steps=25)
+        if fill.guide and fill.guide is structure.guides[-1]:
+            fill.guide.draw(fill.planes, level.hole, structure.last_pull)
+
+
+def _best_layout(top: Level, guide: Guide, prices: Floats, random: np.random.Generator) -> _Fill:
+    """Work each layout out a little, and keep the one that comes nearest to the guide."""
+    guess, measure = membrane(top.planes, top.hole, TENSION), _measure(top, prices, 1)
+    guided = guess[: len(guide.planes), *guide.box]
+    np.copyto(guided, guide.planes, where=top.hole[guide.box])
+
+    def tried(start: tuple[Field, np.random.Generator]) -> tuple[float, _Fill]:
+        fill = _Fill(top, guess.copy(), _resample(start[0], top, 1), measure, guide)
+        fill.start(shifted=False)
+        for _ in range(_TRIAL_ROUNDS):
+            fill.step(True, start[1])
+            fill.blend(hold=0.01, steps=20)
+        misses = np.square(guide.gap(fill.planes, top.hole)).sum(axis=(1, 2)) / np.count_nonzero(top.hole)
+        cost = float(np.mean(np.sqrt(fill.field.costs[fill.field.active]))) ** 2
+        return float(
+            misses[: measure.colours].sum() + _FEATURE_WEIGHT * misses[measure.colours :].sum()
+        ) + _COST_WEIGHT * cost, fill
+
+    layouts = lay_out(top, prices, _LAYOUTS, random)
+    return min(
+        parallel_map(tried, zip(layouts, random.spawn(_LAYOUTS), strict=True)), key=lambda pair: pair[0]
+    )[1]
+
+
+def _measure(level: Level, prices: Floats, zoom: int) -> Measure:
+    trust = np.where(level.hole, np.float32(_TRUST), np.float32(1))
+    return Measure(len(level.planes) - FEATURES, trust, level.allowed.astype(np.float32), prices, zoom)
 
 
 def _resample(earlier: Field, level: Level, zoom: int) -> Field:
-    """Each patch takes the offset of the nearest in the `earlier` field, of a level `zoom` times coarser."""
+    """Each patch takes the move of the nearest in the `earlier` field, of a level `zoom` times coarser."""
     field = make_field(level.targets, _STRIDE)
     nearest = (
         np.interp(new + SIDE / 2, (old + SIDE / 2) * zoom, np.arange(len(old))).round().astype(np.intp)
         for new, old in ((field.rows, earlier.rows), (field.columns, earlier.columns))
     )
-    field.offsets[:] = zoom * earlier.offsets[np.ix_(*nearest)]
+    moves = field.moves
+    moves[:] = earlier.moves[np.ix_(*nearest)]
+    moves[..., :2] = zoom * moves[..., :2] + (zoom - 1) * (moves[..., 2:] & (UPSIDE_DOWN, MIRRORED) > 0)
     return field
 
 
 def _discourage_reuse(measure: Measure, field: Field) -> Measure:
     """One thing copied many times catches the eye."""
     i, j = np.nonzero(field.active)
-    sources = field.rows[i] + field.offsets[i, j, 0], field.columns[j] + field.offsets[i, j, 1]
+    sources = sources_of(np.column_stack([field.rows[i], field.columns[j]]), field.moves[i, j])
     prices = measure.source_prices
     uses = np.bincount(np.ravel_multi_index(sources, prices.shape, mode="clip"), minlength=prices.size)
     copies = ndimage.uniform_filter(uses.reshape(prices.shape).astype(np.float32), SIDE) * _STRIDE**2

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole
-from inpaint.methods.local.blocks import SIDE
+from inpaint.methods.local.blocks import AREA, SIDE
 from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
 from inpaint.methods.local.membrane import links, put
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.synthesis.patch_match import TAPER, Field
+from inpaint.methods.synthesis.patch_match import MIRRORED, TAPER, UPSIDE_DOWN, Field
 from inpaint.runtime.compiling import kernel
 
 
@@ -18,7 +18,10 @@ def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float
     values = planes.reshape(len(planes), -1)
     missing = np.flatnonzero(hole)
     around = links(missing, hole.shape)
-    wanted = _source_laplacian(planes, around, _best_offsets(field, weights, TAPER, *hole.shape))
+    owners = np.full(hole.size, -1, np.int32)
+    _find_owners(field, weights, hole.shape[1], np.zeros(hole.size, np.float32), owners)
+    wanted = np.zeros((len(planes), len(missing)), np.float32)
+    _add_source_laplacian(planes, around, field.moves.reshape(-1, 3), owners, wanted)
     scattered = np.zeros(values.shape, np.float32)
 
     def product(direction: Vectors) -> Vectors:
@@ -29,49 +32,40 @@ def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float
 
 
 @kernel
-def _best_offsets(field: Field, weights: Floats, taper: Floats, height: int, width: int) -> NDArray[np.int32]:
-    """For each pixel, in a flat list, the offset of the patch with the greatest say there."""
-    best, offsets = np.zeros(height * width, np.float32), np.zeros((height * width, 2), np.int32)
-    for i, j in np.argwhere(field.active):
-        for down in range(SIDE):
-            for across in range(SIDE):
-                at, say = (
-                    (field.rows[i] + down) * width + field.columns[j] + across,
-                    weights[i, j] * taper[down, across],
-                )
-                if say > best[at]:
-                    best[at], offsets[at, 0], offsets[at, 1] = (
-                        say,
-                        field.offsets[i, j, 0],
-                        field.offsets[i, j, 1],
-                    )
-    return offsets
+def _find_owners(field: Field, weights: Floats, width: int, best: Floats, owners: NDArray[np.int32]) -> None:
+    """For each pixel, in a flat list, the patch with the greatest say there."""
+    for cell in range(field.active.size):
+        i, j = divmod(cell, len(field.columns))
+        for pixel in range(AREA * field.active[i, j]):
+            down, across = divmod(pixel, SIDE)
+            at = (field.rows[i] + down) * width + field.columns[j] + across
+            say = weights[i, j] * TAPER[down, across]
+            if say > best[at]:
+                best[at], owners[at] = say, cell
 
 
 @kernel
-def _source_laplacian(planes: Planes, around: NDArray[np.uint32], offsets: NDArray[np.int32]) -> Vectors:
+def _add_source_laplacian(
+    planes: Planes,
+    around: NDArray[np.uint32],
+    moves: NDArray[np.intp],
+    owners: NDArray[np.int32],
+    out: Vectors,
+) -> None:
     """Between two pixels, the wanted difference is the mean of that in the source of each."""
     channels, height, width = planes.shape
-    out = np.zeros((channels, len(around)), np.float32)
     for index in range(len(around)):
         here = np.intp(around[index, 0])
         for side in range(1, 5):
             there = np.intp(around[index, side])
-            for owner in (here, there):
-                rise, run = offsets[owner, 0], offsets[owner, 1]
-                rows = (
-                    min(max(here // width + rise, 0), height - 1),
-                    min(max(there // width + rise, 0), height - 1),
-                )
-                columns = (
-                    min(max(here % width + run, 0), width - 1),
-                    min(max(there % width + run, 0), width - 1),
-                )
-                for channel in range(channels):
-                    out[channel, index] += (
-                        planes[channel, rows[0], columns[0]] - planes[channel, rows[1], columns[1]]
-                    ) / 2
-    return out
+            for pixel in (here, there):
+                owner = owners[pixel] if owners[pixel] >= 0 else owners[here]
+                down, across = 1 - 2 * (moves[owner, 2] & UPSIDE_DOWN), 1 - (moves[owner, 2] & MIRRORED)
+                for end, sign in ((here, 0.5), (there, -0.5)):
+                    row = min(max(moves[owner, 0] + down * (end // width), 0), height - 1)
+                    column = min(max(moves[owner, 1] + across * (end % width), 0), width - 1)
+                    for channel in range(channels):
+                        out[channel, index] += sign * planes[channel, row, column]
 
 
 @kernel

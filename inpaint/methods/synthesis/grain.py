@@ -1,0 +1,177 @@
+"""Give a fill the grain and fine texture of its surroundings, as far as it lacks them.
+
+Each patch of the fill looks at known patches nearby, of about its colour, to learn how much fine detail is
+usual there. It borrows the detail of one that has that much, so never an edge or a mark that stands out. The
+fill's own edges stay as they are.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.methods.contract import Hole
+from inpaint.methods.local.blocks import AREA, SIDE, full, least, load, store, total
+from inpaint.methods.local.planes import Planes, touching_patches
+from inpaint.methods.local.small_matrices import Floats
+from inpaint.methods.shapes import grown, shrunk
+from inpaint.methods.synthesis.patch_match import TAPER
+from inpaint.runtime.compiling import kernel, subroutine
+
+_STRIDE = SIDE // 2
+_FADE = TAPER**2
+"""At that stride, these add up to 1."""
+_BORDER = 2 * SIDE  # pixels, into which patches and their blurs reach
+_COARSE = 4  # pixels between those that are compared for coarse detail
+_TRIES = 160
+_CANDIDATES = 40
+_USUAL = 0.55  # the quantile of the candidates' detail that counts as usual
+_ROUNDING = np.float32(0.45)  # the squared detail of a clean gradient in 8 bits
+_FLAT = np.float32(0.1)  # squared detail, below which a pixel is drawn and not photographed
+_MOST_FLAT = 0.35  # of the pixels, in a picture that has grain
+_COLOUR_SLACK = np.float32(20**2)  # squared levels
+_NEAR = np.float32(12**2)  # squared pixels
+_COHERENCE = np.float32(0.5)  # off the cost of carrying on with a neighbour's source
+_MOST_GAIN = 2.0
+
+
+class _Patches(NamedTuple):
+    """By their flat positions, in reading order."""
+
+    places: NDArray[np.intp]
+    shifts: NDArray[np.intp]
+    """For every position, the step to its source; zero for none."""
+    usual: Floats
+
+
+def solid_parts(hole: Hole) -> Hole:
+    """The parts of a hole that are over 6 pixels across. In thinner ones nobody misses the grain."""
+    cores = shrunk(hole, 3, 1) & shrunk(hole, 1, 3) & shrunk(hole, 2, 2)
+    return grown(cores, 3) & hole
+
+
+def add_grain(
+    planes: Planes,
+    where: Hole,
+    barred: Hole,
+    random: np.random.Generator,
+    reach: int,
+    blur: int,
+    most: float = 1e30,
+) -> None:
+    """Add detail to `planes` in place, from within `reach` pixels and never from the `barred` ones.
+
+    Detail is what a tent of the radius `blur`, at most 8, takes away. `most` caps its mean square.
+    """
+    padded = np.pad(planes, ((0, 0), (_BORDER, _BORDER), (_BORDER, _BORDER)), "reflect")
+    inside = np.pad(where, _BORDER)
+    allowed = np.pad(~touching_patches(np.pad(barred, _BORDER, constant_values=True)), (0, SIDE - 1))
+    rows, columns = np.nonzero(touching_patches(inside)[::_STRIDE, ::_STRIDE])
+    places = _STRIDE * (rows * inside.shape[1] + columns)
+    patches = _Patches(places, np.zeros(inside.size, np.intp), np.zeros(len(places), np.float32))
+    steps = np.rint(random.triangular(-reach, 0, reach, (4 * _TRIES, 2))).astype(np.intp)
+    starts = random.integers(len(steps) - _TRIES, size=len(places))
+    _choose(padded, allowed, patches, steps, starts)
+    np.minimum(patches.usual, most, out=patches.usual)
+
+    tent = (blur + 1 - np.abs(np.arange(-blur, blur + 1, dtype=np.float32))) / (blur + 1) ** 2
+    detail, gains = np.zeros_like(padded), np.zeros(inside.shape, np.float32)
+    _borrow(padded, inside.astype(np.float32), patches, tent, detail, gains)
+    planes[:, where] += detail[:, inside] * gains[inside]
+
+
+@kernel
+def _choose(
+    planes: Planes, allowed: Hole, patches: _Patches, steps: NDArray[np.intp], starts: NDArray[np.intp]
+) -> None:
+    """Set each patch's usual detail, and the shift to its source."""
+    channels, height, width = planes.shape
+    shifts = np.empty(_CANDIDATES, np.intp)
+    weights, costs = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
+    fine, coarse = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
+    for number, place in enumerate(patches.places):
+        count, flat, mass = 0, np.float32(0), np.float32(0)
+        for attempt in range(_TRIES):
+            shift = steps[starts[number] + attempt, 0] * width + steps[starts[number] + attempt, 1]
+            if attempt < 2:  # The sources of the patches to the left and above.
+                shift = patches.shifts[place - _STRIDE * (width if attempt else 1)]
+            row, column = divmod(place + shift, width)
+            if count == _CANDIDATES or not (0 <= row < height and allowed[row, column]):
+                continue
+            unlike = np.float32(0)
+            for start in range(0, channels * height * width, height * width):
+                gap = load(planes, start + place, width) - load(planes, start + place + shift, width)
+                unlike += (total(gap) / np.float32(AREA)) ** 2 / _COLOUR_SLACK
+            distance = np.float32((row - place // width) ** 2 + (column - place % width) ** 2)
+            energy = _energy(planes, place + shift, 1)
+            fine[count] = total(energy) / AREA
+            coarse[count] = total(_energy(planes, place + shift, _COARSE)) / AREA
+            weights[count] = 1 / ((1 + unlike) * (_NEAR + distance))
+            shifts[count], costs[count] = shift, np.log(1 + unlike) - _COHERENCE * (attempt < 2)
+            flat += weights[count] * (1 - total(least(energy, full(_FLAT))) / (AREA * _FLAT))
+            mass += weights[count]
+            count += 1
+        if count == 0 or flat > _MOST_FLAT * mass:
+            continue
+        usual_fine, usual_coarse = _usual(fine, weights, count, mass), _usual(coarse, weights, count, mass)
+        best = 0
+        for index in range(count):
+            costs[index] += np.log((fine[index] + 1) / (usual_fine + 1)) ** 2
+            costs[index] += np.log((coarse[index] + 1) / (usual_coarse + 1)) ** 2
+            if costs[index] < costs[best]:
+                best = index
+        patches.shifts[place], patches.usual[number] = shifts[best], usual_fine
+
+
+@kernel
+def _borrow(
+    planes: Planes, inside: Floats, patches: _Patches, tent: Floats, detail: Planes, gains: Floats
+) -> None:
+    """Cross-fade the sources' detail, and find the gain at which it makes up what the fill lacks."""
+    channels, height, width = planes.shape
+    blur = len(tent) // 2
+    for place in patches.places:
+        for at in range(place, (patches.shifts[place] != 0) * channels * height * width, height * width):
+            source = at + patches.shifts[place]
+            block = load(planes, source, width)
+            for down in range(len(tent)):
+                for across in range(len(tent)):
+                    near = load(planes, source + (down - blur) * width + across - blur, width)
+                    block = block - full(tent[down] * tent[across]) * near
+            store(detail, at, width, load(detail, at, width) + load(_FADE, 0, SIDE) * block)
+    for number, place in enumerate(patches.places):
+        usual = patches.usual[number]
+        if usual > _ROUNDING:
+            weight = load(inside, place, width) * load(TAPER, 0, SIDE)
+            # Capped, so that an edge does not pass for grain; the second line undoes the cap for noise.
+            capped = total(weight * least(_energy(planes, place, 1), full(usual))) / (total(weight) * usual)
+            lacking = usual * max(1 - capped / (1 - 0.9 * capped), 0) - _ROUNDING / 2
+            offered = total(weight * _energy(detail, place, 1)) / total(weight)
+            gain = min(np.sqrt(max(lacking, 0) / (offered + 1e-6)), _MOST_GAIN)
+            store(gains, place, width, load(gains, place, width) + full(gain) * load(_FADE, 0, SIDE))
+
+
+@subroutine
+def _energy(planes: Planes, place: int, step: int) -> Any:
+    """For each pixel of a patch, its squared distance from the mean of the four that lie `step` away."""
+    channels, height, width = planes.shape
+    energy = full(0)
+    for at in range(place, channels * height * width, height * width):
+        around = load(planes, at - step, width) + load(planes, at + step, width)
+        around = around + load(planes, at - step * width, width) + load(planes, at + step * width, width)
+        gap = load(planes, at, width) - full(0.25) * around
+        energy = energy + gap * gap
+    return energy
+
+
+@subroutine
+def _usual(values: Floats, weights: Floats, count: int, mass: float) -> float:
+    """The weighted quantile of the first `count` values."""
+    found = np.float32(1e30)
+    for index in range(count):
+        below = np.float32(0)
+        for other in range(count):
+            below += weights[other] * np.float32(values[other] <= values[index])
+        if below >= _USUAL * mass:
+            found = min(found, values[index])
+    return found

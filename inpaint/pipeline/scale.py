@@ -1,0 +1,94 @@
+"""Between a picture's own values and the levels of 0–255 that methods work in, for one region."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.methods.contract import Pixels
+
+WHITE = 255
+
+_NARROW = 1 / 8
+"""Values that span less than this share of their type's range, as 12 bits stored in 16, are stretched."""
+_OUTLIERS = 1  # per cent of the values, at each end, that do not set the scale
+_REACH = 16
+"""Nor do values that lie this many times further from the rim's median than is usual for the rim."""
+_HEADROOM = 1.0  # spans past black and white, up to which the scale is linear
+_KNEE = 0.25  # spans; further out, each of these stands for a factor of e
+_OVERSHOOT = 4  # times the range of the known values, by which a fill may pass it
+_SAMPLES = 20_000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`low` is black and `low + span` is white. What lies far beyond is compressed, and comes back whole."""
+
+    low: float
+    span: float
+    floor: float
+    ceiling: float
+    """The least and the greatest value that a fill may have."""
+
+    def levels(self, values: NDArray[Any]) -> Pixels:
+        if values.dtype == np.uint8 and (self.low, self.span) == (0, WHITE):
+            return values.astype(np.float32)
+        shares = self._shares(values.astype(np.float64))
+        inner = shares.clip(-_HEADROOM, 1 + _HEADROOM)
+        beyond = shares - inner
+        return (WHITE * (inner + np.sign(beyond) * _KNEE * np.log1p(np.abs(beyond) / _KNEE))).astype(
+            np.float32
+        )
+
+    def values(self, levels: NDArray[Any]) -> NDArray[np.float64]:
+        shares = levels.astype(np.float64) / WHITE
+        inner = shares.clip(-_HEADROOM, 1 + _HEADROOM)
+        beyond = shares - inner
+        with np.errstate(over="ignore"):
+            shares = inner + np.sign(beyond) * _KNEE * np.expm1(np.abs(beyond) / _KNEE)
+            return (self.low + shares * self.span).clip(self.floor, self.ceiling)
+
+    def _shares(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        with np.errstate(over="ignore"):
+            return ((values - self.low) / self.span).clip(-1e300, 1e300)
+
+
+def nominal_white(dtype: np.dtype[Any]) -> float:
+    """White is the greatest value of an 8- or 16-bit unsigned type, and 1 for any other."""
+    return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
+
+
+def nominal_scale(dtype: np.dtype[Any]) -> Scale:
+    return Scale(0, nominal_white(dtype), 0, nominal_white(dtype))
+
+
+def fit_scale(known: NDArray[Any], rim: NDArray[Any]) -> Scale:
+    """The scale for a region with the `known` values, of which those of the `rim` lie next to the hole."""
+    if known.size == 0:
+        return nominal_scale(known.dtype)
+    white, least, greatest = nominal_white(known.dtype), float(known.min()), float(known.max())
+    low, high = _usual_range(known, rim if rim.size else known)
+    if high <= low:
+        low, high = least, greatest
+    if low >= 0 and high <= white and high - low >= _NARROW * white:
+        low, high = 0, white
+
+    limits = np.finfo(known.dtype) if known.dtype.kind == "f" else np.iinfo(known.dtype)
+    overshoot = _OVERSHOOT * (greatest - least)
+    floor = max(least - overshoot, 0 if least >= 0 else float(limits.min))
+    # The greatest 64-bit integer has no float of its own, and would round up past the type.
+    top = float(limits.max) if known.dtype.kind == "f" else int(limits.max) - (int(limits.max) >> 52)
+    ceiling = min(greatest + overshoot, white if least >= 0 and greatest <= white else top)
+    return Scale(low, high - low or 1.0, floor, ceiling)
+
+
+def _usual_range(known: NDArray[Any], rim: NDArray[Any]) -> tuple[float, float]:
+    def percentiles(values: NDArray[Any], *at: float) -> list[float]:
+        sample = values[:: len(values) // _SAMPLES + 1].astype(np.float64)
+        return [float(value) for value in np.percentile(sample, at, method="nearest")]
+
+    low, high = percentiles(known, _OUTLIERS, 100 - _OUTLIERS)
+    rim_low, lower, median, upper, rim_high = percentiles(rim, _OUTLIERS, 25, 50, 75, 100 - _OUTLIERS)
+    reach = _REACH * max(abs(median), upper - lower) or np.inf
+    return max(min(low, rim_low), median - reach), min(max(high, rim_high), median + reach)

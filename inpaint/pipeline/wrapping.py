@@ -1,0 +1,56 @@
+"""Fill a picture whose edges join, by rolling it until the join lies in the open."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.errors import InputError
+from inpaint.methods.contract import Hole
+from inpaint.pipeline.regions import Box
+
+_AXES = {None: (), "x": (1,), "y": (0,), "xy": (0, 1)}
+_LEAST_GAP = 16  # rows or columns with no missing pixel, through which the picture may be cut open
+
+
+@dataclass(frozen=True)
+class View:
+    """The picture rolled by `shift`, and the zone of it that is filled so."""
+
+    shift: tuple[int, int]
+    zone: Box
+
+    def rolled(self, mask: Hole) -> Hole:
+        return np.roll(mask, self.shift, (0, 1)) if any(self.shift) else mask
+
+    def unrolled(self, mask: Hole) -> Hole:
+        return np.roll(mask, np.negative(self.shift), (0, 1)) if any(self.shift) else mask
+
+    def within_zone(self, mask: Hole) -> Hole:
+        if mask[self.zone].shape == mask.shape:
+            return mask
+        inside = np.zeros_like(mask)
+        inside[self.zone] = mask[self.zone]
+        return inside
+
+
+def plan_views(hole: Hole, wrap: str | None) -> list[View]:
+    """Views whose zones cover the picture between them. No zone has a missing pixel at a joining edge."""
+    if not isinstance(wrap, str | None) or wrap not in _AXES:
+        raise InputError(f"wrap must be x, y or xy, not {wrap!r}.")
+    down, across = (
+        _rolls(hole.any(axis=1 - axis)) if axis in _AXES[wrap] else [(0, slice(None))] for axis in (0, 1)
+    )
+    return [View((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(down, across)]
+
+
+def _rolls(missing: NDArray[np.bool_]) -> list[tuple[int, slice]]:
+    """Cut in the middle of the widest gap. With no gap, fill the half around the join, and then the rest."""
+    size, places = len(missing), np.flatnonzero(missing)
+    if not len(places):
+        return [(0, slice(None))]
+    gaps = np.diff(places, append=places[0] + size)
+    if gaps.max() > _LEAST_GAP:
+        return [(-int(places[gaps.argmax()] + (gaps.max() + 1) // 2) % size, slice(None))]
+    return [(size // 2, slice(size // 4, size - size // 4)), (0, slice(None))]
