@@ -1,0 +1,49 @@
+"""The random numbers, curves and fields that the drawing is made of."""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+SIDE = 128  # pixels, of a sample
+
+Random = np.random.Generator
+Floats = NDArray[np.float32]
+
+_FIELD_SIDE = 768  # pixels
+_FIELD_GRAINS = (0.3, 0.6, 1, 2, 4, 8, 16)  # pixels
+
+
+def happens(random: Random, chance: float) -> bool:
+    return random.random() < chance
+
+
+def size(random: Random, least: float, most: float) -> float:
+    """Every doubling is as likely as another."""
+    return least * math.pow(most / least, random.random())
+
+
+def count(random: Random, least: int, most: int) -> int:
+    return int(size(random, least, most + 1))
+
+
+def field(random: Random, grain: float) -> Floats:
+    """Noise of unit variance over a sample, smooth over about `grain` pixels."""
+    nearest = min(_FIELD_GRAINS, key=lambda known: abs(math.log(known / grain)))
+    top, left = random.integers(_FIELD_SIDE - SIDE, size=2)
+    return _large_field(nearest)[top : top + SIDE, left : left + SIDE]
+
+
+def wander(random: Random, length: int, stride: float) -> NDArray[np.float64]:
+    """Noise along a line, of about unit variance, with a new value every `stride` places."""
+    knots = random.standard_normal(int(length / stride) + 3)
+    return np.interp(np.arange(length) / stride + random.random(), np.arange(len(knots)), knots)
+
+
+@cache
+def _large_field(grain: float) -> Floats:
+    noise = np.random.default_rng(0).standard_normal((_FIELD_SIDE, _FIELD_SIDE), np.float32)
+    smooth = ndimage.gaussian_filter(noise, grain, mode="wrap")
+    return smooth / smooth.std()

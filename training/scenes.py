@@ -1,0 +1,142 @@
+"""Undamaged pictures: crops of the photographs, with more of the details that resemble damage, and aged."""
+
+import string
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
+
+from training.chance import SIDE, Floats, Random, count, field, happens, size
+from training.marks import path, stamp
+
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+_PORTRAITS = Path(__file__).with_name("portraits.txt")
+_PORTRAIT_WEIGHT = 2.5
+"""Old photographs are mostly of people, and a lost eye is the worst mistake."""
+_HELD_OUT = 25  # one photograph in so many is kept for validation
+
+
+class Album:
+    """The training or the validation part of a folder of clean photographs."""
+
+    def __init__(self, folder: Path, *, validation: bool) -> None:
+        found = sorted(file for file in folder.glob("*") if file.suffix.lower() in (".jpg", ".jpeg", ".png"))
+        if len(found) < 2:
+            raise ValueError(f"{folder} must hold at least two JPEG or PNG photographs.")
+        files = [file for number, file in enumerate(found) if (number % _HELD_OUT == 1) == validation]
+        self._photographs = [Image.open(file).convert("RGB") for file in files]
+        self._details = [_details(photograph) for photograph in self._photographs]
+        portraits = _PORTRAITS.read_text().splitlines()
+        self._is_portrait = np.array([file.name in portraits for file in files])
+        weights = np.where(self._is_portrait, _PORTRAIT_WEIGHT, 1)
+        self._chances = weights / weights.sum()
+
+    def crop(self, random: Random) -> Floats:
+        """From a whole photograph, shrunk, to a detail, enlarged; in any orientation and cast."""
+        number = random.choice(len(self._chances), p=self._chances)
+        photograph = self._photographs[number]
+        whole = min(photograph.size)
+        if self._is_portrait[number] and happens(random, 0.6):
+            side = whole * size(random, 0.35, 1)
+        else:
+            side = min(SIDE if happens(random, 0.35) else size(random, 0.45 * SIDE, 3 * SIDE), whole)
+        centre = random.random(2) * photograph.size
+        if happens(random, 0.5):
+            centre = random.choice(self._details[number]) + random.uniform(-0.4, 0.4, 2) * side
+        left, top = (int(start) for start in np.clip(centre - side / 2, 0, np.array(photograph.size) - side))
+        resampling = Image.Resampling.LANCZOS if happens(random, 0.4) else Image.Resampling.BICUBIC
+        small = photograph.resize((SIDE, SIDE), resampling, (left, top, left + side, top + side), 2.0)
+        if happens(random, 0.75):
+            small = small.transpose(Image.Transpose(random.integers(7) if happens(random, 0.5) else 0))
+        picture = np.asarray(small, np.float32) / 255
+        if happens(random, 0.2):
+            picture = picture[..., random.permutation(3)]
+        if happens(random, 0.5):
+            gains = (random.lognormal(0, 0.15) * random.lognormal(0, 0.06, 3)).astype(np.float32)
+            picture = np.minimum(picture ** size(random, 0.65, 1.6) * gains, 1)
+        return np.ascontiguousarray(picture)
+
+
+def furnished(random: Random, picture: Floats) -> Floats:
+    """Add lettering, lamps and wires, which are not damage."""
+    for draw, chance in ((_lettering, 0.06), (_lamps, 0.04), (_wires, 0.04)):
+        if happens(random, chance):
+            picture = draw(random, picture)
+    return picture
+
+
+def aged(random: Random, picture: Floats) -> Floats:
+    """Grey, toned or faded; soft; and of low contrast."""
+    grey = picture @ (LUMA if happens(random, 0.6) else random.dirichlet([2, 2, 2]).astype(np.float32))
+    grey = grey[..., None]
+    faded = grey if happens(random, 0.75) else grey + (picture - grey) * random.uniform(0.2, 0.9)
+    if happens(random, 0.5):
+        darkest, lightest = float(grey.min()), float(grey.max())
+        faded = np.clip((faded - darkest) / max(lightest - darkest, 0.45) * random.uniform(1, 1.3), 0, 1)
+    faded = blurred(faded, size(random, 0.3, 1.1))
+    if happens(random, 0.3):
+        faded = faded + field(random, size(random, 2, 16))[..., None] * size(random, 0.004, 0.03)
+    warmth = 0 if happens(random, 0.3) else size(random, 0.02, 0.2)
+    tone = warmth * (np.array([0.5, 0, -0.8]) + random.normal(0, 0.2, 3))
+    black = np.maximum(random.uniform(-0.03, 0.22) + tone * random.random(), 0).astype(np.float32)
+    white = np.minimum(random.uniform(0.65, 1.05) + tone, 1).astype(np.float32)
+    return black + (white - black) * faded
+
+
+def blurred(values: Floats, sigma: float) -> Floats:
+    return ndimage.gaussian_filter(values, sigma, axes=(0, 1), truncate=3)
+
+
+def painted(picture: Floats, opacity: Floats, colour: Floats) -> Floats:
+    return picture + opacity[..., None] * (colour - picture)
+
+
+def _details(photograph: Image.Image) -> NDArray[np.intp]:
+    """Places, as (x, y), where something small stands out from its surroundings: mistakes are made there."""
+    grey = np.asarray(photograph.convert("L").reduce(2), np.float32)
+    standing = np.maximum(ndimage.white_tophat(grey, 7), ndimage.black_tophat(grey, 7)).ravel() + 1e-3
+    chances = standing.astype(np.float64) ** 3
+    places = np.random.default_rng(0).choice(grey.size, 500, p=chances / chances.sum())
+    return 2 * np.column_stack(np.unravel_index(places, grey.shape)[::-1])
+
+
+def _lettering(random: Random, picture: Floats) -> Floats:
+    sheet, height = Image.new("L", (SIDE, SIDE)), count(random, 8, 36)
+    letters = list(string.ascii_lowercase * 2 + string.ascii_uppercase + string.digits + " " * 12 + ".,:-")
+    text = "\n".join(
+        "".join(random.choice(letters, count(random, 4, 20))) for _ in range(count(random, 1, 4))
+    )
+    ImageDraw.Draw(sheet).text((random.uniform(-20, 60), random.uniform(0, 100)), text, 255, _font(height))
+    if happens(random, 0.4):
+        sheet = sheet.rotate(random.normal(0, 25), Image.Resampling.BICUBIC)
+    colour = random.random(3) if happens(random, 0.3) else np.full(3, random.beta(0.2, 0.2))
+    return painted(picture, np.asarray(sheet, np.float32) / 255, colour.astype(np.float32))
+
+
+def _lamps(random: Random, picture: Floats) -> Floats:
+    """Round lights with a glow, in the dark."""
+    sheet, number = np.zeros((SIDE, SIDE), np.float32), count(random, 2, 25)
+    places = (SIDE * random.random(2 * number)).view(np.complex128)
+    stamp(sheet, places, size(random, 0.7, 2.5) * random.lognormal(0, 0.2, number), 1)
+    core = blurred(sheet, size(random, 0.9, 2))
+    light = core / core.max() * size(random, 0.6, 2) + blurred(sheet, 4) * random.uniform(0, 2)
+    colour = 1 - random.uniform(0, 0.6) * np.array([0, 0.4, 1], np.float32)[:: random.choice([1, 1, -1])]
+    return np.minimum(picture * size(random, 0.1, 0.6) + light[..., None] * colour, 1)
+
+
+def _wires(random: Random, picture: Floats) -> Floats:
+    """Dark, even lines from edge to edge, that pass behind what is darker."""
+    sheet, heading = np.zeros((SIDE, SIDE), np.float32), random.uniform(0.1, 1.4) * random.choice([-1, 1])
+    radius = size(random, 0.3, 1.1)
+    for _ in range(count(random, 2, 5)):
+        stamp(sheet, path(random, 400, 0.0007, 0, heading + random.normal(0, 0.04)), radius, 1)
+    return painted(picture, blurred(sheet, 0.5), np.minimum(picture, random.uniform(0.1, 0.4)))
+
+
+@cache
+def _font(height: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return ImageFont.load_default(height)
