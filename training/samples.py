@@ -63,7 +63,7 @@ def _as_print(random: Random, picture: Floats) -> Floats:
 
 
 def _as_film(random: Random, picture: Floats) -> Floats:
-    """What blocks the light is white on a negative and black on a slide. A scratched dye layer has a colour."""
+    """What blocks the light is white on a negative and black on a slide. A scratched dye is coloured."""
     level = (
         min(random.uniform(0.82, 1.05), 1) if happens(random, 0.58) else max(random.uniform(-0.04, 0.16), 0)
     )
@@ -111,4 +111,4 @@ def _scanned(random: Random, picture: Floats, roughness: float) -> Floats:
         file = io.BytesIO()
         stored.save(file, "JPEG", quality=int(random.integers(45, 96)))
         stored = Image.open(file)
-    return np.asarray(stored, np.float32) / 255
+    return np.asarray(stored, np.float32) / np.float32(255)

@@ -51,7 +51,7 @@ class Album:
         resampling = Image.Resampling.LANCZOS if happens(random, 0.4) else Image.Resampling.BICUBIC
         small = photograph.resize((SIDE, SIDE), resampling, (left, top, left + side, top + side), 2.0)
         if happens(random, 0.75):
-            small = small.transpose(Image.Transpose(random.integers(7) if happens(random, 0.5) else 0))
+            small = small.transpose(Image.Transpose(int(random.integers(7)) if happens(random, 0.5) else 0))
         picture = np.asarray(small, np.float32) / 255
         if happens(random, 0.2):
             picture = picture[..., random.permutation(3)]
@@ -114,7 +114,7 @@ def _lettering(random: Random, picture: Floats) -> Floats:
     if happens(random, 0.4):
         sheet = sheet.rotate(random.normal(0, 25), Image.Resampling.BICUBIC)
     colour = random.random(3) if happens(random, 0.3) else np.full(3, random.beta(0.2, 0.2))
-    return painted(picture, np.asarray(sheet, np.float32) / 255, colour.astype(np.float32))
+    return painted(picture, np.asarray(sheet, np.float32) / np.float32(255), colour.astype(np.float32))
 
 
 def _lamps(random: Random, picture: Floats) -> Floats:

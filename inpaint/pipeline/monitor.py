@@ -15,7 +15,7 @@ from inpaint.pipeline.regions import Box
 from inpaint.pipeline.result import Progress
 from inpaint.pipeline.scale import WHITE, Scale
 
-_PREVIEW_SIDE = 768  # pixels
+PREVIEW_SIDE = 768  # pixels
 
 
 class Monitor:
@@ -73,7 +73,7 @@ class Monitor:
 
     def _preview(self) -> NDArray[np.uint8]:
         canvas = self._canvas
-        step = math.ceil(max(canvas.pixels.shape[:2]) / _PREVIEW_SIDE)
+        step = math.ceil(max(canvas.pixels.shape[:2]) / PREVIEW_SIDE)
         values = canvas.pixels[::step, ::step].copy()
         with self._lock:
             estimates = list(self._estimates.values())

@@ -1,33 +1,35 @@
 """`repair`: find the damage in a picture, then fill it."""
 
+import math
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from inpaint.finding.impulses import REACH, find_damage
-from inpaint.methods.contract import Hole
+from inpaint.errors import InputError
+from inpaint.finding.levels import Levels, found_at
+from inpaint.finding.searching import search_picture
+from inpaint.finding.tones import Tones
 from inpaint.methods.options import option, parse_options
-from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.filling import fill
-from inpaint.pipeline.inputs import ImageLike, check_image, check_known
-from inpaint.pipeline.monitor import Monitor
-from inpaint.pipeline.regions import Box, blocks
+from inpaint.pipeline.inputs import ImageLike, check_image, find_nodata
+from inpaint.pipeline.monitor import PREVIEW_SIDE
 from inpaint.pipeline.result import Progress, Result
-from inpaint.runtime.threads import parallel_stream
+from inpaint.pipeline.scale import WHITE, nominal_white
 
-_BLOCK = 384  # pixels
 _SEARCH_SHARE = 0.3  # of the progress bar
-_TOLERANCE_RANGE = 6.0  # from the least sensitive to the most
 
 
 @dataclass(frozen=True)
 class RepairOptions:
     sensitivity: float = option(
         0.5, "Higher finds fainter damage, and mistakes more detail for it.", 0.0, 1.0
+    )
+    scratches: bool = option(
+        False, "Also find cracks, scratches, hairs and flakes, as on old prints and film."
     )
 
 
@@ -36,12 +38,14 @@ def repair(
     *,
     alpha: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
+    nodata: float | None = None,
     **options: Any,
 ) -> Result:
     """Find dust, dead pixels, impulse noise and thin specks, and fill them. `Result.mask` is what was found.
 
-    The arguments are those of `fill`, with the one option `sensitivity`, from 0 to 1. A pixel that is NaN or
-    infinite counts as damage.
+    The arguments are those of `fill`. The option `sensitivity` runs from 0 to 1. With `scratches=True`, a
+    small network also finds cracks, scratches, hairs and flakes. A pixel that is NaN or infinite counts as
+    damage, unless `nodata` is given: then it is neither read nor changed, like those that hold that value.
 
     Examples
     --------
@@ -55,33 +59,48 @@ def repair(
     started = time.perf_counter()
     settings = parse_options(RepairOptions, options, "Repair")
     pixels, has_alpha = check_image(image, alpha)
-    broken = ~np.isfinite(np.atleast_3d(pixels)).all(axis=2)
-    check_known(pixels, broken)
-    finite = fill(pixels, broken, "smooth", alpha=has_alpha).image if broken.any() else pixels
 
     def between(start: float, stop: float) -> Callable[[Progress], object] | None:
         return progress and (
             lambda step: progress(replace(step, fraction=start + (stop - start) * step.fraction))
         )
 
-    tolerance = _TOLERANCE_RANGE ** (0.5 - settings.sensitivity)
-    found = broken | _search(
-        Canvas(finite, np.zeros_like(broken), has_alpha), tolerance, between(0, _SEARCH_SHARE)
+    levels = search(
+        pixels,
+        alpha=has_alpha,
+        progress=between(0, _SEARCH_SHARE),
+        nodata=nodata,
+        scratches=settings.scratches,
     )
-    result = fill(pixels, found, alpha=has_alpha, progress=between(_SEARCH_SHARE, 1))
+    found = found_at(levels, settings.sensitivity)
+    result = fill(pixels, found, alpha=has_alpha, progress=between(_SEARCH_SHARE, 1), nodata=nodata)
     return replace(result, method="repair", options=asdict(settings), seconds=time.perf_counter() - started)
 
 
-def _search(canvas: Canvas, tolerance: float, progress: Callable[[Progress], object] | None) -> Hole:
-    found = np.zeros(canvas.pixels.shape[:2], bool)
-    report = Monitor(canvas, progress, 1).reporter(0, np.s_[:1, :1], np.ones((1, 1), bool))
-    pieces = blocks(found.shape, _BLOCK, REACH)
+def search(
+    image: ImageLike,
+    *,
+    alpha: bool | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    nodata: float | None = None,
+    scratches: bool = False,
+) -> Levels:
+    """The first half of `repair`, for every sensitivity at once. `found_at` makes a mask of the answer."""
+    checked, has_alpha = check_image(image, alpha)
+    pixels = np.atleast_3d(checked)
+    unread = find_nodata(checked, math.nan if nodata is None else nodata, has_alpha)
+    if nodata is None and unread.all():
+        raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
+    tones = Tones(pixels, unread, has_alpha, nominal_white(pixels.dtype))
 
-    def search(piece: tuple[Box, Box, Box]) -> None:
-        seen, kept, placed = piece
-        found[placed] = find_damage(canvas.read(seen, np.zeros_like(found[seen])), tolerance)[kept]
+    def preview() -> NDArray[np.uint8]:
+        step = math.ceil(max(unread.shape) / PREVIEW_SIDE)
+        small = np.s_[::step, ::step]
+        return tones.rgb(tones.read(small, unread[small])).clip(0, WHITE).round().astype(np.uint8)
 
-    with closing(parallel_stream(search, pieces)) as searched:
-        for number, _ in enumerate(searched, 1):
-            report(number / len(pieces))
-    return found
+    levels = search_picture(
+        tones, unread, scratches, lambda done: progress and progress(Progress(done, preview))
+    )
+    if nodata is None:
+        levels[unread] = 0
+    return levels

@@ -5,6 +5,8 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
+from inpaint.finding.levels import found_at
+from inpaint.pipeline.repairing import search
 
 
 @pytest.mark.parametrize("grey", [False, True])
@@ -21,7 +23,7 @@ def test_impulse_noise_comes_out_far_better_than_from_a_median(photo, grey, leve
     median = max(psnr(clean, ndimage.median_filter(noisy, size, axes=(0, 1))) for size in (3, 5))
     assert psnr(clean, result.image) > median + (1 if grey else 4)
     assert np.array_equal(result.image[~result.mask], noisy[~result.mask])
-    assert (result.method, result.options) == ("repair", {"sensitivity": 0.5})
+    assert (result.method, result.options) == ("repair", {"sensitivity": 0.5, "scratches": False})
 
 
 @pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea", "camera"])
@@ -29,10 +31,10 @@ def test_a_clean_photograph_is_left_almost_alone(name):
     assert inpaint.repair(getattr(data, name)()[50:250, 150:350]).mask.mean() < 0.005
 
 
-def test_dust_and_dead_pixels_are_found_in_every_block():
-    sky = np.tile(data.rocket()[:60, 200:300], (1, 5, 1))
+def test_dust_and_dead_pixels_are_found_in_every_tile():
+    sky = np.tile(data.rocket()[:60, 200:300], (1, 7, 1))
     dust = np.zeros(sky.shape[:2], bool)
-    dust[10:14, 20:24] = dust[30, 381:387] = dust[45, 450] = dust[0, 0] = True
+    dust[10:14, 20:24] = dust[30, 573:579] = dust[45, 650] = dust[0, 0] = True
     dust[np.arange(40, 46), np.arange(240, 246)] = True
     fractions = []
     result = inpaint.repair(
@@ -59,10 +61,87 @@ def test_nan_is_damage():
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9, 3), (2, 2, 4)])
-def test_a_tiny_flat_picture_needs_nothing(shape):
-    assert not inpaint.repair(np.full(shape, 80, np.uint8)).mask.any()
+@pytest.mark.parametrize("scratches", [False, True])
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, float, bool])
+def test_a_tiny_flat_picture_needs_nothing(shape, scratches, dtype):
+    assert not inpaint.repair(np.full(shape, 80).astype(dtype), scratches=scratches).mask.any()
 
 
 def test_an_unknown_option_is_refused(photo):
     with pytest.raises(inpaint.InputError, match="Repair has no option 'rank'; it has sensitivity"):
         inpaint.repair(photo, rank=2)
+
+
+def test_a_picture_of_nothing_but_nan_is_refused():
+    with pytest.raises(inpaint.InputError, match="whole picture is NaN"):
+        inpaint.repair(np.full((4, 4), np.nan))
+
+
+@pytest.mark.parametrize("scratches", [False, True])
+def test_one_search_serves_every_sensitivity(photo, scratches):
+    picture = photo[:48, :48].copy()
+    picture[10:13, 10:13] = picture[30, 30] = 0
+    previews = []
+    levels = search(picture, scratches=scratches, progress=lambda step: previews.append(step.preview()))
+    assert np.array_equal(previews[0], picture)
+    masks = [inpaint.repair(picture, sensitivity=level, scratches=scratches).mask for level in (0.2, 0.9)]
+    assert np.array_equal(masks, [found_at(levels, 0.2), found_at(levels, 0.9)])
+    assert masks[0].sum() < masks[1].sum()
+
+
+def lights(ground, noise, peak):
+    """Six soft lights in the dark, and where they are."""
+    picture, places = np.random.default_rng(0).normal(ground, noise, (90, 130)), np.s_[20:90:45, 20:130:45]
+    points = np.zeros_like(picture)
+    points[places] = 1
+    glow = ndimage.gaussian_filter(points, 1.5)
+    return picture + peak * glow / glow.max(), places
+
+
+@pytest.mark.parametrize("scratches", [False, True])
+def test_the_lowest_sensitivity_spares_lamps_but_not_a_hot_pixel(scratches):
+    night, lamps = lights(25, 3, 220)
+    night[40, 40] = 255
+    mask = found_at(search(night.clip(0, 255).astype(np.uint8), scratches=scratches), 0)
+    assert not mask[lamps].any() and mask[40, 40]
+
+
+def test_a_hot_pixel_is_found_among_stars_a_hundred_times_brighter():
+    sky, stars = lights(1000, 10, 50_000)
+    sky[40, 40] += 400
+    mask = found_at(search(sky.astype(np.uint16)), 0.5)
+    assert mask[40, 40] and not mask[stars].any() and mask.sum() < 10
+
+
+@pytest.mark.parametrize("scratches", [False, True])
+@pytest.mark.parametrize("side", [4, 30])
+@pytest.mark.parametrize(
+    ("white", "far", "dtype"),
+    [(1, 50_000, np.float32), (1, -9999, float), (900, 1e30, np.float32), (2000, 65_535, np.uint16)],
+)
+def test_far_values_do_not_change_what_is_found(white, far, dtype, side, scratches):
+    picture = data.coffee()[100:196, 100:400] / 255
+    specks = np.s_[10:90:20, 180:290:20]
+    picture[specks] = (0.1, 0.6, 0.9)
+    picture = (picture * white).astype(dtype)
+    usual = found_at(search(picture, scratches=scratches), 0.5)
+    picture[:side, :side] = far
+    mask = found_at(search(picture, scratches=scratches), 0.5)
+    assert mask[specks].all()
+    assert (mask != usual)[:, 150:].mean() < 0.002
+
+
+@pytest.mark.parametrize("scratches", [False, True])
+@pytest.mark.parametrize("nodata", [-9999.0, np.nan])
+def test_nodata_is_neither_read_nor_changed(nodata, scratches):
+    rows, columns = np.mgrid[:48, :48]
+    truth = (400 + rows + 30 * np.sin(columns / 20)).astype(np.float32)
+    heights = truth.copy()
+    heights[:, :8] = heights[30, 30] = nodata
+    heights[40, 40] = np.nan
+    heights[20, 8] += 80
+    result = inpaint.repair(heights, nodata=nodata, scratches=scratches)
+    assert result.mask[20, 8] and result.mask.sum() <= (9 if scratches else 1)
+    assert result.image[20, 8] == pytest.approx(truth[20, 8], abs=2)
+    gaps = np.isnan(heights) | (heights == nodata)
+    assert np.array_equal(result.image[gaps], heights[gaps], equal_nan=True)

@@ -1,0 +1,89 @@
+"""Put any picture on the scale that the searches expect, 0 to 255, whatever a few far values may be."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.methods.contract import Hole, Pixels
+from inpaint.methods.shapes import Box
+
+WHITE = 255
+
+_SAMPLE = 100_000  # pixels
+_FENCE = 20  # median deviations from the median, beyond which a value does not bear on the scale
+_NOISE_SPAN = 128
+"""The span is at least so many times a small step between neighbours, so that noise is not magnified."""
+_NARROW = 1 / 8
+"""Values that span less than this share of their type's range, as 12 bits stored in 16, are stretched."""
+
+
+class Tones:
+    """Linear over the bulk of the values; logarithmic beyond, so contrast counts against the local level."""
+
+    def __init__(self, pixels: NDArray[Any], unread: Hole, alpha: bool, white: float) -> None:
+        """`pixels` is H×W×C, and `white` is what its type implies."""
+        self._pixels = pixels
+        step = math.ceil(math.sqrt(unread.size / _SAMPLE))
+        seen = ~unread[::step]
+        # A last channel with negative values is data, whatever the number of channels suggests.
+        self.alpha = alpha and bool((pixels[::step, :, -1] >= 0).all(where=seen))
+        self._colours = pixels.shape[2] - self.alpha
+        self._opaque = white
+        if self.alpha:
+            self._opaque = float(pixels[..., -1].max(where=~unread, initial=pixels.dtype.type(white)))
+            seen &= pixels[::step, :, -1] > 0
+        self._black, self._span = 0.0, white
+        if pixels.dtype not in (np.uint8, np.bool_):
+            self._black, self._span = _scale(pixels[::step, :, : self._colours], seen, step, white)
+        self.stretched = (self._black, self._span) != (0, white)
+        """Whether the values are measurements, on no scale that their type implies."""
+
+    def read(self, box: Box, unread: Hole) -> Pixels:
+        """The window, with zeros where it is `unread`. Colour is multiplied by alpha, which comes last."""
+        window = self._pixels[box]
+        if unread.any():
+            window = np.where(unread[..., None], 0, window)
+        colours = self._scaled(window[..., : self._colours])
+        if not self.alpha or ((window[..., -1] == self._opaque) | unread).all():
+            return colours
+        opacity = (window[..., -1:] / self._opaque).astype(np.float32)
+        return np.concatenate([colours * opacity, WHITE * opacity], axis=2)
+
+    def rgb(self, window: Pixels) -> Pixels:
+        """How a window that was read would look."""
+        if self._colours == 3:
+            return window[..., :3]
+        if self._colours == 4:  # CMYK: the values are amounts of ink.
+            return (WHITE - window[..., :3]) * (1 - window[..., 3:4] / WHITE)
+        return window[..., : self._colours].mean(axis=2, keepdims=True).repeat(3, axis=2)
+
+    def _scaled(self, values: NDArray[Any]) -> Pixels:
+        if values.dtype == np.uint8:
+            return values.astype(np.float32)
+        shares = np.subtract(values, self._black, dtype=np.float64) / self._span
+        if shares.min() < 0 or shares.max() > 1:
+            within = shares.clip(0, 1)
+            shares = within + np.arcsinh(shares - within)
+        return (WHITE * shares).astype(np.float32)
+
+
+def _scale(rows: NDArray[Any], seen: Hole, step: int, white: float) -> tuple[float, float]:
+    """Black, and the span from there to white, judged by every `step`-th pixel of some rows."""
+    values = rows[:, ::step][seen[:, ::step]].astype(np.float64).ravel()
+    if values.size == 0:
+        return 0, white
+    middle = float(np.median(values))
+    deviations = np.abs(values - middle)
+    # A flat ground, however large, says nothing about the scale.
+    typical = np.median(deviations[deviations > 0]) if deviations.any() else 0
+    low, high = np.quantile(values[deviations <= _FENCE * typical], [0.002, 0.998])
+
+    pairs = seen[:, :-1:step] & seen[:, 1::step]
+    steps = np.abs(np.subtract(rows[:, :-1:step][pairs], rows[:, 1::step][pairs], dtype=np.float64))
+    span = max(high - low, _NOISE_SPAN * np.quantile(steps, 0.25) if steps.size else 0)
+    fits = low >= -_NARROW * white and high <= (1 + _NARROW) * white
+    if fits and (span == 0 or span >= _NARROW * white):
+        return 0, white
+    return float(low), float(span or abs(middle))

@@ -1,0 +1,75 @@
+"""The shipped network, on marks that are drawn otherwise than in training."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from scipy import ndimage
+from skimage import data
+from skimage.metrics import peak_signal_noise_ratio as psnr
+
+import inpaint
+from inpaint.finding.levels import found_at
+from inpaint.finding.scratches import WEIGHTS
+from inpaint.pipeline.repairing import search
+
+
+def cracked(picture, width, tone=245):
+    """The picture with a jagged line across it, and that line's opacity."""
+    height, length = picture.shape[:2]
+    across = np.arange(0, length + 4 * width, 4 * width)
+    down = height * (0.3 + 0.4 * across / length) + np.random.default_rng(0).normal(0, width, len(across))
+    sheet = Image.new("L", (2 * length, 2 * height))
+    ImageDraw.Draw(sheet).line(list(zip(2 * across, 2 * down, strict=True)), 255, 2 * width, "curve")
+    opacity = np.asarray(sheet.reduce(2)) / 255
+    return np.rint(picture + opacity[..., None] * (tone - picture.astype(float))).astype(np.uint8), opacity
+
+
+def found(picture, **keywords):
+    return found_at(search(picture, scratches=True, **keywords), 0.5)
+
+
+@pytest.mark.parametrize("tone", [245, 10], ids=["light", "dark"])
+def test_a_crack_is_repaired_only_when_asked_for(tone):
+    clean = data.chelsea()[150:278, 280:440]
+    damaged, opacity = cracked(clean, 2, tone)
+    result = inpaint.repair(damaged, scratches=True)
+    assert psnr(clean, result.image) > psnr(clean, damaged) + 10
+    assert result.options == {"sensitivity": 0.5, "scratches": True}
+    assert found_at(search(damaged), 0.5)[opacity > 0.5].mean() < 0.1
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda rgb: rgb[..., 1],
+        lambda rgb: rgb.astype(np.uint16) * 257,
+        lambda rgb: rgb.astype(np.uint16) * 16,
+        lambda rgb: rgb.astype(np.float32),
+        lambda rgb: Image.fromarray(rgb).convert("CMYK"),
+        lambda rgb: Image.fromarray(rgb).convert("LA"),
+    ],
+    ids=["grey", "16 bits", "12 bits", "floats to 255", "CMYK", "grey and alpha"],
+)
+def test_every_kind_of_picture_is_searched(convert):
+    damaged, opacity = cracked(data.chelsea()[150:275, 280:441], 2)
+    mask = found(convert(damaged))
+    assert mask[opacity > 0.5].mean() > 0.9
+    assert mask[~ndimage.binary_dilation(opacity > 0, iterations=3)].mean() < 0.01
+
+
+def test_a_face_keeps_its_eyes():
+    mask = found(data.astronaut()[20:220, 130:330])
+    assert mask.mean() < 0.005
+    assert mask[75:88, 63:85].sum() + mask[77:90, 106:128].sum() < 10
+
+
+def test_the_weights_are_small():
+    assert WEIGHTS.stat().st_size < 3e6
+
+
+def test_onnxruntime_is_loaded_only_for_scratches():
+    program = "import sys, inpaint; inpaint.repair([[1.0] * 9] * 9); sys.exit('onnxruntime' in sys.modules)"
+    subprocess.run([sys.executable, "-c", program], check=True)

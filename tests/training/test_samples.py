@@ -1,0 +1,50 @@
+"""The generator, which needs no PyTorch."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data
+
+from training import marks, samples
+from training.chance import SIDE
+from training.scenes import Album
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("photographs")
+    Image.fromarray(data.coffee()).save(folder / "a.jpg")
+    Image.new("RGB", (150, 100), "white").save(folder / "b.png")
+    return folder
+
+
+@pytest.mark.parametrize("mark", {**marks.ON_PRINTS, **marks.ON_FILM}, ids=lambda mark: mark.__name__)
+def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
+    random, sheets = np.random.default_rng(0), np.zeros((10, SIDE, SIDE), np.float32)
+    for sheet in sheets:
+        mark(random, sheet)
+    assert sheets.min() == 0 and sheets.max() <= 1
+    assert 0.001 < sheets.mean() < 0.15
+
+
+def test_a_seed_gives_the_same_samples_both_clean_and_damaged(folder):
+    album = Album(folder, validation=False)
+    first, again = (
+        [samples.draw_sample(np.random.default_rng(seed), album) for seed in range(30)] for _ in "12"
+    )
+    for one, other in zip(first, again, strict=True):
+        assert np.array_equal(one.picture, other.picture) and np.array_equal(one.harm, other.harm)
+        assert one.picture.shape == (SIDE, SIDE, 3) and one.picture.dtype == one.harm.dtype == np.float32
+    assert 2 < sum(not sample.harm.any() for sample in first) < 15
+
+
+def test_validation_has_photographs_of_its_own(folder):
+    random = np.random.default_rng(0)
+    for validation in (False, True):
+        album = Album(folder, validation=validation)
+        assert all((np.ptp(album.crop(random)[..., 0]) == 0) == validation for _ in range(10))
+
+
+def test_a_folder_without_photographs_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="at least two"):
+        Album(tmp_path, validation=False)
