@@ -42,7 +42,7 @@ def fit(picture: Picture, target: Format) -> Picture:
     pages = [replace(page, notes=()) for page in picture.pages]
     if picture.format != target.name:
         pages = [replace(page, encoding=replace(page.encoding, settings={})) for page in pages]
-    if picture.later and target.several == "frames":
+    if picture.animated:
         pages = _fit_timing(_fit_together(pages, target), target)
     else:
         pages = [_fit_page(page, target) for page in pages]

@@ -37,6 +37,7 @@ def fill_frames(
         from inpaint.jobs.steadying import Steady
 
         steady = Steady(masks[0], picture.animated)
+    joined = joined_edges(picture, wrap)
 
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
         pixels, hole = steady.carry_over(frame.pixels) if steady else (frame.pixels, masks[number])
@@ -46,6 +47,10 @@ def fill_frames(
             method,
             alpha=frame.straight_alpha,
             progress=progress,
+            source=source,
+            guide=guide,
+            wrap=joined,
+            nodata=frame.nodata(nodata),
             **(options or {}),
         )
         if steady:

@@ -1,5 +1,6 @@
 """Make the mask that a job asks for, and say what looks wrong with it."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from inpaint.files.marks import Mask
 from inpaint.files.masks import mask_from_alpha, mask_from_colour, mask_from_drawing
 from inpaint.files.wording import named
 from inpaint.jobs.job import MaskSource
+from inpaint.pipeline.inputs import find_nodata
 
 _SCATTERED = 0.8  # of the edges that random pixels would have; a mask with fewer is solid
 
@@ -66,7 +68,7 @@ def _derived(source: MaskSource, frame: Picture, image: Path, nodata: float | No
         value = frame.nodata(nodata)
         if value is None and nodata is None:
             raise InputError(f"{subject} declares no nodata value; give one with --nodata.")
-        return ((frame.colours == value) | ~np.isfinite(frame.colours)).any(axis=2), []
+        return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
     if not frame.has_alpha:
         raise InputError(f"{subject} has no transparency to take a mask from.")
     return mask_from_alpha(frame)

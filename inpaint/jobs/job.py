@@ -82,7 +82,9 @@ class FillJob(Job):
     @property
     def settled_options(self) -> dict[str, Any]:
         """The options that `fill` gets: a run that has a truth aims at the best score."""
-        return self.options
+        from inpaint.pipeline.filling import for_scoring
+
+        return for_scoring(self.method, self.options) if self.mask.kind or self.reference else self.options
 
     def _field(self, role: str, path: Path) -> Any:
         return replace(self.mask, file=path) if role == "mask" else path

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from inpaint.files import Picture
 from inpaint.files.marks import Mask
+from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.scores import Scores, score
 
 
@@ -27,7 +28,11 @@ def score_frames(
         return None
     clean, result = (np.concatenate(frames) for frames in zip(*pairs, strict=True))
     hole, value = np.tile(mask, (len(pairs), 1)), restored.nodata(nodata)
-    gaps = ((clean == value) | ~np.isfinite(clean)).any(axis=2)
+    gaps = (
+        np.zeros_like(hole)
+        if value is None
+        else find_nodata(clean, value) | (find_nodata(result, value) & ~hole)
+    )
     if gaps.all():
         return None
     if not gaps.any():

@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.files.marks import Mask
+from inpaint.methods.shapes import bounds, grown, widened
 
 _RIM = 3  # pixels around the hole that are watched
 _REACH = 1.5  # a change counts for a pixel up to this many times as far away as its nearest known pixel
 _SLACK = 4  # pixels added to that reach
 _MOSTLY = 0.5  # of the rim; once so much has changed, nothing is kept
-_NOISE = 8 / 255  # of white; how far the grain, dither or lossy coding of a film strays over 3×3 pixels
+_QUIET = 8 / 255  # of white; a smaller change over 3×3 pixels is never worth a new fill
+_NOISIEST = 10 / 255  # of white; grain, dither and lossy coding change most of a rim by less than this
+_MOST = 0.9  # the share of the rim that "most" is
+_PEAKS = 3  # times that level, which such noise seldom reaches
 
 
 class Steady:
@@ -24,10 +28,9 @@ class Steady:
 
     def __init__(self, hole: Mask, animated: bool) -> None:
         """The pages of a stack are measurements, so that any difference counts. An animation has noise."""
-        spans = (np.flatnonzero(hole.any(axis=axis)) for axis in (1, 0))
-        self._box = tuple(slice(max(span[0] - _RIM, 0), span[-1] + _RIM + 1) for span in spans)
+        self._box = widened(bounds(hole), _RIM)
         self._hole = hole[self._box]
-        self._rim = ndimage.maximum_filter(self._hole, 2 * _RIM + 1) & ~self._hole
+        self._rim = grown(self._hole, _RIM) & ~self._hole
         self._reach = _REACH * ndimage.distance_transform_edt(self._hole) + _SLACK
         self._animated = animated
         # The first fill has the first word, so that the ground is as it was once something has passed.
@@ -67,8 +70,14 @@ class Steady:
             same = (earlier == window) | (np.isnan(earlier) & np.isnan(window))
             return earlier, rim & ~same.all(axis=2)
         white = np.iinfo(window.dtype).max
-        fade = np.rint(np.median(window[rim].astype(np.float32) - earlier[rim], axis=0))
+        steps = window[rim].astype(np.float32) - earlier[rim]
+        fade = np.rint(np.median(steps, axis=0))
+        fade *= np.abs(fade) > np.abs(steps - fade).mean(axis=0)  # noise alone is no fade
         lit = (earlier + fade).clip(0, white)
-        change = ndimage.uniform_filter((window - lit) * rim[..., None], 3, axes=(0, 1))
-        weight = ndimage.uniform_filter(rim.astype(np.float32), 3)
-        return lit.astype(window.dtype), rim & (np.abs(change).max(axis=2) > _NOISE * white * weight)
+        sums = ndimage.uniform_filter((window - lit) * rim[..., None], 3, axes=(0, 1))
+        change = (
+            np.abs(sums[rim]).max(axis=1) / ndimage.uniform_filter(rim.astype(np.float32), 3)[rim] / white
+        )
+        noise, changed = np.quantile(change, _MOST), rim.copy()
+        changed[rim] = change > (max(_QUIET, _PEAKS * noise) if noise < _NOISIEST else _QUIET)
+        return lit.astype(window.dtype), changed

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import pty
@@ -8,11 +9,15 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+import tifffile
+from PIL import Image
 
 from inpaint import files
 from inpaint.cli import arguments, main
+from inpaint.cli.terminal import progress_bar
 from inpaint.pipeline.masks import MASK_KINDS, generate_mask
-from tests.files.samples import box, exif, noise, opened, save, scene
+from inpaint.runtime.notice import COMPILING, announce
+from tests.files.samples import box, distance, exif, noise, opened, save, scene
 
 FILL = ["fill", "in.png", "-o", "out.png", "--method", "biharmonic"]
 
@@ -85,6 +90,8 @@ def test_metadata_is_kept_unless_stripped(folder, flags, kept):
         ("--mask mask.png --tolerance 1", "--mask-color"),
         ("--mask mask.png --grow 99999999999999999999", "once grown, covers the whole picture"),
         ("--generate text --ratio 0.1 --max-megapixels 0.001", "over the limit of 0.001 megapixels"),
+        ("--mask-from-nodata", "declares no nodata value; give one with --nodata"),
+        ("--mask mask.png --guide in.png", "cannot use a guide"),
         ("--mask-color mauvish", "not a colour"),
     ],
 )
@@ -117,6 +124,95 @@ def test_a_terminal_gets_a_progress_bar():
         assert b"%|" not in process.stdout.read()
     os.close(screen)
     assert b"Filling   0%|" in shown
+
+
+@pytest.mark.parametrize(
+    ("flags", "finish"),
+    [
+        ("--mask speck.png", "natural"),
+        ("--mask speck.png --reference in.png", "exact"),
+        ("--random 0.002", "exact"),
+        ("--random 0.002 --set finish=natural", "natural"),
+    ],
+)
+def test_a_run_with_a_truth_is_exact_and_says_so(folder, capsys, flags, finish):
+    save(folder / "speck.png", box() & np.eye(48, 64, 24, bool))
+    main([*FILL[:4], *flags.split(), "--json"])
+    result = strict(capsys.readouterr().out)
+    main([*FILL[:4], *flags.split()])
+    assert result["options"]["finish"] == finish
+    assert (f"finish={finish}" in capsys.readouterr().out) == result["scored"]
+
+
+def test_a_source_and_a_guide_steer_the_fill(folder):
+    halves = np.where(np.arange(64)[:, None] < 40, (200, 30, 30), (30, 30, 200)) + noise(shape=(48, 64)) // 16
+    save(folder / "in.png", halves.astype(np.uint8))
+    save(folder / "left.png", np.tile(np.arange(32) < 15, (24, 1)))
+    save(folder / "blue.jpg", Image.new("RGB", (16, 12), (30, 30, 200)).convert("CMYK"))
+    redness = []
+    for flags in (["--source", "left.png"], ["--guide", "blue.jpg"]):
+        assert main([*FILL[:4], "--mask", "mask.png", "--method", "texture", *flags]) == 0
+        redness.append(np.asarray(opened(folder / "out.png"))[13:19, 37:43, 0].mean())
+    assert redness[0] > redness[1] + 40
+
+
+@pytest.mark.parametrize(
+    ("tagged", "flags", "wrap"),
+    [(True, [], "x"), (True, ["--wrap", "none"], None), (False, [], None), (False, ["--wrap", "x"], "x")],
+)
+def test_a_full_panorama_wraps_by_itself(folder, capsys, tagged, flags, wrap):
+    save(folder / "in.webp", scene(), lossless=True, xmp=b"GPano:ProjectionType='equirectangular'" * tagged)
+    save(folder / "mask.png", np.tile(np.arange(64) < 6, (48, 1)))
+    main(["fill", "in.webp", *FILL[2:], "--mask", "mask.png", "--json", *flags])
+    result = np.asarray(opened(folder / "out.png"))
+    assert strict(capsys.readouterr().out)["wrap"] == wrap
+    assert (distance(result[:, 0], result[:, -1]) < 25) == bool(wrap)
+
+
+def test_a_negative_nodata_value_is_no_flag(folder):
+    tifffile.imwrite("in.tif", np.where(box(), -3.4e38, 500).astype(np.float32))
+    main(["fill", "in.tif", *FILL[2:], "-o", "out.tif", "--nodata", "-3.4e38", "--mask-from-nodata"])
+    assert tifffile.imread("out.tif") == pytest.approx(500)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+@pytest.mark.parametrize(
+    "words", ["methods", "fill --help", "fill in.png --mask mask.png --method smooth -o 写.png"]
+)
+def test_any_encoding_of_the_output_will_do(monkeypatch, encoding, words):
+    screen = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", screen)
+    monkeypatch.setattr(sys, "stderr", screen)
+    with suppress(SystemExit):
+        assert main(words.split()) == 0
+    expected = {"methods": b"theta", "fill --help": b"--nodata"}.get(words, b"\\u5199.png: filled")
+    assert expected in screen.buffer.getvalue()
+
+
+def test_the_wait_for_the_compiler_is_told_once(capsys):
+    with progress_bar("Filling"):
+        for busy in (True, False, True, False):
+            announce(busy)
+    assert capsys.readouterr() == ("", f"inpaint: {COMPILING}\n")
+
+
+def test_a_jpeg_job_imports_only_what_it_uses(folder):
+    save(folder / "in.jpg", scene())
+    save(folder / "mask.png", box())
+    script = "import sys, inpaint.cli; assert inpaint.cli.main(sys.argv[1:]) == 0; print(*sys.modules)"
+    words = ["fill", "in.jpg", "--mask", "mask.png", "--method", "smooth", "-o", "out.jpg"]
+    loaded = set(subprocess.check_output([sys.executable, "-c", script, *words], text=True).split())
+    unused = {
+        "skimage",
+        "tifffile",
+        "pillow_heif",
+        "scipy.stats",
+        "onnxruntime",
+        "tqdm",
+        "inpaint.pipeline.repairing",
+    }
+    assert "inpaint.files.formats.jpeg" in loaded
+    assert loaded & unused == set()
 
 
 def test_help_imports_only_the_standard_library():

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.files.picture import Picture
-
-Box = tuple[slice, slice]
+from inpaint.methods.shapes import Box, bounds
 
 
 @dataclass(frozen=True)
@@ -63,8 +62,7 @@ def box_around(marked: NDArray[np.bool_], step: int = 1) -> Box:
     """The least box that holds what is marked and starts on a multiple of `step`. It is never empty."""
     if not marked.any():
         return slice(0, 1), slice(0, 1)
-    spans = (np.flatnonzero(marked.any(axis=axis)) for axis in (1, 0))
-    rows, columns = (slice(int(span[0]) // step * step, int(span[-1]) + 1) for span in spans)
+    rows, columns = (slice(axis.start // step * step, axis.stop) for axis in bounds(marked))
     return rows, columns
 
 

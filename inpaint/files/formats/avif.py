@@ -79,7 +79,8 @@ def _timing(track: Box, check_size: CheckSize) -> tuple[list[Fraction], int]:
     total = header[28:36] if header[0] else header[20:24]
     if not edits or not total.strip(b"\xff"):  # browsers repeat a file that does not say
         return seconds, 0
-    return seconds, math.ceil(int.from_bytes(total) / int.from_bytes(edits[8 : 16 if edits[0] else 12]))
+    plays = math.ceil(int.from_bytes(total) / int.from_bytes(edits[8 : 16 if edits[0] else 12]))
+    return seconds, plays if plays < 2**31 else 0  # as libavif has it
 
 
 def write(picture: Picture, note: Note) -> bytes:

@@ -44,7 +44,11 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
                 rare += 1
         broken = reader.following(listed[-1].offset) not in (0, *(page.offset for page in listed))
 
-    picture = Picture.of_pages([replace(pictures[0], auxiliary=False), *pictures[1:]])
+    first, *later = pictures
+    for number, other in enumerate(later):
+        if other.metadata.nodata is None and not other.auxiliary:  # a stack may declare it once for all
+            later[number] = replace(other, metadata=replace(other.metadata, nodata=first.metadata.nodata))
+    picture = replace(first, later=tuple(later), auxiliary=False)
     if _LAYERS_TAG in pages[0].tags:
         picture = picture.missing("The file has layers; only the merged picture is filled and written.")
     if rare := rare + sum(not page.is_reduced for page in below):

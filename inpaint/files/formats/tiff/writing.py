@@ -104,10 +104,10 @@ def _metadata(page: Picture, file: Writer) -> list[tuple[int, Entry]]:
     for name, tag in tags.BLOCKS.items():
         if block := getattr(metadata, name):
             entries[tag] = Entry(UNDEFINED if name == "icc" else BYTE, len(block), block)
+    if metadata.tags:
+        own = list(metadata.tags.entries)
+        return own + [(tag, entry) for tag, entry in entries.items() if tag not in dict(own)]
     if metadata.nodata is not None:
         text = f"{metadata.nodata:.17g}\0".encode()
         entries[tags.NODATA] = Entry(ASCII, len(text), text)
-    if not metadata.tags:
-        entries |= exif.resolution_entries(metadata.dpi, file)
-    own = list(metadata.tags.entries) if metadata.tags else []
-    return own + [(tag, entry) for tag, entry in entries.items() if tag not in dict(own)]
+    return list((entries | exif.resolution_entries(metadata.dpi, file)).items())
