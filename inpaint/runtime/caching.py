@@ -20,13 +20,15 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, config, serialize, types
+from numba.core import caching, serialize, types
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 
 from inpaint.runtime.fingerprints import fingerprint
 from inpaint.runtime.processors import portable_processor
+
+config: Any = numba.config  # Numba makes up its settings at run time, unseen by mypy.
 
 _VERSION = 1  # of the files' format
 _SEAL = hashlib.sha256().digest_size  # bytes
@@ -48,7 +50,7 @@ class KernelCache(caching.NullCache):
                     return CompileResult._rebuild(context, *pickle.loads(payload))
         return None
 
-    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
         """With nowhere to write, the kernel lasts as long as the process."""
         if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
             return
@@ -97,7 +99,7 @@ def _describe(argument: Any) -> object:
     """The name of a named tuple's type leaves out its home and the order of its fields."""
     if isinstance(argument, types.BaseTuple):
         home = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
-        return home, [*map(_describe, argument)]
+        return home, [_describe(part) for part in argument]
     return str(argument)
 
 

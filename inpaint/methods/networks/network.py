@@ -10,6 +10,7 @@ from scipy import ndimage
 from inpaint.errors import InputError
 from inpaint.methods.contract import Hole, Pixels
 from inpaint.methods.networks.weights import Weights
+from inpaint.methods.shapes import grown
 from inpaint.runtime.sessions import session
 
 SIDE = 512  # pixels; both networks were trained at this size
@@ -71,9 +72,9 @@ class Network:
         Among scattered pixels that would leave little to go on. There, what is blended in is the nearest
         known pixel.
         """
-        grown = ndimage.maximum_filter(hole, 2 * self.feather + 1)
-        if 2 * np.count_nonzero(~grown) >= np.count_nonzero(~hole):
-            return square, grown
+        wider = grown(hole, self.feather)
+        if 2 * np.count_nonzero(~wider) >= np.count_nonzero(~hole):
+            return square, wider
         rows, columns = ndimage.distance_transform_edt(hole, return_distances=False, return_indices=True)
         return square[rows, columns], hole
 

@@ -21,7 +21,7 @@ def _declare(network: Network, summary: str, citation: str) -> Chooser[TextureOp
         context_per_depth=2,
     )
 
-    def stages(hole: Hole, options: TextureOptions, guided: bool = False) -> list[Stage]:
+    def stages(hole: Hole, options: TextureOptions, guided: bool) -> list[Stage]:
         network.load()  # Here it gets all of the process's threads, and not one tile's.
         return [Stage(method, options, hole)]
 

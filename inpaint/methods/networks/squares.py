@@ -14,8 +14,7 @@ from scipy import ndimage
 from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
 from inpaint.methods.contract import Hole
 from inpaint.methods.networks.network import SIDE
-
-Box = tuple[slice, slice]
+from inpaint.methods.shapes import Box, grown
 
 _MARGIN = 1 / 6  # of a square's side; so near to its edge, the network sees too little to be believed
 _SIDE_PER_DEPTH = (
@@ -35,7 +34,8 @@ class Square:
 
 def plan_squares(hole: Hole) -> list[Square]:
     """Cover each pixel of the hole once: first at full size, then the parts that must be scaled down."""
-    thin, scaled = hole.copy(), []
+    thin = hole.copy()
+    scaled: list[Square] = []
     for body, side in _wide_bodies(hole):
         thin &= ~body
         scaled += _cover(body, side)
@@ -46,7 +46,7 @@ def _wide_bodies(hole: Hole) -> Iterator[tuple[Hole, int]]:
     """Each part that needs a larger square than the network's, with that square's side."""
     depth = depth_of_cells(hole) // CELL
     # Twice as far as its own rim, so that a body has its corners and limbs.
-    bodies, _ = ndimage.label(ndimage.maximum_filter(depth >= _DEEP, 4 * _DEEP + 1) & any_in_cells(hole))
+    bodies, _ = ndimage.label(grown(depth >= _DEEP, 2 * _DEEP) & any_in_cells(hole))
     for number, cells in enumerate(ndimage.find_objects(bodies), 1):
         own = bodies == number
         length = max(axis.stop - axis.start for axis in cells)
