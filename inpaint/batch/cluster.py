@@ -2,28 +2,24 @@
 
 import logging
 import re
-import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from concurrent.futures import InvalidStateError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from inpaint.batch.runners import PICTURES_A_WORKER, Runner
+from inpaint.batch import parcel
+from inpaint.batch.runners import TASKS_A_WORKER, Runner
 from inpaint.errors import InpaintError, InputError, WorkerError
-from inpaint.files import atomic_write, check_output
-from inpaint.files.reading import open_input
-from inpaint.files.wording import named
-from inpaint.jobs.running import FillJob, Outcome, run_fill
 from inpaint.runtime.threads import set_threads
+from inpaint.workers.task import Task
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\da-fA-F:.]+\]):\d{1,5}")
 _CONNECT_SECONDS = 10
-_MAX_IN_FLIGHT = 512  # pictures; each holds a thread and its files in this process
+_MAX_IN_FLIGHT = 512  # tasks; each holds a thread and its files in this process
 
 
 @contextmanager
@@ -54,70 +50,54 @@ def cluster_runner(address: str, workers: int | None, say: Callable[[str], objec
             raise WorkerError(f"The scheduler at {address!r} is gone; run the command again to go on.")
 
         def capacity() -> int:
-            free = PICTURES_A_WORKER * max(cores(), 1)
+            free = TASKS_A_WORKER * max(cores(), 1)
             return min(workers or free, _MAX_IN_FLIGHT)
+
+        def submit(work: Callable[..., Any], job: Any, time_limit: float | None = None) -> Task[Any]:
+            task = Task[Any]()
+            couriers.submit(_carry, task, partial(_send, client, work, job, time_limit))
+            return task
 
         try:
             if not cores():
                 say("The cluster has no workers yet; waiting for one.")
-            yield Runner(lambda job: couriers.submit(_send, client, job), capacity)
+            yield Runner(submit, capacity, lambda check: _ask(client, check))
         finally:
             client.close()  # cancels the tasks, which releases the couriers
 
 
-def _send(client: "Client", job: FillJob) -> Outcome:
-    """Carry one job's files to the cluster, and its result back."""
+def _carry(task: Task[Any], send: Callable[[], Any]) -> None:
+    with suppress(InvalidStateError):  # the task was cancelled meanwhile
+        try:
+            task.set_result(send())
+        except Exception as error:
+            task.set_exception(error)
+
+
+def _send(client: "Client", work: Callable[..., Any], job: Any, time_limit: float | None) -> Any:
+    """Carry one job's files to the cluster, and its output back."""
+    return _ask(client, parcel.answer, parcel.pack(work, job), time_limit).unpack(job.output)
+
+
+def _ask(client: "Client", function: Callable[..., Any], *arguments: Any) -> Any:
     from distributed import KilledWorker
 
-    check_output(job.output, inputs=(job.image, job.mask.file), overwrite=job.overwrite)
-    picture, mask = _contents(job.image, "picture"), job.mask.file and _contents(job.mask.file, "mask")
-    # Bare names mean the same on any system, and are all that the messages need.
-    bare = replace(
-        job,
-        image=Path(job.image.name),
-        output=Path(job.output.name),
-        mask=replace(job.mask, file=job.mask.file and Path(job.mask.file.name)),
-    )
     try:
-        answer = client.submit(fill_contents, bare, picture, mask, pure=False).result()
+        answer = client.submit(_answer, function, *arguments, pure=False).result()
     except KilledWorker as error:
-        raise WorkerError(
-            f"Every worker that tried {named(job.image)} died; it may need more memory."
-        ) from error
+        raise WorkerError("Every worker that tried this job died.") from error
     except Exception as error:  # whatever the worker raised, or the loss of the scheduler
         reason = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(".: ")
-        raise WorkerError(f"The cluster failed on {named(job.image)}: {reason}.") from error
+        raise WorkerError(f"The cluster failed on this job: {reason}.") from error
     if isinstance(answer, InpaintError):
         raise answer
-    outcome, result = answer
-    with atomic_write(job.output) as stream:
-        stream.write(result)
-    return replace(outcome, output=job.output)
+    return answer
 
 
-def _contents(path: Path, role: str) -> bytes:
-    with open_input(path, role) as stream:
-        return stream.read()
-
-
-def fill_contents(job: FillJob, picture: bytes, mask: bytes | None) -> tuple[Outcome, bytes] | InpaintError:
+def _answer(function: Callable[..., Any], *arguments: Any) -> Any:
     """Runs on a worker. A refusal is returned, since Dask logs what is raised as a crash."""
     set_threads(1)  # Dask runs one task on each core
-    with tempfile.TemporaryDirectory(prefix="inpaint-") as scratch:
-
-        def place(role: str, name: Path, contents: bytes | None) -> Path:
-            path = Path(scratch, role, name)
-            path.parent.mkdir()
-            path.write_bytes(contents or b"")
-            return path
-
-        job = replace(
-            job,
-            image=place("picture", job.image, picture),
-            output=place("output", job.output, None),
-            mask=replace(job.mask, file=job.mask.file and place("mask", job.mask.file, mask)),
-        )
-        try:
-            return run_fill(job), job.output.read_bytes()
-        except InpaintError as error:
-            return error
+    try:
+        return function(*arguments)
+    except InpaintError as error:
+        return error

@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import csv_writer
-from inpaint.jobs.running import Outcome
+from inpaint.jobs.outcome import Outcome
 
 RESULTS_NAME = "results.csv"
 _VERSION = 1
 _MEASURES = ("width", "height", "filled", "method", "seconds", "psnr", "ssim", "hole_psnr", "hole_ssim")
+_LATE_MEASURES = ("finish", "frames")  # these follow the message, so that no released column moves
 _DECIMALS = 4
 
 
@@ -28,8 +29,9 @@ class Row:
     bad_input: bool = False
 
     def succeeded(self, outcome: Outcome) -> "Row":
-        values = vars(outcome) | (asdict(outcome.scores) if outcome.scores else {})
-        return replace(self, measures={name: values.get(name) for name in _MEASURES}, messages=outcome.notes)
+        values = outcome.options | vars(outcome) | (asdict(outcome.scores) if outcome.scores else {})
+        measures = {name: values.get(name) for name in (*_MEASURES, *_LATE_MEASURES)}
+        return replace(self, measures=measures, messages=outcome.notes)
 
     def failed(self, error: InpaintError) -> "Row":
         return replace(
@@ -56,14 +58,14 @@ class Tally:
 @contextmanager
 def results_table(folder: Path) -> Iterator[Callable[[Row], None]]:
     """Rows go to disk as they come, and the table takes its name when the run ends."""
-    header = ("version", "picture", "output", "mask", "status", *_MEASURES, "message")
+    header = ("version", "picture", "output", "mask", "status", *_MEASURES, "message", *_LATE_MEASURES)
     with csv_writer(folder / RESULTS_NAME, header) as write_row:
 
         def add_row(row: Row) -> None:
-            values = ((row.measures or {}).get(name) for name in _MEASURES)
-            measures = (round(value, _DECIMALS) if isinstance(value, float) else value for value in values)
-            write_row(
-                [_VERSION, row.picture, row.output, row.mask, row.status, *measures, " ".join(row.messages)]
+            cells = (
+                vars(row) | (row.measures or {}) | {"version": _VERSION, "message": " ".join(row.messages)}
             )
+            values = map(cells.get, header)
+            write_row([round(value, _DECIMALS) if isinstance(value, float) else value for value in values])
 
         yield add_row

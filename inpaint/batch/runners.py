@@ -1,26 +1,47 @@
-"""Where a batch's pictures are solved."""
+"""Where many jobs are run: on this machine's workers, or on a cluster's."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
+from operator import call
+from typing import Any
 
-from inpaint.jobs.running import FillJob, Outcome, run_fill
+from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.runtime.notice import COMPILING
 from inpaint.workers.pool import Pool
+from inpaint.workers.task import Task
 
-PICTURES_A_WORKER = 2  # one being solved and one waiting, so that no worker idles
+TASKS_A_WORKER = 2  # one running and one waiting, so that no worker idles
 
 
 @dataclass(frozen=True)
 class Runner:
-    submit: Callable[[FillJob], Future[Outcome]]
-    """The future ends once the job's output is written on this machine, or with an `InpaintError`."""
+    submit: Callable[..., Task[Any]]
+    """Like `Pool.submit`, for a function of one job. The task ends once its output is on this machine."""
     capacity: Callable[[], int]
-    """How many jobs may be in flight now. It raises if no more can ever run."""
+    """How many tasks may be in flight now. It raises if no more can ever run."""
+    check: Callable[[Callable[[], object]], object] = call
+    """Calls a function on the workers' machine, to learn at once whether it has what the jobs will need."""
+    watch: Callable[[], object] = lambda: None
+    """Is called several times a second while tasks are in flight."""
 
 
 @contextmanager
-def local_runner(workers: int | None) -> Iterator[Runner]:
-    # With --jobs, each worker keeps to one core: that flag is how a user leaves cores for other work.
-    with Pool(workers, threads=1 if workers else None) as pool:
-        yield Runner(lambda job: pool.submit(run_fill, job).future, lambda: PICTURES_A_WORKER * pool.workers)
+def local_runner(workers: int | None, threads: int | None, say: Callable[[str], object]) -> Iterator[Runner]:
+    say_once = cache(say)
+    with Pool(workers, threads=threads) as pool:
+        yield Runner(
+            pool.submit,
+            lambda: TASKS_A_WORKER * pool.workers,
+            watch=lambda: getattr(pool, "compiling", False) and say_once(COMPILING),
+        )
+
+
+def check_weights(runner: Runner, method: str) -> None:
+    if method in WEIGHTS:
+        runner.check(partial(_locate_weights, method))
+
+
+def _locate_weights(method: str) -> None:
+    WEIGHTS[method].locate()

@@ -2,12 +2,14 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
+import tifffile
 
 from inpaint.cli import main
 from tests.batch.folders import make_pictures, results, table, wait_until
-from tests.files.samples import box, opened, save
+from tests.files.samples import box, opened, save, scene
 
 BATCH = ["batch", "in", "--mask", "mask.png", "-o", "out", "--method", "biharmonic"]
 
@@ -71,6 +73,30 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_folder_is_repaired_from_its_infrared(folder):
+    clean = scene((96, 128)).astype(np.uint16) * 257
+    scan = np.dstack([clean, np.full((96, 128), 60000, np.uint16)])
+    scan[40:44, 50:54] //= 4
+    (folder / "in").mkdir()
+    tifffile.imwrite(folder / "in/scan.tif", scan, photometric="rgb", extrasamples=["unassalpha"])
+    assert main(["batch", "in", "--repair", "--infrared", "alpha", "-o", "out", "--jobs", "1"]) == 0
+    assert np.abs(tifffile.imread(folder / "out/scan.tif")[..., :3].astype(int) - clean).max() < 2000
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--mask", "mask.png", "--scratches"], "--scratches goes with --repair"),
+        (["--mask", "mask.png", "--sensitivity", "0"], "--sensitivity goes with --repair"),
+        (["--repair", "--method", "smooth"], "--method does not go with --repair"),
+        (["--repair", "--grow", "2"], "--grow does not go with --repair"),
+    ],
+)
+def test_a_flag_that_would_do_nothing_is_refused(capsys, flags, words):
+    assert main(["batch", "in", "-o", "out", *flags]) == 2
+    assert words in capsys.readouterr().err
 
 
 def test_an_unknown_format_is_refused(capsys):

@@ -1,0 +1,61 @@
+"""Name a batch's results, so that none replaces an input or another result."""
+
+import os
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+
+from inpaint.batch.folders import make_folder, real
+from inpaint.batch.job import BatchJob
+from inpaint.batch.listing import Companions, Listing, OnDisk
+from inpaint.errors import InputError
+from inpaint.files import SUFFIXES
+from inpaint.files.atomic import remove_drafts
+from inpaint.files.reading import format_of
+from inpaint.files.wording import named
+
+
+class Outputs(OnDisk):
+    def __init__(self, job: BatchJob, pictures: Listing, companions: Iterable[Companions]) -> None:
+        super().__init__("""
+            CREATE TABLE inputs (real BLOB PRIMARY KEY);
+            CREATE TABLE outputs (real BLOB PRIMARY KEY);
+        """)
+        self._job, self._pictures = job, pictures
+        for path in chain((pictures.folder / name for name, _ in pictures), *companions):
+            self._insert("inputs", path)
+
+    def claim(self, name: Path) -> Path:
+        """Return the name of a picture's result, after making its folder."""
+        each, output = self._job.each, self._name(name)
+        target = real(each.output / output)
+        is_input = self._database.execute("SELECT 1 FROM inputs WHERE real = ?", (os.fsencode(target),))
+        if is_input.fetchone() and not (each.overwrite and target == real(each.image / name)):
+            raise InputError(f"The output {named(output)} would replace an input of this batch.")
+        if not self._insert("outputs", target):
+            raise InputError(f"The output {named(output)} is already that of another picture.")
+        self.enter((each.output / output).parent)
+        return output
+
+    def enter(self, folder: Path) -> None:
+        """Make an output folder, and on its first use clear what a killed run left there."""
+        make_folder(folder)
+        if self._insert("outputs", folder):
+            remove_drafts(folder)
+
+    def _name(self, name: Path) -> Path:
+        suffix = self._job.suffix
+        if suffix is None:
+            if name.suffix.lower() in SUFFIXES:
+                return name
+            kind = format_of(self._job.each.image / name)
+            suffix = kind.suffixes[0] if kind else ".png"
+            return Path(f"{name}{suffix}")
+        return self._pictures.converted(name, suffix)
+
+    def _insert(self, table: str, path: Path) -> bool:
+        """Whether the path is new to the table."""
+        added = self._database.execute(
+            f"INSERT OR IGNORE INTO {table} VALUES (?)", (os.fsencode(real(path)),)
+        )
+        return added.rowcount == 1

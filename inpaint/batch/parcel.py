@@ -1,0 +1,116 @@
+"""A job with its files, packed for a machine that shares neither our disk nor our kind of paths.
+
+Each path travels as its parts, since Linux cannot unpickle a `Path` of Windows, nor Windows one of Linux.
+"""
+
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from inpaint.batch.folders import make_folder
+from inpaint.errors import InpaintError, WorkerError
+from inpaint.files import atomic_write
+from inpaint.files.reading import open_input
+from inpaint.files.writing import same_file
+from inpaint.jobs.running import OnProgress
+from inpaint.runtime.threads import set_threads
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A value, and files, with all their paths taken from one root."""
+
+    pickled: bytes
+    files: dict[tuple[str, ...], bytes]
+
+    @classmethod
+    def of(cls, value: Any, files: dict[Path, bytes], root: Path) -> "Parcel":
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, part: Any) -> tuple[str, ...] | None:
+                return part.relative_to(root).parts if isinstance(part, Path) else None
+
+        Pickler(stream := io.BytesIO()).dump(value)
+        return cls(stream.getvalue(), {path.relative_to(root).parts: data for path, data in files.items()})
+
+    def unpack(self, root: Path) -> Any:
+        """Write the files under another root, and return the value with its paths there."""
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, parts: tuple[str, ...]) -> Path:
+                return root.joinpath(*parts)
+
+        for parts, data in self.files.items():
+            make_folder(root.joinpath(*parts).parent)
+            with atomic_write(root.joinpath(*parts)) as stream:
+                stream.write(data)
+        return Unpickler(io.BytesIO(self.pickled)).load()
+
+
+def pack(work: Callable[[Any, OnProgress], Any], job: Any) -> Parcel:
+    """The job has an `output`, and `with_paths`. Two names of one file stay one file, as its checks need."""
+    files: dict[Path, bytes] = {}
+    places: dict[Path, Path] = {}
+
+    def move(role: str, path: Path) -> Path:
+        known = (place for other, place in places.items() if same_file(path, other))
+        places[path] = place = next(known, Path(role, path.name or role))
+        if role != "output" and place not in files:
+            with open_input(path, "picture" if role == "image" else role) as stream:
+                files[place] = stream.read()
+        return place
+
+    return Parcel.of((work, job.with_paths(move)), files, Path())
+
+
+def answer(parcel: Parcel, time_limit: float | None) -> Parcel | InpaintError:
+    """Runs on the far machine. The root of the answer is the job's output, which is a file or a folder."""
+    with tempfile.TemporaryDirectory(prefix="inpaint-") as scratch:
+        if time_limit:
+            return _answer_apart(parcel, Path(scratch), time_limit)
+        return _answer_here(parcel, Path(scratch))
+
+
+def _answer_here(parcel: Parcel, scratch: Path) -> Parcel | InpaintError:
+    work, job = parcel.unpack(scratch)
+    make_folder(job.output.parent)
+    try:
+        value = work(job, lambda progress: None)
+    except InpaintError as error:
+        return error
+    written = (file for file in (job.output, *job.output.rglob("*")) if file.is_file())
+    return Parcel.of(value, {file: file.read_bytes() for file in written}, job.output)
+
+
+def _answer_apart(parcel: Parcel, scratch: Path, time_limit: float) -> Parcel | InpaintError:
+    """Dask cannot stop a task, and its workers may not use `multiprocessing`; so start a plain process."""
+    letter = scratch / "letter.pickle"
+    letter.write_bytes(pickle.dumps(parcel))
+    program = f"import sys, {__name__} as parcel; parcel.answer_letter(sys.argv[1])"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    try:
+        subprocess.run(
+            [sys.executable, "-c", program, letter], env=environment, timeout=time_limit, check=True
+        )
+    except subprocess.TimeoutExpired:
+        return WorkerError(f"The job was stopped at its time limit of {time_limit:g} seconds.")
+    except subprocess.CalledProcessError as error:
+        return WorkerError(f"The job's process died, with exit status {error.returncode}.")
+    reply = letter.with_stem("reply")
+    return (
+        pickle.loads(reply.read_bytes()) if reply.exists() else WorkerError("The job's process quit early.")
+    )
+
+
+def answer_letter(name: str) -> None:
+    """The whole of the process that `_answer_apart` starts."""
+    set_threads(1)
+    letter = Path(name)
+    reply = _answer_here(pickle.loads(letter.read_bytes()), letter.parent)
+    letter.with_stem("reply").write_bytes(pickle.dumps(reply))

@@ -1,0 +1,44 @@
+"""What decides a result of a batch, besides its picture and mask; and whether that has changed."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from inpaint.batch.ledger import digest
+from inpaint.jobs.job import FillJob, MaskSource, RepairJob
+from inpaint.methods.options import parse_options
+from inpaint.methods.registry import find_method
+from inpaint.pipeline.repairing import RepairOptions
+
+
+def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
+    """As JSON holds them. Spelling out a default changes nothing."""
+    shared = {"strip_metadata": job.strip_metadata, "nodata": str(job.nodata)}  # as text, NaN equals itself
+    if isinstance(job, RepairJob):
+        return shared | {
+            "method": "repair",
+            "options": asdict(parse_options(RepairOptions, job.options, "Repair")),
+            "infrared": digest(job.infrared) if isinstance(job.infrared, Path) else job.infrared,
+        }
+    return shared | {
+        "method": job.method,
+        "options": asdict(find_method(job.method).configure(job.settled_options)),
+        "mask": asdict(replace(job.mask, file=None)),
+        "source": digest(job.source),
+        "guide": digest(job.guide),
+        "wrap": job.wrap,
+    }
+
+
+def default_settings(job: FillJob | RepairJob) -> dict[str, Any]:
+    """The settings of the same kind of job, with nothing optional given."""
+    if isinstance(job, RepairJob):
+        return settings_of(RepairJob(job.image, job.output))
+    return settings_of(FillJob(job.image, job.output, MaskSource(kind=job.mask.kind), job.method))
+
+
+def agree(old: Any, new: Any, default: Any) -> bool:
+    """A setting that an earlier release did not have, and so did not record, counts as at its default."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(agree(old.get(name, default[name]), new[name], default[name]) for name in new)
+    return bool(old == new)
