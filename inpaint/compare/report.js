@@ -2,13 +2,14 @@
 document.addEventListener("click", (event) => {
   const heading = event.target.closest?.("table.sortable th");
   if (!heading) return;
-  const descending = heading.ariaSort ? heading.ariaSort === "ascending" : heading.cellIndex > 0;
+  const ofNames = heading.cellIndex < (heading.closest("table.cases") ? 2 : 1);
+  const descending = heading.ariaSort ? heading.ariaSort === "ascending" : !ofNames;
   for (const other of heading.parentElement.cells) other.ariaSort = null;
   heading.ariaSort = descending ? "descending" : "ascending";
 
   const key = (row) => {
     const cell = row.cells[heading.cellIndex];
-    if (heading.cellIndex === 0) return cell.textContent;
+    if (ofNames) return cell.textContent;
     const figure = cell?.colSpan === 1 ? Number(cell.textContent.replace("inf", "Infinity")) : NaN;
     return Number.isNaN(figure) ? null : figure;
   };

@@ -1,86 +1,89 @@
-"""A comparison as a table and as HTML. The page and the exported report show the same HTML."""
+"""A comparison as HTML. The page and the exported report show the same."""
 
 import base64
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+from posixpath import relpath
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from inpaint.compare.plan import FIGURES, Findings, Row
-from inpaint.files import csv_writer
+from inpaint.compare import layout, tables
+from inpaint.compare.command import command
+from inpaint.compare.findings import View
+from inpaint.compare.job import CompareJob
+from inpaint.compare.summary import Summary
 
 STYLE = Path(__file__).with_name("report.css")
 SCRIPT = Path(__file__).with_name("report.js")
-
-_VERSION = 1
-_COLUMNS = {
-    "psnr": ("PSNR, dB", "%.2f"),
-    "ssim": ("SSIM", "%.4f"),
-    "hole_psnr": ("Hole PSNR, dB", "%.2f"),
-    "hole_ssim": ("Hole SSIM", "%.4f"),
-    "seconds": ("Seconds", "%.2f"),
-    "iterations": ("Iterations", "%d"),
-    "rank": ("Rank", "%d"),
+EXPORTS = {
+    layout.TABLE: "Table (CSV)",
+    layout.LATEX: "Table (LaTeX)",
+    layout.MARKDOWN: "Table (Markdown)",
+    layout.REPORT: "Report (HTML)",
 }
+
 _TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    loader=FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
 )
+_TEMPLATES.globals |= {"layout": layout, "tables": tables, "folded": False}
 
 
-def measures(row: Row) -> dict[str, Any]:
-    """A row's figures by column; None where it has none."""
-    values: dict[str, Any] = dict.fromkeys(_COLUMNS)
-    if outcome := row.outcome:
-        values |= asdict(outcome.scores) if outcome.scores else {}
-        values |= {
-            "seconds": outcome.seconds,
-            "iterations": len(outcome.history) or None,
-            "rank": outcome.rank,
-        }
-    return values
-
-
-def text_table(findings: Findings) -> str:
-    lines = [["Method", *(title for title, _ in _COLUMNS.values())]]
-    for row in findings.rows.values():
-        cells = ["-" if value is None else _COLUMNS[name][1] % value for name, value in measures(row).items()]
-        lines.append([row.method, *cells])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in lines
-    )
-
-
-def write_table(findings: Findings, path: Path) -> None:
-    plan = findings.plan
-    header = ["version", "picture", "method", *_COLUMNS, "scored_against", "options", "error"]
-    against = "reference" if plan.reference else "picture"
-    with csv_writer(path, header) as write_row:
-        for row in findings.rows.values():
-            options = row.outcome.options if row.outcome else plan.methods[row.method]
-            settings = " ".join(f"{name}={value}" for name, value in options.items())
-            write_row(
-                [_VERSION, plan.image.name, row.method, *measures(row).values(), against, settings, row.error]
-            )
-
-
-def fragment(findings: Findings, address: Callable[[Path], str]) -> str:
-    """The findings so far. `address` says where a browser gets a figure's file."""
+def so_far(
+    job: CompareJob,
+    summary: Summary,
+    views: Iterable[View],
+    plots: Mapping[str, str | None],
+    address: Callable[[Path], str],
+    unfinished: str,
+) -> str:
+    """The findings so far, with every case's view. `address` says where a browser gets a file."""
     return _TEMPLATES.get_template("findings.html").render(
-        **vars(findings),
-        columns=_COLUMNS,
-        measures=measures,
-        figure=lambda name: address(findings.plan.folder / FIGURES / name),
+        _findings(job, summary, views, plots),
+        address=lambda file: address(job.output / file),
+        unfinished=unfinished,
+        link=None,
     )
 
 
-def document(findings: Findings) -> str:
-    """A page that holds its own pictures, style and script."""
-    body = fragment(
-        findings, lambda path: f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+def document(
+    job: CompareJob, summary: Summary, views: Iterable[View], plots: Mapping[str, str | None]
+) -> Iterator[str]:
+    """A page that holds its own pictures, in pieces. Of several cases, it links to the page of each."""
+
+    def embedded(file: str) -> str:
+        return f"data:image/png;base64,{base64.b64encode((job.output / file).read_bytes()).decode()}"
+
+    return _TEMPLATES.get_template("report.html").generate(
+        _findings(job, summary, views, plots), view=None, address=embedded, link=_url, unfinished=""
     )
-    return _TEMPLATES.get_template("report.html").render(
-        version=_VERSION, name=findings.plan.image.name, body=body
-    )
+
+
+def case_document(job: CompareJob, view: View) -> Iterator[str]:
+    """The page of one case among several. Its pictures stay files: there may be thousands of such pages."""
+
+    def address(file: str) -> str:
+        return _url(relpath(f"/{file}", f"/{view.layout.folder}"))
+
+    return _TEMPLATES.get_template("report.html").generate(job=job, view=view, address=address, unfinished="")
+
+
+def _findings(
+    job: CompareJob, summary: Summary, views: Iterable[View], plots: Mapping[str, str | None]
+) -> dict[str, Any]:
+    table = tables.paper_table(job, summary)
+    return {"job": job, "table": table, "views": views, "plots": plots, "command": command(job)}
+
+
+def _url(file: str) -> str:
+    return quote(file, errors="surrogateescape")
+
+
+def fragment(live: Any, address: Callable[[Path], str]) -> str:  # goes with plan.py and run.py
+    live._address = address
+    return str(live.html())

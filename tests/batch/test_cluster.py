@@ -12,10 +12,12 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from inpaint.batch import BatchJob, cluster, run_batch
+from inpaint.batch import cluster, running
+from inpaint.batch.job import BatchJob
+from inpaint.cli import main
 from inpaint.errors import InputError, WorkerError
-from inpaint.jobs.inputs import MaskSource
-from tests.batch.folders import make_pictures, results, table, wait_until
+from inpaint.jobs.job import FillJob, MaskSource
+from tests.batch.folders import inline_runner, make_pictures, results, rows, table, wait_until
 from tests.files.samples import box, save
 
 COUNT = 16
@@ -28,7 +30,7 @@ def job(tmp_path, monkeypatch):
     make_pictures(
         Path("in"), [f"deep/{number:02}.{('png', 'jpg')[number % 2]}" for number in range(COUNT)], (240, 320)
     )
-    return BatchJob(
+    return FillJob(
         Path("in"), Path("out"), MaskSource(file=save(Path("mask.png"), box((240, 320)))), "biharmonic"
     )
 
@@ -63,14 +65,27 @@ def address():
     return json.loads(path.read_text())["address"]
 
 
+def run_batch(job, scheduler, report):
+    with cluster.cluster_runner(scheduler, None, print) as runner:
+        return running.run_batch(BatchJob(job), runner, report)
+
+
+def check_a_comparison_with_a_function_that_the_cluster_has_never_seen():
+    Path("mine.py").write_text("def fill(image, mask):\n    image[mask] = 128\n    return image\n")
+    flags = ["--generate", "diamond", "--methods", "biharmonic", "--with", "grey=mine:fill"]
+    assert main(["compare", "in/deep/00.png", *flags, "-o", "compared", "--scheduler", address()]) == 0
+    smooth, grey = (float(row["psnr"]) for row in rows(Path("compared")))
+    assert smooth > grey > 20
+    assert Path("compared/grey.png").exists()
+
+
 def test_a_killed_worker_loses_nothing_and_a_killed_scheduler_ends_the_run(job, start):
     scheduler = start("scheduler", "--port", "0")
     workers = {name: start("worker", "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab"}
     Path("in/bad.png").write_bytes(b"text")
-    run_batch(replace(job, output=Path("local"), workers=1))
-    job = replace(job, scheduler=address())
+    running.run_batch(BatchJob(replace(job, output=Path("local"))), inline_runner())
 
-    with Client(job.scheduler, set_as_default=False) as watcher:
+    with Client(address(), set_as_default=False) as watcher:
         watcher.wait_for_workers(2, timeout=120)
         victim = next(
             key for key, worker in watcher.scheduler_info()["workers"].items() if worker["name"] == "a"
@@ -84,15 +99,21 @@ def test_a_killed_worker_loses_nothing_and_a_killed_scheduler_ends_the_run(job, 
                 workers["a"].kill()
                 interrupted.extend(tasks[victim])
 
-        tally = run_batch(job, kill_a_busy_worker)
+        tally = run_batch(job, address(), kill_a_busy_worker)
     assert interrupted
     assert max(in_flight) <= 4
     assert (tally.filled, tally.failed, tally.bad_inputs) == (COUNT, 1, 1)
     assert results(job.output) == results(Path("local"))
     assert table(job.output)["bad.png"] == table(Path("local"))["bad.png"]
 
+    check_a_comparison_with_a_function_that_the_cluster_has_never_seen()
+
     with pytest.raises(WorkerError, match="is gone; run the command again"):
-        run_batch(replace(job, output=Path("again")), lambda row, tally: tally.filled and scheduler.kill())
+        run_batch(
+            replace(job, output=Path("again")),
+            address(),
+            lambda row, tally: tally.filled and scheduler.kill(),
+        )
 
 
 def test_an_address_where_nothing_listens_is_refused(job, monkeypatch):
@@ -100,5 +121,5 @@ def test_an_address_where_nothing_listens_is_refused(job, monkeypatch):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
-            run_batch(replace(job, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"))
+            run_batch(job, f"tcp://127.0.0.1:{unanswered.getsockname()[1]}", print)
     assert not job.output.exists()

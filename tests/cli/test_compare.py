@@ -1,4 +1,4 @@
-import csv
+import re
 import shlex
 from pathlib import Path
 
@@ -8,10 +8,8 @@ from PIL import Image
 from skimage import data
 from skimage.metrics import peak_signal_noise_ratio
 
-from inpaint.cli import build_parser, main
-from inpaint.cli.arguments import mask_source
-from inpaint.compare.plan import Plan
-from inpaint.jobs.inputs import MaskSource
+from inpaint.cli import main
+from tests.batch import folders
 
 NAME = "=1+1 'cat' & co.png"
 
@@ -26,9 +24,11 @@ def picture(tmp_path, monkeypatch):
 
 def test_compare_writes_pictures_a_table_a_report_and_its_command(picture, capsys):
     flags = ["--random", "0.4", "--seed", "3", "--methods", "biharmonic,tnnr,qtnn"]
-    assert main(["compare", NAME, *flags, "--set", "qtnn.rank=2", "--set", "rank=5", "-o", "out"]) == 0
-    with Path("out/results.csv").open(encoding="utf-8-sig") as table:
-        rows = list(csv.DictReader(table))
+    assert (
+        main(["compare", NAME, *flags, "--set", "qtnn.rank=2", "--set", "rank=5", "-o", "out", "--jobs", "1"])
+        == 0
+    )
+    rows = folders.rows(Path("out"))
     assert [(row["method"], row["rank"]) for row in rows] == [
         ("biharmonic", ""),
         ("tnnr", "5"),
@@ -50,20 +50,31 @@ def test_compare_writes_pictures_a_table_a_report_and_its_command(picture, capsy
     assert command == ["inpaint", "compare", NAME, *flags, *settings, "-o", "out"]
 
 
-@pytest.mark.parametrize(
-    "mask",
-    [
-        MaskSource(file=Path("a mask.png"), invert=True, grow=2),
-        MaskSource(kind="text", seed=4),
-        MaskSource(from_alpha=True),
-        MaskSource(colour="#ff00ff", tolerance=0),
-    ],
-)
-def test_the_command_repeats_every_kind_of_mask(mask):
-    command = Plan(Path("-a.png"), mask, {"auto": {}}, Path("out"), Path("clean.png")).command()
-    arguments = build_parser().parse_args(shlex.split(command)[1:])
-    assert mask_source(arguments) == mask
-    assert (arguments.image, arguments.reference) == (Path("-a.png"), Path("clean.png"))
+def test_the_manuals_own_method_runs_and_a_broken_one_fails_only_its_own_cells(picture, capsys):
+    manual = (Path(__file__).parents[2] / "docs/compare.md").read_text("utf-8")
+    code, line = re.search(
+        r"```python\n(.*?)```\s+```console\n\$ inpaint (.*?)\n", manual, re.DOTALL
+    ).groups()
+    assert len(code.splitlines()) <= 10
+    Path("mine.py").write_text(code)
+    Path("broken.py").write_text(
+        "import os, time\n"
+        "def hangs(image, mask): time.sleep(600) if mask.mean() > 0.6 else None; return image\n"
+        "def dies(image, mask): os._exit(3) if mask.mean() < 0.6 else None; return image\n"
+    )
+    Path("photos").mkdir()
+    Path(NAME).rename("photos/cat.png")
+    more = ["--with", "hangs=broken:hangs", "--with", "dies=broken:dies", "--time-limit", "3", "--jobs", "1"]
+    assert main([*shlex.split(line), *more]) == 1
+
+    cells = {(row["mask"], row["method"]): row for row in folders.rows(Path("report"))}
+    failed = {key: row["error"] for key, row in cells.items() if row["error"]}
+    assert failed.keys() == {("random75", "hangs"), ("random50", "dies")}
+    assert "time limit of 3 seconds" in failed["random75", "hangs"]
+    assert float(cells["random50", "nearest"]["psnr"]) > float(cells["random75", "nearest"]["psnr"]) > 20
+    printed, said = capsys.readouterr()
+    assert "cat.png, random75: hangs failed" in said and "Traceback" not in said
+    assert "all masks" in printed
 
 
 @pytest.mark.parametrize(
@@ -74,9 +85,20 @@ def test_the_command_repeats_every_kind_of_mask(mask):
         ([NAME, "--methods", "auto", "--set", "qtnn.rank=2"], "applies to none"),
         ([NAME, "--methods", "qtnn", "--set", "rank=-2"], "rank must be"),
         (["missing.png"], "missing.png"),
+        ([NAME, "--baseline", "mine"], "baseline 'mine' is none"),
+        ([NAME, "--with", "mine.fill"], "--with takes NAME=module:function"),
+        ([NAME, "--with", "mine=absent:fill"], "no module 'absent'"),
+        ([NAME, "--with", "mine=absent.py:fill"], "'absent.py' does not exist"),
+        ([NAME, "--with", "auto=mine:fill"], "Two of the methods are named 'auto'"),
+        ([NAME, "--results", "Masked=theirs"], "would replace others"),
+        ([NAME, "--random", "0.50"], "Two of the masks are named 'random50'"),
+        ([NAME, "--tolerance", "3"], "--tolerance goes with"),
+        ([NAME, "--methods", "migan"], "inpaint models download migan"),
     ],
 )
-def test_bad_input_is_refused_before_anything_is_written(picture, capsys, flags, words):
+def test_bad_input_is_refused_before_anything_is_written(picture, capsys, monkeypatch, flags, words):
+    monkeypatch.setenv("INPAINT_MODELS", "models")
+    monkeypatch.delenv("INPAINT_MIGAN", raising=False)
     assert main(["compare", *flags, "--random", "0.5", "-o", "out"]) == 2
     assert words in capsys.readouterr().err
     assert not Path("out").exists()

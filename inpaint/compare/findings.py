@@ -1,0 +1,81 @@
+"""What a comparison has found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from inpaint.compare.layout import Layout
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What all the methods of a case share."""
+
+    width: int
+    height: int
+    missing: float
+    """The share of the pixels."""
+    suffix: str
+    """Of a format that holds a result whole."""
+    crop: Sequence[int]
+    """The top, left and side of the square that the report enlarges."""
+    notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One method on one case: its figures, or else the `error`. A figure is None where it has no meaning."""
+
+    psnr: float | None = None
+    ssim: float | None = None
+    hole_psnr: float | None = None
+    hole_ssim: float | None = None
+    seconds: float | None = None
+    iterations: int | None = None
+    rank: int | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    history: Sequence[float] = ()
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    """One case, as far as it has come."""
+
+    number: int
+    picture: str
+    mask: str
+    layout: Layout
+    generated: bool
+    """Whether the mask simulates damage, so that the picture is its own truth."""
+    scene: Scene | None = None
+    fault: str | None = None
+    """Why there is no scene."""
+    cells: dict[str, Cell] = field(default_factory=dict)
+    """Of the methods that have ended."""
+    plots: dict[str, str | None] = field(default_factory=dict)
+    """Those drawn after the methods ended, by name: None, or why one could not be drawn."""
+
+    @property
+    def scored(self) -> dict[str, Cell]:
+        return {method: cell for method, cell in self.cells.items() if cell.error is None}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a run has come."""
+
+    total: int
+    """Cells, as are the next two."""
+    done: int = 0
+    kept: int = 0
+    """Of those done, the ones that an earlier run made."""
+    fraction: float = 0
+    running: tuple[str, ...] = ()
+    """The methods that workers are at."""
+    changed: View | None = None
+    """The case that has just moved on, if one has."""
+    ended: bool = False
+    """Whether `changed` will change no more."""
+    plots: dict[str, str | None] = field(default_factory=dict)
+    """Those over all cases, as in a `View`. They come last."""

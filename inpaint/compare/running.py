@@ -1,0 +1,141 @@
+"""Run a comparison: check it, have each case solved, and write the tables and the report."""
+
+import os
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+from inpaint.batch.folders import make_folder
+from inpaint.batch.ledger import open_ledger
+from inpaint.batch.listing import OnDisk
+from inpaint.batch.runners import Runner, check_weights
+from inpaint.batch.steps import run_steps
+from inpaint.compare import layout, outside, report, tables, typesetting
+from inpaint.compare.cases import Cases
+from inpaint.compare.command import command
+from inpaint.compare.findings import Standing, View
+from inpaint.compare.job import Builtin, CompareJob, Function, Results
+from inpaint.compare.keeping import Keeper
+from inpaint.compare.solving import Solving
+from inpaint.compare.summary import Summary, summarise
+from inpaint.errors import InputError
+from inpaint.files import atomic_write
+from inpaint.files.atomic import check_writable, remove_drafts
+from inpaint.files.wording import named
+from inpaint.files.writing import same_file
+from inpaint.methods.registry import find_method
+
+
+def run_comparison(
+    job: CompareJob, runner: Runner, hear: Callable[[Standing], object] = lambda standing: None
+) -> Summary:
+    """`hear` is told of each change, and of the progress several times a second.
+
+    A method's failure goes into its cell, and so does a bad case's among several. Any other is raised.
+    """
+    if not job.methods:
+        raise InputError("Choose at least one method to compare.")
+    _check_methods(job, runner)
+    with _Shelf() as views:
+
+        def shelve(standing: Standing) -> None:
+            if standing.changed and standing.ended:
+                views.put(standing.changed)
+                _write_case(job, standing.changed)
+            hear(standing)
+
+        with _solving(job, shelve) as solving:
+            run_steps(runner, solving.cases(), solving.watch)
+            summary = summarise(job, views)
+            tables.write_csv(job, views, job.output / layout.TABLE)
+            table = tables.paper_table(job, summary)
+            _write(job.output / layout.LATEX, [typesetting.as_latex(table)])
+            _write(job.output / layout.MARKDOWN, [typesetting.as_markdown(table)])
+            _write(job.output / layout.COMMAND, [command(job), "\n"], errors="surrogateescape")
+            run_steps(runner, solving.summary_plots(summary), solving.watch)
+            _write(job.output / layout.REPORT, report.document(job, summary, views, solving.standing.plots))
+    return summary
+
+
+def export_inputs(job: CompareJob, runner: Runner, hear: Callable[[Standing], object]) -> None:
+    """Write only the masks and the masked inputs, for another program to start on."""
+    with _solving(replace(job, methods={}), hear) as solving:
+        run_steps(runner, solving.cases(), solving.watch)
+
+
+class _Shelf(OnDisk):
+    """The finished cases, which end in any order and are read in their own."""
+
+    def __init__(self) -> None:
+        super().__init__("CREATE TABLE views (number INTEGER PRIMARY KEY, view BLOB);")
+
+    def put(self, view: View) -> None:
+        self._database.execute("INSERT INTO views VALUES (?, ?)", (view.number, pickle.dumps(view)))
+
+    def __iter__(self) -> Iterator[View]:
+        return (
+            pickle.loads(view) for (view,) in self._database.execute("SELECT view FROM views ORDER BY number")
+        )
+
+
+@contextmanager
+def _solving(job: CompareJob, hear: Callable[[Standing], object]) -> Iterator[Solving]:
+    """A lone case keeps no record: it is run afresh, and leaves nothing behind if its input is bad."""
+    with ExitStack() as stack:
+        cases, ledger = Cases(job, stack), None
+        if job.is_single:
+            _check_inputs_stay(job)
+        else:
+            make_folder(job.output / layout.FIGURES)
+            check_writable(job.output / layout.TABLE)
+            ledger = stack.enter_context(open_ledger(job.output, "comparison"))
+            remove_drafts(job.output)
+            for inner in (layout.CASES, layout.EXPORTED, layout.FIGURES):
+                for folder, _, _ in os.walk(job.output / inner):
+                    remove_drafts(Path(folder))
+        yield Solving(job, cases, Keeper(ledger, job.output), hear)
+
+
+def _check_methods(job: CompareJob, runner: Runner) -> None:
+    layout.check_names(job.methods)
+    if job.baseline is not None and job.baseline not in job.methods:
+        raise InputError(
+            f"The baseline {job.baseline!r} is none of the methods compared ({', '.join(job.methods)})."
+        )
+    for entrant in job.methods.values():
+        if isinstance(entrant, Builtin):
+            find_method(entrant.method).configure(entrant.options)
+            check_weights(runner, entrant.method)
+        elif isinstance(entrant, Function) and not outside.module_file(entrant.target):
+            runner.check(partial(outside.check_importable, entrant.target))
+
+
+def _inputs(job: CompareJob) -> list[Path]:
+    results = [entrant.folder for entrant in job.methods.values() if isinstance(entrant, Results)]
+    return list(filter(None, [job.images, job.masks[0].file, job.reference, *results]))
+
+
+def _check_inputs_stay(job: CompareJob) -> None:
+    for method, suffix, path in product(job.methods, layout.SUFFIXES, _inputs(job)):
+        if same_file(job.output / (layout.file_stem(method) + suffix), path):
+            raise InputError(f"The output {named(path)} is also an input; choose another folder.")
+
+
+def _write_case(job: CompareJob, view: View) -> None:
+    if view.scene is None:
+        return
+    if not job.is_single:
+        _write(job.output / view.layout.page, report.case_document(job, view))
+    elif not any(same_file(job.output / layout.MASK, path) for path in _inputs(job)):
+        with atomic_write(job.output / layout.MASK) as stream:
+            stream.write((job.output / view.layout.exported_mask).read_bytes())
+
+
+def _write(path: Path, pieces: Iterable[str], errors: str = "replace") -> None:
+    with atomic_write(path) as stream:
+        for piece in pieces:
+            stream.write(piece.encode(errors=errors))

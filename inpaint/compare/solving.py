@@ -1,0 +1,113 @@
+"""The steps of each case: its scene, then every method, then the plot of their convergence."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from inpaint.batch.steps import Flights, Step
+from inpaint.compare import layout, plots
+from inpaint.compare.cases import Cases
+from inpaint.compare.findings import Cell, Scene, Standing, View
+from inpaint.compare.job import CompareJob
+from inpaint.compare.keeping import Keeper
+from inpaint.compare.scene import CaseJob, set_scene
+from inpaint.compare.summary import Summary
+from inpaint.compare.trial import TrialJob, run_trial
+from inpaint.errors import InpaintError, InputError
+
+
+class Solving:
+    def __init__(
+        self, job: CompareJob, cases: Cases, keeper: Keeper, hear: Callable[[Standing], object]
+    ) -> None:
+        self.standing = Standing(total=len(cases) * len(job.methods))
+        self._job, self._cases, self._keeper, self._hear = job, cases, keeper, hear
+        self._open: dict[int, View] = {}
+
+    def cases(self) -> Iterator[Step]:
+        for view, case in self._cases:
+            self._open[view.number] = view
+            if isinstance(case, InputError):
+                self._fail_case(view.number, case)
+            else:
+                step = Step(set_scene, case, partial(self._start_methods, view.number, case))
+                yield from self._keeper.unless_kept(step, view.layout.scene_files)
+
+    def summary_plots(self, summary: Summary) -> Iterator[Step]:
+        def end(name: str, error: InpaintError | None) -> None:
+            self._tell(plots=self.standing.plots | {name: str(error) if error else None})
+
+        for draw, job in (
+            () if self._job.is_single else plots.of_summary(summary, self._job.output / layout.FIGURES)
+        ):
+            yield Step(draw, job, partial(end, job.output.stem))
+
+    def watch(self, flights: Flights) -> None:
+        trials = {task: step.job for task, step in flights.items() if isinstance(step.job, TrialJob)}
+        running = tuple(dict.fromkeys(job.name for task, job in trials.items() if task.started))
+        self._tell(running=running, under_way=sum(task.fraction for task in trials))
+
+    def _start_methods(self, number: int, case: CaseJob, scene: Scene | InpaintError) -> Iterator[Step]:
+        if isinstance(scene, InpaintError):
+            self._fail_case(number, scene)
+            return
+        view = self._change(number, scene=scene, ended=not self._job.methods)
+        for name in self._job.methods:
+            end = partial(self._end_method, number, name)
+            try:
+                trial = self._cases.trial(name, view, case, scene)
+            except InputError as error:
+                yield from end(error)
+            else:
+                step = Step(run_trial, trial, end, self._job.time_limit if trial.function else None)
+                yield from self._keeper.unless_kept(step, view.layout.method_files(name))
+
+    def _end_method(self, number: int, name: str, cell: Cell | InpaintError) -> Iterable[Step]:
+        view = self._open[number]
+        if isinstance(cell, InpaintError):
+            cell = Cell(error=str(cell))
+            for file in view.layout.method_files(
+                name
+            ):  # those of an earlier run must not pass for this one's
+                with suppress(OSError):
+                    (self._job.output / file).unlink()
+        cells = view.cells | {name: cell}
+        last = len(cells) == len(self._job.methods)
+        iterated = any(len(cell.history) > 1 for cell in cells.values())
+        self._change(number, cells=cells, ended=last and not iterated)
+        if not (last and iterated):
+            return []
+        histories = {method: cells[method].history for method in self._job.methods}
+        curves = {
+            method: list(enumerate(steps, 1)) if len(steps) > 1 else [] for method, steps in histories.items()
+        }
+        file = view.layout.figure("convergence")
+        job = plots.PlotJob(self._job.output / file, curves)
+        return self._keeper.unless_kept(Step(plots.convergence, job, partial(self._end_plot, number)), [file])
+
+    def _end_plot(self, number: int, error: InpaintError | None) -> None:
+        self._change(number, plots={"convergence": str(error) if error else None}, ended=True)
+
+    def _fail_case(self, number: int, error: InpaintError) -> None:
+        if self._job.is_single:
+            raise error
+        cells = dict.fromkeys(self._job.methods, Cell(error=str(error)))
+        self._change(number, fault=str(error), cells=cells, ended=True)
+
+    def _change(self, number: int, *, ended: bool, **changes: Any) -> View:
+        before = self._open.pop(number)
+        view = replace(before, **changes)
+        if not ended:
+            self._open[number] = view
+        self._tell(view, ended, done=self.standing.done + len(view.cells) - len(before.cells))
+        return view
+
+    def _tell(
+        self, view: View | None = None, ended: bool = False, under_way: float = 0, **changes: Any
+    ) -> None:
+        standing = replace(self.standing, changed=view, ended=ended, kept=self._keeper.cells, **changes)
+        fraction = (standing.done + under_way) / max(standing.total, 1)
+        self.standing = replace(standing, fraction=max(standing.fraction, fraction))
+        self._hear(self.standing)

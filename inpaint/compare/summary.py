@@ -1,0 +1,109 @@
+"""The means over a comparison's pictures, and each method's paired difference from the baseline."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from statistics import fmean
+
+from scipy.special import stdtrit
+
+from inpaint.compare.findings import Cell, View
+from inpaint.compare.job import CompareJob
+
+PSNR_CEILING = 100  # dB; an exact result's PSNR is infinite, and one such would swamp a mean
+CONFIDENCE = 0.95
+
+
+@dataclass
+class Mean:
+    """Kept up by Welford's rule, so the values need not be held."""
+
+    count: int = 0
+    value: float = math.nan
+    _squares: float = 0
+
+    def add(self, value: float) -> None:
+        self.count += 1
+        before = self.value if self.count > 1 else value
+        self.value = before + (value - before) / self.count
+        self._squares += (value - before) * (value - self.value)
+
+    @property
+    def margin(self) -> float | None:
+        """Half of Student's confidence interval. One value has none."""
+        if self.count < 2:
+            return None
+        standard_error = math.sqrt(self._squares / (self.count - 1) / self.count)
+        return float(stdtrit(self.count - 1, (1 + CONFIDENCE) / 2)) * standard_error
+
+
+@dataclass(frozen=True)
+class Line:
+    """One method's means. A gain is over the baseline, on the pictures that both have."""
+
+    psnr: Mean = field(default_factory=Mean)
+    ssim: Mean = field(default_factory=Mean)
+    seconds: Mean = field(default_factory=Mean)
+    psnr_gain: Mean = field(default_factory=Mean)
+    ssim_gain: Mean = field(default_factory=Mean)
+
+
+@dataclass(frozen=True)
+class Group:
+    """All methods under one mask, or under all."""
+
+    lines: dict[str, Line]
+    missing: Mean = field(default_factory=Mean)
+    """Its count is of the pictures on which any method has a result."""
+
+    def add(self, views: Sequence[View], baseline: str) -> None:
+        """Add one picture, once, with its mean over its masks: they are not independent samples."""
+        if not (views := [view for view in views if view.scored]):
+            return
+        self.missing.add(fmean(view.scene.missing for view in views if view.scene))
+        figures = {
+            method: _means([view.scored[method] for view in views])
+            for method in self.lines
+            if all(method in view.scored for view in views)
+        }
+        for method, own in figures.items():
+            base = figures.get(baseline, {}) if method != baseline else {}
+            gains = {f"{name}_gain": own[name] - base[name] for name in ("psnr", "ssim") if name in base}
+            for name, value in (own | gains).items():
+                getattr(self.lines[method], name).add(value)
+
+
+@dataclass
+class Summary:
+    baseline: str
+    overall: Group
+    masks: dict[str, Group] = field(default_factory=dict)
+    pictures: int = 0
+    failed: int = 0
+    """Cells, as is the next."""
+    capped: int = 0
+
+
+def summarise(job: CompareJob, views: Iterable[View]) -> Summary:
+    """`views` come picture by picture."""
+
+    def new_group() -> Group:
+        return Group({method: Line() for method in job.methods})
+
+    summary = Summary(job.baseline or next(iter(job.methods), ""), new_group())
+    for _, group in groupby(views, lambda view: view.picture):
+        of_picture = list(group)
+        summary.pictures += 1
+        summary.overall.add(of_picture, summary.baseline)
+        for view in of_picture:
+            summary.masks.setdefault(view.mask, new_group()).add([view], summary.baseline)
+            summary.failed += len(view.cells) - len(view.scored)
+            summary.capped += sum((cell.psnr or 0) > PSNR_CEILING for cell in view.cells.values())
+    return summary
+
+
+def _means(cells: Sequence[Cell]) -> dict[str, float]:
+    columns = {name: [getattr(cell, name) for cell in cells] for name in ("psnr", "ssim", "seconds")}
+    columns["psnr"] = [min(psnr, PSNR_CEILING) for psnr in columns["psnr"]]
+    return {name: fmean(values) for name, values in columns.items() if None not in values}

@@ -1,0 +1,138 @@
+"""What a comparison's tables hold: one for each case, the paper's over all, and results.csv."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from inpaint.compare.findings import Cell, View
+from inpaint.compare.job import Builtin, CompareJob
+from inpaint.compare.summary import CONFIDENCE, PSNR_CEILING, Group, Mean, Summary
+from inpaint.files import csv_writer
+
+VERSION = 1
+"""Of results.csv, the typeset tables and the report."""
+COLUMNS = {
+    "psnr": ("PSNR, dB", ".2f"),
+    "ssim": ("SSIM", ".4f"),
+    "hole_psnr": ("Hole PSNR, dB", ".2f"),
+    "hole_ssim": ("Hole SSIM", ".4f"),
+    "seconds": ("Seconds", ".2f"),
+    "iterations": ("Iterations", "d"),
+    "rank": ("Rank", "d"),
+}
+NOTHING = "-"
+
+_BEST = {"psnr": max, "ssim": max, "seconds": min}
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    best: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    groups: Sequence[Sequence[Sequence[Entry]]]
+    """Of rows. A rule parts one group from the next."""
+    names: int
+    """How many of the first columns hold names; the rest hold figures."""
+    notes: Sequence[str] = ()
+
+
+def figures(cell: Cell) -> list[str]:
+    values = ((getattr(cell, name), style) for name, (_, style) in COLUMNS.items())
+    return [NOTHING if value is None else format(value, style) for value, style in values]
+
+
+def case_table(job: CompareJob, view: View) -> Table:
+    rows = [[Entry(text) for text in (method, *figures(view.cells[method]))] for method in job.methods]
+    return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=_caveats(job))
+
+
+def paper_table(job: CompareJob, summary: Summary) -> Table:
+    groups = [*summary.masks.items(), *[("all masks", summary.overall)] * (len(summary.masks) > 1)]
+    interval = f"[{CONFIDENCE:.0%} interval]"
+    header = ["Mask", "Method", *(COLUMNS[name][0] for name in _BEST)]
+    header += [f"PSNR gain {interval}", f"SSIM gain {interval}"]
+    rows = [list(_rows(name, group)) for name, group in groups]
+    return Table(header, rows, names=2, notes=list(_notes(job, summary)))
+
+
+def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
+    header = [
+        "version",
+        "picture",
+        "method",
+        *COLUMNS,
+        "scored_against",
+        "options",
+        "error",
+        "mask",
+        "missing",
+    ]
+    against = "reference" if job.reference else "picture"
+    with csv_writer(path, header) as write_row:
+        for view in views:
+            missing = view.scene.missing if view.scene else None
+            for method, entrant in job.methods.items():
+                cell = view.cells[method]
+                options = cell.options or (entrant.options if isinstance(entrant, Builtin) else {})
+                settings = " ".join(f"{name}={value}" for name, value in options.items())
+                values = [getattr(cell, name) for name in COLUMNS]
+                write_row(
+                    [
+                        VERSION,
+                        view.picture,
+                        method,
+                        *values,
+                        against,
+                        settings,
+                        cell.error,
+                        view.mask,
+                        missing,
+                    ]
+                )
+
+
+def _rows(mask: str, group: Group) -> Iterator[list[Entry]]:
+    """A mean over fewer pictures than the others' says so, and cannot be the best."""
+    pictures = group.missing.count
+    complete = [line for line in group.lines.values() if line.psnr.count == pictures]
+    best = {}
+    for name, choose in _BEST.items():
+        means = [getattr(line, name).value for line in complete if getattr(line, name).count]
+        best[name] = choose(means, default=None)
+    for method, line in group.lines.items():
+        whole = line.psnr.count == pictures
+        row = [Entry(mask), Entry(method if whole else f"{method} ({line.psnr.count} of {pictures})")]
+        for name in _BEST:
+            mean, style = getattr(line, name), COLUMNS[name][1]
+            text = format(mean.value, style) if mean.count else NOTHING
+            row.append(Entry(text, whole and best[name] is not None and text == format(best[name], style)))
+        yield [*row, _gain(line.psnr_gain, COLUMNS["psnr"][1]), _gain(line.ssim_gain, COLUMNS["ssim"][1])]
+
+
+def _gain(gain: Mean, style: str) -> Entry:
+    if not gain.count:
+        return Entry(NOTHING)
+    value, margin, signed = gain.value, gain.margin, f"+z{style}"
+    interval = "" if margin is None else f" [{value - margin:{signed}}, {value + margin:{signed}}]"
+    return Entry(f"{value:{signed}}{interval}")
+
+
+def _caveats(job: CompareJob) -> list[str]:
+    untrue = "With no --reference, the scores are against the picture itself: recovery only if it is clean."
+    return list(filter(None, [job.finishes, untrue if job.lacks_truth else None]))
+
+
+def _notes(job: CompareJob, summary: Summary) -> Iterator[str]:
+    pictures = summary.overall.missing.count
+    yield f"Means over {pictures} picture{'s' * (pictures != 1)}; PSNR and SSIM are of the whole picture."
+    yield f"A gain is the paired difference from {summary.baseline}, with Student's interval."
+    yield from _caveats(job)
+    if summary.failed:
+        yield f"Left out are {summary.failed} failed run{'s' * (summary.failed != 1)}; results.csv says why."
+    if summary.capped:
+        yield f"A PSNR over {PSNR_CEILING} dB, as of an exact result, counts as {PSNR_CEILING}."

@@ -1,0 +1,66 @@
+"""`version1/` holds what the release at commit 5343a6d wrote with the commands below. Never remake it."""
+
+import shlex
+import shutil
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from inpaint.cli import batch, compare, main
+from tests.batch.folders import inline_runner, results, rows, table
+
+BATCHES = {
+    "masked": "batch in --mask mask.png -o masked",
+    "random": "batch in --random 0.3 -o random",
+    "texture": "batch in --mask mask.png --grow 1 --method texture --set seed=3 -o texture",
+}
+
+
+@pytest.fixture(autouse=True)
+def stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("version1"), tmp_path / "stored"))
+    for command in (batch, compare):
+        monkeypatch.setattr(command, "open_runner", lambda *arguments: nullcontext(inline_runner()))
+
+
+@pytest.mark.parametrize("name", BATCHES)
+def test_a_finished_batch_stays_finished_and_keeps_its_figures_and_columns(name):
+    folder = Path(name)
+    pictures, before = results(folder), table(folder)
+    assert main(BATCHES[name].split()) == 0
+    assert results(folder) == pictures
+    assert table(folder).keys() == before.keys() == {"a.png", "deep/b.png"}
+    for picture, row in table(folder).items():
+        old = list((before[picture] | {"status": "skipped"}).items())
+        assert list(row.items())[: len(old)] == old
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("masked", "--set effort=fast"),
+        ("masked", "--set finish=exact"),
+        ("masked", "--wrap x"),
+        ("masked", "--nodata 0"),
+        ("random", "--set finish=natural"),
+        ("random", "--seed 1"),
+        ("texture", "--set seed=4"),
+        ("texture", "--guide masked/a.png"),
+    ],
+)
+def test_a_changed_option_still_fills_it_again(name, change):
+    assert main(f"{BATCHES[name]} {change}".split()) == 0
+    assert [row["status"] for row in rows(Path(name))] == ["filled", "filled"]
+
+
+def test_a_comparisons_command_still_runs_and_gives_the_same_columns():
+    folder = Path("compared")
+    command, before = (folder / "command.txt").read_text(), rows(folder)
+    assert main(shlex.split(command)[1:]) == 0
+    assert (folder / "command.txt").read_text() == command
+    for old, new in zip(before, rows(folder), strict=True):
+        assert list(new)[: len(old)] == list(old)
+        for column in ("version", "picture", "method", "rank", "scored_against", "error"):
+            assert new[column] == old[column]
+        assert float(new["psnr"]) == pytest.approx(float(old["psnr"]), abs=1)
