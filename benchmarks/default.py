@@ -1,67 +1,51 @@
-"""The default methods beside Telea, biharmonic and FSR_FAST: PSNR, SSIM, time and peak memory."""
+"""The default methods beside Telea, biharmonic and FSR_FAST: PSNR, SSIM and time, all from one run."""
 
 import argparse
-from functools import partial
+from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
-from benchmarks.measure import isolated, print_table, timed
-from benchmarks.peers import FILLERS, run, warm_up
-from benchmarks.pictures import Mask, Picture, drawings, load_set
-from inpaint.pipeline.scores import score
+from benchmarks.comparison import compare
+from benchmarks.measure import print_table
+from benchmarks.pictures import add_set_arguments, chosen_set
+from inpaint.compare.job import Builtin, Entrant, Function
 
 _PEER = "FSR_FAST"
-
-
-def measure(name: str, images: dict[str, Picture], masks: dict[str, Mask]) -> NDArray[np.float64]:
-    """PSNR, SSIM and seconds, by mask and picture."""
-    warm_up(name, next(iter(images.values())))
-    figures = np.zeros((3, len(masks), len(images)))
-    for row, mask in enumerate(masks.values()):
-        for column, image in enumerate(images.values()):
-            filled, seconds = timed(partial(run, name, image, mask))
-            scores = score(image, filled, mask)
-            figures[:, row, column] = scores.psnr, scores.ssim, seconds
-    return figures
+_DEFAULT = "auto, finish=exact"
+_METHODS: dict[str, Entrant] = {
+    "Telea": Function("benchmarks.peers:telea"),
+    "biharmonic": Function("benchmarks.peers:biharmonic"),
+    _PEER: Function("benchmarks.peers:fsr_fast"),
+    "smooth": Builtin("smooth"),
+    "spectral": Builtin("spectral"),
+    _DEFAULT: Builtin("auto", {"finish": "exact"}),
+    "auto, finish=natural": Builtin("auto", {"finish": "natural"}),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "folder", nargs="?", help="holds images/ and masks/; by default scikit-image's photos"
-    )
-    parser.add_argument(
-        "--drawings", action="store_true", help="line art, a page of print and a screenshot instead"
-    )
+    add_set_arguments(parser)
+    parser.add_argument("--report", type=Path, metavar="DIR", help="keep the report here, and go on from it")
     arguments = parser.parse_args()
-    images, masks = load_set(arguments.folder)
-    if arguments.drawings:
-        images = drawings()
+    images, masks = chosen_set(arguments)
 
-    runs = {name: isolated(measure, name, images, masks) for name in FILLERS}
-    peer_psnr, _, peer_seconds = runs[_PEER][0]
-    print(
-        f"{len(images)} pictures; mean whole-picture PSNR / SSIM; {_PEER} took {peer_seconds.sum():.0f} s.\n"
-    )
+    compared = compare(images, masks, _METHODS, baseline=_PEER, output=arguments.report)
+    summary, peer_seconds = compared.summary, compared.figures(_PEER, "seconds").sum()
+    print(f"{len(images)} pictures; mean whole-picture PSNR / SSIM; {_PEER} took {peer_seconds:.0f} s.\n")
     rows = []
-    for name, ((psnr, ssim, seconds), _, megabytes) in runs.items():
-        cells = [
-            f"{decibels:.2f} / {likeness:.4f}"
-            for decibels, likeness in zip(psnr.mean(axis=1), ssim.mean(axis=1), strict=True)
-        ]
+    for method, overall in summary.overall.lines.items():
+        lines = [group.lines[method] for group in summary.masks.values()]
+        lead, margin = overall.psnr_gain, overall.psnr_gain.margin
         rows.append(
             [
-                name,
-                *cells,
-                f"{(psnr - peer_psnr).mean():+.2f}",
-                f"{seconds.sum() / peer_seconds.sum():.3f}",
-                f"{megabytes:.0f}",
+                method,
+                *(f"{line.psnr.value:.2f} / {line.ssim.value:.4f}" for line in lines),
+                f"{lead.value:+.2f}" * bool(lead.count) + (f" ± {margin:.2f}" if margin else ""),
+                f"{compared.figures(method, 'seconds').sum() / peer_seconds:.3f}",
             ]
         )
-    print_table(["", *masks, "Lead, dB", "Time ratio", "Peak MB"], rows)
-    leads = (runs["auto"][0][0] - peer_psnr).mean(axis=0)
-    print_table(["", *images], [["Lead of auto, dB", *(f"{lead:+.2f}" for lead in leads)]])
+    print_table(["", *masks, "Lead, dB", "Time ratio"], rows)
+    leads = (compared.figures(_DEFAULT, "psnr") - compared.figures(_PEER, "psnr")).mean(axis=0)
+    print_table(["", *images], [[f"Lead of {_DEFAULT}, dB", *(f"{lead:+.2f}" for lead in leads)]])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """The pictures and masks that the benchmarks run on."""
 
+import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,27 @@ Picture = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
 _SIDE = 300  # pixels
+
+
+def add_set_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", nargs="?", help="holds images/ and masks/; by default scikit-image's photos"
+    )
+    parser.add_argument("--drawings", action="store_true", help="line art, print and a screenshot instead")
+    parser.add_argument("--pictures", nargs="+", metavar="NAME", help="use only these pictures")
+    parser.add_argument("--masks", nargs="+", metavar="NAME", help="use only these of the folder's masks")
+
+
+def chosen_set(arguments: argparse.Namespace) -> tuple[dict[str, Picture], dict[str, Mask]]:
+    def only(present: dict[str, Any], wanted: list[str] | None) -> dict[str, Any]:
+        if set(wanted or ()) - set(present):
+            raise SystemExit(f"Choose from {', '.join(present)}.")
+        return {name: present[name] for name in wanted or present}
+
+    images, masks = load_set(arguments.folder)
+    return only(drawings() if arguments.drawings else images, arguments.pictures), only(
+        masks, arguments.masks
+    )
 
 
 def load_set(folder: Path | str | None) -> tuple[dict[str, Picture], dict[str, Mask]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.papers import greedy, pictures, scale, tarm, toeplitz, tucker
 from benchmarks.papers.session import Session
-from benchmarks.pictures import load_set
+from benchmarks.pictures import add_set_arguments, chosen_set
 from inpaint.runtime.threads import set_threads
 
 SECTIONS: dict[str, Callable[[Session], None]] = {
@@ -26,25 +26,14 @@ SECTIONS: dict[str, Callable[[Session], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
-    parser.add_argument("folder", nargs="?", help="with images/ and masks/; by default scikit-image's photos")
+    add_set_arguments(parser)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="sections to run")
-    parser.add_argument("--pictures", nargs="+", metavar="NAME", help="use only these pictures")
-    parser.add_argument("--masks", nargs="+", metavar="NAME", help="use only these masks in the rank section")
     parser.add_argument("--trials", type=int, default=3, help="random problems a case; the papers use 10")
     parser.add_argument("--plots", type=Path, metavar="DIR", help="write the convergence plots here")
     arguments = parser.parse_args()
-    images, masks = load_set(arguments.folder)
-    for wanted, present in ((arguments.pictures, images), (arguments.masks, masks)):
-        if set(wanted or ()) - set(present):
-            parser.error(f"choose from {', '.join(present)}")
     if arguments.trials < 1:
         parser.error("--trials must be at least 1")
-    session = Session(
-        {name: images[name] for name in arguments.pictures or images},
-        {name: masks[name] for name in arguments.masks or masks},
-        arguments.trials,
-        arguments.plots,
-    )
+    session = Session(*chosen_set(arguments), arguments.trials, arguments.plots)
     set_threads(1)
     for name in arguments.only:
         print(f"## {name}\n", flush=True)

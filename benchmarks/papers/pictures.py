@@ -1,15 +1,14 @@
 """The papers' methods on photographs: their quality, the fast forms' speed, and the choice of rank."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
-from skimage.metrics import peak_signal_noise_ratio
 
-import inpaint
+from benchmarks.comparison import Compared, compare
 from benchmarks.measure import print_table
-from benchmarks.papers.session import Session, cpu_timed
-from benchmarks.pictures import Mask, Picture
+from benchmarks.papers.session import Session
+from inpaint.compare.job import Builtin, Entrant, Function
 from inpaint.pipeline.masks import generate_mask
 
 RANK = 4
@@ -28,29 +27,14 @@ FIXED_RANKS = dict.fromkeys(TRUNCATED, (1, 2, 4, 8, 16)) | {
 }
 
 
-@dataclass(frozen=True)
-class Run:
-    psnr: float
-    seconds: float
-    result: inpaint.Result
-
-
-def run(image: Picture, mask: Mask, method: str, **options: Any) -> Run:
-    inpaint.fill(image[:16, :16], np.eye(16, dtype=bool), method, **options)  # Loads the compiled kernels.
-    result, seconds = cpu_timed(lambda: inpaint.fill(image, mask, method, **options))
-    return Run(peak_signal_noise_ratio(image, result.image), seconds, result)
-
-
 def quaternion(session: Session) -> None:
     shape = next(iter(session.images.values())).shape[:2]
     masks = {f"random {percent}%": generate_mask("random", shape, percent / 100) for percent in (50, 65, 75)}
     masks |= {kind: generate_mask(kind, shape) for kind in ("blocks", "triangle", "diamond")}
+    methods = {method: Builtin(method, {"rank": RANK}) for method in TRUNCATED}
     rows = []
-    for name, mask in masks.items():
-        psnr = {
-            method: np.mean([run(image, mask, method, rank=RANK).psnr for image in session.images.values()])
-            for method in TRUNCATED
-        }
+    for name, group in compare(session.images, masks, methods, threads=1).summary.masks.items():
+        psnr = {method: line.psnr.value for method, line in group.lines.items()}
         gains = psnr["qtnn"] - psnr["tnnr"], psnr["dwqtnn"] - psnr["dwtnnr"]
         claims = PAPER_GAINS.get(name, ("", ""))
         beside = [
@@ -62,68 +46,66 @@ def quaternion(session: Session) -> None:
 
 def every_method(session: Session) -> None:
     """The methods that the other sections leave out, with their defaults, beside Telea."""
-    import cv2
-
-    mask, images = _random50(session), session.images.values()
-    filled = [
-        cv2.inpaint(image * ~mask[..., None], mask.astype(np.uint8), 3, cv2.INPAINT_TELEA) for image in images
-    ]
-    rows = [["Telea (OpenCV)", f"{np.mean(list(map(peak_signal_noise_ratio, images, filled))):.2f}", ""]]
-    for method in ("tucker", "tarm", "robust", "toeplitz"):
-        runs = [run(image, mask, method) for image in images]
-        psnr, seconds = np.mean([(one.psnr, one.seconds) for one in runs], 0)
-        rows.append([method, f"{psnr:.2f}", f"{seconds:.1f}"])
+    methods: dict[str, Entrant] = {"Telea (OpenCV)": Function("benchmarks.peers:telea")}
+    methods |= {method: Builtin(method) for method in ("tucker", "tarm", "robust", "toeplitz")}
+    lines = _with_half_missing(session, methods).summary.overall.lines
+    rows = [[method, f"{line.psnr.value:.2f}", f"{line.seconds.value:.1f}"] for method, line in lines.items()]
     print_table(["Method", "dB", "Seconds"], rows)
 
 
 def speed(session: Session) -> None:
-    mask, rows = _random50(session), []
-    curves: dict[str, list[float]] = {}
-    for method in ("qtnn", "dwqtnn"):
-        figures = []
-        for image in session.images.values():
-            runs = {form: run(image, mask, method, rank=RANK, form=form) for form in ("printed", "fast")}
-            figures.append([(one.psnr, len(one.result.history), one.seconds) for one in runs.values()])
-        curves |= {f"{method}, {form}": one.result.history for form, one in runs.items()}
-        means = np.mean(figures, 0)
-        for form, (psnr, steps, seconds) in zip(runs, means, strict=True):
-            rows.append(
-                [
-                    method,
-                    form,
-                    f"{psnr:.2f}",
-                    f"{steps:.0f}",
-                    f"{seconds:.2f}",
-                    f"{means[0, 2] / seconds:.1f}×",
-                ]
-            )
+    forms = {
+        f"{method}, {form}": (method, form)
+        for method, form in product(("qtnn", "dwqtnn"), ("printed", "fast"))
+    }
+    methods = {name: Builtin(method, {"rank": RANK, "form": form}) for name, (method, form) in forms.items()}
+    compared, rows = _with_half_missing(session, methods), []
+    for name, (method, form) in forms.items():
+        psnr, steps, seconds = (
+            compared.figures(name, figure).mean() for figure in ("psnr", "iterations", "seconds")
+        )
+        printed = compared.figures(f"{method}, printed", "seconds").mean()
+        rows.append(
+            [method, form, f"{psnr:.2f}", f"{steps:.0f}", f"{seconds:.2f}", f"{printed / seconds:.1f}×"]
+        )
     print_table(["Method", "Form", "dB", "Steps", "Seconds", "Speed"], rows)
+    curves = {name: cells[0][-1].history for name, cells in compared.cells.items()}
     session.plot("quaternion", f"{list(session.images)[-1]}, half missing", "residual", curves)
 
 
 def automatic_rank(session: Session) -> None:
     """Beside one rank for all pictures, and beside each picture's own best, both found with the truth."""
-    rows = []
+    methods = {method: Builtin(method) for method in FIXED_RANKS}
     for method, ranks in FIXED_RANKS.items():
-        cells = []
-        for mask in session.masks.values():
-            images = session.images.values()
-            fixed = np.array(
-                [[run(image, mask, method, rank=rank).psnr for rank in ranks] for image in images]
-            )
-            autos = [run(image, mask, method) for image in images]
-            once = [
-                run(image, mask, method, rank=auto.result.rank)
-                for image, auto in zip(images, autos, strict=True)
-            ]
-            psnr = np.mean([auto.psnr for auto in autos])
-            cost = sum(auto.seconds for auto in autos) / sum(one.seconds for one in once)
-            one_rank, own_rank = psnr - fixed.mean(0).max(), psnr - fixed.max(1).mean()
-            cells.append(f"{one_rank:+.2f} ({own_rank:+.2f}), {cost:.1f}×")
-        rows.append([method, *cells])
+        methods |= {f"{method} {rank}": Builtin(method, {"rank": rank}) for rank in ranks}
+    compared = compare(session.images, session.masks, methods, threads=1)
+    once, rows = _seconds_at_chosen_ranks(session, compared), []
+    for method, ranks in FIXED_RANKS.items():
+        fixed = np.array([compared.figures(f"{method} {rank}", "psnr") for rank in ranks])
+        psnr = compared.figures(method, "psnr").mean(axis=1)
+        one_rank, own_rank = psnr - fixed.mean(axis=2).max(axis=0), psnr - fixed.max(axis=0).mean(axis=1)
+        cost = compared.figures(method, "seconds").sum(axis=1) / once[method]
+        rows.append([method, *map("{:+.2f} ({:+.2f}), {:.1f}×".format, one_rank, own_rank, cost)])
     print_table(["Method", *session.masks], rows)
 
 
-def _random50(session: Session) -> Mask:
+def _seconds_at_chosen_ranks(session: Session, searched: Compared) -> dict[str, list[float]]:
+    """For each method and mask, the time of all pictures when each is told the rank that its search found."""
+    seconds = {method: [0.0] * len(session.masks) for method in FIXED_RANKS}
+    for (row, mask), (column, image) in product(
+        enumerate(session.masks.values()), enumerate(session.images.values())
+    ):
+        told = {
+            method: Builtin(method, {"rank": searched.cells[method][row][column].rank}) for method in seconds
+        }
+        for method, line in compare(
+            {"one": image}, {"hole": mask}, told, threads=1
+        ).summary.overall.lines.items():
+            seconds[method][row] += line.seconds.value
+    return seconds
+
+
+def _with_half_missing(session: Session, methods: Mapping[str, Entrant]) -> Compared:
     shape = next(iter(session.images.values())).shape[:2]
-    return session.masks.get("random50", generate_mask("random", shape, 0.5))
+    mask = session.masks.get("random50", generate_mask("random", shape, 0.5))
+    return compare(session.images, {"random50": mask}, methods, threads=1)
