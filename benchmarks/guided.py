@@ -10,6 +10,7 @@ from scipy import ndimage
 import inpaint
 from benchmarks.measure import print_table
 from benchmarks.pictures import Mask, Picture, load_removals
+from inpaint.methods.networks.solving import held_to
 
 _SHRINK = 4  # times
 _RING = 24  # pixels of surroundings
@@ -23,17 +24,20 @@ def detail(picture: Picture, where: Mask) -> float:
 
 def layout_psnr(picture: Picture, answer: Picture, hole: Mask) -> float:
     """Agreement in what is coarser than the guide's pixels."""
-    gap = ndimage.gaussian_filter(picture - answer.astype(float), _SHRINK, axes=(0, 1))
+    gap = ndimage.gaussian_filter(picture - answer.astype(float), _SHRINK / 2, axes=(0, 1))
     return float(10 * np.log10(255**2 / np.mean(gap[hole] ** 2)))
 
 
 def fills(picture: Picture, hole: Mask, answer: Image.Image) -> dict[str, Picture]:
-    small = answer.resize((answer.width // _SHRINK, answer.height // _SHRINK), Image.Resampling.LANCZOS)
+    small = answer.resize((answer.width // _SHRINK, answer.height // _SHRINK), Image.Resampling.HAMMING)
     enlarged = np.asarray(small.resize(answer.size, Image.Resampling.BICUBIC))
+    guided = inpaint.fill(picture, hole, "texture", guide=small).image
+    held = held_to(enlarged.astype(np.float32), guided.astype(np.float32), 1 / _SHRINK).round().clip(0, 255)
     return {
         "The network's answer": np.asarray(answer),
         "Shrunk and enlarged": np.where(hole[..., None], enlarged, picture),
-        "`texture` under that guide": inpaint.fill(picture, hole, "texture", guide=small).image,
+        "As `lama` and `migan` finish it": np.where(hole[..., None], held.astype(np.uint8), picture),
+        "`texture` with it as `guide`": guided,
         "`texture` with no guide": inpaint.fill(picture, hole, "texture").image,
     }
 

@@ -99,7 +99,7 @@ def _describe(argument: Any) -> object:
     """The name of a named tuple's type leaves out its home and the order of its fields."""
     if isinstance(argument, types.BaseTuple):
         home = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
-        return home, [_describe(part) for part in argument]
+        return home, [_describe(part) for part in argument.types]
     return str(argument)
 
 

@@ -1,7 +1,7 @@
 """Fill with a network at any resolution.
 
-Where its square was scaled down, its answer is too soft to use, and guides the copying of real texture
-instead, as in L. Zhang et al., "Inpainting at Modern Camera Resolution by Guided PatchMatch with
+Where its square was scaled down, its answer is too soft to use alone, and guides the copying of real
+texture, as in L. Zhang et al., "Inpainting at Modern Camera Resolution by Guided PatchMatch with
 Auto-Curation".
 """
 
@@ -15,6 +15,8 @@ from inpaint.methods.networks.squares import plan_squares
 
 _NETWORKS_SHARE = 0.4  # of the progress, when texture follows
 _LEAST_KNOWN = 0.1  # of a shrunk pixel's area, for it to count as known
+_SHRINKING = Image.Resampling.HAMMING  # It has no negative weights, so it can count known pixels.
+_ENLARGING = Image.Resampling.BICUBIC
 
 
 def solve(
@@ -22,7 +24,8 @@ def solve(
 ) -> Filled:
     """Each square sees the answers of those before it, so they join without a seam."""
     squares = plan_squares(hole)
-    share = _NETWORKS_SHARE if any(square.side > SIDE for square in squares) else 1
+    scaled = [square for square in squares if square.side > SIDE]
+    share = _NETWORKS_SHARE if scaled else 1
     rough, unknown, soft = picture.copy(), hole.copy(), np.zeros_like(hole)
     for done, square in enumerate(squares, 1):
         box, part = square.box, square.part
@@ -30,13 +33,27 @@ def solve(
         unknown[box] &= ~part
         soft[box] |= part & (square.side > SIDE)
         report(share * done / len(squares), estimate=rough)
-    if not soft.any():
+    if not scaled:
         return Filled(rough)
 
     def report_texture(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
         report(share + (1 - share) * done, residual, estimate)
 
-    return texture.solve(rough * ~soft[..., None], soft, options, report_texture, guide=rough)
+    filled = texture.solve(rough * ~soft[..., None], soft, options, report_texture, guide=rough).picture
+    filled = np.where(soft[..., None], filled, rough)
+    for square in scaled:
+        box, part = square.box, square.part
+        filled[box][part] = held_to(rough[box], filled[box], SIDE / square.side)[part]
+    return Filled(filled)
+
+
+def held_to(answer: Pixels, textured: Pixels, scale: float) -> Pixels:
+    """An enlarged `answer`, with only that detail of `textured` which was too fine for it at its `scale`.
+
+    Copied patches follow a guide loosely, and would lose the very shapes that had to be invented.
+    """
+    small = _resize(textured, _scaled(textured.shape, scale), _SHRINKING)
+    return answer + textured - _resize(small, textured.shape, _ENLARGING)
 
 
 def _answer(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:
@@ -48,16 +65,20 @@ def _answer(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:
     padding = (0, SIDE - height), (0, SIDE - width)
     square = np.pad(window, (*padding, (0, 0)), "symmetric")
     answer = network.fill(square, np.pad(hole, padding, "symmetric"))[:height, :width]
-    return _resize(answer, shape, Image.Resampling.BICUBIC) if side > SIDE else answer
+    return _resize(answer, shape, _ENLARGING) if side > SIDE else answer
 
 
 def _shrink(window: Pixels, hole: Hole, scale: float) -> tuple[Pixels, Hole]:
     """Average the known pixels alone, so that the hole's zeros darken nothing."""
-    shape = tuple(max(round(length * scale), 1) for length in hole.shape)
-    known = _resize((~hole)[..., None].astype(np.float32), shape, Image.Resampling.HAMMING)
+    shape = _scaled(hole.shape, scale)
+    known = _resize((~hole)[..., None].astype(np.float32), shape, _SHRINKING)
     small_hole = known < _LEAST_KNOWN * known.max()
-    sums = _resize(window, shape, Image.Resampling.HAMMING)
+    sums = _resize(window, shape, _SHRINKING)
     return np.divide(sums, known, out=np.zeros_like(sums), where=~small_hole), small_hole[..., 0]
+
+
+def _scaled(shape: tuple[int, ...], scale: float) -> tuple[int, ...]:
+    return tuple(max(round(length * scale), 1) for length in shape[:2])
 
 
 def _resize(pixels: Pixels, shape: tuple[int, ...], resampling: Image.Resampling) -> Pixels:

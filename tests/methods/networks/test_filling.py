@@ -67,6 +67,20 @@ def test_a_wide_hole_gets_the_networks_colour_and_the_pictures_grain(method, sta
     assert fractions == sorted(fractions) and len(set(fractions)) > 3
 
 
+def test_a_shape_that_the_network_invents_survives_the_texture(stand_ins, monkeypatch):
+    def draw_a_pole(_, square, hole):
+        square[hole] = 120
+        square[:, 254:258][hole[:, 254:258]] = 20
+        return square
+
+    monkeypatch.setattr(network.Network, "fill", draw_a_pole)
+    image = np.random.default_rng(0).normal(120, 4, (560, 600)).round().astype(np.uint8)
+    mask = np.zeros(image.shape, bool)
+    mask[90:470, 200:400] = True
+    across = inpaint.fill(image, mask, "lama").image[150:410, 200:400].mean(axis=0)
+    assert across.min() < 35 and 3 <= np.count_nonzero(across < 100) <= 7
+
+
 @each_network
 def test_further_channels_and_deep_values_keep_their_places(method, stand_ins):
     levels = np.array([1500, 1500, 1500, 9000, 9000, 9000, 40000, 65000], np.uint16)
