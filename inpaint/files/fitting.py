@@ -1,6 +1,6 @@
 """Reduce a picture to what a format can hold, with a note for each loss."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
@@ -42,54 +42,48 @@ def fit(picture: Picture, target: Format) -> Picture:
     pages = [replace(page, notes=()) for page in picture.pages]
     if picture.format != target.name:
         pages = [replace(page, encoding=replace(page.encoding, settings={})) for page in pages]
+        if picture.animated and picture.seconds is None and target.several == "frames":
+            pages = [
+                pages[1].noting(f"{target.name} cannot hold the still that stands in for the animation."),
+                *pages[2:],
+            ]
     if picture.animated:
         pages = _fit_timing(_fit_together(pages, target), target)
     else:
         pages = [_fit_page(page, target) for page in pages]
-    notes = [*picture.notes, *(note for page in pages for note in page.notes)]
-    if picture.animated and target.several == "pages":
-        notes.append(f"{target.name} cannot hold an animation's timing, so the frames become pages.")
-    if others := len(picture.pages) - len(picture.frames) - sum(page.auxiliary for page in pages):
-        notes.append(
-            f"The mask does not fit {others} of the pages, which are of another size and stay as they are."
-        )
-    if target.lossy:
-        notes.append(
-            f"{target.name} is lossy, so pixels outside the mask change slightly; PNG and TIFF keep them."
-        )
+    notes = [*picture.notes, *(note for page in pages for note in page.notes), *_remarks(picture, target)]
     return replace(Picture.of_pages(pages), notes=tuple(dict.fromkeys(notes)))
 
 
 def held_pages(picture: Picture, target: Format) -> Picture:
-    """Leave out the frames or pages that `target` has no place for."""
-    if not picture.later or target.several == "pages":
+    """Keep only the first frame or page, if `target` has no place for the others."""
+    things = "frames" if picture.animated else "pages"
+    if not picture.later or target.several in ("pages", things):
         return picture
-    if not (picture.animated and target.several == "frames"):
-        count = f"{len(picture.pages)} {'frames' if picture.animated else 'pages'}"
-        return replace(picture, later=()).noting(
-            f"The file has {count}; only the first is filled and written."
-        )
-    if picture.seconds is None and target.name != picture.format:
-        frames = replace(Picture.of_pages(picture.later), notes=picture.notes)
-        return frames.noting(f"{target.name} cannot hold the still picture that stands in for the animation.")
-    return picture
+    note = f"The file has {len(picture.pages)} {things}; only the first is filled and written."
+    return replace(picture, later=()).noting(note)
 
 
-def depth_losses(picture: Picture, target: Format) -> list[str]:
+def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
     if target.bits is None:
-        return []
-    notes = [f"{target.name} cannot hold the picture's further channels; TIFF can."] * bool(
-        picture.further_channels
-    )
-    dtype = picture.pixels.dtype
+        return
+    if picture.further_channels:
+        yield f"{target.name} cannot hold the picture's further channels; TIFF can."
+    dtype, subject = picture.pixels.dtype, f"{target.name} output cannot hold"
     if dtype not in (np.uint8, np.uint16):
         low, high = shown_range(picture.colours, picture.nodata())
-        loss = f"{dtype} values, so {low:g} to {high:g} is scaled to {target.bits} bits"
+        yield f"{subject} {dtype} values, so {low:g} to {high:g} is scaled to {target.bits} bits."
     elif (bits := picture.encoding.bits or 8 * dtype.itemsize) > target.bits:
-        loss = f"{bits} bits a channel, so the result has {target.bits}"
-    else:
-        return notes
-    return [*notes, f"{target.name} output cannot hold {loss}."]
+        yield f"{subject} {bits} bits a channel, so the result has {target.bits}."
+
+
+def _remarks(picture: Picture, target: Format) -> Iterator[str]:
+    if picture.animated and target.several == "pages":
+        yield f"{target.name} cannot hold an animation's timing, so the frames become pages."
+    if others := sum(page.shape != picture.shape and not page.auxiliary for page in picture.later):
+        yield f"The mask does not fit {others} of the pages, which are of another size and stay as they are."
+    if target.lossy:
+        yield f"{target.name} is lossy, so pixels outside the mask change slightly; PNG and TIFF keep them."
 
 
 def _fit_page(picture: Picture, target: Format) -> Picture:
@@ -163,7 +157,7 @@ def _fit_palette(picture: Picture, target: Format) -> Picture:
         before, picture = picture.alpha, with_one_clear_colour(picture)
         if not np.array_equal(before, picture.alpha):
             picture = picture.noting(f"{target.name} cannot hold partial transparency, so it is rounded.")
-    if "unfilled" in encoding.settings:  # each frame has its own palette, which the codec will fit
+    if "unfilled" in encoding.settings:  # a GIF's frames get a palette each, from its codec
         return picture
     own_format = picture.format == target.name
     size = 2 ** (encoding.bits if own_format and encoding.bits else _PALETTE_BITS)

@@ -57,7 +57,7 @@ def written_part(path: Path, picture: Picture) -> Picture:
 def check_holds_all(path: Path, picture: Picture) -> None:
     """Refuse to replace the picture's own file with fewer pictures, channels or bits than it has."""
     target = _format_for(path)
-    if picture.partial or written_part(path, picture).notes or depth_losses(picture, target):
+    if picture.partial or written_part(path, picture).notes or any(depth_losses(picture, target)):
         raise InputError(
             f"The output {named(path)} would replace the picture with less than it holds "
             "(frames, further pictures, layers or depth); choose another name."

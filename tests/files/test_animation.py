@@ -11,6 +11,7 @@ from PIL import Image
 
 from inpaint.errors import InputError
 from inpaint.files import losses, lossless_suffix, read_picture, write_picture
+from inpaint.files.formats import gif_blocks
 from tests.files.samples import (
     ICC,
     XMP,
@@ -140,6 +141,28 @@ def test_a_palette_for_each_frame_keeps_known_pixels_exact(tmp_path, colours):
     assert np.array_equal(after[:, ~box()], before[:, ~box()])
     assert distance(after[:, box()], scene()[box()]) < (3 if colours < 256 else 20)
     assert colours == 256 or (after[:, box()] == after[0, box()]).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_patches_of_a_gif_keep_their_known_pixels(tmp_path, seed):
+    random, frames = np.random.default_rng(seed), []
+    for number in range(5):
+        left, top = random.integers(0, 30, 2).tolist() if number else (0, 0)
+        indices = noise(1, shape=(48 - top, 64 - left), seed=seed + number)[..., 0] // random.choice(
+            [1, 2, 40]
+        )
+        table = noise(shape=(1, 256), seed=number * (seed % 2)).tobytes()
+        clear, disposal = int(random.integers(3)), int(random.choice([1, 1, 2]))
+        coded = gif_blocks.encode(indices.astype(np.uint8))
+        frames.append(gif_blocks.Frame(left, top, 64 - left, 48 - top, table, coded, clear, disposal, 5))
+    (source := tmp_path / "in.gif").write_bytes(
+        gif_blocks.join(gif_blocks.File(64, 48, frames[0].table, 0, frames))
+    )
+    picture, fill = read_picture(source), np.dstack([scene(), np.full((48, 64), 255, np.uint8)])
+    filled = picture.with_frames(np.where(box()[..., None], fill, frame.pixels) for frame in picture.frames)
+    write_picture(tmp_path / "out.gif", filled)
+    before, after = (played(path, "RGBA")[0][:, ~box()] for path in (source, tmp_path / "out.gif"))
+    assert np.array_equal(before * (before[..., 3:] > 0), after * (after[..., 3:] > 0))
 
 
 def test_a_deep_avif_sequence_keeps_its_frames_and_its_depth(tmp_path):

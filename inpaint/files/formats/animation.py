@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from inpaint.files.picture import Picture
 from inpaint.methods.shapes import Box, bounds
 
+Disposal = Literal["keep", "erase", "restore"]
+"""What becomes of a patch once it has been shown."""
+
 
 @dataclass(frozen=True)
 class Patch:
@@ -20,7 +23,7 @@ class Patch:
     top: int
     blend: bool
     """Whether it lies over the canvas, or replaces it."""
-    afterwards: Literal["keep", "erase", "restore"]
+    afterwards: Disposal
     ground: NDArray[Any] | int = 0
     """The colour that erasing leaves."""
 

@@ -17,7 +17,7 @@ from inpaint.files.formats.contract import CheckSize, Note
 from inpaint.files.formats.heif import SAMPLES
 from inpaint.files.formats.heif_boxes import Box
 from inpaint.files.picture import Encoding, Picture
-from inpaint.runtime.threads import thread_count
+from inpaint.runtime.cores import available_cores
 
 _QUALITY = 90  # of 100
 _SPEED = 8  # of 10
@@ -25,6 +25,7 @@ _TWELVE_BITS = 0x20
 # EXIF's codes, by the mirror's axis and then by the number of quarter turns, which come first.
 _ORIENTATIONS = {b"": (1, 8, 3, 6), b"\0": (4, 5, 2, 7), b"\1": (2, 7, 4, 5)}
 _FINEST_CLOCK = 90_000  # ticks a second
+_UNTIMED = Fraction(1, 10)  # seconds for which browsers show a frame of no length
 _FOR_EVER = 2**64 - 1
 
 
@@ -34,7 +35,7 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     seconds, plays = _timing(container.track, check_size) if container.track else ([], 1)
     with container.decoding():
         # Asked for one frame of several, imagecodecs writes them all, past the end of its array.
-        samples = imagecodecs.avif_decode(data, numthreads=thread_count())
+        samples = imagecodecs.avif_decode(data, numthreads=available_cores())
     bits = None if samples.dtype == np.uint8 else 12 if container.body(b"av1C")[2] & _TWELVE_BITS else 10
     frames = [
         _cropped(np.atleast_3d(frame), container.body(b"clap"))
@@ -94,13 +95,11 @@ def write(picture: Picture, note: Note) -> bytes:
         bitspersample=bits,
         primaries=primaries,
         transfer=transfer,
-        numthreads=thread_count(),
+        numthreads=available_cores(),
     )
     root = heif_boxes.parse(bytes(data))
     if picture.later:
-        _set_timing(
-            root.one(b"moov"), [frame.seconds or Fraction(0) for frame in picture.pages], picture.plays
-        )
+        _set_timing(root.one(b"moov"), [frame.seconds or _UNTIMED for frame in picture.pages], picture.plays)
     return heif.with_metadata(root, len(data), picture.metadata)
 
 

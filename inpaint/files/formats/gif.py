@@ -6,10 +6,9 @@ from fractions import Fraction
 from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inpaint.files.formats import gif_blocks
-from inpaint.files.formats.animation import Patch, animation, box_around, composed
+from inpaint.files.formats.animation import Disposal, Patch, animation, box_around, composed
 from inpaint.files.formats.contract import CheckSize, Note
 from inpaint.files.formats.gif_blocks import ERASE, KEEP, RESTORE, Frame
 from inpaint.files.palette import (
@@ -25,6 +24,7 @@ from inpaint.files.palette import (
 from inpaint.files.picture import Encoding, Metadata, Picture
 from inpaint.files.wording import left_out
 
+_DISPOSALS: dict[int, Disposal] = {ERASE: "erase", RESTORE: "restore"}
 _SIZE = 256  # entries in a palette
 _TICKS = 100  # in a second
 _MOST = 65_535  # ticks or repeats
@@ -38,11 +38,10 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     check_size(width, height, len(file.frames))
 
     def patch(frame: Frame) -> Patch:
-        afterwards = (
-            "erase" if frame.disposal == ERASE else "restore" if frame.disposal == RESTORE else "keep"
-        )
         pixels = _entries(frame.table, frame.clear)[gif_blocks.decode(frame)]
-        return Patch(pixels, frame.left, frame.top, True, afterwards, ground(frame))  # type: ignore[arg-type]
+        return Patch(
+            pixels, frame.left, frame.top, True, _DISPOSALS.get(frame.disposal, "keep"), ground(frame)
+        )
 
     def ground(frame: Frame) -> Palette:
         if first.clear is not None:
@@ -61,13 +60,14 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     )
     plays = 1 if file.repeats is None else file.repeats and file.repeats + 1
     seconds = [Fraction(frame.ticks, _TICKS) for frame in file.frames]
-    pictures = animation(still, (frame[..., : 3 + has_alpha] for frame in frames), seconds, plays).pages
-    if any(frame.table != first.table for frame in file.frames):
-        pictures = tuple(
-            replace(each, encoding=replace(each.encoding, settings={"unfilled": each.pixels}))
-            for each in pictures
-        )
-    return Picture.of_pages(pictures)
+    picture = animation(still, (frame[..., : 3 + has_alpha] for frame in frames), seconds, plays)
+    if not picture.later:
+        return picture
+    # A frame may show more colours than one palette has, so the writer must know which pixels are not filled.
+    return Picture.of_pages([
+        replace(page, encoding=replace(page.encoding, settings={"unfilled": page.pixels}))
+        for page in picture.pages
+    ])  # fmt: skip
 
 
 def _entries(table: bytes, clear: int | None) -> Palette:
@@ -96,12 +96,12 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
     rounded: list[tuple[Codes, Codes]] = []  # what the last frame and the first asked for, and got
     for page, following in zip(pages, (*pages[1:], None), strict=True):
         asked = codes_of(page)
-        unfilled = page.encoding.settings.get("unfilled", page.pixels)
-        exact = (page.pixels == unfilled).all(axis=2)
-        wanted, settled = asked.copy(), exact.copy()
+        wanted, settled = asked.copy(), np.zeros(page.shape, bool)
         for earlier, shown in rounded:
-            same = (asked == earlier) & ~exact
+            same = asked == earlier
             wanted[same], settled[same] = shown[same], True
+        unfilled = page.encoding.settings.get("unfilled", page.pixels)
+        exact = (page.pixels == unfilled).all(axis=2) & (wanted == asked)
         # A pixel can only turn clear by being erased with the frame before.
         doomed = (wanted != clear) & (following is not None and codes_of(following) == clear)
         box = box_around((wanted != canvas) | doomed | (not rounded))
@@ -111,8 +111,9 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
             codes = wanted[box]  # there is no entry to spare for what is unchanged
         patch = _with_table(codes, [codes[codes == clear], codes[exact[box]], codes[settled[box]]], palette)
         drawn = codes_of(patch)
-        if not np.array_equal(drawn, codes):
-            note(ROUNDED.format(size=_SIZE, subject="the fill's colours"))
+        if (changed := drawn != codes).any():
+            subject = "the picture's colours" if changed[exact[box]].any() else "the fill's colours"
+            note(ROUNDED.format(size=_SIZE, subject=subject))
         np.copyto(canvas[box], drawn, where=drawn != clear)
         rounded = [(asked, canvas.copy()), *rounded[-1:]]
         if doomed.any():
@@ -132,7 +133,7 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
         )
 
 
-def _with_table(codes: Codes, precious: list[NDArray[np.uint32]], palette: Palette) -> Picture:
+def _with_table(codes: Codes, precious: list[Codes], palette: Palette) -> Picture:
     """Index a patch by `palette` and its free entries; or else keep the `precious` colours, in order."""
     patch = Picture.from_array(colours_of(codes), encoding=Encoding(palette=palette))
     if fitted := with_palette(patch, _SIZE):

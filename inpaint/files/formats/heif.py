@@ -106,9 +106,8 @@ class Container:
     def _content(self, kind: bytes, mime: bytes) -> bytes:
         for meta in self._metas:
             for item in meta.items.values():
-                if (item.kind, item.mime) == (kind, mime) and meta.primary in item.references.get(
-                    b"cdsc", [meta.primary]
-                ):
+                subjects = item.references.get(b"cdsc", [meta.primary])
+                if (item.kind, item.mime) == (kind, mime) and meta.primary in subjects:
                     return meta.content(item, self._data)
         return b""
 
@@ -143,11 +142,9 @@ def with_metadata(root: Box, length: int, metadata: Metadata) -> bytes:
     for track in root.all(b"moov", b"trak")[:1]:  # a player looks nowhere else
         track.one(*SAMPLES, b"stsd").children[0].children += properties
         if items:
-            track.children.append(
-                Box(b"meta", bytes(4), [root.one(b"meta", b"hdlr"), Box(b"iinf", bytes(6))])
-            )
+            tables = [root.one(b"meta", b"hdlr"), Box(b"iloc", bytes(8)), Box(b"iinf", bytes(6))]
+            track.children.append(Box(b"meta", bytes(4), tables))
             metas.append(Meta(track.children[-1]))
-            track.children[-1].children.insert(1, Box(b"iloc"))
     for kind, mime, content in items:
         for each in metas:
             each.add_item(kind, mime, (start + len(data.body), len(content)))

@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from inpaint.files.depth import narrow
 from inpaint.files.formats import png_chunks
-from inpaint.files.formats.animation import Patch, animation, changes, composed
+from inpaint.files.formats.animation import Disposal, Patch, animation, changes, composed
 from inpaint.files.formats.contract import CheckSize, Note, unsupported
 from inpaint.files.palette import indexed
 from inpaint.files.picture import Chunk, Encoding, Picture
 
 _HEADER = ">IIBB"
 _FRAME = ">IIIIIHHBB"  # its number, size and place, a duration as a ratio, its disposal and its blending
-_DISPOSALS = ("keep", "erase", "restore")
+_DISPOSALS: tuple[Disposal, ...] = ("keep", "erase", "restore")
 _GREY, _COLOUR, _PALETTE, _ALPHA = 0, 2, 3, 4  # colour types; _ALPHA is added to the first two
 _DEPTHS = (1, 2, 4, 8)
 _MAX_SIDE = 1_000_000  # pixels; libpng's limit
@@ -84,7 +84,7 @@ def _animated(first: Picture, bodies: dict[bytes, bytes], frames: list[tuple[byt
         if top + height > first.shape[0] or left + width > first.shape[1]:
             raise ValueError("a frame lies outside the picture")
         pixels = with_alpha(_decoded(bodies, control[4:12], data))
-        return Patch(pixels, left, top, bool(blend), _DISPOSALS[disposal])  # type: ignore[arg-type]
+        return Patch(pixels, left, top, bool(blend), _DISPOSALS[disposal])
 
     poster = [] if frames[0][0] else [with_alpha(first.pixels)]
     patches = (patch(*frame) for frame in frames[len(poster) :])
