@@ -67,16 +67,23 @@ def repair_frames(
     nodata: float | None = None,
     progress: OnProgress | None = None,
 ) -> tuple[Picture, Result]:
-    """Each frame has damage of its own, and so is searched on its own."""
+    """Each frame has damage of its own, so it is searched on its own. A still ground keeps its repair."""
+    from inpaint.jobs.steadying import as_before
     from inpaint.pipeline.repairing import repair
 
+    before: tuple[NDArray[Any], Result] | None = None
+
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
-        return repair(
+        nonlocal before
+        result = repair(
             frame.pixels,
             alpha=frame.straight_alpha,
             progress=progress,
+            nodata=frame.nodata(nodata),
             **options,
         )
+        before = frame.pixels, as_before(frame.pixels, result, *before) if before else result
+        return before[1]
 
     return solve_frames(picture, solve, progress)
 

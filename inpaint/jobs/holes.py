@@ -2,8 +2,10 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inpaint.errors import InputError
 from inpaint.files import Picture
@@ -14,6 +16,8 @@ from inpaint.jobs.job import MaskSource
 from inpaint.pipeline.inputs import find_nodata
 
 _SCATTERED = 0.8  # of the edges that random pixels would have; a mask with fewer is solid
+_SELDOM = 0.02  # share of the pixels
+_BRIGHT = 0.7  # of the most opaque pixel
 
 
 def make_holes(
@@ -71,7 +75,22 @@ def _derived(source: MaskSource, frame: Picture, image: Path, nodata: float | No
         return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
     if not frame.has_alpha:
         raise InputError(f"{subject} has no transparency to take a mask from.")
+    if _is_infrared(frame.alpha[..., 0]):
+        raise InputError(
+            f"{subject} seems to hold a film scanner's infrared in place of alpha, so nearly all of it would "
+            "be replaced; use `inpaint repair --infrared alpha`."
+        )
     return mask_from_alpha(frame)
+
+
+def _is_infrared(alpha: NDArray[Any]) -> bool:
+    """Even with its noise filtered away, a scan differs from a cut-out: it is bright, yet seldom opaque."""
+    from inpaint.finding.infrared import looks_like_infrared
+
+    top = alpha.max()
+    return looks_like_infrared(alpha) or bool(
+        np.mean(alpha == top) < _SELDOM and np.median(alpha) > _BRIGHT * top
+    )
 
 
 def _grown(mask: Mask, pixels: int) -> Mask:

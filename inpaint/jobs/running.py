@@ -68,6 +68,11 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
     _check_outputs(job)
     whole = read_picture(job.image, job.max_pixels)
     solve = partial(repair_frames, options=job.options, nodata=job.nodata)
+    if job.infrared:
+        from inpaint.jobs.infrared import repair_by_infrared, split_infrared
+
+        whole, infrared = split_infrared(job, whole)
+        solve = partial(repair_by_infrared, job=job, infrared=infrared)
     picture = _part_to_solve(job, whole)
     truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
     with _naming(job.image):

@@ -4,6 +4,7 @@ A solver answers to everything that it sees, so a bird at the far side of a fram
 in the hole. Instead, a pixel keeps its earlier fill unless the rim of the hole has changed near it.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import ndimage
 
 from inpaint.files.marks import Mask
 from inpaint.methods.shapes import bounds, grown, widened
+from inpaint.pipeline.result import Result
 
 _RIM = 3  # pixels around the hole that are watched
 _REACH = 1.5  # a change counts for a pixel up to this many times as far away as its nearest known pixel
@@ -67,8 +69,7 @@ class Steady:
         if (earlier.shape, earlier.dtype) != (window.shape, window.dtype):
             return earlier, rim
         if not self._animated:
-            same = (earlier == window) | (np.isnan(earlier) & np.isnan(window))
-            return earlier, rim & ~same.all(axis=2)
+            return earlier, rim & _differences(earlier, window)
         white = np.iinfo(window.dtype).max
         steps = window[rim].astype(np.float32) - earlier[rim]
         fade = np.rint(np.median(steps, axis=0))
@@ -81,3 +82,16 @@ class Steady:
         noise, changed = np.quantile(change, _MOST), rim.copy()
         changed[rim] = change > (max(_QUIET, _PEAKS * noise) if noise < _NOISIEST else _QUIET)
         return lit.astype(window.dtype), changed
+
+
+def as_before(pixels: NDArray[Any], repaired: Result, earlier: NDArray[Any], its_repair: Result) -> Result:
+    """Take the earlier frame's repair wherever nothing nearby has changed since."""
+    if (earlier.shape, earlier.dtype) != (pixels.shape, pixels.dtype):
+        return repaired
+    changed = grown(_differences(earlier, pixels), _RIM + _SLACK)
+    image = np.where(changed[..., None], repaired.image, its_repair.image)
+    return replace(repaired, image=image, mask=np.where(changed, repaired.mask, its_repair.mask))
+
+
+def _differences(first: NDArray[Any], second: NDArray[Any]) -> Mask:
+    return ((first != second) & ~(np.isnan(first) & np.isnan(second))).any(axis=2)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import tifffile
 
-from inpaint.jobs.job import FillJob, MaskSource
-from inpaint.jobs.running import run_fill
-from tests.files.samples import box, distance, film, played, save, save_film, scene
+from inpaint.jobs.job import FillJob, MaskSource, RepairJob
+from inpaint.jobs.running import run_fill, run_repair
+from tests.files.samples import box, distance, film, noise, played, save, save_film, scene
 
 HOLE = box()
 NODATA = [(42113, "s", 0, "-9999")]
@@ -56,6 +56,16 @@ def test_what_passes_behind_a_wire_changes_the_fill_only_there_and_then(tmp_path
     assert after[2, 42:44, 14:16].min() > 230
     assert (after[:, :, 28:] == after[0, :, 28:]).all()
     assert np.array_equal(after[3], after[0])
+
+
+def test_a_repair_of_a_still_ground_is_steady(tmp_path, photo):
+    frames = np.array([photo[:48, :64]] * 2)
+    frames[:, 5:14:4, 5:60:9] = (0, 255, 0)
+    frames[1, 24:] = noise(shape=(24, 64))
+    source = save_film(tmp_path / "in.png", frames, duration=50)
+    after = played(run_repair(RepairJob(source, tmp_path / "out.png")).output)[0]
+    assert np.array_equal(after[0, :17], after[1, :17])
+    assert distance(after[1, :17], photo[:17, :64]) < 0.5
 
 
 def test_a_slow_change_is_followed(tmp_path):
