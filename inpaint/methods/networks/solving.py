@@ -7,6 +7,7 @@ Auto-Curation".
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from inpaint.methods import texture
 from inpaint.methods.contract import Filled, Hole, Pixels, Report
@@ -15,6 +16,8 @@ from inpaint.methods.networks.squares import plan_squares
 
 _NETWORKS_SHARE = 0.4  # of the progress, when texture follows
 _LEAST_KNOWN = 0.1  # of a shrunk pixel's area, for it to count as known
+_FINE, _AROUND = 1.5, 3  # pixels of the network's
+_FAINT = 0.01  # levels
 _SHRINKING = Image.Resampling.HAMMING  # It has no negative weights, so it can count known pixels.
 _ENLARGING = Image.Resampling.BICUBIC
 
@@ -48,12 +51,22 @@ def solve(
 
 
 def held_to(answer: Pixels, textured: Pixels, scale: float) -> Pixels:
-    """An enlarged `answer`, with only that detail of `textured` which was too fine for it at its `scale`.
+    """Put back into `textured` what an enlarged `answer` shows at its `scale`.
 
-    Copied patches follow a guide loosely, and would lose the very shapes that had to be invented.
+    Copied patches follow a guide loosely, and would lose the very shapes that had to be invented. But where
+    the answer is a blur, the copies are better left as they are.
     """
-    small = _resize(textured, _scaled(textured.shape, scale), _SHRINKING)
-    return answer + textured - _resize(small, textured.shape, _ENLARGING)
+    shape = _scaled(textured.shape, scale)
+    copied = _resize(_resize(textured, shape, _SHRINKING), textured.shape, _ENLARGING)
+    trust = (_contrast(answer, shape) / _contrast(copied, shape)).clip(0, 1)
+    return textured + _resize(trust, textured.shape, Image.Resampling.BILINEAR) * (answer - copied)
+
+
+def _contrast(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
+    """How much fine detail there is around each pixel, once the picture is shrunk to `shape`."""
+    small = _resize(pixels, shape, _SHRINKING)
+    detail = np.abs(small - ndimage.gaussian_filter(small, _FINE, axes=(0, 1))).mean(axis=2, keepdims=True)
+    return ndimage.gaussian_filter(detail, _AROUND, axes=(0, 1)) + _FAINT
 
 
 def _answer(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:

@@ -55,7 +55,8 @@ def test_a_long_wire_is_filled_at_full_size(method, stand_ins):
 @each_network
 def test_a_wide_hole_gets_the_networks_colour_and_the_pictures_grain(method, stand_ins):
     random = np.random.default_rng(0)
-    image = (np.array([220, 100, 40]) + random.normal(0, 6, (560, 600, 1))).round().astype(np.uint8)
+    coarse_grain = ndimage.gaussian_filter(random.normal(0, 20, (560, 600, 1)), 1)
+    image = (np.array([220, 100, 40]) + coarse_grain).round().astype(np.uint8)
     mask = np.zeros(image.shape[:2], bool)
     mask[90:470, 200:400] = True
     assert [square.side > network.SIDE for square in plan_squares(mask)] == [True]
