@@ -44,14 +44,14 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     shared.add_steering_arguments(parser)
     shared.add_repair_arguments(parser)
     shared.add_nodata_argument(parser)
-    add_runner_arguments(parser, "pictures solved")
+    add_runner_arguments(parser, "pictures solved", most=512)
     shared.add_writing_arguments(parser)
     parser.set_defaults(run=run, default=parser.get_default)
 
 
-def add_runner_arguments(parser: argparse.ArgumentParser, what: str) -> None:
+def add_runner_arguments(parser: argparse.ArgumentParser, what: str, most: float) -> None:
     parser.add_argument(
-        "--jobs", type=shared.number(int, 1, 512), metavar="N", help=f"{what} at once (default: one a core)"
+        "--jobs", type=shared.number(int, 1, most), metavar="N", help=f"{what} at once (default: one a core)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at tcp://HOST:PORT")
 

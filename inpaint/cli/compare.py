@@ -1,6 +1,7 @@
 """`inpaint compare`: several methods on the same pictures and masks."""
 
 import argparse
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from inpaint.compare.job import Builtin, CompareJob, Entrant
     from inpaint.jobs.job import MaskSource
 
-_MAX_MESSAGES = 20  # different ones shown; the table and the report have them all
+_MAX_MESSAGES = 20  # notes shown, and as many failures; the table and the report have them all
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -70,7 +71,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         help="for each call of a --with function (default %(default)s)",
     )
     own.add_argument("--export-only", action="store_true", help="only write the masks and masked inputs")
-    add_runner_arguments(parser, "methods run")
+    add_runner_arguments(parser, "methods run", most=math.inf)
     shared.add_limit_argument(parser)
     parser.set_defaults(run=run, default=parser.get_default)
 
@@ -109,7 +110,7 @@ class _Listener:
         self.view: View | None = None
         self.failed, self.kept = False, 0
         self._job, self._show = job, show
-        self._said: dict[bool, set[str]] = {True: set(), False: set()}
+        self._notes, self._failures = set[str](), set[str]()
 
     def hear(self, standing: "Standing") -> None:
         self._show(standing.fraction, f"{standing.done}/{standing.total}")
@@ -121,11 +122,16 @@ class _Listener:
         failures = [view.fault] if view.fault else failures
         self.failed |= bool(failures)
         place = "" if self._job.is_single else f"{printable(view.picture)}, {printable(view.mask)}: "
-        for message in (*(view.scene.notes if view.scene else ()), *failures):
-            said = self._said[message in failures]
-            if message not in said and len(said) < _MAX_MESSAGES:
-                said.add(message)
-                print_notes([place + message])
+        for note in view.scene.notes if view.scene else ():
+            _say_once(self._notes, note, place + note)
+        for failure in failures:
+            _say_once(self._failures, f"{view.picture} {failure}", place + failure)
+
+
+def _say_once(said: set[str], key: str, message: str) -> None:
+    if key not in said and len(said) < _MAX_MESSAGES:
+        said.add(key)
+        print_notes([message])
 
 
 def _job(arguments: argparse.Namespace) -> "CompareJob":

@@ -99,11 +99,12 @@ class Cases:
         )
 
     def _expand(self, source: MaskSource, listed: dict[Path, Companions]) -> list[_Mask]:
-        """A folder is of each picture's own mask if most pictures have a namesake in it."""
+        """A folder is of each picture's own mask if most of its files, or of the pictures, pair by name."""
         files = listed[source.file] if source.file else None
         if files is None or not files.is_folder:
             return [_Mask(_name(source), source)]
-        if 2 * sum(bool(files.candidates(name)) for name, _ in self._pictures) > self._pictures.count:
+        pairs = sum(bool(files.candidates(name)) for name, _ in self._pictures)
+        if 2 * pairs > min(self._pictures.count, sum(1 for _ in files)):
             return [_Mask(real(files.path).name, source, files)]
         masks = [
             _Mask(file.relative_to(files.path).with_suffix("").as_posix(), replace(source, file=file))

@@ -6,6 +6,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from operator import attrgetter
@@ -123,7 +124,9 @@ def _load(target: str, file: Path | None) -> Callable[..., Any]:
 def _find_package(target: str) -> ModuleSpec | None:
     package = target.rpartition(":")[0].partition(".")[0]
     here = PathFinder.find_spec(package, [str(Path.cwd())])
-    return here or importlib.util.find_spec(package)
+    with suppress(ValueError):  # of `__main__`
+        return here or importlib.util.find_spec(package)
+    return None
 
 
 def _described(error: BaseException) -> str:

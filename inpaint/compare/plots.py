@@ -59,9 +59,10 @@ def of_summary(
     shares = {mask: 100 * group.missing.value for mask, group in summary.masks.items() if group.missing.count}
     by_share, by_time = {}, {}
     for method, line in summary.overall.lines.items():
-        means = {mask: summary.masks[mask].lines[method].psnr for mask in shares}
-        by_share[method] = sorted((shares[mask], mean.value) for mask, mean in means.items() if mean.count)
-        by_time[method] = [(line.seconds.value, line.psnr.value)] if line.seconds.count else []
+        title = summary.overall.title(method)
+        means = ((share, summary.masks[mask].lines[method].psnr) for mask, share in shares.items())
+        by_share[title] = sorted((share, mean.value) for share, mean in means if mean.count)
+        by_time[title] = [(line.seconds.value, line.psnr.value)] if line.seconds.count else []
     if any(by_share.values()):
         yield psnr_by_share, PlotJob(folder / "psnr-by-share.png", by_share, marks=shares)
     if any(by_time.values()):
@@ -146,5 +147,6 @@ def _figure(stream: BinaryIO, inches: tuple[float, float]) -> Iterator[Figure]:
 
 def _literal(name: str) -> str:
     """Matplotlib takes `$` for mathematics, and leaves a label that starts with `_` out of the legend."""
-    short = name if len(name) <= _LABEL_LETTERS else f"{name[: _LABEL_LETTERS - 1]}…"
+    end = _LABEL_LETTERS // 2
+    short = name if len(name) <= _LABEL_LETTERS else f"{name[:end]}…{name[-end:]}"
     return " " + short.encode(errors="replace").decode().replace("$", r"\$")

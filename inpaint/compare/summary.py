@@ -57,6 +57,14 @@ class Group:
     missing: Mean = field(default_factory=Mean)
     """Its count is of the pictures on which any method has a result."""
 
+    def is_whole(self, method: str) -> bool:
+        return self.lines[method].psnr.count == self.missing.count
+
+    def title(self, method: str) -> str:
+        """A mean over fewer pictures than the others' says so."""
+        share = f" ({self.lines[method].psnr.count} of {self.missing.count})"
+        return method if self.is_whole(method) else method + share
+
     def add(self, views: Sequence[View], baseline: str) -> None:
         """Add one picture, once, with its mean over its masks: they are not independent samples."""
         if not (views := [view for view in views if view.scored]):

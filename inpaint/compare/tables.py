@@ -56,7 +56,7 @@ def paper_table(job: CompareJob, summary: Summary) -> Table:
     interval = f"[{CONFIDENCE:.0%} interval]"
     header = ["Mask", "Method", *(COLUMNS[name][0] for name in _BEST)]
     header += [f"PSNR gain {interval}", f"SSIM gain {interval}"]
-    rows = [list(_rows(name, group)) for name, group in groups]
+    rows = [list(_rows(name, group, summary.baseline)) for name, group in groups]
     return Table(header, rows, names=2, notes=list(_notes(job, summary)))
 
 
@@ -96,22 +96,32 @@ def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
                 )
 
 
-def _rows(mask: str, group: Group) -> Iterator[list[Entry]]:
-    """A mean over fewer pictures than the others' says so, and cannot be the best."""
-    pictures = group.missing.count
-    complete = [line for line in group.lines.values() if line.psnr.count == pictures]
-    best = {}
-    for name, choose in _BEST.items():
-        means = [getattr(line, name).value for line in complete if getattr(line, name).count]
-        best[name] = choose(means, default=None)
+def _rows(mask: str, group: Group, baseline: str) -> Iterator[list[Entry]]:
+    """Figures that print alike are equally good. A method that failed on some pictures cannot be the best."""
+    shown = {
+        method: {name: _mean(getattr(line, name), COLUMNS[name][1]) for name in _BEST}
+        for method, line in group.lines.items()
+    }
+    rivals = [texts for method, texts in shown.items() if group.is_whole(method)]
+    best = {
+        name: choose((texts[name] for texts in rivals if texts[name] != NOTHING), key=float, default=None)
+        for name, choose in _BEST.items()
+    }
     for method, line in group.lines.items():
-        whole = line.psnr.count == pictures
-        row = [Entry(mask), Entry(method if whole else f"{method} ({line.psnr.count} of {pictures})")]
-        for name in _BEST:
-            mean, style = getattr(line, name), COLUMNS[name][1]
-            text = format(mean.value, style) if mean.count else NOTHING
-            row.append(Entry(text, whole and best[name] is not None and text == format(best[name], style)))
-        yield [*row, _gain(line.psnr_gain, COLUMNS["psnr"][1]), _gain(line.ssim_gain, COLUMNS["ssim"][1])]
+        means = [
+            Entry(text, group.is_whole(method) and text == best[name]) for name, text in shown[method].items()
+        ]
+        gains = [_gain(line.psnr_gain, COLUMNS["psnr"][1]), _gain(line.ssim_gain, COLUMNS["ssim"][1])]
+        yield [
+            Entry(mask),
+            Entry(group.title(method)),
+            *means,
+            *([Entry("baseline")] * 2 if method == baseline else gains),
+        ]
+
+
+def _mean(mean: Mean, style: str) -> str:
+    return format(mean.value, style) if mean.count else NOTHING
 
 
 def _gain(gain: Mean, style: str) -> Entry:
@@ -132,7 +142,7 @@ def _notes(job: CompareJob, summary: Summary) -> Iterator[str]:
     yield f"Means over {pictures} picture{'s' * (pictures != 1)}; PSNR and SSIM are of the whole picture."
     yield f"A gain is the paired difference from {summary.baseline}, with Student's interval."
     yield from _caveats(job)
-    if summary.failed:
-        yield f"Left out are {summary.failed} failed run{'s' * (summary.failed != 1)}; results.csv says why."
+    if failed := summary.failed:
+        yield f"The means leave out {failed} failure{'s' * (failed != 1)}; results.csv says why."
     if summary.capped:
         yield f"A PSNR over {PSNR_CEILING} dB, as of an exact result, counts as {PSNR_CEILING}."

@@ -70,7 +70,9 @@ def as_latex(table: Table) -> str:
     ]
     for group in table.groups:
         lines.append(r"\midrule")
-        lines += [" & ".join(map(entry, row, _by_column(table, True, False))) + r" \\" for row in group]
+        for number, row in enumerate(group):
+            cells = list(map(entry, row, _by_column(table, True, False)))
+            lines.append(" & ".join(["" if number else cells[0], *cells[1:]]) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 

@@ -59,22 +59,31 @@ def test_the_manuals_own_method_runs_and_a_broken_one_fails_only_its_own_cells(p
     Path("mine.py").write_text(code)
     Path("broken.py").write_text(
         "import os, time\n"
-        "def hangs(image, mask): time.sleep(600) if mask.mean() > 0.6 else None; return image\n"
-        "def dies(image, mask): os._exit(3) if mask.mean() < 0.6 else None; return image\n"
+        "def hangs(image, mask): time.sleep(600)\n"
+        "def dies(image, mask): return image if mask.mean() < 0.6 else os._exit(3)\n"
     )
     Path("photos").mkdir()
     Path(NAME).rename("photos/cat.png")
-    more = ["--with", "hangs=broken:hangs", "--with", "dies=broken:dies", "--time-limit", "3", "--jobs", "1"]
-    assert main([*shlex.split(line), *more]) == 1
-
+    assert main([*shlex.split(line), "--with", "dies=broken:dies", "--jobs", "1"]) == 1
     cells = {(row["mask"], row["method"]): row for row in folders.rows(Path("report"))}
-    failed = {key: row["error"] for key, row in cells.items() if row["error"]}
-    assert failed.keys() == {("random75", "hangs"), ("random50", "dies")}
-    assert "time limit of 3 seconds" in failed["random75", "hangs"]
+    assert [key for key, row in cells.items() if row["error"]] == [("random75", "dies")]
     assert float(cells["random50", "nearest"]["psnr"]) > float(cells["random75", "nearest"]["psnr"]) > 20
     printed, said = capsys.readouterr()
-    assert "cat.png, random75: hangs failed" in said and "Traceback" not in said
-    assert "all masks" in printed
+    assert "cat.png, random75: dies failed" in said and "all masks" in printed
+
+    flags = [
+        "--random",
+        "0.5",
+        "--methods",
+        "biharmonic",
+        "--with",
+        "hangs=broken:hangs",
+        "--time-limit",
+        "0.5",
+    ]
+    assert main(["compare", "photos", *flags, "-o", "report", "--jobs", "1"]) == 1
+    kept, hung = folders.rows(Path("report"))
+    assert kept == cells["random50", "biharmonic"] and "time limit of 0.5 seconds" in hung["error"]
 
 
 @pytest.mark.parametrize(

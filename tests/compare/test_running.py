@@ -94,7 +94,7 @@ def test_a_stopped_run_goes_on_and_only_what_changed_runs_again(job):
 
 
 def test_a_folder_of_masks_is_for_every_picture_unless_they_are_named_like_the_pictures(job, tmp_path):
-    for folder, names in (("shared", ["a.png", "top.png"]), ("own", ["a.png", "b_mask.png"])):
+    for folder, names in (("shared", ["a.png", "top.png"]), ("own", ["b_mask.png"])):
         (tmp_path / folder).mkdir()
         for name in names:
             save(tmp_path / folder / name, box(SHAPE))
@@ -103,7 +103,8 @@ def test_a_folder_of_masks_is_for_every_picture_unless_they_are_named_like_the_p
     table = rows(job.output)
     assert [row["mask"] for row in table] == ["a", "top", "own"] * 3
     assert [row["error"] for row in table if row["error"]] == [
-        "The picture 'c.png' has no mask such as 'deep/c.png' in 'own'."
+        "The picture 'a.png' has no mask such as 'a.png' in 'own'.",
+        "The picture 'c.png' has no mask such as 'deep/c.png' in 'own'.",
     ]
 
 

@@ -58,12 +58,12 @@ def test_the_best_is_bold_but_not_for_a_method_that_failed_on_the_hard_picture()
     psnr = {"a": [[20], [30], [math.inf]], "bb": [[21], [31], [41]], "ccc": [[math.nan], [80], [80]]}
     lines = as_markdown(paper_table(*summarised(psnr))).splitlines()
     assert lines[4:7] == [
-        "| thin | a | **50.00** | **0.9000** | **2.00** | - | - |",
+        "| thin | a | **50.00** | **0.9000** | **2.00** | baseline | baseline |",
         "| thin | bb | 31.00 | **0.9000** | 3.00 | -19.00 [-105.05, +67.05] | +0.0000 [+0.0000, +0.0000] |",
         "| thin | ccc (2 of 3) | 80.00 | 0.9000 | 4.00 | +15.00 [-429.72, +459.72] | "
         "+0.0000 [+0.0000, +0.0000] |",
     ]
-    assert "1 failed run;" in lines[-2] and "counts as 100" in lines[-1]
+    assert "1 failure;" in lines[-2] and "counts as 100" in lines[-1]
 
 
 def test_names_stay_text_in_markdown_latex_and_plots(tmp_path):
@@ -78,7 +78,8 @@ def test_names_stay_text_in_markdown_latex_and_plots(tmp_path):
         r"\_a\textbar{}b{*} \textless{}i\textgreater{}\&amp; {[}x](y) \$\textbackslash{}frac\{\$ 50\% \#1 "
         r"\textasciitilde{}\textasciicircum{} \textasciigrave{}c\textasciigrave{} -{}-"
     )
-    assert rf"{name} & two\textbackslash{{}}nlines & \textbf{{31.00}} & " in "\n".join(latex)
+    assert rf"{name} & {name} & 30.00 & " in "\n".join(latex)
+    assert r" & two\textbackslash{}nlines & \textbf{31.00} & " in "\n".join(latex)
     assert [len(re.findall(r"(?<!\\)&", line)) for line in latex if line.endswith(r"\\")] == [6] * 7
 
     _, summary = summarised({r"$\frac{$ 写真": [[30]]}, masks=[r"$\no$"])
