@@ -121,10 +121,9 @@ def _check(job: BatchJob) -> None:
     settings_of(each)
     if not is_folder(each.image):
         command = "fill" if isinstance(each, FillJob) else "repair"
-        fault = f"is a file; `inpaint {command}` takes one picture"
-        raise InputError(
-            f"The folder {named(each.image)} {fault if os.path.lexists(each.image) else 'does not exist'}."
-        )
+        is_file = os.path.lexists(each.image)
+        fault = f"is a file; `inpaint {command}` takes one picture" if is_file else "does not exist"
+        raise InputError(f"The folder {named(each.image)} {fault}.")
     if same_file(each.image, each.output) and (job.suffix or not each.overwrite):
         advice = (
             "choose another" if job.suffix else "choose another, or pass --overwrite to replace the pictures"

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,12 +10,10 @@ from inpaint.cli import arguments as shared
 from inpaint.cli.batch import add_runner_arguments, open_runner
 from inpaint.cli.terminal import print_notes, printable, progress_bar
 from inpaint.compare import DEFAULT_METHODS, FUNCTION_SECONDS
-from inpaint.errors import InputError
 
 if TYPE_CHECKING:
     from inpaint.compare.findings import Standing, View
-    from inpaint.compare.job import Builtin, CompareJob, Entrant
-    from inpaint.jobs.job import MaskSource
+    from inpaint.compare.job import CompareJob
 
 _MAX_MESSAGES = 20  # notes shown, and as many failures; the table and the report have them all
 
@@ -77,12 +74,13 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from inpaint.cli.compare_flags import compare_job
     from inpaint.compare import layout, tables
     from inpaint.compare.running import export_inputs, run_comparison
     from inpaint.compare.typesetting import as_text
     from inpaint.runtime.cores import available_cores
 
-    job = _job(arguments)
+    job = compare_job(arguments)
     workers = arguments.jobs
     if job.is_single and arguments.scheduler is None:
         workers = min(workers or available_cores(), len(job.methods))
@@ -132,94 +130,3 @@ def _say_once(said: set[str], key: str, message: str) -> None:
     if key not in said and len(said) < _MAX_MESSAGES:
         said.add(key)
         print_notes([message])
-
-
-def _job(arguments: argparse.Namespace) -> "CompareJob":
-    from inpaint.compare.job import CompareJob
-
-    return CompareJob(
-        arguments.image,
-        arguments.output,
-        _masks(arguments),
-        _methods(arguments),
-        baseline=arguments.baseline,
-        reference=arguments.reference,
-        max_pixels=arguments.max_pixels,
-        time_limit=arguments.time_limit,
-    )
-
-
-def _masks(arguments: argparse.Namespace) -> tuple["MaskSource", ...]:
-    """Each mask is read as if it alone had been given, with those of the other flags that bear on it."""
-    given = vars(arguments)
-    sources = {
-        "mask": (),
-        "random": ("seed",),
-        "generate": ("seed", "ratio"),
-        "mask_color": ("tolerance",),
-        "mask_from_alpha": (),
-        "mask_from_nodata": (),
-    }
-    chosen = [
-        (flag, value)
-        for flag in sources
-        if given[flag] not in (None, False)
-        for value in (given[flag] if isinstance(given[flag], list) else [given[flag]])
-    ]
-    if not chosen:
-        raise InputError("Give at least one mask, such as --random 0.5, --generate text or --mask FILE.")
-    # A detail that bears on no mask stays, for `mask_source` to refuse.
-    blank = {name: arguments.default(name) for flag, _ in chosen for name in (flag, *sources[flag])}
-    return tuple(
-        shared.mask_source(
-            argparse.Namespace(
-                **given | blank | {name: given[name] for name in sources[flag]} | {flag: value}
-            )
-        )
-        for flag, value in chosen
-    )
-
-
-def _methods(arguments: argparse.Namespace) -> dict[str, "Entrant"]:
-    from inpaint.compare.job import Function, Results
-
-    methods: dict[str, Entrant] = dict(_builtins(arguments.methods, shared.parse_settings(arguments.set)))
-
-    def add(text: str, flag: str, form: str, pattern: str, make: Callable[[str], "Entrant"]) -> None:
-        name, _, value = text.partition("=")
-        if not name.strip() or not re.fullmatch(pattern, value, re.DOTALL):
-            raise InputError(f"{flag} takes NAME={form}, not {text!r}.")
-        if name in methods:
-            raise InputError(f"Two of the methods are named {name!r}; choose another name for {flag}.")
-        methods[name] = make(value)
-
-    for text in arguments.functions:
-        add(text, "--with", "module:function", r"(.+\.py|\w[\w.-]*):\w[\w.]*", Function)
-    for text in arguments.results:
-        add(text, "--results", "FOLDER", ".+", lambda folder: Results(Path(folder)))
-    if not methods:
-        raise InputError("--methods names no method.")
-    return methods
-
-
-def _builtins(listed: str, settings: dict[str, str]) -> dict[str, "Builtin"]:
-    """Hand each setting to the method that it names, or else to every method that has the option."""
-    from inpaint.compare.job import Builtin
-    from inpaint.methods.options import describe
-    from inpaint.methods.registry import find_method
-
-    methods: dict[str, str] = {}
-    for word in filter(None, map(str.strip, listed.split(","))):
-        name, _, method = word.rpartition("=")
-        if methods.setdefault(name or method, method) != method:
-            raise InputError(f"Two of the methods are named {name or method!r}.")
-    declared = {name: describe(find_method(method).options) for name, method in methods.items()}
-    options: dict[str, dict[str, str]] = {name: {} for name in methods}
-    for key in sorted(settings, key=lambda key: "." in key):
-        owner, _, option = key.rpartition(".")
-        takers = [name for name in methods if name == owner or (not owner and option in declared[name])]
-        if not takers:
-            raise InputError(f"--set {key} applies to none of the methods compared ({', '.join(methods)}).")
-        for name in takers:
-            options[name][option] = settings[key]
-    return {name: Builtin(method, options[name]) for name, method in methods.items()}

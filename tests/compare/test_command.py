@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from inpaint.cli import build_parser, compare
+from inpaint.cli import build_parser
+from inpaint.cli.compare_flags import compare_job
 from inpaint.compare.command import command
 from inpaint.compare.job import Builtin, CompareJob, Function, Results
 from inpaint.jobs.job import MaskSource
@@ -35,7 +36,7 @@ def test_the_command_asks_for_the_same_job(masks, monkeypatch):
     job = CompareJob(
         Path("-a.png"), Path("out"), tuple(masks), methods, "-it's $mine", Path("clean.png"), time_limit=9
     )
-    assert compare._job(build_parser().parse_args(shlex.split(command(job))[1:])) == job
+    assert compare_job(build_parser().parse_args(shlex.split(command(job))[1:])) == job
 
 
 @pytest.mark.parametrize(
