@@ -12,28 +12,28 @@ if TYPE_CHECKING:
 _FATAL_ONLY = 4  # onnxruntime's log level; it also raises whatever it would log as an error
 
 _lock = threading.Lock()
-_loaded: dict[Path, tuple[tuple[int, int], "InferenceSession"]] = {}
+_loaded: dict[tuple[Path, int | None], tuple[tuple[int, int], "InferenceSession"]] = {}
 
 
-def session(path: Path) -> "InferenceSession":
+def session(path: Path, threads: int | None = None) -> "InferenceSession":
     """The network in a file, which several threads may run at once. It is loaded anew if the file changes.
 
-    It runs on the threads that its first caller may start: one, inside a `parallel_map`.
+    A run takes so many `threads`; by default, as many as the first caller may start.
     """
     status = path.stat()
-    version = status.st_mtime_ns, status.st_size
+    key, version = (path, threads), (status.st_mtime_ns, status.st_size)
     with _lock:
-        if path not in _loaded or _loaded[path][0] != version:
-            _loaded[path] = version, _load(path)
-        return _loaded[path][1]
+        if key not in _loaded or _loaded[key][0] != version:
+            _loaded[key] = version, _load(path, threads or thread_count())
+        return _loaded[key][1]
 
 
-def _load(path: Path) -> "InferenceSession":
+def _load(path: Path, threads: int) -> "InferenceSession":
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = thread_count()
+    options.intra_op_num_threads = threads
     options.log_severity_level = _FATAL_ONLY
     # Idle threads would spin on the cores that the kernels need next, and an arena never shrinks.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")

@@ -115,7 +115,7 @@ def test_an_object_is_shown_whole_and_a_wire_that_touches_it_is_not_scaled():
 def test_a_process_loads_a_network_once(photo, tmp_path, monkeypatch):
     monkeypatch.setenv("INPAINT_LAMA", str(write_graph(GRAPHS["lama"], tmp_path / "own.onnx")))
     loads, load = [], sessions._load
-    monkeypatch.setattr(sessions, "_load", lambda path: loads.append(path) or load(path))
+    monkeypatch.setattr(sessions, "_load", lambda path, threads: loads.append(path) or load(path, threads))
     for _ in range(2):
         inpaint.fill(photo, np.eye(*photo.shape[:2]), "lama")
     assert loads == [tmp_path / "own.onnx"]
