@@ -127,6 +127,13 @@ def test_a_stack_behind_one_page_is_read_whole(tmp_path, options):
     assert np.array_equal(tifffile.imread(tmp_path / "out.tif"), CELLS)
 
 
+def test_one_page_with_a_stacks_description_is_not_damaged(tmp_path):
+    description = "ImageJ=1.54f\nimages=6\nslices=6\n"
+    picture = read_picture(save(tmp_path / "in.tif", CELLS[0], description=description))
+    assert np.array_equal(picture.pixels[..., 0], CELLS[0])
+    assert picture.notes == ("The file describes 6 pages, but holds 1.",)
+
+
 def test_masks_and_other_sizes_stay_and_reduced_copies_go(tmp_path):
     pages = [scene(), scene()[::4, ::4], noise(1, shape=(48, 64))[..., 0] > 99, CELLS[0], scene()[..., 0]]
     with tifffile.TiffWriter(tmp_path / "in.tif") as file:

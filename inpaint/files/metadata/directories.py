@@ -101,6 +101,7 @@ class Writer:
         self.data = bytearray(data)
         self.order: Literal["<", ">"] = "<" if data.startswith(b"II") else ">"
         self.big = struct.unpack_from(f"{self.order}H", data, 2)[0] == _BIG_TIFF
+        self._fixed = len(data)  # bytes in which values may be pointed at
         self._word, self._count = ("Q", "Q") if self.big else ("I", "H")
 
     @classmethod
@@ -116,13 +117,19 @@ class Writer:
             LONG8 if self.big else LONG, len(numbers), self._pack(f"{len(numbers)}{self._word}", *numbers)
         )
 
+    def place(self, entry: Entry) -> None:
+        """Put a value at the position that it was read from, if that is still free."""
+        if entry.position >= len(self.data):
+            self.data += bytes(entry.position - len(self.data)) + entry.value
+            self._fixed = len(self.data)
+
     def append(self, entries: Iterable[tuple[int, Entry]]) -> int:
         """Add a directory, and return its offset. A value that already lies at its `position` stays there."""
         size, rows = struct.calcsize(self._word), []
         for tag, entry in sorted(entries, key=lambda pair: pair[0]):
             field = entry.value
             if len(field) > size:
-                placed = entry.position and self.data.startswith(field, entry.position)
+                placed = entry.position and self.data.startswith(field, entry.position, self._fixed)
                 field = self._pack(self._word, entry.position if placed else self._add(field))
             rows.append(self._pack(f"HH{self._word}{size}s", tag, entry.type, entry.count, field))
         return self._add(self._pack(self._count, len(rows)) + b"".join(rows) + bytes(size))

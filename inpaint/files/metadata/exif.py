@@ -180,8 +180,8 @@ def place_maker_note(exif: bytes, file: Writer) -> None:
 
 def _place_maker_note(reader: Reader, entries: dict[int, Entry], file: Writer) -> None:
     note = _below(reader, entries, IFD.Exif).get(Base.MakerNote)
-    if note and len(file.data) <= note.position <= _FARTHEST_MAKER_NOTE:
-        file.data += bytes(note.position - len(file.data)) + note.value
+    if note and note.position <= _FARTHEST_MAKER_NOTE:
+        file.place(note)
 
 
 def _copied(

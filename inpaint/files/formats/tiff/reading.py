@@ -42,6 +42,7 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
                 pictures += _pictures(page, reader)
             else:
                 rare += 1
+        promised = int((file.imagej_metadata or {}).get("images", 1))
         broken = reader.following(listed[-1].offset) not in (0, *(page.offset for page in listed))
 
     first, *later = pictures
@@ -53,7 +54,9 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
         picture = picture.missing("The file has layers; only the merged picture is filled and written.")
     if rare := rare + sum(not page.is_reduced for page in below):
         picture = picture.missing(f"The file has {rare} more pages of a rare kind, which are left out.")
-    if broken:
+    if promised > len(pictures):
+        picture = picture.missing(f"The file describes {promised} pages, but holds {len(pictures)}.")
+    elif broken:
         picture = picture.missing(f"The file's list of pages breaks off after page {len(listed)}.")
     if len(pages) < len(listed) or any(page.is_reduced for page in below):
         picture = picture.noting(
@@ -67,14 +70,10 @@ def _unlisted_planes(file: TiffFile) -> int:
     first = file.pages.first
     if len(file.pages) > 1 or not (first.is_imagej or first.is_stk or first.is_shaped) or first.is_ome:
         return 1
-    if (
-        first.is_imagej
-        and int((file.imagej_metadata or {}).get("images", 1)) * first.nbytes > file.filehandle.size
-    ):
-        if first.compression == COMPRESSION.NONE and first.bitspersample % 8 == 0:
-            raise EOFError("the stack is cut short")
-        return 1
-    return max(file.series[0].size // first.size, 1)
+    # A page that was saved from a stack still has the stack's description.
+    stack = file.series[0]
+    whole = first.is_final and first.dataoffsets[0] + stack.nbytes <= file.filehandle.size
+    return max(stack.size // first.size, 1) if whole else 1
 
 
 def _check_sizes(pages: list[TiffPage], planes: int, check_size: CheckSize) -> None:
