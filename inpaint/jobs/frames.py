@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from inpaint.files import Picture
 from inpaint.files.marks import Mask
+from inpaint.jobs.outcome import OnProgress
 from inpaint.pipeline.filling import fill
-from inpaint.pipeline.result import Progress, Result
+from inpaint.pipeline.result import Result
 
-OnProgress = Callable[[Progress], object]
 Solve = Callable[[int, Picture, OnProgress | None], Result]
 """Takes a frame's number, the frame and its progress callback."""
 

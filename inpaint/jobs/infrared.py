@@ -12,8 +12,9 @@ from inpaint.files import Picture, read_picture
 from inpaint.files.wording import named, size_in_words
 from inpaint.finding.infrared import infrared_mask
 from inpaint.finding.levels import found_at
-from inpaint.jobs.frames import OnProgress, solve_frames
+from inpaint.jobs.frames import solve_frames
 from inpaint.jobs.job import RepairJob
+from inpaint.jobs.outcome import OnProgress
 from inpaint.methods.options import parse_options
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import RepairOptions, search

@@ -32,10 +32,6 @@ class Inputs:
     def mask(self) -> Mask:
         return self.masks[0]
 
-    @property
-    def truth(self) -> NDArray[Any] | None:
-        return self.truths[0] if self.truths else None
-
 
 def load_inputs(
     image: Path,
@@ -68,10 +64,6 @@ def load_truths(path: Path, picture: Picture, max_pixels: int) -> list[NDArray[A
         sizes = size_in_words(reference.shape), size_in_words(picture.shape)
         raise InputError(f"{subject} is {sizes[0]}, but the picture is {sizes[1]}.")
     return [_truth(*pair, subject) for pair in zip(reference.frames, picture.frames, strict=False)]
-
-
-def load_truth(path: Path, picture: Picture, max_pixels: int) -> NDArray[Any]:
-    return load_truths(path, picture, max_pixels)[0]
 
 
 def load_guide(path: Path, picture: Picture, max_pixels: int) -> NDArray[Any]:

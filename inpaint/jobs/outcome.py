@@ -1,12 +1,17 @@
-"""What a job gives back."""
+"""What a job gives back, while it runs and when it ends."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from inpaint.pipeline.result import Progress
+
 if TYPE_CHECKING:
     from inpaint.pipeline.scores import Scores
+
+OnProgress = Callable[[Progress], object]
 
 JSON_VERSION = 1
 _MEASURES = ("psnr", "ssim", "hole_psnr", "hole_ssim")

@@ -3,7 +3,7 @@
 The solvers are imported late, while the files decode, and only those that the job needs.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -25,10 +25,8 @@ from inpaint.files.writing import (
 )
 from inpaint.jobs.inputs import load_guide, load_inputs, load_truths
 from inpaint.jobs.job import FillJob, Job, RepairJob
-from inpaint.jobs.outcome import JSON_VERSION, Outcome  # noqa: F401
-from inpaint.pipeline.result import Progress, Result
-
-OnProgress = Callable[[Progress], object]
+from inpaint.jobs.outcome import OnProgress, Outcome
+from inpaint.pipeline.result import Result
 
 
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:

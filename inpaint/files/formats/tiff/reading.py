@@ -9,7 +9,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 from PIL.ExifTags import Base
-from tifffile import COMPRESSION, PHOTOMETRIC, TiffFile, TiffPage
+from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
 from inpaint.files.formats.contract import CAMERA_RAW, CheckSize, Unreadable
 from inpaint.files.formats.tiff import samples, tags
