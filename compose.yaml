@@ -1,7 +1,10 @@
 # A public demo: `docker compose up --build`. docs/deployment.md explains each setting.
 services:
   inpaint:
-    build: .
+    build:
+      context: .
+      args:
+        MODELS: "${INPAINT_BUILD_MODELS:-}"
     ports:
       # Loopback only: put a proxy with TLS in front, or drop the address to serve directly.
       - "127.0.0.1:7860:7860"
@@ -13,9 +16,8 @@ services:
       INPAINT_TIME_LIMIT: "120"
       INPAINT_KEEP_MINUTES: "30"
       INPAINT_PATH_PREFIX: "${INPAINT_PATH_PREFIX:-}"
+      INPAINT_PROXY_HOSTS: "${INPAINT_PROXY_HOSTS:-}"
       INPAINT_LOGIN: "${INPAINT_LOGIN:-}"
-    # Unlike `cpus`, this is also what the workers count when they share out threads.
-    cpuset: "0-1"
     cpus: 2
     mem_limit: 6g
     pids_limit: 512

@@ -34,7 +34,7 @@ def local_runner(workers: int | None, threads: int | None, say: Callable[[str], 
         yield Runner(
             pool.submit,
             lambda: TASKS_A_WORKER * pool.workers,
-            watch=lambda: getattr(pool, "compiling", False) and say_once(COMPILING),
+            watch=lambda: pool.compiling and say_once(COMPILING),
         )
 
 

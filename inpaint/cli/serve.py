@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields
 
-from inpaint.web.settings import Settings, flag, read_settings
+from inpaint.web.server.settings import Settings, flag, read_settings
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -26,6 +26,6 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = read_settings(vars(arguments))
 
-    from inpaint.web.server import serve
+    from inpaint.web.server.starting import serve
 
     serve(settings, arguments.window)

@@ -82,8 +82,3 @@ def _findings(
 
 def _url(file: str) -> str:
     return quote(file, errors="surrogateescape")
-
-
-def fragment(live: Any, address: Callable[[Path], str]) -> str:  # goes with plan.py and run.py
-    live._address = address
-    return str(live.html())

@@ -1,1 +1,1 @@
-"""The page and its HTTP endpoints. Workers import `tasks` from here, so this file must not import Gradio."""
+"""The page and the HTTP endpoints: `page` asks, `server` admits, and `editing` does the work in a worker."""

@@ -18,6 +18,7 @@ class Board(ctypes.Structure):
     _fields_ = (
         ("ready", ctypes.c_int),  # the id of the latest process to have warmed up, or 0
         ("started", ctypes.c_int),  # the id of the process that took the task, or 0
+        ("compiling", ctypes.c_bool),
         ("cancelled", ctypes.c_bool),
         ("threads", ctypes.c_int),
         ("fraction", ctypes.c_double),

@@ -6,14 +6,15 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.pipeline.result import Progress
-from inpaint.pipeline.warming import warm_up
+from inpaint.runtime.notice import on_compiling
 from inpaint.runtime.threads import set_threads, thread_count
 from inpaint.workers.board import Board
 
@@ -27,7 +28,7 @@ _board: Board
 _blas_threads: int
 
 
-def begin(board: Board, threads: int, warm: bool) -> None:
+def begin(board: Board, threads: int, warm: Callable[[], object] | None) -> None:
     """Set up a new process."""
     global _board, _blas_threads
     _board, _blas_threads = board, threads
@@ -35,9 +36,20 @@ def begin(board: Board, threads: int, warm: bool) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     set_threads(threads)
-    if warm:
-        warm_up()
+    with _noting_compilation():
+        if warm:
+            warm()
     board.ready = os.getpid()
+
+
+@contextmanager
+def _noting_compilation() -> Iterator[None]:
+    """Kernels compile in a row, with gaps, so the flag stays up from the first until the work ends."""
+    try:
+        with on_compiling(lambda begins: setattr(_board, "compiling", True)):
+            yield
+    finally:
+        _board.compiling = False
 
 
 def _take_threads() -> None:
@@ -59,7 +71,8 @@ def run(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
     _board.started = os.getpid()
     _take_threads()
     try:
-        return function(*arguments, _Reporter())
+        with _noting_compilation():
+            return function(*arguments, _Reporter())
     except InpaintError:
         raise
     except MemoryError:

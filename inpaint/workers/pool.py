@@ -24,8 +24,6 @@ from inpaint.workers.worker import Call, Worker
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
-Job = Task  # to be deleted once compare has moved to `Task`
-
 _REVIVE_SECONDS = 0.25
 
 
@@ -41,7 +39,7 @@ class Pool:
     time_limit
         The seconds that a task may run, not counting its wait for a worker.
     warm
-        Keep the workers running from now on, and have each load the compiled kernels before its first task.
+        A function that each process calls before its first task. With one, the workers are kept running.
     lend_cores
         Let a task's kernels, though not its BLAS, use the cores of idle workers. When others start it gives
         them back, at its next step that is not split among threads.
@@ -53,7 +51,7 @@ class Pool:
         *,
         threads: int | None = None,
         time_limit: float | None = None,
-        warm: bool = False,
+        warm: Callable[[], object] | None = None,
         lend_cores: bool = False,
     ) -> None:
         self.workers = available_cores() if workers is None else workers
@@ -87,6 +85,11 @@ class Pool:
     def ready(self) -> int:
         """The number of workers that have started and warmed up."""
         return sum(worker.ready for worker in self._all)
+
+    @property
+    def compiling(self) -> bool:
+        """Whether a worker is compiling kernels, as it must at their first use."""
+        return any(worker.board.compiling for worker in self._all)
 
     def submit(
         self,

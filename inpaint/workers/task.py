@@ -2,7 +2,7 @@
 
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
-from typing import Self, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +21,6 @@ class Task(Future[T]):
         self.set_running_or_notify_cancel()
         self.board: Board | None = None
         """Set by the worker that takes the task, and that worker's only until the task is done."""
-
-    @property
-    def future(self) -> Self:  # to be deleted once batch and compare use the task itself
-        return self
 
     @property
     def started(self) -> bool:

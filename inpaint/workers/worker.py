@@ -35,18 +35,19 @@ class Call(Generic[T]):
 class Worker:
     """Runs one call at a time."""
 
-    def __init__(self, threads: int, warm: bool) -> None:
+    def __init__(self, threads: int, warm: Callable[[], object] | None) -> None:
         self.board: Board = _SPAWN.RawValue(Board)
         self.board.threads = threads
         self._settings = (self.board, threads, warm)
         self._process: ProcessPool | None = None
-        self._lost = 0
+        self._lost = 0  # the id of the last process that died at a task
         self._closed = False
         self._lock = threading.Lock()
 
     @property
     def ready(self) -> bool:
-        return self.board.ready not in (0, self._lost) and bool(self._process and self._process.active)
+        process = self._process
+        return self.board.ready not in (0, self._lost) and process is not None and process.active
 
     def start(self) -> ProcessPool:
         """Return the live process, after starting one if there is none."""

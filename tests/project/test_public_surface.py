@@ -15,7 +15,7 @@ from inpaint.cli import build_parser
 from inpaint.methods.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline.repairing import RepairOptions
-from inpaint.web.settings import Settings, variable
+from inpaint.web.server.settings import Settings, variable
 
 
 def python_surface():

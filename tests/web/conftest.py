@@ -1,24 +1,47 @@
 """One real server and one real Chromium for all of the page's tests."""
 
-import shutil
+import sys
+import threading
 from pathlib import Path
 
 import pytest
 from gradio_client import Client
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from benchmarks.browser import chromium
 from benchmarks.serving import serving
-from tests.web.visitor import PATIENCE_MS, Visitor
-
-# The first has no windows of its own to draw, and opens a page in half the time.
-BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+from inpaint.methods.networks.weights import WEIGHTS
+from tests.methods.networks.hub import Hub, route
+from tests.methods.networks.stand_ins import write_stand_in
+from tests.web.visitor import DESKTOP, PATIENCE_MS, PHONE, Visitor
 
 expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="package")
-def server():
-    with serving("--workers", "2") as server:
+def hub(tmp_path_factory):
+    """The servers' only hub: a mock on loopback, which has a stand-in for LaMa and nothing for MI-GAN."""
+    folder = tmp_path_factory.mktemp("hub")
+    write_stand_in("lama", folder / "lama.onnx")
+    with Hub() as hub:
+        hub.files[route(WEIGHTS["lama"])] = (folder / "lama.onnx").read_bytes()
+        hub.environment = {
+            "STAND_IN": str(folder / "lama.onnx"),
+            "INPAINT_MODELS": str(folder / "models"),
+            "HF_ENDPOINT": hub.address,
+            "HF_HUB_OFFLINE": "0",
+            "HF_HUB_DISABLE_TELEMETRY": "1",
+            "HF_HUB_DISABLE_IMPLICIT_TOKEN": "1",
+        }
+        threading.Thread(target=hub.serve_forever, daemon=True).start()
+        yield hub
+        hub.shutdown()
+
+
+@pytest.fixture(scope="package")
+def server(hub):
+    command = (sys.executable, str(Path(__file__).with_name("pinned.py")))
+    with serving("--workers", "2", command=command, environment=hub.environment) as server:
         yield server
 
 
@@ -31,35 +54,24 @@ def client(server, tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def browser():
-    with sync_playwright() as playwright:
-        found = [*map(shutil.which, BROWSERS)]
-        found.append(playwright.chromium.executable_path)
-        executable = next((path for path in found if path and Path(path).exists()), None)
-        if executable is None:
-            pytest.fail(
-                "The browser tests need Chromium. Put it on PATH (apt-get install chromium), "
-                "or run `.venv/bin/playwright install chromium`.",
-                pytrace=False,
-            )
-        browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
-        yield browser
-        browser.close()
+def profiles():
+    """A desktop's and a phone's. Tests share them for their caches; each has a window of its own."""
+    with chromium() as browser:
+        yield {"desktop": browser.new_context(**DESKTOP), "phone": browser.new_context(**PHONE)}
 
 
 @pytest.fixture
-def visit(browser, tmp_path):
-    """Opens an address in a new browser profile. No visit may reach another host or raise a script error."""
+def visit(profiles, tmp_path):
+    """Opens an address in a new window. No visit may reach another host or raise a script error."""
     visitors = []
 
-    def visit(address, **context):
-        context = {"viewport": {"width": 1360, "height": 900}} | context
-        visitors.append(Visitor(browser.new_context(**context), address, tmp_path))
+    def visit(address, device="desktop"):
+        visitors.append(Visitor(profiles[device], address, tmp_path, touching=device == "phone"))
         return visitors[-1]
 
     yield visit
     for visitor in visitors:
-        visitor.page.context.close()
+        visitor.page.close()
     for visitor in visitors:
         assert visitor.foreign_requests == []
         assert visitor.script_errors == []
@@ -68,3 +80,9 @@ def visit(browser, tmp_path):
 @pytest.fixture
 def user(visit, server):
     return visit(server.address)
+
+
+@pytest.fixture(params=["desktop", "phone"])
+def anyone(visit, server, request):
+    """With a mouse, and with a finger."""
+    return visit(server.address, request.param)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pytest
 from gradio_client import handle_file
@@ -30,8 +31,11 @@ def test_the_api_is_two_endpoints_with_these_parameters(client):
         name: [parameter["parameter_name"] for parameter in endpoint["parameters"]]
         for name, endpoint in api["named_endpoints"].items()
     } == {
-        "/fill": ["image", "mask", "method", "options", "invert_mask", "grow", "reference", "format"],
-        "/repair": ["image", "sensitivity", "format"],
+        "/fill": [
+            *("image", "mask", "method", "options", "invert_mask", "grow", "reference", "format"),
+            *("source", "guide", "wrap", "nodata"),
+        ],
+        "/repair": ["image", "sensitivity", "format", "scratches", "nodata"],
     }
 
 
@@ -60,6 +64,44 @@ def test_fill_grows_scores_and_writes_the_format_asked_for(client, files):
         assert image.format == "JPEG"
     assert summary["filled"] == 5 * 72
     assert 5 < summary["hole_psnr"] < summary["psnr"]
+    assert summary["options"]["finish"] == "exact"
+
+
+def test_fill_passes_on_a_source_a_guide_wrap_and_nodata(client, tmp_path):
+    picture, guide = noise(tmp_path / "photo.png", 64, 96), noise(tmp_path / "guide.png", 8, 12, seed=1)
+    mask, source = np.zeros((2, 64, 96), bool)
+    mask[20:40, :14], source[:, 40:] = True, True
+    for name, pixels in (("mask", mask), ("source", source)):
+        Image.fromarray(pixels).save(tmp_path / f"{name}.png")
+    sent = {name: handle_file(tmp_path / f"{name}.png") for name in ("mask", "source", "guide")}
+    result, summary = client.predict(
+        handle_file(tmp_path / "photo.png"), method="texture", wrap="x", **sent, api_name="/fill"
+    )
+    expected = inpaint.fill(picture, mask, "texture", source=source, guide=guide, wrap="x")
+    assert np.array_equal(read(result), expected.image) and summary["wrap"] == "x"
+
+    Image.fromarray(np.where(source, 90, 0).astype(np.uint8)).save(tmp_path / "map.png")
+    Image.fromarray(np.roll(mask, 40, axis=1)).save(tmp_path / "mask.png")
+    result, _ = client.predict(handle_file(tmp_path / "map.png"), sent["mask"], nodata=0, api_name="/fill")
+    assert np.array_equal(read(result), read(tmp_path / "map.png"))
+
+
+def test_plain_http_callers_may_leave_out_the_later_parameters(server, files):
+    with httpx.Client(base_url=f"{server.address}gradio_api/", timeout=60) as web:
+        image, mask = (
+            {
+                "path": web.post("upload", files={"files": (file.name, file.read_bytes())}).json()[0],
+                "meta": {"_type": "gradio.FileData"},
+            }
+            for file in files
+        )
+        for route, endpoint, sent in (
+            ("fill", "fill", {"data": [image, mask, "smooth", None, False, 0, None, "lossless"]}),
+            ("repair", "repair", {"data": [mask, 0.5, "png"]}),
+            ("v2/repair", "repair", {"image": mask}),
+        ):
+            call = web.post(f"call/{route}", json=sent).json()["event_id"]
+            assert "event: complete" in web.get(f"call/{endpoint}/{call}").text
 
 
 def test_repair_returns_the_picture_and_the_mask_found(client, tmp_path):
@@ -69,6 +111,9 @@ def test_repair_returns_the_picture_and_the_mask_found(client, tmp_path):
     result, found, summary = client.predict(handle_file(tmp_path / "scan.png"), api_name="/repair")
     assert np.abs(read(result).astype(int) - 100).max() <= 1
     assert read(found)[20, 30] and summary["filled"] == np.count_nonzero(read(found)) < 10
+    assert summary["options"]["scratches"] is False
+    summary = client.predict(handle_file(tmp_path / "scan.png"), scratches=True, api_name="/repair")[2]
+    assert summary["options"]["scratches"] is True
     with pytest.raises(AppError, match="sensitivity must be"):
         client.predict(handle_file(tmp_path / "scan.png"), 7, api_name="/repair")
 
@@ -82,6 +127,7 @@ def test_repair_returns_the_picture_and_the_mask_found(client, tmp_path):
         ({"options": [1]}, "must be an object"),
         ({"format": "../exe"}, "no format"),
         ({"grow": -1}, "grows by a whole number"),
+        ({"wrap": "z"}, "wrap"),
         ({"mask": None}, "No mask"),
     ],
 )

@@ -12,6 +12,8 @@ from skimage import data
 from inpaint.cli import main
 from tests.web.visitor import SLOW_OPTIONS, noise, read
 
+RUN = "Compare the methods"
+
 
 def tick_only(user, *methods):
     for box in user.find(".chips input").all():
@@ -29,15 +31,15 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
     user.open(tmp_path / "my cat.png")
     ticked = {box.get_attribute("value") for box in user.find(".chips input:checked").all()}
     assert ticked == {"auto", "biharmonic", "qtnn", "dwqtnn", "tucker", "tnnr"}
-    assert "no mask" in user.run()
-    user.generate_mask()
+    assert "mask is empty" in user.run(RUN)
+    user.run("Generate mask")
     user.brush((10, 10), (30, 10))
     tick_only(user)
-    assert "at least one method" in user.run()
+    assert "at least one method" in user.run(RUN)
     tick_only(user, "qtnn", "tucker", "biharmonic")
-    user.find("summary:has-text('Options')").click()
+    user.unfold("Options")
     user.set_options("qtnn", rank="3")
-    assert user.run() == "done"
+    assert user.run(RUN) == ""
 
     expect(user.find(".results img")).to_have_count(5)
     expect(user.find(".crops img")).to_have_count(5)
@@ -72,21 +74,40 @@ def test_each_method_shows_as_it_ends_and_a_lost_one_does_not_stop_the_rest(user
     noise(tmp_path / "picture.png", 300, 300)
     user.go_to("Compare")
     user.open(tmp_path / "picture.png")
-    user.generate_mask()
+    user.run("Generate mask")
     tick_only(user, "qtnn", "biharmonic")
-    user.find("summary:has-text('Options')").click()
+    user.unfold("Options")
     user.set_options("qtnn", **SLOW_OPTIONS)
-    user.start()
+    user.press(RUN)
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
     expect(user.find("tr:has-text('qtnn')")).to_contain_text("Not finished yet")
     user.button("Cancel").click()
     assert user.outcome() == "Cancelled."
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
 
-    user.start()
-    expect(user.find(".viewer .text")).to_have_text("Running qtnn…")
+    user.press(RUN)
+    expect(user.find(".status .doing")).to_have_text("Running qtnn…")
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
     max(server.workers(), key=lambda worker: worker.cpu_percent(0.3)).kill()
-    assert user.outcome() == "done"
+    assert user.outcome() == ""
     expect(user.find("tr:has-text('qtnn')")).to_contain_text("worker process died")
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
+
+
+def test_several_pictures_get_one_table(user, tmp_path):
+    (tmp_path / "more").mkdir()
+    files = [tmp_path / "a.png", tmp_path / "more" / "a.png", tmp_path / "&lt;b&gt;.png"]
+    for seed, file in enumerate(files):
+        noise(file, 30 + 5 * seed, 40, seed)
+    user.go_to("Compare")
+    user.open(files[0])
+    user.send(*files[1:], button="Add more pictures")
+    expect(user.find("[data-uploads=others]")).to_contain_text("&lt;b&gt;.png")
+    user.run("Generate mask")
+    tick_only(user, "smooth", "biharmonic")
+    assert user.run(RUN) == ""
+    expect(user.find("[data-part=report]")).to_contain_text("&lt;b&gt;.png")
+    with user.download(user.find("a:has-text('CSV')")).open(encoding="utf-8-sig") as table:
+        rows = list(csv.DictReader(table))
+    assert len(rows) == 6 and all(float(row["psnr"]) > 0 for row in rows)
+    assert {row["picture"] for row in rows} == {"a.png", "a-2.png", "&lt;b&gt;.png"}

@@ -1,148 +1,211 @@
-"""The Retouch tab, in Chromium."""
+"""The Retouch tab, in Chromium: filling, its history, and what outlives a fault."""
 
 import httpx
 import numpy as np
-import pillow_heif
-import tifffile
-from PIL import Image
+import psutil
 from playwright.sync_api import expect
-from skimage import data
-from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
+import inpaint
 from benchmarks.serving import wait_until
-from inpaint.files import read_picture
 from inpaint.methods.registry import METHODS
-from tests.web.visitor import SLOW_OPTIONS, assert_is_stroke, changed, noise, read
+from inpaint.runtime.notice import COMPILING
+from tests.web.visitor import GREY, RED, SLOW_OPTIONS, assert_is_stroke, blotted, changed, noise, read
+
+A, B, C = (60, 40), (100, 60), (140, 80)
 
 
-def start_slow_fill(user, folder):
-    noise(folder / "slow.png", 300, 300)
-    user.open(folder / "slow.png")
-    user.generate_mask()
+def reds(user):
+    """Which of the three blots are on the screen."""
+    colours = user.sees(A, B, C).tolist()
+    assert all(colour in (RED, GREY) for colour in colours), colours
+    return [colour == RED for colour in colours]
+
+
+def dab(user, place):
+    user.brush(place, place, radius=6)
+
+
+def start_slow_fill(user):
     user.choose("qtnn", **SLOW_OPTIONS)
-    user.start()
-    expect(user.find(".viewer .text")).to_have_text("Filling…")
+    user.brush((20, 100), (180, 100))
+    user.page.wait_for_function("document.querySelector('#retouch progress').value > 0")
 
 
-def wait_for_idle_workers(server):
-    def idle():
-        return server.health()["ready"] == 2 and all(
-            worker.cpu_percent(0.1) < 15 for worker in server.workers()
-        )
+def busiest(server):
+    return max(server.workers(), key=lambda worker: worker.cpu_percent(0.2))
 
-    wait_until(lambda: server.health()["jobs"] == 0)
-    wait_until(idle)
+
+def test_strokes_are_filled_in_place_and_can_be_undone_and_compared(anyone, tmp_path):
+    user = anyone
+    blotted(tmp_path / "picture.png", A, B, C)
+    user.open(tmp_path / "picture.png")
+    stage, window = user.stage.bounding_box(), user.page.viewport_size
+    assert stage["width"] > 0.95 * window["width"] and stage["height"] > 0.65 * window["height"]
+    assert user.page.evaluate("document.documentElement.scrollWidth") <= window["width"]
+    user.press("Zoom in")
+    corner, scale = user.placement()
+    for place in (A, B):
+        dab(user, place)
+        assert "Filled" in user.outcome()
+    assert reds(user) == [False, False, True]
+    assert np.array_equal(user.placement()[0], corner) and user.placement()[1] == scale
+
+    user.press("Undo")
+    assert reds(user) == [False, True, True]
+    user.press("Undo")
+    assert reds(user) == [True, True, True]
+    expect(user.button("Undo")).to_be_disabled()
+    user.press("Redo")
+    dab(user, C)
+    user.outcome()
+    assert reds(user) == [False, True, False]
+    expect(user.button("Redo")).to_be_disabled()
+
+    eye = user.button("Hold for the original").bounding_box()
+    user.put_down((eye["x"] + 9, eye["y"] + 9))
+    assert reds(user) == [True, True, True]
+    user.lift()
+    assert reds(user) == [False, True, False]
+
+    user.press("Split view")
+    user.drag((100, 60), (85, 60), (75, 60))
+    assert reds(user) == [True, True, False]
+    user.drag((75, 60), (60, 60), (45, 60))
+    assert reds(user) == [False, True, False]
+    assert read(user.result())[[40, 60, 80], [60, 100, 140]].tolist() == [GREY, RED, GREY]
+
+
+def test_the_keyboard_collects_fills_undoes_and_shows_the_original(user, tmp_path):
+    blotted(tmp_path / "picture.png", A, B, C)
+    user.open(tmp_path / "picture.png")
+    user.keys("c")
+    for place in (A, B, C):
+        dab(user, place)
+    user.keys("Control+z")
+    assert user.calls("retouch") == 0
+    user.keys("Enter")
+    user.outcome()
+    assert reds(user) == [False, False, True] and user.calls("retouch") == 1
+    user.page.keyboard.down("o")
+    assert reds(user) == [True, True, True]
+    user.page.keyboard.up("o")
+
+    user.keys("Control+z")  # collected strokes come back with the picture before them
+    assert user.saved_mask()[[40, 60, 80], [60, 100, 140]].tolist() == [True, True, False]
+    user.keys("Control+Shift+z")
+    assert reds(user) == [False, False, True]
+
+    user.keys("s")
+    user.find(".handle").press("ArrowLeft")
+    assert reds(user) == [True, False, True]
+    user.keys("s", "+", "+")
+    corner, scale = user.placement()
+    user.stage.press("ArrowRight")
+    user.page.keyboard.down(" ")
+    user.drag(B, np.add(B, (0, 3)))
+    user.page.keyboard.up(" ")
+    assert np.allclose(user.placement()[0], corner + np.array([-80, 3 * scale]), atol=1)
+    user.keys("1")
+    assert user.placement()[1] == 1 and user.calls("retouch") == 1
+
+
+def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_through(anyone, tmp_path):
+    user, original = anyone, noise(tmp_path / "picture.png", 60, 100)
+    user.open(tmp_path / "picture.png")
+    user.choose("texture")
+    user.brush((50, 30), (55, 30), radius=9)
+    first = read(user.result())
+    user.run("Another fill")
+    second, hole = read(user.result()), changed(original, first)
+    assert changed(first, second).any()
+    assert np.array_equal(second, inpaint.fill(original, hole, "texture", seed=1).image)
+    expect(user.find(".count")).to_have_text("Fill 2/2")
+
+    user.choose("biharmonic")
+    user.keys(".")
+    assert "with biharmonic" in user.outcome()
+    assert "only one fill" in user.run("Another fill")
+    user.press("Previous fill")
+    user.keys(",")
+    assert np.array_equal(read(user.result()), first)
+    user.press("Undo")
+    expect(user.button("Undo")).to_be_disabled()
+
+
+def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a_reload(
+    user, server, tmp_path
+):
+    picture = noise(tmp_path / "picture.png")
+    user.open(tmp_path / "picture.png")
+    user.choose("biharmonic")
+    first = user.brush((20, 20), (50, 20))
+    user.outcome()
+    start_slow_fill(user)
+    user.choose("biharmonic")
+    queued = [user.brush((x, 50), (x, 70)) for x in (100, 150)]
+    assert user.calls("retouch") == 2
+    busiest(server).kill()
+    assert "worker process died" in user.outcome()
+
+    result = read(user.result())
+    filled = changed(picture, result)
+    assert_is_stroke(filled[:35], (20, 20), (50, 20), first)
+    assert_is_stroke(filled[35:, :125], (100, 15), (100, 35), queued[0])
+    assert_is_stroke(filled[35:, 125:], (25, 15), (25, 35), queued[1])
+    shown = user.sees((30, 20), (150, 60))
+    assert shown.tolist() == result[[20, 60], [30, 150]].tolist()
+
+    user.page.reload()
+    expect(user.find(".name")).to_contain_text("picture.png")
+    assert np.array_equal(user.sees((30, 20), (150, 60)), shown)
+    assert_is_stroke(user.saved_mask(), (20, 100), (180, 100), first)  # the lost fill's stroke is still there
+    user.press("Undo")
+    assert np.array_equal(changed(picture, read(user.result()))[:, :125], filled[:, :125])
+    assert user.sees((150, 60)).tolist() == [picture[60, 150].tolist()]
+
+
+def test_cancel_undo_another_picture_and_a_closed_tab_each_end_a_fill(user, server, tmp_path):
+    noise(tmp_path / "picture.png")
+    noise(tmp_path / "next.png")
+    user.open(tmp_path / "picture.png")
+    endings = (
+        lambda: user.press("Cancel"),
+        lambda: user.keys("Control+z"),
+        lambda: user.open(tmp_path / "next.png"),
+    )
+    for end in endings:
+        start_slow_fill(user)
+        end()
+        user.outcome()
+        wait_until(lambda: server.health()["jobs"] == 0, 10)
+        expect(user.button("Undo")).to_be_disabled()
+    start_slow_fill(user)
+    worker = busiest(server)
+    user.page.close()
+    wait_until(lambda: not worker.is_running() or worker.status() != psutil.STATUS_RUNNING, 10)
+    wait_until(lambda: server.health()["jobs"] == 0, 10)
 
 
 def test_what_is_missing_or_wrong_is_said_in_words(user, tmp_path):
-    assert "no picture" in user.run()
     (tmp_path / "notes.png").write_text("not a picture")
     user.send(tmp_path / "notes.png")
     expect(user.find(".note.problem")).to_contain_text("notes.png")
-    user.find("[data-name=coffee]").click()
-    expect(user.find(".editor .name")).to_contain_text("600×400")
-    assert "no mask" in user.run()
-    user.button("Eraser").click()
-    user.brush((50, 50), (90, 50))
-    assert "mask is empty" in user.run()
+    user.press(user.find(".invitation [data-name=coffee]"))
+    expect(user.find(".name")).to_contain_text("600×400")
+    expect(user.button("Fill")).to_be_disabled()
     user.choose("auto", tile="5")
-    assert "tile must be a whole number from 64" in user.run()
-    assert user.find("select[data-choice] option").all_inner_texts() == list(METHODS)
-
-
-def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
-    clean = data.chelsea()[60:160, 120:270]
-    Image.fromarray(clean).save(tmp_path / "clean.png")
-    user.open(tmp_path / "clean.png")
-    user.generate_mask()
-    user.choose("qtnn", rank="4")
-    result = read(user.fill())
-    expect(user.find(".viewer")).to_contain_text("with qtnn at rank 4")
-    expect(user.find(".viewer")).to_contain_text("The mask simulates damage")
-    expect(user.find(".scores")).to_contain_text(f"{peak_signal_noise_ratio(clean, result):.2f} dB")
-    expect(user.find(".scores")).to_contain_text(
-        f"{structural_similarity(clean, result, channel_axis=2):.4f}"
-    )
-    assert user.find(".trio figcaption").all_inner_texts() == ["Original", "Masked", "Result"]
-
-    damaged = clean.copy()
-    damaged[49:52, 40:100] = 255
-    Image.fromarray(damaged).save(tmp_path / "damaged.png")
-    user.open(tmp_path / "damaged.png")
-    user.choose("auto")
-    user.brush((40, 50), (100, 50))
-    assert user.run() == "done"
-    expect(user.find(".viewer")).to_contain_text("there is no true picture")
-    expect(user.find(".scores")).to_be_hidden()
-
-    user.unfold("clean reference")
-    user.find(".block:has(> label:has-text('undamaged')) input[type=file]").set_input_files(
-        tmp_path / "clean.png"
-    )
-    expect(user.find(".file-preview")).to_be_visible()
-    result = read(user.fill())
-    expect(user.find(".viewer")).to_contain_text("Recovery of your clean reference")
-    expect(user.find(".scores")).to_contain_text(f"{peak_signal_noise_ratio(clean, result):.2f} dB")
-    user.open(tmp_path / "clean.png")
-    expect(user.find(".file-preview")).to_be_hidden()
-
-
-def test_another_fill_keep_editing_and_undo_of_a_whole_step(user, tmp_path):
-    original = noise(tmp_path / "picture.png")
-    user.open(tmp_path / "picture.png")
-    user.choose("texture")
-    radius = user.brush((50, 60), (55, 60), size=90)
-    first, another = read(user.fill()), read(user.fill("Try another fill"))
-    assert changed(first, another).any()
-    assert_is_stroke(changed(original, another), (50, 60), (55, 60), radius)
-
-    stage = user.find(".viewer .stage")
-    stage.click(position={"x": stage.bounding_box()["width"] / 4, "y": 100})
-    expect(user.find("[role=slider].handle")).to_have_attribute("aria-valuenow", "25")
-
-    user.button("Keep editing").click()
-    assert "no mask" in user.run()
-    second_radius = user.brush((150, 30), (150, 90))
-    second = user.fill()
-    assert second.name == "picture-filled.png"
-    assert_is_stroke(changed(another, read(second)), (150, 30), (150, 90), second_radius)
-
-    user.button("Undo last step").click()
-    assert np.array_equal(read(user.fill()), first)
-
-
-def test_a_heic_and_a_16_bit_tiff_come_back_at_their_own_depth(user, tmp_path):
-    deep = np.random.default_rng(0).integers(0, 65536, (120, 200, 3), dtype=np.uint16)
-    tifffile.imwrite(tmp_path / "scan.tif", deep, photometric="rgb")
-    pillow_heif.from_pillow(Image.fromarray(noise(tmp_path / "noise.png"))).save(tmp_path / "phone.heic")
-    for file, depth in ((tmp_path / "scan.tif", np.uint16), (tmp_path / "phone.heic", np.uint8)):
-        user.open(file)
-        radius = user.brush((30, 20), (90, 50), size=16)
-        result = read_picture(user.fill()).pixels
-        assert result.dtype == depth
-        assert_is_stroke(changed(read_picture(file).pixels, result), (30, 20), (90, 50), radius)
-
-
-def test_progress_and_a_preview_show_and_cancel_frees_the_worker(user, server, tmp_path):
-    start_slow_fill(user, tmp_path)
-    user.page.wait_for_function("document.querySelector('#retouch progress').value > 0")
-    expect(user.find(".after img[src^='data:image/jpeg']")).to_be_visible()
-    user.button("Cancel").click()
-    assert user.outcome() == "Cancelled."
-    wait_for_idle_workers(server)
+    user.brush((50, 50), (90, 50))
+    assert "tile must be a whole number from 64" in user.outcome()
+    user.choose("auto", tile="")
     user.choose("biharmonic")
-    assert user.run() == "done"
-
-
-def test_another_picture_or_a_closed_tab_cancels_the_job(user, server, tmp_path):
-    start_slow_fill(user, tmp_path)
-    noise(tmp_path / "next.png")
-    user.open(tmp_path / "next.png")
-    expect(user.find(".viewer")).to_have_attribute("data-state", "idle")
-    wait_until(lambda: user.page.title() and server.health()["jobs"] == 0)
-    start_slow_fill(user, tmp_path)
-    user.page.close()
-    wait_for_idle_workers(server)
+    user.press("Do not copy from here")
+    user.brush((300, 300), (320, 300))
+    assert "cannot avoid the blue marks" in user.run("Fill")
+    user.press("Eraser")
+    user.brush((300, 300), (320, 300), radius=9)
+    user.brush((50, 50), (90, 50), radius=9)
+    assert "mask is empty" in user.run("Fill")
+    assert user.find("select[data-choice] option").all_text_contents() == list(METHODS)
 
 
 def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_path):
@@ -151,11 +214,9 @@ def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_pat
         (tmp_path / str(seed)).mkdir()
         pictures.append(noise(tmp_path / str(seed) / "photo.png", seed=seed))
         user.open(tmp_path / str(seed) / "photo.png")
-        radii.append(user.brush((30 + 100 * seed, 30), (60 + 100 * seed, 90)))
-    for user in users:
-        user.start()
     for seed, user in enumerate(users):
-        assert user.outcome() == "done"
+        radii.append(user.brush((30 + 100 * seed, 30), (60 + 100 * seed, 90)))
+    for seed, user in enumerate(users):
         stroke = changed(pictures[seed], read(user.result()))
         assert_is_stroke(stroke, (30 + 100 * seed, 30), (60 + 100 * seed, 90), radii[seed])
 
@@ -163,3 +224,29 @@ def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_pat
     assert first and second and not first & second
     folder = first.pop().rpartition("/")[0]
     assert httpx.get(folder).status_code == httpx.get(folder.rpartition("/")[0]).status_code == 403
+
+
+def test_a_network_is_downloaded_only_when_asked_and_then_fills(user, client, hub, tmp_path):
+    blotted(tmp_path / "picture.png", A, B, C)
+    user.open(tmp_path / "picture.png")
+    user.choose("migan")
+    dab(user, A)
+    assert "MI-GAN needs its weights" in user.outcome() and not hub.requests
+    user.unfold("Method")
+    assert "MI-GAN" in user.run("Download MI-GAN (28 MB)")
+    expect(user.find(".note.problem")).to_be_visible()
+
+    user.find("select[data-choice]").select_option("lama")
+    assert user.run("Download LaMa (0 MB)") == "lama is ready."
+    expect(user.find("[data-weights=lama]")).to_be_hidden()
+    assert "with lama" in user.run("Fill")
+    assert np.abs(user.sees(A) - GREY).max() < 20
+
+
+def test_the_page_says_so_while_kernels_compile(user, server):
+    assert server.health()["compiling"] is False
+    user.page.route("**/health", lambda route: route.fulfill(json={"ready": 0, "compiling": True}))
+    user.page.reload()
+    expect(user.page.get_by_text(COMPILING)).to_be_visible()
+    user.page.unroute("**/health")
+    expect(user.page.get_by_text(COMPILING)).to_be_hidden()

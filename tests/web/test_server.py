@@ -2,6 +2,9 @@
 
 import socket
 import sys
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import httpx
@@ -22,15 +25,17 @@ LOGIN = ("guest", "pass:word")
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    environment = {
+def demo(tmp_path_factory, hub):
+    environment = hub.environment | {
+        "INPAINT_MODELS": str(tmp_path_factory.mktemp("models")),
+        "INPAINT_PROXY_HOSTS": "photos.test",
         "TMPDIR": str(tmp_path_factory.mktemp("demo")),
         "INPAINT_PATH_PREFIX": "/demo",
         "INPAINT_WORKERS": "1",
         "INPAINT_QUEUE_LENGTH": "0",
         "INPAINT_MAX_MEGAPIXELS": "0.3",
         "INPAINT_MAX_UPLOAD_MB": "1",
-        "INPAINT_TIME_LIMIT": "12",  # The long job must outlast a second upload on a busy machine.
+        "INPAINT_TIME_LIMIT": "8",  # The long job must outlast a second upload on a busy machine.
         "INPAINT_LOGIN": ":".join(LOGIN),
     }
     with serving(command=APP, environment=environment) as server:
@@ -65,6 +70,7 @@ def test_only_health_needs_no_login_with_the_prefix_or_stripped_of_it(demo):
     for base in (demo.address, demo.address.removesuffix("demo/")):
         assert httpx.get(f"{base}health").json()["status"] == "ok"
         assert httpx.get(f"{base}config").status_code == 401
+        assert httpx.post(f"{base}page/example", json={"name": "coffee"}).status_code == 401
         assert httpx.post(f"{base}gradio_api/upload", files={"files": b"x"}).status_code == 401
     assert (
         httpx.post(f"{demo.address}login", data={"username": "guest", "password": "pass"}).status_code == 400
@@ -82,10 +88,50 @@ def test_the_page_works_behind_its_prefix_and_login(demo, visit, tmp_path):
     picture = noise(tmp_path / "picture.png")
     user.open(tmp_path / "picture.png")
     user.choose("biharmonic")
-    radius = user.brush((30, 20), (90, 50), size=10)
-    assert_is_stroke(changed(picture, read(user.fill())), (30, 20), (90, 50), radius)
+    radius = user.brush((30, 20), (90, 50))
+    assert_is_stroke(changed(picture, read(user.result())), (30, 20), (90, 50), radius)
     outside = {url for url in user.requests if url.startswith("http") and "/demo" not in url}
     assert {url.rpartition("/")[2] for url in outside} <= {"manifest.json"}
+    user.choose("lama")
+    user.unfold("Method")
+    expect(user.find("[data-weights=lama]")).to_have_text("This server does not have the weights of LaMa.")
+
+
+def test_a_public_server_and_the_endpoints_fetch_no_weights(web, client, hub, tmp_path):
+    asked = len(hub.requests)
+    refusal = web.post("page/networks/lama")
+    assert refusal.status_code == 400 and "inpaint models download" in refusal.text
+    with pytest.raises(AppError, match="MI-GAN needs its weights"):
+        client.predict(*picture_and_mask(tmp_path, 32), "migan", api_name="/fill")
+    assert len(hub.requests) == asked
+
+
+def test_another_website_in_the_users_browser_can_upload_nothing_and_run_nothing(server, profiles, tmp_path):
+    """The other website is a folder of ours, served from a second loopback address."""
+    post = """async (server) => {
+        const form = new FormData();
+        form.append("files", new Blob(["picture"]), "a.png");
+        const job = new Blob([JSON.stringify({data: [], fn_index: 0, name: "coffee"})]);
+        await fetch(`${server}gradio_api/upload`, {method: "POST", mode: "no-cors", body: form});
+        for (const route of ["gradio_api/queue/join", "page/example"]) {
+            await fetch(server + route, {method: "POST", mode: "no-cors", body: job});
+        }
+    }"""
+    with HTTPServer(("127.0.0.2", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as website:
+        threading.Thread(target=website.serve_forever, args=(0.01,), daemon=True).start()
+        with profiles["desktop"].new_page() as page:
+            answers = []
+            page.on(
+                "response", lambda answer: answer.request.method == "POST" and answers.append(answer.status)
+            )
+            page.goto(f"http://127.0.0.2:{website.server_port}/")
+            page.evaluate(post, server.address)
+            wait_until(lambda: page.title() and len(answers) == 3)
+            assert answers == [403] * 3
+            page.goto(f"{server.address}health")
+            page.evaluate(post, server.address)
+            assert answers[3] == 200
+        website.shutdown()
 
 
 def test_inputs_past_a_limit_are_refused(guest, web, tmp_path):
@@ -103,7 +149,7 @@ def test_a_full_queue_refuses_and_a_long_job_is_stopped(demo, guest, tmp_path):
     wait_until(lambda: demo.health()["jobs"] == 1)
     with pytest.raises(AppError, match="queue is full"):
         guest.predict(*files, api_name="/fill")
-    with pytest.raises(AppError, match="time limit of 12 seconds"):
+    with pytest.raises(AppError, match="time limit of 8 seconds"):
         slow.result()
     assert guest.predict(*files, "biharmonic", api_name="/fill")[1]["filled"] == 500
 
@@ -113,7 +159,7 @@ def test_no_other_file_is_handed_out_or_read(demo, web, tmp_path):
     uploaded = Path(web.post("gradio_api/upload", files={"files": ("a.png", b"mine")}).json()[0])
     assert web.get(f"gradio_api/file={uploaded}").content == b"mine"
     climbing = f"{uploaded.parent}{'/%2e%2e' * len(uploaded.parts)}{tmp_path / 'private.png'}"
-    for named in (tmp_path / "private.png", climbing, APP[1], "app.py", f"{demo.address}health"):
+    for named in (tmp_path / "private.png", climbing, APP[1], "app.py"):
         assert web.get(f"gradio_api/file={named}").status_code == 403
         file = {"path": str(named), "meta": {"_type": "gradio.FileData"}}
         assert web.post("gradio_api/call/repair", json={"data": [file, 0.5, "png"]}).status_code == 403
@@ -143,7 +189,7 @@ def test_files_expire_and_sigterm_leaves_no_process_and_no_file(visit, tmp_path)
         assert list(temporary.glob("inpaint-*/*"))
         wait_until(lambda: not list(temporary.glob("inpaint-*/*")))
         user.brush((30, 20), (90, 50))
-        assert "no longer has this picture" in user.run()
+        assert "no longer has this picture" in user.outcome()
 
         client = Client(server.address, verbose=False, analytics_enabled=False, download_files=False)
         client.submit(*picture_and_mask(tmp_path, 500), "qtnn", SLOW_OPTIONS, api_name="/fill")

@@ -5,7 +5,7 @@ import yaml
 
 from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS
-from inpaint.web.settings import Settings, read_settings
+from inpaint.web.server.settings import Settings, read_settings
 
 
 def test_the_defaults_are_local_and_share_the_commands_pixel_limit():
@@ -28,6 +28,7 @@ def test_a_flag_wins_over_a_variable():
         ("INPAINT_TIME_LIMIT", "nan"),
         ("INPAINT_MAX_MEGAPIXELS", "inf"),
         ("INPAINT_LOGIN", "nobody"),
+        ("INPAINT_PROXY_HOSTS", "https://photos.example.org/"),
         ("INPAINT_PATH_PREFIX", "/a b"),
     ],
 )

@@ -7,8 +7,8 @@ from unittest.mock import MagicMock
 
 import pytest
 
-from inpaint.web.store import Store
-from inpaint.web.window import show_window
+from inpaint.web.server.store import Store
+from inpaint.web.server.window import show_window
 
 ADDRESS = "http://127.0.0.1:1/"
 

@@ -1,5 +1,6 @@
 """What a person does on the page, and the pictures that they bring."""
 
+import io
 import tempfile
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -8,7 +9,17 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from benchmarks.browser import placement
+
 PATIENCE_MS = 60_000
+DESKTOP = {"viewport": {"width": 1360, "height": 900}}
+PHONE = {
+    "viewport": {"width": 390, "height": 800},
+    "has_touch": True,
+    "is_mobile": True,
+    "device_scale_factor": 2,
+}
+GREY, RED = [128, 128, 128], [255, 0, 0]
 SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 """With these, qtnn takes minutes on a few hundred pixels a side."""
 
@@ -16,6 +27,15 @@ SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 def noise(path, height=120, width=200, seed=0):
     """No fill can guess noise, so the pixels that change are the mask."""
     pixels = np.random.default_rng(seed).integers(0, 256, (height, width, 3), dtype=np.uint8)
+    Image.fromarray(pixels).save(path)
+    return pixels
+
+
+def blotted(path, *centres):
+    """A grey picture with a small red square at each centre, which any fill removes."""
+    pixels = np.full((120, 200, 3), GREY, np.uint8)
+    for x, y in centres:
+        pixels[y - 2 : y + 3, x - 2 : x + 3] = RED
     Image.fromarray(pixels).save(path)
     return pixels
 
@@ -48,14 +68,16 @@ def assert_is_stroke(mask, start, end, radius, slack=1.0):
 
 
 class Visitor:
-    def __init__(self, context, address, folder):
+    def __init__(self, context, address, folder, touching):
         self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.folder, self.tab = folder, "retouch"
-        self.foreign_requests, self.script_errors, self.requests = [], [], []
+        self.foreign_requests, self.script_errors, self.requests, self.questions = [], [], [], []
         self._host = urlsplit(address).netloc
+        self._screen = context.new_cdp_session(self.page) if touching else None
         self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.questions.append(dialog.message), dialog.accept()))
         self.page.goto(address)
 
     def _note_request(self, request):
@@ -63,52 +85,51 @@ class Visitor:
         if urlsplit(request.url).netloc not in ("", self._host):
             self.foreign_requests.append(request.url)
 
+    def calls(self, route):
+        return sum(url.endswith(f"/{route}") for url in self.requests)
+
+    # Controls
+
     def find(self, selector):
         return self.page.locator(f"#{self.tab} {selector}")
 
     def button(self, name):
         return self.page.locator(f"#{self.tab}").get_by_role("button", name=name, exact=True)
 
+    def press(self, control):
+        control = self.button(control) if isinstance(control, str) else control
+        control.tap() if self._screen else control.click()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
     def unfold(self, title):
-        section = self.find("button.label-wrap").filter(has_text=title)
-        if "open" not in section.get_attribute("class").split():
-            section.click()
+        summary = self.find(f"summary:text-matches('^{title}')")
+        if not summary.evaluate("summary => summary.parentElement.open"):
+            self.press(summary)
 
     def go_to(self, title):
-        self.page.get_by_role("tab", name=title).click()
+        self.press(self.page.get_by_role("tab", name=title))
         self.tab = title.lower()
+        expect(self.stage).to_be_visible()
 
-    def send(self, path):
+    def send(self, *paths, button="Open"):
         with self.page.expect_file_chooser() as chooser:
-            self.button("Open").click()
-        chooser.value.set_files(path)
+            self.press(button)
+        chooser.value.set_files(paths)
 
     def open(self, path):
         self.send(path)
-        expect(self.find(".editor .name")).to_contain_text(path.name)
-
-    def load_mask(self, path):
-        self.unfold("Mask:")
-        with self.page.expect_file_chooser() as chooser:
-            self.button("Load mask").click()
-        chooser.value.set_files(path)
-
-    def generate_mask(self):
-        self.unfold("Simulate damage")
-        self.button("Generate mask").click()
-        self.wait_for_mask()
-
-    def wait_for_mask(self):
-        expect(self.button("Clear mask")).to_be_enabled()
-
-    def saved_mask(self):
-        self.unfold("Mask:")
-        return read(self.download(self.button("Save mask"))) > 0
+        expect(self.find(".name")).to_contain_text(path.name)
+        self.outcome()
 
     def choose(self, method, **options):
-        self.unfold("Method and options")
+        self.unfold("Method" if self.tab == "retouch" else "Options")
         self.find("select[data-choice]").select_option(method)
         self.set_options(method, **options)
+        if self.tab == "retouch":
+            self.press(self.find("summary:text-is('Method')"))
 
     def set_options(self, method, **options):
         for name, value in options.items():
@@ -118,54 +139,87 @@ class Visitor:
             else:
                 control.fill(value)
 
+    # The stage
+
+    @property
+    def stage(self):
+        return self.find(".stage.drawable")
+
     def placement(self):
-        """Where the browser shows the picture: its corner, and the screen's pixels for each of its own."""
-        self.find(".editor .stage").evaluate(
-            "stage => stage.scrollIntoView({block: 'center', behavior: 'instant'})"
-        )
-        box = self.find(".editor .stage img").bounding_box()
-        width = int(self.find(".editor .name").inner_text().rpartition(" ")[2].partition("×")[0])
-        return np.array([box["x"], box["y"]]), box["width"] / width
+        return placement(self.stage)
 
     def on_screen(self, *points):
         corner, scale = self.placement()
         return [(corner + scale * np.array(point)).tolist() for point in points]
 
-    def brush(self, start, end, size=32):
-        """Drag the mouse between two of the picture's points. Return the brush's radius in its pixels."""
-        self.find("[aria-label='Brush size']").fill(str(size))
-        first, last = self.on_screen(start, end)
-        self.page.mouse.move(*first)
-        self.page.mouse.down()
-        self.page.mouse.move(*last, steps=4)
-        self.page.mouse.up()
-        return size / 2 / self.placement()[1]
+    def touch(self, kind, *fingers):
+        points = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(fingers)]
+        self._screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
 
-    def start(self, button=None):
-        viewer = self.find(".viewer")
-        last = viewer.get_attribute("data-run")
-        (self.button(button) if button else self.find(f"#{self.tab}-run")).click()
-        expect(viewer).not_to_have_attribute("data-run", last)
+    def put_down(self, place):
+        if self._screen:
+            return self.touch("Start", place)
+        self.page.mouse.move(*place)
+        return self.page.mouse.down()
+
+    def lift(self):
+        self.touch("End") if self._screen else self.page.mouse.up()
+
+    def drag(self, *points):
+        """Through points of the picture, with the mouse or a finger."""
+        first, *later = self.on_screen(*points)
+        self.put_down(first)
+        for place in later:
+            self.touch("Move", place) if self._screen else self.page.mouse.move(*place)
+        self.lift()
+
+    def brush(self, start, end, radius=4):
+        """Return the brush's true radius, in the picture's pixels."""
+        scale = self.placement()[1]
+        self.find("[aria-label='Brush size']").fill(str(size := round(2 * radius * scale)))
+        self.drag(start, np.add(start, end) / 2, end)
+        return size / 2 / scale
+
+    def sees(self, *points, stage=None):
+        """The colours on the screen at the centres of some of the picture's pixels."""
+        corner, scale = placement(stage or self.stage)
+        places = corner + scale * (np.array(points) + 0.5)
+        low, size = np.floor(places.min(axis=0)), np.ceil(np.ptp(places, axis=0)) + 2
+        self.page.evaluate("new Promise(requestAnimationFrame)")
+        clip = dict(zip(("x", "y", "width", "height"), [*low, *size], strict=True))
+        shot = read(io.BytesIO(self.page.screenshot(clip=clip)))
+        columns, rows = ((places - low) * shot.shape[1] / size[0]).astype(int).T
+        return shot[rows, columns, :3].astype(int)
+
+    # Results
 
     def outcome(self):
-        """Wait for the run to end. Return "done", or the message that it ended with."""
-        expect(self.find(".viewer")).not_to_have_attribute("data-state", "running")
-        return self.find(".viewer .text").inner_text() or self.find(".viewer").get_attribute("data-state")
+        """Wait for all that runs to end, and return what the page then says."""
+        expect(self.find(".status")).to_have_attribute("aria-busy", "false")
+        return self.find(".status .note").text_content()
 
-    def run(self, button=None):
-        self.start(button)
+    def run(self, button):
+        self.press(button)
         return self.outcome()
 
     def download(self, control):
         with self.page.expect_download() as started:
-            control.click()
+            self.press(control)
         path = Path(tempfile.mkdtemp(dir=self.folder)) / started.value.suggested_filename
         started.value.save_as(path)
         return path
 
-    def result(self):
-        return self.download(self.find("a").get_by_text("Download", exact=True))
+    def result(self, kind="lossless"):
+        self.unfold("Download")
+        return self.download(self.find(".offers button").filter(has_text=kind))
 
-    def fill(self, button=None):
-        assert self.run(button) == "done"
-        return self.result()
+    def saved_mask(self):
+        self.outcome()
+        self.unfold("Mask")
+        return read(self.download("Save mask")) > 0
+
+    def load_mask(self, path):
+        self.unfold("Mask")
+        with self.page.expect_response("**/load-mask"):
+            self.send(path, button="Load mask")
+        return self.outcome()

@@ -10,6 +10,7 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.pipeline.result import Progress
+from inpaint.runtime import notice
 from inpaint.runtime.threads import thread_count
 
 
@@ -45,6 +46,20 @@ def exit_politely(progress):
     sys.exit(3)
 
 
+def warm():
+    os.environ["WARMED"] = str(os.getpid())
+
+
+def warmed(progress):
+    return int(os.environ["WARMED"])
+
+
+def compile_and_go_on(progress):
+    notice.announce(True)
+    notice.announce(False)
+    step_for_ever(progress)
+
+
 def refuse(progress):
     raise InputError("The mask is wrong.")
 
@@ -58,7 +73,3 @@ def threads(progress):
     from threadpoolctl import threadpool_info
 
     return thread_count(), {library["num_threads"] for library in threadpool_info()}
-
-
-def modules(progress):
-    return set(sys.modules)

@@ -74,6 +74,22 @@ def test_only_our_errors_come_out(pool):
         pool.submit(lambda progress: None).result()
 
 
+def test_the_pool_knows_while_a_worker_compiles(pool):
+    task = pool.submit(tasks.compile_and_go_on)
+    wait_until(lambda: pool.compiling)
+    task.cancel()
+    assert pool.submit(tasks.pid).result() and not pool.compiling
+
+
+def test_a_warm_pool_replaces_and_warms_a_worker_that_dies_while_idle():
+    with Pool(1, warm=tasks.warm) as pool:
+        wait_until(lambda: pool.ready)
+        psutil.Process(worker := pool.submit(tasks.pid).result()).kill()
+        wait_until(lambda: not pool.ready)
+        wait_until(lambda: pool.ready)
+        assert pool.submit(tasks.warmed).result() != worker
+
+
 def test_every_blas_keeps_to_the_workers_threads(pool):
     assert pool.submit(tasks.threads).result() == (1, {1})
 

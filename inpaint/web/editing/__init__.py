@@ -1,0 +1,1 @@
+"""What the page has a worker do. Nothing here imports Gradio, and the server itself decodes no upload."""

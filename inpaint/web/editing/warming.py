@@ -1,0 +1,14 @@
+"""What a new worker does before its first task, so that no stroke or upload waits for it."""
+
+from importlib import import_module
+
+
+def warm_chores() -> None:
+    import_module("inpaint.web.editing.filling")
+
+
+def warm_solver() -> None:
+    from inpaint.pipeline.warming import warm_up
+
+    warm_chores()
+    warm_up()

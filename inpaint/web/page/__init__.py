@@ -1,0 +1,1 @@
+"""What the browser gets, and the private routes that its scripts call."""

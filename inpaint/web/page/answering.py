@@ -1,0 +1,80 @@
+"""How the page's requests are answered: with lines of JSON, which server.js reads.
+
+Lines of progress come first, and then one with the `value` or the `problem`. The browser cancels by hanging
+up, as it also does when its tab is closed or reloaded; that ends the generator, and with it the task.
+"""
+
+import asyncio
+import json
+from collections.abc import AsyncGenerator, Callable
+from contextlib import aclosing
+from pathlib import Path
+from typing import Any, TypeVarTuple
+
+from fastapi.encoders import jsonable_encoder
+from PIL import Image
+from starlette.responses import Response, StreamingResponse
+
+from inpaint.errors import InpaintError
+from inpaint.jobs.running import OnProgress
+from inpaint.runtime.notice import COMPILING
+from inpaint.web.editing.examples import data_address
+from inpaint.web.server.service import Service, awaitable
+from inpaint.workers.pool import Pool
+
+Arguments = TypeVarTuple("Arguments")
+Lines = AsyncGenerator[dict[str, Any], None]
+
+_LINE_SECONDS = 0.2
+
+
+def stream(service: Service, lines: Lines) -> Response:
+    """A path in a line becomes its address."""
+
+    async def encoded() -> AsyncGenerator[str, None]:
+        try:
+            async with aclosing(lines):
+                async for line in lines:
+                    yield (
+                        json.dumps(jsonable_encoder(line, custom_encoder={Path: service.store.address}))
+                        + "\n"
+                    )
+        except InpaintError as error:
+            yield json.dumps({"problem": str(error)}) + "\n"
+
+    return StreamingResponse(
+        encoded(), media_type="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
+    )
+
+
+async def follow(
+    service: Service,
+    pool: Pool,
+    files: list[Path],
+    function: Callable[[*Arguments, OnProgress], Any],
+    *arguments: *Arguments,
+    previews: bool = False,
+) -> Lines:
+    """Have a worker call the function, and tell how that goes."""
+    with service.admit(pool, *files) as admission:
+        task = admission.submit(function, *arguments)
+        ending = awaitable(task)
+        while await goes_on(ending):
+            preview = task.preview() if previews else None
+            yield {
+                "text": None if task.started and not pool.compiling else why_waiting(pool),
+                "fraction": task.fraction,
+                "preview": None if preview is None else data_address(Image.fromarray(preview)),
+            }
+    yield {"value": task.result()}
+
+
+async def goes_on(ending: asyncio.Future[Any]) -> bool:
+    """Wait until it is time for the next line of progress, or for the last line."""
+    return not (await asyncio.wait([ending], timeout=_LINE_SECONDS))[0]
+
+
+def why_waiting(pool: Pool) -> str:
+    if pool.compiling:
+        return COMPILING
+    return "Waiting for a free worker…" if pool.unfinished > pool.workers else "Starting a worker…"
