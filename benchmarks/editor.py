@@ -120,7 +120,7 @@ def main() -> int:
             editor.stroke(8, place, (0, 0))
             if step in (_STEPS // 2, _STEPS):
                 sizes[step] = weigh(server, Path(folder))
-    print_table(["Picture", "Stroke", "Library, s", "Release to screen, s", "Added, s"], rows)
+    print_table(["Picture", "Stroke", "Library, s", "Release to screen, s", "Added to a stroke, s"], rows)
     names = ("Disk", "Memory of the server and its workers", "Memory of the browser")
     print_table(
         [
