@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import llvmlite
 import numba
@@ -97,10 +97,10 @@ class KernelCache(caching.NullCache):
 
 def _describe(argument: Any) -> object:
     """The name of a named tuple's type leaves out its home and the order of its fields."""
-    if isinstance(argument, types.BaseTuple):
-        home = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
-        return home, [_describe(part) for part in argument.types]
-    return str(argument)
+    if not isinstance(argument, types.BaseTuple):
+        return str(argument)
+    home = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
+    return home, [_describe(part) for part in cast(Any, argument)]
 
 
 def _short_digest(*values: object) -> str:
