@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from inpaint.methods.synthesis.plain import fill_plain_parts
 
 _PLAIN_NOISE = 1.0  # levels; a short rim cannot tell more noise than this from faint detail
 _MOSTLY = 0.8  # of a hole that is solid, for a rough estimate to do
-_GRAIN_REACH = 40  # pixels
-_BLURS = range(3, 8)  # pixels; the deeper the hole, the coarser the detail that an estimate lacks
+_GRAIN_REACH = 32  # pixels
+_BLURS = range(4, 9)  # pixels; the deeper the hole, the coarser the detail that an estimate lacks
 
 Estimator = Callable[[Pixels, Hole, Report], Pixels]
 
@@ -26,7 +27,7 @@ class NaturalOptions(Seeded, Options):
     pass
 
 
-def with_grain(method: Method[Options], rough: Estimator) -> Method[NaturalOptions]:
+def with_grain(method: Method[Any], rough: Estimator) -> Method[NaturalOptions]:
     """`rough` is a quicker form of the method, for where grain will cover its finest work."""
     return replace(
         method, options=NaturalOptions, solve=partial(_solve, method, rough), takes=frozenset({"source"})
@@ -54,6 +55,6 @@ def _solve(
             planes = to_planes(rough(to_pixels(planes), rest, report))
         else:
             planes = to_planes(method.solve(to_pixels(planes), rest, options, report).picture)
-        blur = next((blur for blur in _BLURS if not shrunk(solid, blur, blur).any()), _BLURS[-1])
+        blur = next((blur for blur in _BLURS if not shrunk(solid, blur - 1).any()), _BLURS[-1])
         add_grain(planes, solid, barred, random, _GRAIN_REACH, blur)
     return Filled(to_pixels(planes))

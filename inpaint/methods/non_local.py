@@ -7,8 +7,10 @@ import numpy as np
 
 from inpaint.methods import spectral
 from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report, unheard
+from inpaint.methods.local.conjugate import Vectors
 from inpaint.methods.local.groups import LEAST_SIDE, Grouping, GroupPenalty
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
+from inpaint.methods.local.surface import MARGIN
 from inpaint.methods.options import Options
 
 
@@ -25,23 +27,32 @@ class Plan:
 
 
 _PLANS = {
-    "scattered": Plan(
-        start=spectral.Plan((Windowing(32, 11, 0.6, power=2.5),), 60, 3, rounds=7, steps=3),
-        grouping=Grouping(stride=5, radius=20, count=36, fade=0.8),
-        windowing=Windowing(32, 11, 0.6, weight=3),
-        first_noise=8,
-        last_noise=3,
-        rounds=8,
+    "fine": Plan(
+        start=spectral.Plan((Windowing(32, 13, 0.6),), 50, 3, rounds=6, steps=3),
+        grouping=Grouping(stride=5, radius=24, count=32, fade=0.8),
+        windowing=Windowing(32, 16, 0.6, weight=3, power=1.5),
+        first_noise=6,
+        last_noise=2,
+        rounds=6,
         steps=4,
     ),
+    "scattered": Plan(
+        start=spectral.Plan((Windowing(32, 12, 0.6, power=2.25),), 50, 3, rounds=6, steps=5),
+        grouping=Grouping(stride=5, radius=20, count=36, fade=0.8),
+        windowing=Windowing(32, 16, 0.6, weight=3, power=1.5),
+        first_noise=8,
+        last_noise=3,
+        rounds=6,
+        steps=6,
+    ),
     "solid": Plan(
-        start=spectral.Plan((Windowing(48, 12, 0.45, power=1.5),), 80, 3, rounds=7, steps=12),
+        start=spectral.Plan((Windowing(48, 12, 0.45, power=1.5),), 80, 3, rounds=6, steps=16),
         grouping=Grouping(stride=3, radius=24, count=48, fade=0.3),
         windowing=Windowing(48, 16, 0.45, power=1.5),
         first_noise=6,
         last_noise=2.5,
-        rounds=4,
-        steps=16,
+        rounds=3,
+        steps=18,
     ),
 }
 ROUGH = Plan(
@@ -73,15 +84,15 @@ def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) 
         return spectral.solve(picture, hole, Options(), report).picture
     surface = spectral.estimate(picture, hole, plan.start, report, _START_SHARE)
 
-    groups, spectra = GroupPenalty(surface, plan.grouping), SpectralPenalty(surface, plan.windowing)
-    estimates: deque[Pixels] = deque(maxlen=_AVERAGED)
-    for number, noise in enumerate(np.geomspace(plan.first_noise, plan.last_noise, plan.rounds), 1):
-        groups.fit(noise, number)
-        spectra.fit(noise)
-        change = surface.descend([groups, spectra], plan.steps, _MOMENTUM if number < plan.rounds else 0)
-        estimates.append(surface.pixels())
-        report(_START_SHARE + (1 - _START_SHARE) * number / plan.rounds, change, estimates[-1])
-    return np.mean(estimates, axis=0)
+    groups = GroupPenalty(surface.hole, MARGIN, plan.grouping)
+    spectra = [SpectralPenalty(surface.hole, plan.windowing)]
+    estimates: deque[Vectors] = deque(maxlen=_AVERAGED)
+    for number, noise in enumerate(spectral.falling(plan.first_noise, plan.last_noise, plan.rounds), 1):
+        groups.fit(surface.planes, noise, number)
+        change = surface.descend(spectra, groups, noise, plan.steps, _MOMENTUM if number < plan.rounds else 0)
+        estimates.append(surface.values)
+        report(_START_SHARE + (1 - _START_SHARE) * number / plan.rounds, change, surface.pixels())
+    return surface.pixels(np.mean(estimates, axis=0))
 
 
 NONLOCAL = Method(

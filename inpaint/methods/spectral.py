@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.local.membrane import membrane
-from inpaint.methods.local.planes import to_planes
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
 from inpaint.methods.local.surface import Surface
 from inpaint.methods.options import Options
+from inpaint.methods.shapes import shrunk
 
 
 @dataclass(frozen=True)
@@ -22,38 +20,43 @@ class Plan:
     steps: int  # of conjugate gradients, in each round
 
 
-_PLANS = {
-    "scattered": Plan(
-        (Windowing(32, 11, 0.6, power=2.5), Windowing(16, 6, 0.5, power=2.5)), 60, 3, rounds=6, steps=3
-    ),
-    "solid": Plan((Windowing(48, 16, 0.45, power=1.5),), 80, 3, rounds=6, steps=12),
-}
+_SCATTERED = Plan(
+    (Windowing(32, 11, 0.6, power=2.5), Windowing(16, 6, 0.5, power=2.5)), 60, 3, rounds=6, steps=4
+)
+_SOLID = Plan((Windowing(48, 16, 0.45, power=1.5),), 80, 3, rounds=6, steps=14)
 ROUGH = Plan((Windowing(32, 12, 0.45, power=1.5),), 40, 5, rounds=4, steps=8)
 """For a solid hole that will be given grain."""
 _MOMENTUM = 0.5
-_SCATTERED_DEPTH = 2  # pixels
+_KINDS = (("fine", 1, 0.03), ("scattered", 2, 0.1))
+"""Each with a depth in pixels, and the greatest share of the hole that lies deeper."""
 
 
 def kind_of(hole: Hole) -> str:
     """Small windows suit a hole that is nearly all next to known pixels; a solid one needs wide ones."""
-    depth = np.percentile(ndimage.distance_transform_cdt(hole)[hole], 90)
-    return "scattered" if depth <= _SCATTERED_DEPTH else "solid"
+    for kind, depth, share in _KINDS:
+        if np.count_nonzero(shrunk(hole, depth)) <= share * np.count_nonzero(hole):
+            return kind
+    return "solid"
 
 
 def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: float = 1.0) -> Surface:
     """Start from a membrane, then reweight and descend as ε falls. That is this `share` of the progress."""
-    surface = Surface(membrane(to_planes(picture), hole), hole)
-    penalties = [SpectralPenalty(surface, windowing) for windowing in plan.windowings]
-    for number, noise in enumerate(np.geomspace(plan.first_noise, plan.last_noise, plan.rounds), 1):
-        for penalty in penalties:
-            penalty.fit(noise)
-        change = surface.descend(penalties, plan.steps, _MOMENTUM if number < plan.rounds else 0)
+    surface = Surface(picture, hole)
+    penalties = [SpectralPenalty(surface.hole, windowing) for windowing in plan.windowings]
+    for number, noise in enumerate(falling(plan.first_noise, plan.last_noise, plan.rounds), 1):
+        change = surface.descend(penalties, None, noise, plan.steps, _MOMENTUM if number < plan.rounds else 0)
         report(share * number / plan.rounds, change, surface.pixels())
     return surface
 
 
+def falling(first: float, last: float, count: int) -> list[float]:
+    return [last * (first / last) ** (left / max(count - 1, 1)) for left in reversed(range(count))]
+
+
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
-    return Filled(estimate(picture, hole, _PLANS[kind_of(hole)], report).pixels())
+    return Filled(
+        estimate(picture, hole, _SOLID if kind_of(hole) == "solid" else _SCATTERED, report).pixels()
+    )
 
 
 def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:

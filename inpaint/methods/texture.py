@@ -10,7 +10,7 @@ from inpaint.methods.local.planes import to_pixels, to_planes
 from inpaint.methods.options import Options, Seeded, tile_option
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
-from inpaint.methods.synthesis.guiding import estimate_structure, given_structure
+from inpaint.methods.synthesis.guiding import estimate_structure, given_structure, restore_shapes
 from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
 from inpaint.methods.synthesis.refining import synthesise
@@ -20,6 +20,8 @@ _CHROMA_GAIN = 1.5
 _PLAIN_NOISE = 10.0  # levels of luminance
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
 _GRAIN_BLUR = 3  # pixels
+_GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 0.8
+"""Copies bring most of their own grain. Those that had to match a soft guide bring less."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,11 @@ def solve(
         report(done, estimate=enlarge(number) if number != shown else None)
         shown = number
     planes = levels[-1].planes[:-FEATURES] / gains
+    if guide is not None:
+        restore_shapes(planes, to_planes(guide), hole)
+    strength = _GRAIN_STRENGTH if guide is None else _GUIDED_GRAIN_STRENGTH
     depth = int(levels[0].depth.max()) * 2 ** (len(levels) - 1)
-    add_grain(planes, hole, barred, random, _GRAIN_REACH + 2 * depth, _GRAIN_BLUR)
+    add_grain(planes, hole, barred, random, _GRAIN_REACH + 2 * depth, _GRAIN_BLUR, strength=strength)
     return Filled(to_pixels(planes))
 
 

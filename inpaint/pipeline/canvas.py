@@ -6,12 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.shapes import grown
+from inpaint.methods.shapes import Box, grown
 from inpaint.pipeline.inputs import find_nodata
-from inpaint.pipeline.regions import Box
 from inpaint.pipeline.scale import WHITE, Scale, fit_scale, nominal_scale, nominal_white
-
-__all__ = ["WHITE", "Canvas", "nominal_white"]
 
 _RIM = 4  # pixels
 
@@ -48,11 +45,11 @@ class Canvas:
         colours = window[..., self._colours]
         return fit_scale(colours[seen], colours[seen & grown(part, _RIM)])
 
-    def read(self, box: Box, hole: Hole, scale: Scale | None = None) -> Pixels:
+    def read(self, box: Box, hole: Hole, scale: Scale) -> Pixels:
         """Return the window, with zeros in `hole`. Colour is multiplied by alpha, so that none bleeds."""
         window = self.pixels[box]
         with np.errstate(invalid="ignore"):  # Where there is no data there may be NaN.
-            levels = (scale or self.scale(box, hole, hole)).levels(window[..., self._colours])
+            levels = scale.levels(window[..., self._colours])
             if self.alpha and not ((window[..., -1] == self._opaque) | hole).all():
                 opacity = (window[..., -1:] / self._opaque).clip(0, 1).astype(np.float32)
                 levels = np.concatenate([levels * opacity, WHITE * opacity], axis=-1)

@@ -119,8 +119,8 @@ def _run_pass(plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor) 
 
     def solve(numbered: tuple[int, Tile]) -> tuple[NDArray[np.float64], int | None]:
         number, tile = numbered
-        box = steering.surroundings(tile.box, stage.part, stage.method)
-        hole, part = np.ascontiguousarray(plan.unknown[box]), tile.within(box, stage.part)
+        box = steering.surroundings(tile.seen(stage.part, stage.method), stage.part, stage.method)
+        hole, part = np.ascontiguousarray(plan.unknown[box]), tile.own(stage.part, box)
         scale = canvas.scale(box, hole, part)
         picture, report = canvas.read(box, hole, scale), monitor.reporter(number, box, part, scale)
         steered = steering.keywords(box, picture, hole, scale, stage.method)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from inpaint.errors import Cancelled
 from inpaint.methods.contract import Hole, Pixels, Report
+from inpaint.methods.shapes import Box
 from inpaint.pipeline.canvas import Canvas
-from inpaint.pipeline.regions import Box
 from inpaint.pipeline.result import Progress
 from inpaint.pipeline.scale import WHITE, Scale
 
@@ -30,7 +30,7 @@ class Monitor:
         self._estimates: dict[int, tuple[Box, Hole, Pixels, Scale]] = {}
         self._residuals: dict[int, list[float]] = {}
 
-    def reporter(self, number: int, box: Box, part: Hole, scale: Scale | None = None) -> Report:
+    def reporter(self, number: int, box: Box, part: Hole, scale: Scale) -> Report:
         """The callback for the tile of that number, which fills `part` of `box`."""
         work, reached = np.count_nonzero(part), 0.0
 
@@ -41,7 +41,7 @@ class Monitor:
                     raise self._failure
                 if residual is not None:
                     self._residuals.setdefault(number, []).append(float(residual))
-                if estimate is not None and scale:
+                if estimate is not None:
                     self._estimates[number] = box, part, estimate, scale
                 advance = max(min(done, 1) - reached, 0)
                 reached += advance

@@ -7,14 +7,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
-from inpaint.methods.contract import Hole
-from inpaint.methods.shapes import Box
+from inpaint.methods.contract import Hole, Method
+from inpaint.methods.shapes import Box, bounds, widened, within
 
 _LEAST_CONTEXT = 32  # pixels
 _LEAST_OVERLAP = 32  # pixels
@@ -42,19 +43,30 @@ class Span:
 class Tile:
     rows: Span
     columns: Span
+    deep: bool = False
+    """Whether the nearest known pixels may be far from some of the hole."""
 
     @property
     def box(self) -> Box:
         return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
 
-    def within(self, window: Box, part: Hole) -> Hole:
-        """This tile's pixels of `part`, as a mask of a window that holds the tile."""
-        if window == self.box:
-            return part[window]
-        margins = [
-            (own.start - wide.start, wide.stop - own.stop) for own, wide in zip(self.box, window, strict=True)
-        ]
-        return np.pad(part[self.box], margins)
+    def seen(self, part: Hole, method: Method[Any]) -> Box:
+        """The window to solve. Of a thin stroke's tile, only what lies along the stroke is needed."""
+        if method.context is None or method.context_per_depth or self.deep:
+            return self.box
+        near = widened(bounds(part[self.box]), method.context)
+        rows, columns = (
+            slice(own.start + axis.start, min(own.start + axis.stop, own.stop))
+            for own, axis in zip(self.box, near, strict=True)
+        )
+        return rows, columns
+
+    def own(self, part: Hole, window: Box) -> Hole:
+        """This tile's pixels of `part`, as a mask of a window that holds them all."""
+        inside = np.zeros(part[window].shape, bool)
+        shared = tuple(slice(max(axis.start, 0), axis.stop) for axis in within(self.box, window))
+        inside[shared] = part[window][shared]
+        return inside
 
     def share(self, where: Hole) -> NDArray[np.float32] | None:
         """How far to move the pixels `where` from what earlier tiles left to this tile's answer.
@@ -89,7 +101,7 @@ def plan_tiles(
             list(_spans(axis.start * CELL, min(axis.stop * CELL, size), side, overlap))
             for axis, size in zip(cells, part.shape, strict=True)
         )
-        tiles += [Tile(row, column) for row in rows for column in columns]
+        tiles += [Tile(row, column, thickest > CELL) for row in rows for column in columns]
     return [candidate for candidate in tiles if part[candidate.box].any()]
 
 

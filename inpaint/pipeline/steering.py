@@ -8,11 +8,11 @@ from PIL import Image
 
 from inpaint.errors import InputError
 from inpaint.methods.contract import Declaration, Hole, Method, Pixels
+from inpaint.methods.shapes import Box
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.pyramid import enough_to_copy
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.inputs import ImageLike, as_mask, check_image
-from inpaint.pipeline.regions import Box
 from inpaint.pipeline.scale import WHITE, Scale, nominal_white
 
 _PROPORTION_SLACK = 0.01  # of a side, on top of one pixel for rounding
@@ -43,14 +43,14 @@ class Steering:
         if self._source is None or not method.needs_source:
             return box
         missing, margin, shape = int(np.count_nonzero(part[box])), 0, self._source.shape
+        wanted = min(_AMPLE * missing, int(np.count_nonzero(self._source)))
         while True:
             rows, columns = (
                 slice(max(axis.start - margin, 0), min(axis.stop + margin, size))
                 for axis, size in zip(box, shape, strict=True)
             )
             source = self._source[np.ix_(*self._unrolled((rows, columns)))]
-            found, enough = np.count_nonzero(source), enough_to_copy(source, missing)
-            if enough and found >= min(_AMPLE * missing, np.count_nonzero(self._source)):
+            if np.count_nonzero(source) >= wanted and enough_to_copy(source, missing):
                 return rows, columns
             if source.shape == shape:
                 raise InputError(

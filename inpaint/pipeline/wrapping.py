@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from inpaint.errors import InputError
 from inpaint.methods.contract import Hole
-from inpaint.pipeline.regions import Box
+from inpaint.methods.shapes import Box
 
 _AXES = {None: (), "x": (1,), "y": (0,), "xy": (0, 1)}
 _LEAST_GAP = 16  # rows or columns with no missing pixel, through which the picture may be cut open
@@ -40,14 +40,16 @@ def plan_views(hole: Hole, wrap: str | None) -> list[View]:
     if not isinstance(wrap, str | None) or wrap not in _AXES:
         raise InputError(f"wrap must be x, y or xy, not {wrap!r}.")
     down, across = (
-        _rolls(hole.any(axis=1 - axis)) if axis in _AXES[wrap] else [(0, slice(None))] for axis in (0, 1)
+        _rolls(np.flatnonzero(hole.any(axis=1 - axis)), hole.shape[axis])
+        if axis in _AXES[wrap]
+        else [(0, slice(None))]
+        for axis in (0, 1)
     )
     return [View((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(down, across)]
 
 
-def _rolls(missing: NDArray[np.bool_]) -> list[tuple[int, slice]]:
-    """Cut in the middle of the widest gap. With no gap, fill the half around the join, and then the rest."""
-    size, places = len(missing), np.flatnonzero(missing)
+def _rolls(places: NDArray[np.intp], size: int) -> list[tuple[int, slice]]:
+    """Cut in the widest gap between the `places`. With none, fill around the join, and then the rest."""
     if not len(places):
         return [(0, slice(None))]
     gaps = np.diff(places, append=places[0] + size)

@@ -4,14 +4,15 @@ The kernels release the GIL, so plain threads run them in parallel. Numba's own 
 unsafe to enter from several threads, and tiles do just that.
 """
 
+import os
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
-import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded before it can be limited.
 from threadpoolctl import ThreadpoolController
 
 from inpaint.runtime.cores import available_cores
@@ -30,7 +31,7 @@ def set_threads(count: int) -> None:
     """Keep this process's kernels and BLAS to `count` threads."""
     global _budget
     _budget = count
-    _blas().limit(limits=count)
+    _blas().limit(limits=min(count, available_cores()))
 
 
 def thread_count() -> int:
@@ -47,12 +48,18 @@ def parallel_stream(
 ) -> Generator[Answer, None, None]:
     """Yield the answers in order, each as soon as it is ready."""
     items = list(items)
-    count = min(thread_count(), len(items))
-    if count <= 1:
+    if len(items) <= 1 or (count := thread_count()) == 1:
         yield from map(function, items)
         return
-    with single_threaded_blas(), ThreadPoolExecutor(count, initializer=_mark_mapped) as executor:
-        yield from executor.map(function, items)
+    with single_threaded_blas():
+        futures = deque(_pool(count).submit(function, item) for item in items)
+        try:
+            while futures:
+                answer = futures[0].result()
+                futures.popleft()
+                yield answer
+        finally:
+            wait([future for future in futures if not future.cancel()])
 
 
 @contextmanager
@@ -76,6 +83,22 @@ def _mark_mapped() -> None:
     _this_thread.mapped = True
 
 
+@lru_cache(maxsize=1)
+def _pool(count: int) -> ThreadPoolExecutor:
+    """Kept between calls: a solver shares out hundreds of short steps. A dropped pool ends its threads."""
+    return ThreadPoolExecutor(count, "inpaint", _mark_mapped)
+
+
+if hasattr(os, "register_at_fork"):  # A forked child has the pool, but none of its threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
 @cache
 def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+    import scipy.linalg  # noqa: F401  It has a BLAS of its own, which must be loaded before it can be limited.
+
+    blas = ThreadpoolController().select(user_api="blas")
+    # It counts the machine's cores, and knows nothing of a container's quota.
+    if any(library["num_threads"] > available_cores() for library in blas.info()):
+        blas.limit(limits=available_cores())
+    return blas

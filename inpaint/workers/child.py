@@ -37,8 +37,12 @@ def begin(board: Board, threads: int, warm: Callable[[], object] | None) -> None
     threading.Thread(target=_end_with_parent, daemon=True).start()
     set_threads(threads)
     with _noting_compilation():
-        if warm:
-            warm()
+        try:
+            if warm:
+                warm()
+        except Exception:
+            # A cold worker still works, and a job that meets the same fault reports it.
+            logging.getLogger(__name__).exception("A worker could not warm up.")
     board.ready = os.getpid()
 
 

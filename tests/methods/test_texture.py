@@ -49,3 +49,53 @@ def test_the_seed_picks_the_fill():
     first, again, second = (inpaint.fill(image, mask, seed=seed).image.astype(int) for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert np.abs(first - second)[mask].mean() > 10
+
+
+def bubble(ground, clearance=13):
+    """A plain ground in a black outline, amid gravel. The hole leaves `clearance` pixels of the ground."""
+    image = data.gravel()[:200, :220].copy()
+    image[disc(image.shape, (100, 110), 73)] = 0
+    inside = disc(image.shape, (100, 110), 70)
+    image[inside] = np.broadcast_to(ground, image.shape)[inside]
+    return image, disc(image.shape, (100, 110), 70 - clearance)
+
+
+RAMP, VIGNETTE = np.linspace(90, 240, 220), 250 - np.square(np.mgrid[:200, :220] - 60).sum(axis=0) / 300
+
+
+@pytest.mark.parametrize(
+    ("ground", "clearance", "slack"),
+    [(255, 2, 0), (255, 13, 0), (RAMP, 2, 1), (RAMP, 13, 1), (VIGNETTE, 13, 2)],
+)
+def test_a_plain_rim_gets_just_that_for_every_seed(ground, clearance, slack):
+    image, mask = bubble(np.round(ground), clearance)
+    for seed in range(3):
+        assert np.abs(inpaint.fill(image, mask, seed=seed).image - image.astype(int)).max() <= slack
+
+
+def test_a_plain_rim_with_noise_gets_that_noise_and_no_copy():
+    image, mask = bubble(np.random.default_rng(0).normal(230, 3, (200, 220)).round(), 16)
+    filled = inpaint.fill(image, mask).image[mask]
+    assert filled.min() > 210 and 2 < filled.std() < 4
+
+
+def test_a_line_that_enters_a_plain_ground_runs_on_with_hard_edges():
+    image = np.full((200, 200), 255, np.uint8)
+    image[:, 97:102] = image[20:24] = 0
+    mask = disc(image.shape, (110, 100), 40)
+    assert np.abs(inpaint.fill(image, mask).image - image.astype(int)).max() < 30
+
+
+def test_a_mirrored_source_completes_what_is_symmetric():
+    rows, columns = np.mgrid[:200, :240]
+    image = np.where(np.abs(rows - 100) + np.abs(columns - 119.5) < 70, 40, 220).astype(np.uint8)
+    image[:, ::40] -= 30
+    image = np.minimum(image, image[:, ::-1])
+    mask = disc(image.shape, (100, 180), 36)
+    assert ((inpaint.fill(image, mask).image < 130) == (image < 130))[mask].mean() > 0.97
+
+
+def test_a_drawing_gets_only_its_own_colours():
+    image = np.full((200, 200), 255, np.uint8)
+    image[100:126], image[:100, :93] = 120, 210
+    assert set(np.unique(inpaint.fill(image, disc(image.shape, (110, 100), 40)).image)) == {120, 210, 255}

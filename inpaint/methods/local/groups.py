@@ -6,16 +6,17 @@ kept as one 16×16 stencil for each missing pixel.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total
 from inpaint.methods.local.conjugate import Vectors
 from inpaint.methods.local.planes import Planes, touching_patches
 from inpaint.methods.local.search import EXCLUDED, find_similar
 from inpaint.methods.local.small_matrices import Floats, gram, negated_inverse
-from inpaint.methods.local.surface import MARGIN, Surface
 from inpaint.runtime.compiling import kernel, subroutine
 from inpaint.runtime.threads import parallel_map
 
@@ -23,11 +24,14 @@ LEAST_SIDE = 24  # pixels; a smaller picture has too few patches to make groups 
 
 _STENCIL = 2 * SIDE
 _BAND = 2 * SIDE  # rows of patches. Every other band can be worked on at once, as those share no pixel.
-_BATCHES = 4
 _HALF_TURN = np.float32(0.25)  # of C, taken from the group turned by 180°, which has the same edges
 _NOISE_POWER = np.float32(0.25)  # σ² grows as the group's variance to this power
 _USUAL_VARIANCE = np.float32(100)  # at which σ is as given
 _LEAST_SURPRISE = np.float32(0.2)
+
+Stencils = Floats
+"""N×16×16, for the missing pixels in reading order."""
+NO_STENCILS = np.empty((0, _STENCIL, _STENCIL), np.float32)
 
 
 @dataclass(frozen=True)
@@ -40,62 +44,53 @@ class Grouping:
 
 
 class GroupPenalty:
-    def __init__(self, surface: Surface, grouping: Grouping) -> None:
-        self._surface, self._grouping = surface, grouping
-        self._inside = np.flatnonzero(surface.hole.ravel()[surface.places])
-        self._places = surface.places[self._inside]
-        self._index = np.full(surface.hole.size, -1, np.int32)
-        self._index[self._places] = np.arange(len(self._places))
-        self._touching = touching_patches(surface.hole)
-        self._barred = np.full(surface.hole.shape, EXCLUDED, np.float32)
-        self._barred[MARGIN : 1 - MARGIN - SIDE, MARGIN : 1 - MARGIN - SIDE] = 1
-        self._stencils = np.empty((len(self._places), _STENCIL, _STENCIL), np.float32)
-        rows, columns = np.divmod(np.arange(AREA), SIDE)
-        squared = np.subtract.outer(rows, rows) ** 2 + np.subtract.outer(columns, columns) ** 2
-        self._fading = np.exp(-grouping.fade * squared / AREA).astype(np.float32)
+    """On a picture with a `margin`, which no patch enters."""
 
-    def fit(self, noise: float, turn: int) -> None:
-        """Regroup the patches of the surface as it is now; `noise` is σ. Each `turn` shifts their grid."""
-        planes, grouping = self._surface.planes, self._grouping
-        stride = grouping.stride
+    def __init__(self, hole: Hole, margin: int, grouping: Grouping) -> None:
+        self._margin, self._grouping = margin, grouping
+        places = np.flatnonzero(hole)
+        self._index = np.full(hole.size, -1, np.int32)
+        self._index[places] = np.arange(len(places))
+        self._touching = touching_patches(hole)
+        self._barred = np.full(hole.shape, EXCLUDED, np.float32)
+        self._barred[margin : 1 - margin - SIDE, margin : 1 - margin - SIDE] = 1
+        self.stencils = np.empty((len(places), _STENCIL, _STENCIL), np.float32)
+
+    @property
+    def diagonal(self) -> Floats:
+        return self.stencils[:, SIDE - 1, SIDE - 1]
+
+    def fit(self, planes: Planes, noise: float, turn: int) -> None:
+        """Regroup the patches of the planes as they are now; `noise` is σ. Each `turn` shifts their grid."""
+        grouping, margin, stride, width = self._grouping, self._margin, self._grouping.stride, planes.shape[2]
         shifts = turn * (stride // 2) + turn // 2 * (1 - stride % 2), turn * (stride // 2) + turn // stride
         rows, columns = (
             np.unique(
-                np.arange(MARGIN - shift % stride, size - MARGIN + stride, stride).clip(
-                    MARGIN, size - MARGIN - SIDE
+                np.arange(margin - shift % stride, size - margin + stride, stride).clip(
+                    margin, size - margin - SIDE
                 )
             )
             for shift, size in zip(shifts, planes.shape[1:], strict=True)
         )
-        gradient = np.zeros((len(planes), len(self._places)), np.float32)
-        self._stencils[:] = 0
+        places = (rows[:, None] * width + columns)[self._touching[rows[:, None], columns]]
+        self.gradient = np.zeros((len(planes), len(self.stencils)), np.float32)
+        self.stencils[:] = 0
+        fading = _fading(grouping.fade)
 
-        def add_band(band: int) -> None:
-            own = rows[rows // _BAND == band]
-            patches = (own[:, None] * planes.shape[2] + columns)[self._touching[np.ix_(own, columns)]]
+        def add_band(patches: NDArray[np.intp]) -> None:
             similar = find_similar(planes[0], self._barred, patches, grouping.radius, grouping.count)
-            _add_patches(planes, patches, similar, self._fading, noise, self._index, self._stencils, gradient)
+            _add_patches(planes, patches, similar, fading, noise, self._index, self.stencils, self.gradient)
 
-        bands = np.unique(rows // _BAND)
+        bands = np.split(places, np.flatnonzero(np.diff((places - places[0]) // (_BAND * width))) + 1)
         for parity in (0, 1):
             parallel_map(add_band, bands[parity::2])
-        self._gradient = self._among_unknowns(gradient)
-        self.diagonal = self._among_unknowns(self._stencils[None, :, SIDE - 1, SIDE - 1])[0]
 
-    def gradient(self, planes: Planes) -> Vectors:
-        return self._gradient
 
-    def product(self, change: Planes) -> Vectors:
-        batches = zip(
-            np.array_split(self._stencils, _BATCHES), np.array_split(self._places, _BATCHES), strict=True
-        )
-        return self._among_unknowns(np.hstack(parallel_map(lambda batch: _apply(change, *batch), batches)))
-
-    def _among_unknowns(self, values: Vectors) -> Vectors:
-        """The surface's unknowns include its margin, which no patch reaches."""
-        out = np.zeros((len(values), len(self._surface.places)), np.float32)
-        out[:, self._inside] = values
-        return out
+@cache
+def _fading(fade: float) -> Floats:
+    rows, columns = np.divmod(np.arange(AREA), SIDE)
+    squared = np.subtract.outer(rows, rows) ** 2 + np.subtract.outer(columns, columns) ** 2
+    return np.exp(-fade * squared / AREA).astype(np.float32)
 
 
 @kernel
@@ -170,16 +165,15 @@ def _regularise(matrix: Floats, fading: Floats, noise: float) -> None:
         matrix[pixel, pixel] += floor
 
 
-@kernel
-def _apply(planes: Planes, stencils: Floats, places: NDArray[np.intp]) -> Vectors:
+@subroutine
+def add_stencilled(planes: Planes, stencils: Stencils, places: NDArray[np.intp], out: Vectors) -> None:
+    """Add the matrix times the planes to `out`. The stencils belong to the first of the `places`."""
     channels, height, width = planes.shape
-    out = np.empty((channels, len(places)), np.float32)
-    for unknown, place in enumerate(places):
+    for unknown in range(len(stencils)):
         for channel in range(channels):
-            corner, block = channel * height * width + place - (SIDE - 1) * (width + 1), full(0)
+            corner, block = channel * height * width + places[unknown] - (SIDE - 1) * (width + 1), full(0)
             for down in (0, SIDE):
                 for across in (0, SIDE):
                     stencil = load(stencils, (unknown * _STENCIL + down) * _STENCIL + across, _STENCIL)
                     block = block + stencil * load(planes, corner + down * width + across, width)
-            out[channel, unknown] = total(block)
-    return out
+            out[channel, unknown] += total(block)

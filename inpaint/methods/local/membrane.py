@@ -2,13 +2,19 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from inpaint.methods.contract import Hole
-from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
+from inpaint.methods.local.conjugate import Descent, Vectors, advance, new_descent
 from inpaint.methods.local.planes import Planes
-from inpaint.methods.shapes import Box
+from inpaint.methods.local.small_matrices import Floats
+from inpaint.methods.shapes import grown
 from inpaint.runtime.compiling import kernel
+
+TENSION = 30.0
+"""Of a membrane that never overshoots."""
+
+Links = NDArray[np.uint32]
+"""N×5: a pixel's flat position, and those of its four neighbours. Past the border it is its own neighbour."""
 
 
 def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) -> Planes:
@@ -16,90 +22,121 @@ def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) 
 
     Each level of a pyramid takes `steps` of conjugate gradients from the answer of the level above.
     """
-    filled = planes.copy()
-    if not hole.any():
-        return filled
-    missing = np.flatnonzero(hole)
-    rows, columns = np.divmod(missing, hole.shape[1])
-    # On a grid twice as coarse, tension weighs four times as much against bending.
-    coarse = membrane(*_halve(planes, hole), 4 * tension, steps)
-    values = filled.reshape(len(filled), -1)
-    values[:, missing] = [
-        ndimage.map_coordinates(plane, [rows / 2 - 0.25, columns / 2 - 0.25], order=1, mode="nearest")
-        for plane in coarse
-    ]
-
-    near = np.flatnonzero(ndimage.binary_dilation(hole))
-    near_links, missing_links = links(near, hole.shape), links(missing, hole.shape)
-    field, curvature = np.zeros_like(values), np.zeros(hole.size, np.float32)
-
-    def force(surface: Vectors) -> Vectors:
-        return _force(surface, curvature, near_links, missing_links, np.float32(tension))
-
-    def product(direction: Vectors) -> Vectors:
-        put(field, missing, direction)
-        return force(field)
-
-    values[:, missing] -= conjugate_gradients(product, force(values), steps)
+    filled, hole = planes.copy(), hole.copy()
+    _fill(filled, hole, tension, steps)
     return filled
 
 
-def _halve(planes: Planes, hole: Hole) -> tuple[Planes, Hole]:
+def relax(
+    planes: Planes,
+    missing: Links,
+    near: Links,
+    wanted: Vectors,
+    weights: tuple[float, float, float],
+    steps: int,
+) -> None:
+    """Change the `missing` pixels in place, towards (aL² + bL)x + c·change = wanted, for these `weights`.
+
+    `near` holds them and their neighbours, and may be empty where a is 0.
+    """
+    values = planes.reshape(len(planes), -1)
+    descent = new_descent(wanted, np.ones(len(missing), np.float32))
+    scratch = np.zeros((2, values.shape[1]), np.float32)
+    _relax(values, missing, near, np.array(weights, np.float32), steps, descent, scratch[0], scratch[1])
+
+
+def links(mask: Hole) -> Links:
+    places = np.flatnonzero(mask)
+    found = np.empty((len(places), 5), np.uint32)
+    _link(places, mask.shape[0], mask.shape[1], found)
+    return found
+
+
+def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
+    missing = links(hole)
+    if not len(missing):
+        return
+    height, width = ((size + 1) // 2 for size in hole.shape)
+    coarse, counts = np.zeros((len(planes), height, width), np.float32), np.zeros((height, width), np.float32)
+    _halve(planes, hole, coarse, counts)
+    # On a grid twice as coarse, tension weighs four times as much against bending.
+    _fill(coarse, counts == 0, 4 * tension, steps)
+    _interpolate(coarse, missing, planes)
+    wanted = np.zeros((len(planes), len(missing)), np.float32)
+    relax(planes, missing, links(grown(hole, 1)), wanted, (1, tension, 0), steps)
+
+
+@kernel
+def _link(places: NDArray[np.intp], height: int, width: int, found: Links) -> None:
+    for index, place in enumerate(places):
+        row, column = divmod(place, width)
+        found[index, 0] = place
+        found[index, 1], found[index, 2] = place - width * (row > 0), place + width * (row < height - 1)
+        found[index, 3], found[index, 4] = place - (column > 0), place + (column < width - 1)
+
+
+@kernel
+def _halve(planes: Planes, hole: Hole, coarse: Planes, counts: Floats) -> None:
     """Average the known pixels of each 2×2 block. A block is missing only if all of it is."""
-    counts = block_sums((~hole)[None].astype(np.float32))
-    return block_sums(planes * ~hole) / counts.clip(1), counts[0] == 0
-
-
-def enlarged(planes: Planes, zoom: int, box: Box) -> Planes:
-    """That box of the planes, once they are `zoom` times as large, by linear interpolation."""
-    for axis, span in enumerate(box, 1):
-        places = ((np.arange(span.start, span.stop, dtype=np.float32) + 0.5) / zoom - 0.5).clip(0)
-        below, shares = places.astype(np.intp), (places % 1)[:, None] if axis == 1 else places % 1
-        first, second = (planes.take(below + step, axis, mode="clip") for step in (0, 1))
-        planes = first + shares * (second - first)
-    return planes
-
-
-def block_sums(planes: Planes) -> Planes:
-    """Sum each 2×2 block; an odd last row or column counts twice."""
-    even = np.pad(planes, ((0, 0), (0, planes.shape[1] % 2), (0, planes.shape[2] % 2)), "edge")
-    rows = even[:, ::2] + even[:, 1::2]
-    return rows[:, :, ::2] + rows[:, :, 1::2]
+    height, width = hole.shape
+    for channel in range(len(planes)):
+        for row in range(len(counts)):
+            top, bottom = 2 * row, min(2 * row + 1, height - 1)
+            for column in range(counts.shape[1]):
+                left, right = 2 * column, min(2 * column + 1, width - 1)
+                summed, count = np.float32(0), np.float32(0)
+                for at in ((top, left), (top, right), (bottom, left), (bottom, right)):
+                    if not hole[at]:
+                        summed += planes[channel, at[0], at[1]]
+                        count += np.float32(1)
+                coarse[channel, row, column], counts[row, column] = summed / max(count, np.float32(1)), count
 
 
 @kernel
-def put(field: Vectors, places: NDArray[np.intp], values: Vectors) -> None:
-    """field[:, places] = values, several times faster."""
-    for channel in range(len(values)):
-        for index in range(len(places)):
-            field[channel, places[index]] = values[channel, index]
-
-
-def links(places: NDArray[np.intp], shape: tuple[int, ...]) -> NDArray[np.uint32]:
-    """Each place and its four neighbours. Past the border a pixel is its own neighbour."""
-    height, width = shape
-    rows, columns = np.divmod(places, width)
-    moves = (0, -width * (rows > 0), width * (rows < height - 1), -1 * (columns > 0), columns < width - 1)
-    return np.stack([places + move for move in moves], axis=1).astype(np.uint32)
+def _interpolate(coarse: Planes, missing: Links, planes: Planes) -> None:
+    channels, height, width = coarse.shape
+    for index in range(len(missing)):
+        row, column = divmod(np.intp(missing[index, 0]), planes.shape[2])
+        top, left = row // 2, column // 2
+        next_row = min(max(top + 2 * (row % 2) - 1, 0), height - 1)
+        next_column = min(max(left + 2 * (column % 2) - 1, 0), width - 1)
+        for channel in range(channels):
+            beside = coarse[channel, next_row, left] + coarse[channel, top, next_column]
+            summed = 9 * coarse[channel, top, left] + 3 * beside + coarse[channel, next_row, next_column]
+            planes[channel, row, column] = summed / 16
 
 
 @kernel
-def _force(
-    surface: Vectors,
-    curvature: NDArray[np.float32],
-    near: NDArray[np.uint32],
-    missing: NDArray[np.uint32],
-    tension: np.float32,
-) -> Vectors:
-    force = np.empty((len(surface), len(missing)), np.float32)
+def _relax(
+    values: Vectors,
+    missing: Links,
+    near: Links,
+    weights: Floats,
+    steps: int,
+    descent: Descent,
+    change: Floats,
+    curvature: Floats,
+) -> None:
     four = np.float32(4)
-    for channel in range(len(surface)):
-        plane = surface[channel]
-        for i in range(len(near)):
-            around = plane[near[i, 1]] + plane[near[i, 2]] + plane[near[i, 3]] + plane[near[i, 4]]
-            curvature[near[i, 0]] = four * plane[near[i, 0]] - around
+    for step in range(steps + 1):
+        for channel in range(len(values)):
+            plane = change if step else values[channel]
+            for i in range(len(missing)):
+                change[missing[i, 0]] = descent.direction[channel, i]
+            bent = near if len(near) else missing
+            for i in range(len(bent)):
+                around = plane[bent[i, 1]] + plane[bent[i, 2]] + plane[bent[i, 3]] + plane[bent[i, 4]]
+                curvature[bent[i, 0]] = four * plane[bent[i, 0]] - around
+            for i in range(len(missing)):
+                around = curvature[missing[i, 1]] + curvature[missing[i, 2]]
+                around += curvature[missing[i, 3]] + curvature[missing[i, 4]]
+                force = (four * weights[0] + weights[1]) * curvature[missing[i, 0]] - weights[0] * around
+                if step:
+                    descent.image[channel, i] = force + weights[2] * descent.direction[channel, i]
+                else:
+                    descent.residual[channel, i] -= force
+        if not advance(descent):
+            break
+    for channel in range(len(values)):
         for i in range(len(missing)):
-            around = curvature[missing[i, 1]] + curvature[missing[i, 2]]
-            around += curvature[missing[i, 3]] + curvature[missing[i, 4]]
-            force[channel, i] = (four + tension) * curvature[missing[i, 0]] - around
-    return force
+            values[channel, missing[i, 0]] += descent.solution[channel, i]

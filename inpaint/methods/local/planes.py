@@ -1,5 +1,7 @@
 """The default methods' view of a picture: one plane a channel, in luminance and chrominance."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,11 +25,24 @@ def to_pixels(planes: Planes) -> Pixels:
     )
 
 
+def framed(planes: Planes, margin: int) -> Planes:
+    """The planes with a margin, into which they are mirrored."""
+    for axis in (1, 2):
+        planes = planes.take(_mirrored(planes.shape[axis], margin), axis)
+    return planes
+
+
 def touching_patches(hole: Hole) -> Hole:
     """For each 8×8 patch that fits in the picture, by its top left pixel, whether it touches the hole."""
     return any_in_rectangles(hole, SIDE, SIDE)
 
 
+def _mirrored(size: int, margin: int) -> NDArray[np.intp]:
+    places = np.arange(-margin, size + margin) % (2 * size)
+    return np.minimum(places, 2 * size - 1 - places)
+
+
+@cache
 def _basis(channels: int) -> NDArray[np.float32]:
     """The cosine basis across the channels, whose first vector is their mean.
 

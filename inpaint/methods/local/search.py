@@ -26,7 +26,9 @@ def find_similar(
     found = np.empty((len(patches), count), np.int32)
     distances, tally = np.empty(span * span, np.float32), np.empty(_BINS, np.int32)
     bits = distances.view(np.int32)
-    moves = np.array([(cell // span - radius) * width + cell % span - radius for cell in range(span * span)])
+    moves = np.empty(span * span, np.intp)
+    for cell in range(span * span):
+        moves[cell] = (cell // span - radius) * width + cell % span - radius
     for number, patch in enumerate(patches):
         for row in range(0, span, SIDE):
             for column in range(0, span, SIDE):  # 64 candidates at once

@@ -4,18 +4,18 @@ Reweighted, it is the quadratic Σ power / (last power, blurred + ε²).
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy import ndimage
 
-from inpaint.methods.local.conjugate import Vectors
+from inpaint.methods.contract import Hole
 from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.surface import Surface
-from inpaint.methods.local.windows import add_filtered, add_stamps, fit_weights, make_transform, taper
+from inpaint.methods.local.small_matrices import Floats
+from inpaint.methods.local.windows import Transform, Windows, add_stamps, fit_weights, make_transform, taper
+from inpaint.methods.shapes import any_in_rectangles
 from inpaint.runtime.threads import parallel_map
 
-_BATCHES = 4
-"""Not the number of threads: the order of the sums, and so the result, must not depend on that."""
+_BATCH = 96  # windows
 
 
 @dataclass(frozen=True)
@@ -28,54 +28,37 @@ class Windowing:
 
 
 class SpectralPenalty:
-    def __init__(self, surface: Surface, windowing: Windowing) -> None:
-        self._surface = surface
-        self._half = half = windowing.size // 2
-        window = taper(windowing.size, windowing.power)
-        self._transform = make_transform(window, windowing.blur)
-        self._stamp = np.outer(window**2, window**2).astype(np.float32)
-        self._scale = np.float32(windowing.weight * (windowing.hop / windowing.size) ** 2 / 2)
+    """On the windows whose middle three quarters touch the hole."""
 
-        height, width = surface.hole.shape
-        rows, columns = np.mgrid[
-            half : height - half : windowing.hop, half : width - half - windowing.hop // 2 : windowing.hop
-        ]
-        columns[1::2] += windowing.hop // 2  # Staggered rows cover the picture more evenly.
-        useful = ndimage.maximum_filter(surface.hole, windowing.size * 3 // 4)[rows, columns]
-        centres = (rows * width + columns)[useful]
-        self._batches = [
-            (batch, np.empty((len(batch), 2, half, half), np.float32))
-            for batch in np.array_split(centres, _BATCHES)
-            if len(batch)
-        ]
-
-    def fit(self, noise: float) -> None:
-        """Take the weights from the surface as it is now; `noise` is ε."""
-        planes = self._surface.planes
-        floor = float(noise**2)
-        parallel_map(
-            lambda batch: fit_weights(planes, batch[0], self._transform, floor, batch[1]), self._batches
+    def __init__(self, hole: Hole, windowing: Windowing) -> None:
+        half, hop, middle = windowing.size // 2, windowing.hop, windowing.size * 3 // 4
+        transform, self._stamp = _shapes(windowing)
+        self._scale = windowing.weight * (hop / windowing.size) ** 2 / 2
+        height, width = hole.shape
+        rows = np.arange(half, height - half, hop)[:, None]
+        # Staggered rows cover the picture more evenly.
+        columns = np.arange(half, width - half - hop // 2, hop) + hop // 2 * (
+            np.arange(len(rows))[:, None] % 2
         )
-        diagonal = np.zeros_like(planes[:1])
-        for centres, weights in self._batches:
-            weights *= self._scale
-            add_stamps(diagonal[0], centres, weights[:, 0].sum(axis=(1, 2)), self._stamp)
-        self.diagonal = self._surface.at_unknowns(diagonal)[0]
+        useful = any_in_rectangles(hole, middle, middle)[rows - middle // 2, columns - middle // 2]
+        centres = (rows * width + columns)[useful]
+        self.windows = Windows(centres, np.empty((len(centres), 2, half, half), np.float32), transform)
 
-    def product(self, change: Planes) -> Vectors:
-        channels, _, width = change.shape
+    def fit(self, planes: Planes, noise: float, diagonal: Floats) -> None:
+        """Take the weights from the planes as they are now; `noise` is ε. Add to the plane `diagonal`."""
+        centres, weights, transform = self.windows
 
-        def filtered(batch: tuple[np.ndarray, np.ndarray]) -> tuple[int, Planes]:
-            centres, weights = batch
-            top, bottom = centres[0] // width - self._half, centres[-1] // width + self._half
-            band = np.zeros((channels, bottom - top, width), np.float32)
-            add_filtered(change, centres, self._transform, weights, band, top)
-            return top, band
+        def fit_batch(start: int) -> None:
+            batch = slice(start, start + _BATCH)
+            fit_weights(
+                planes, Windows(centres[batch], weights[batch], transform), float(noise**2), self._scale
+            )
 
-        out = np.zeros_like(change)
-        for top, band in parallel_map(filtered, self._batches):
-            out[:, top : top + band.shape[1]] += band
-        return self._surface.at_unknowns(out)
+        parallel_map(fit_batch, range(0, len(centres), _BATCH))
+        add_stamps(diagonal, self.windows, self._stamp)
 
-    def gradient(self, planes: Planes) -> Vectors:
-        return self.product(planes)
+
+@cache
+def _shapes(windowing: Windowing) -> tuple[Transform, Floats]:
+    window = taper(windowing.size, windowing.power)
+    return make_transform(window, windowing.blur), np.outer(window**2, window**2).astype(np.float32)

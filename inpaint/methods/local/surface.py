@@ -1,65 +1,126 @@
 """A picture whose hole is being solved for, by minimising quadratic penalties refitted as it goes."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
-from inpaint.methods.local.membrane import put
-from inpaint.methods.local.planes import Planes, to_pixels
+from inpaint.methods.local.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.methods.local.groups import NO_STENCILS, GroupPenalty, Stencils, add_stencilled
+from inpaint.methods.local.membrane import membrane
+from inpaint.methods.local.planes import Planes, framed, to_pixels, to_planes
+from inpaint.methods.local.spectra import SpectralPenalty
+from inpaint.methods.local.windows import Windows, add_filtered
+from inpaint.methods.shapes import grown
+from inpaint.runtime.compiling import kernel
+from inpaint.runtime.threads import parallel_map
 
-MARGIN = 48  # pixels around the picture, into which windows and searches may reach
-_FREE_MARGIN = 12  # pixels of it that are solved for, so that an edge need not bounce off the border
-
-
-class Penalty(Protocol):
-    """A quadratic in the unknown pixels, the same for every channel."""
-
-    diagonal: NDArray[np.float32]
-    """Its second derivative by each unknown."""
-
-    def gradient(self, planes: Planes) -> Vectors:
-        """Its gradient at the picture that it was fitted to."""
-
-    def product(self, change: Planes) -> Vectors:
-        """How its gradient moves with a change that is zero but for the unknowns."""
+MARGIN = 40  # pixels around the picture, into which windows and searches may reach
+_FREE_MARGIN = 12
+"""So many pixels of it are solved for near the hole, so that an edge need not bounce off the border."""
+_CHROMA_SHARE = 0.5  # of the steps. Chrominance holds little of the error, and so two threads end together.
+_SHARED_FROM = 24  # windows; fewer are not worth a second thread
 
 
 class Surface:
-    def __init__(self, start: Planes, hole: Hole) -> None:
-        self.planes = np.pad(start, ((0, 0), (MARGIN, MARGIN), (MARGIN, MARGIN)), "symmetric")
-        self.hole = np.pad(hole, MARGIN)
-        self.places = np.flatnonzero(
-            np.pad(np.pad(hole, _FREE_MARGIN, constant_values=True), MARGIN - _FREE_MARGIN)
-        )
-        """The flat positions of the unknowns."""
-        self._inside = self.hole.ravel()[self.places]
-        self._change = np.zeros_like(self.planes)
-        self._previous = self.at_unknowns(self.planes)
+    def __init__(self, picture: Pixels, hole: Hole) -> None:
+        self.planes = framed(membrane(to_planes(picture), hole), MARGIN)
+        self.hole = np.zeros(self.planes.shape[1:], bool)
+        self.hole[MARGIN:-MARGIN, MARGIN:-MARGIN] = hole
+        beyond = grown(self.hole, _FREE_MARGIN)
+        beyond[MARGIN:-MARGIN, MARGIN:-MARGIN] = False
+        self._inside = np.flatnonzero(hole)
+        self._places = np.concatenate([np.flatnonzero(self.hole), np.flatnonzero(beyond)])
+        """The flat positions of the unknowns: those of the hole, and then those of the margin."""
+        self._picture, self._flat = picture.copy(), self.planes.reshape(len(self.planes), -1)
+        self._change, self._force = np.zeros((2, *self.planes.shape), np.float32)
+        self._diagonal = np.zeros(self.hole.shape, np.float32)
+        self._previous = self._flat.take(self._places, axis=1)
 
-    def at_unknowns(self, planes: Planes) -> Vectors:
-        return planes.reshape(len(planes), -1).take(self.places, axis=1)
+    @property
+    def values(self) -> Vectors:
+        """Of the hole's pixels."""
+        return self._flat.take(self._places[: len(self._inside)], axis=1)
 
-    def descend(self, penalties: Sequence[Penalty], steps: int, momentum: float) -> float:
-        """Lower the sum of the penalties, then move on by `momentum` times the last change.
+    def descend(
+        self,
+        spectra: Sequence[SpectralPenalty],
+        groups: GroupPenalty | None,
+        noise: float,
+        steps: int,
+        momentum: float,
+    ) -> float:
+        """Refit one or two spectral penalties, lower them and the groups', and move on by `momentum`.
 
-        Return that change, as a root mean square over the hole in shares of white.
+        Return the change, as a root mean square over the hole in shares of white.
         """
+        count, places = len(self._inside), self._places
+        self._diagonal.ravel()[places] = 0
+        for penalty in spectra:
+            penalty.fit(self.planes, noise, self._diagonal)
+        diagonal, residual = self._diagonal.take(places), np.zeros_like(self._previous)
+        if groups:
+            diagonal[:count] += groups.diagonal
+            residual[:, :count] = -groups.gradient
+        # The penalties barely see some of the margin.
+        scales = 1 / (diagonal + np.float32(0.01) * diagonal[:count].mean())
+        windows, stencils = (
+            (spectra[0].windows, spectra[-1].windows),
+            groups.stencils if groups else NO_STENCILS,
+        )
 
-        def product(direction: Vectors) -> Vectors:
-            put(self._change.reshape(len(direction), -1), self.places, direction)
-            return np.add.reduce([penalty.product(self._change) for penalty in penalties])
+        def solve(channels: slice) -> Vectors:
+            descent = new_descent(residual[channels], scales)
+            fields = self.planes[channels], self._change[channels], self._force[channels]
+            own = round(steps * _CHROMA_SHARE) if channels.start else steps
+            _descend(*fields, places, windows, len(spectra), stencils, own, descent)
+            return descent.solution
 
-        gradient = np.add.reduce([penalty.gradient(self.planes) for penalty in penalties])
-        diagonal = np.add.reduce([penalty.diagonal for penalty in penalties])
-        diagonal += 0.01 * np.median(diagonal[self._inside])  # The penalties barely see some of the margin.
-        values = self.at_unknowns(self.planes) - conjugate_gradients(product, gradient, steps, diagonal)
+        parts = [slice(0, 1), slice(1, None)][: len(self.planes)]
+        solved = (parallel_map if len(windows[0].centres) >= _SHARED_FROM else map)(solve, parts)
+        values = self._flat.take(places, axis=1) + np.concatenate(list(solved))
         change, self._previous = values - self._previous, values
-        put(self.planes.reshape(len(values), -1), self.places, values + np.float32(momentum) * change)
-        return float(np.sqrt(np.square(change[:, self._inside]).mean())) / 255
+        self._flat[:, places] = values + np.float32(momentum) * change
+        return float(np.sqrt(np.square(change[:, :count]).mean())) / 255
 
-    def pixels(self) -> Pixels:
-        return to_pixels(self.planes[:, MARGIN:-MARGIN, MARGIN:-MARGIN])
+    def pixels(self, values: Vectors | None = None) -> Pixels:
+        """The picture, with these values in the hole or the present ones. Each call reuses one array."""
+        values = self.values if values is None else values
+        self._picture.reshape(-1, len(values))[self._inside] = to_pixels(values[:, None])[0]
+        return self._picture
+
+
+@kernel
+def _descend(
+    planes: Planes,
+    change: Planes,
+    force: Planes,
+    places: NDArray[np.intp],
+    windows: tuple[Windows, Windows],
+    kinds: int,
+    stencils: Stencils,
+    steps: int,
+    descent: Descent,
+) -> None:
+    """The first step finds the windows' gradient. `change` is zero but for the unknowns."""
+    channels, size = len(planes), planes[0].size
+    changes, forces = change.reshape(channels, size), force.reshape(channels, size)
+    for step in range(steps + 1):
+        for channel in range(channels):
+            for index, place in enumerate(places):
+                changes[channel, place], forces[channel, place] = descent.direction[channel, index], 0
+        for kind in range(kinds):
+            half = windows[kind].weights.shape[2]
+            quarters, scratch = np.empty((4, half, half), np.float32), np.empty((half, half), np.float32)
+            add_filtered(change if step else planes, windows[kind], quarters, scratch, force)
+        for channel in range(channels):
+            for index, place in enumerate(places):
+                if step:
+                    descent.image[channel, index] = forces[channel, place]
+                else:
+                    descent.residual[channel, index] -= forces[channel, place]
+        if step:
+            add_stencilled(change, stencils, places, descent.image)
+        if not advance(descent):
+            break

@@ -32,6 +32,14 @@ class Transform(NamedTuple):
     blur_odd: Floats
 
 
+class Windows(NamedTuple):
+    centres: NDArray[np.intp]
+    """Flat positions."""
+    weights: Floats
+    """For each window, the even and the odd part of the weights on its spectrum."""
+    transform: Transform
+
+
 def taper(size: int, power: float) -> NDArray[np.float64]:
     """A sine to this power, of unit energy; 2 is the Hann window."""
     values = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** power
@@ -65,16 +73,16 @@ def make_transform(window: NDArray[np.float64], blur: float) -> Transform:
 
 
 @kernel
-def fit_weights(
-    planes: Planes, centres: NDArray[np.intp], transform: Transform, floor: float, weights: Floats
-) -> None:
-    """Set each window's weights to the even and odd parts of 1/(blurred power + floor)."""
+def fit_weights(planes: Planes, windows: Windows, floor: float, scale: float) -> None:
+    """Set each window's weights to scale/(blurred power + floor)."""
+    centres, weights, transform = windows
     half = weights.shape[2]
     area = half * half
     quarters, power = np.empty((4, half, half), np.float32), np.empty((2, half, half), np.float32)
     scratch = np.empty((half, half), np.float32)
     for number, centre in enumerate(centres):
-        power[:] = 0
+        for at in range(0, 2 * area, AREA):
+            store(power, at, SIDE, full(0))
         for channel in range(len(planes)):
             _forward(planes, centre + channel * planes[0].size, transform, quarters, scratch)
             for at in range(0, area, AREA):
@@ -95,23 +103,20 @@ def fit_weights(
         for row in range(half):
             for column in range(half):
                 even, odd = power[0, row, column], power[1, row, column]
-                plus = np.float32(1) / (abs(even + odd) + np.float32(floor))
-                minus = np.float32(1) / (abs(even - odd) + np.float32(floor))
+                plus = np.float32(scale) / (abs(even + odd) + np.float32(floor))
+                minus = np.float32(scale) / (abs(even - odd) + np.float32(floor))
                 weights[number, 0, row, column] = plus + minus
                 weights[number, 1, row, column] = plus - minus
 
 
-@kernel
-def add_filtered(
-    planes: Planes, centres: NDArray[np.intp], transform: Transform, weights: Floats, out: Planes, top: int
-) -> None:
-    """Weigh each window's spectrum, transform it back, and add it to `out`, which begins at the row `top`."""
-    half = weights.shape[2]
-    area = half * half
-    quarters, scratch = np.empty((4, half, half), np.float32), np.empty((half, half), np.float32)
+@subroutine
+def add_filtered(planes: Planes, windows: Windows, quarters: Floats, scratch: Floats, out: Planes) -> None:
+    """Weigh each window's spectrum, transform it back, and add it to `out`."""
+    centres, weights, transform = windows
+    area, size = scratch.size, planes.shape[1] * planes.shape[2]
     for number, centre in enumerate(centres):
         for channel in range(len(planes)):
-            _forward(planes, centre + channel * planes[0].size, transform, quarters, scratch)
+            _forward(planes, centre + channel * size, transform, quarters, scratch)
             for at in range(0, area, AREA):
                 even_at = 2 * number * area + at
                 for first, second, sign in ((_CC, _SS, -1), (_CS, _SC, 1)):
@@ -122,20 +127,23 @@ def add_filtered(
                     )
                     store(quarters, first * area + at, SIDE, even * one + odd * other)
                     store(quarters, second * area + at, SIDE, even * other + odd * one)
-            _add_backward(
-                out, centre - top * out.shape[2] + channel * out[0].size, transform, quarters, scratch
-            )
+            _add_backward(out, centre + channel * size, transform, quarters, scratch)
 
 
 @kernel
-def add_stamps(plane: Floats, centres: NDArray[np.intp], amounts: Floats, stamp: Floats) -> None:
-    """Add so much of `stamp` around each centre."""
+def add_stamps(plane: Floats, windows: Windows, stamp: Floats) -> None:
+    """Add `stamp` around each centre, times the sum of the window's weights."""
     width, size = plane.shape[1], len(stamp)
-    for number, centre in enumerate(centres):
+    area = size * size // 4
+    for number, centre in enumerate(windows.centres):
+        amount = full(0)
+        for at in range(2 * number * area, (2 * number + 1) * area, AREA):
+            amount = amount + load(windows.weights, at, SIDE)
+        amount = full(total(amount))
         for row in range(0, size, SIDE):
             for column in range(0, size, SIDE):
                 at = centre + (row - size // 2) * width + column - size // 2
-                added = full(amounts[number]) * load(stamp, row * size + column, size)
+                added = amount * load(stamp, row * size + column, size)
                 store(plane, at, width, load(plane, at, width) + added)
 
 

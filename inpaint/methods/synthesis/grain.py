@@ -24,15 +24,19 @@ _FADE = TAPER**2
 _BORDER = 2 * SIDE  # pixels, into which patches and their blurs reach
 _COARSE = 4  # pixels between those that are compared for coarse detail
 _TRIES = 160
-_CANDIDATES = 40
-_USUAL = 0.55  # the quantile of the candidates' detail that counts as usual
+_CANDIDATES = 56
+_USUAL = 0.6  # the quantile of the candidates' detail that counts as usual
+_CALM = 0.12  # another quantile
+_MOST_OVER_CALM = np.float32(2.5)
+"""Grain is about the same in every patch. Where some have far more, as around an eye, that is no grain."""
 _ROUNDING = np.float32(0.45)  # the squared detail of a clean gradient in 8 bits
 _FLAT = np.float32(0.1)  # squared detail, below which a pixel is drawn and not photographed
 _MOST_FLAT = 0.35  # of the pixels, in a picture that has grain
 _COLOUR_SLACK = np.float32(20**2)  # squared levels
-_NEAR = np.float32(12**2)  # squared pixels
+_NEAR = np.float32(10**2)  # squared pixels
 _COHERENCE = np.float32(0.5)  # off the cost of carrying on with a neighbour's source
 _MOST_GAIN = 2.0
+_RIM_GAIN = 0.6  # next to the known pixels, where an estimate misses least
 
 
 class _Patches(NamedTuple):
@@ -58,6 +62,7 @@ def add_grain(
     reach: int,
     blur: int,
     most: float = 1e30,
+    strength: float = 1.0,
 ) -> None:
     """Add detail to `planes` in place, from within `reach` pixels and never from the `barred` ones.
 
@@ -77,7 +82,8 @@ def add_grain(
     tent = (blur + 1 - np.abs(np.arange(-blur, blur + 1, dtype=np.float32))) / (blur + 1) ** 2
     detail, gains = np.zeros_like(padded), np.zeros(inside.shape, np.float32)
     _borrow(padded, inside.astype(np.float32), patches, tent, detail, gains)
-    planes[:, where] += detail[:, inside] * gains[inside]
+    gains[inside & ~shrunk(inside, 1)] *= _RIM_GAIN
+    planes[:, where] += strength * detail[:, inside] * gains[inside]
 
 
 @kernel
@@ -106,7 +112,7 @@ def _choose(
             energy = _energy(planes, place + shift, 1)
             fine[count] = total(energy) / AREA
             coarse[count] = total(_energy(planes, place + shift, _COARSE)) / AREA
-            weights[count] = 1 / ((1 + unlike) * (_NEAR + distance))
+            weights[count] = 1 / ((1 + unlike) * (_NEAR + distance)) ** 2
             shifts[count], costs[count] = shift, np.log(1 + unlike) - _COHERENCE * (attempt < 2)
             flat += weights[count] * (1 - total(least(energy, full(_FLAT))) / (AREA * _FLAT))
             mass += weights[count]
@@ -165,13 +171,15 @@ def _energy(planes: Planes, place: int, step: int) -> Any:
 
 
 @subroutine
-def _usual(values: Floats, weights: Floats, count: int, mass: float) -> float:
-    """The weighted quantile of the first `count` values."""
-    found = np.float32(1e30)
+def _usual(values: Floats, weights: Floats, count: int, mass: np.float32) -> np.float32:
+    """A weighted quantile of the first `count` values, but not far above the calm ones."""
+    middle, calm = np.float32(1e30), np.float32(1e30)
     for index in range(count):
         below = np.float32(0)
         for other in range(count):
             below += weights[other] * np.float32(values[other] <= values[index])
         if below >= _USUAL * mass:
-            found = min(found, values[index])
-    return found
+            middle = min(middle, values[index])
+        if below >= _CALM * mass:
+            calm = min(calm, values[index])
+    return min(middle, _MOST_OVER_CALM * calm)

@@ -2,24 +2,27 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import ndimage
 
 from inpaint.methods import non_local
 from inpaint.methods.contract import Hole
-from inpaint.methods.local.membrane import block_sums, enlarged, membrane
+from inpaint.methods.local.membrane import TENSION, membrane
 from inpaint.methods.local.planes import Planes, to_pixels, to_planes
-from inpaint.methods.shapes import Box, bounds, widened
-from inpaint.methods.synthesis.pyramid import FEATURES, Level
-
-TENSION = 30.0
-"""Of a membrane that never overshoots."""
+from inpaint.methods.shapes import Box, bounds, grown, widened
+from inpaint.methods.synthesis.pyramid import FEATURES, Level, block_sums, enlarged
 
 _ESTIMATE_DEPTH = 12  # pixels from the hole's middle to its edge, at most, in the small copy
 _ESTIMATE_CONTEXT = 32  # pixels of it
 _ESTIMATE_BLUR = 2.0  # pixels of it
-_ESTIMATE_PULLS = (0.7, 0.5)  # at the coarsest levels; at the finer ones it has nothing to add
-_ESTIMATE_LAST_PULL = 0.4
+_ESTIMATE_PULLS = (0.8, 0.6)  # at the coarsest levels; at the finer ones it has nothing to add
+_ESTIMATE_LAST_PULL = 0.5
 _GIVEN_BLUR = 3.0  # pixels
+_FINER_BLURS = (1.5, 0.7)  # pixels
+_AMPLE = 0.7  # of the copies' contrast; enlarging has cost the guide some of its own
+_DRAWN_SHARE = 0.4  # of a drawing's pixels, at most, differ from their neighbours
+_HARD_STEP = 20  # levels of luminance
+_FAINT = 0.01  # levels
 
 
 @dataclass(frozen=True)
@@ -31,28 +34,36 @@ class Guide:
     blur: float
     pull: float
     """The share of the gap that is closed before each search."""
+    tints: bool
+    """Whether the fill takes on its hues. An estimate's bleed across edges, so they only choose sources."""
 
-    def gap(self, planes: Planes, hole: Hole) -> Planes:
-        inside = hole[self.box]
-        gap = (self.planes - planes[: len(self.planes), *self.box]) * inside
-        return ndimage.gaussian_filter(gap, self.blur, axes=(1, 2), truncate=2.5) * inside
-
-    def draw(self, planes: Planes, hole: Hole, share: float) -> None:
+    def drawn(self, planes: Planes, hole: Hole, share: float) -> Planes:
         """Move only the coarse part. Mixing the guide in would lower the contrast, and find flat sources."""
-        if share:
-            planes[: len(self.planes), *self.box] += share * self.gap(planes, hole)
+        drawn, inside = planes.copy(), hole[self.box]
+        window = drawn[: len(self.planes), *self.box]
+        window += share * _blurred((self.planes - window) * inside, self.blur) * inside
+        return drawn
+
+    def adopt(self, drawn: Planes, planes: Planes) -> None:
+        kept = slice(None if self.tints else 1)
+        planes[kept, *self.box] = drawn[kept, *self.box]
 
 
 @dataclass(frozen=True)
 class Structure:
     guides: list[Guide]
-    """For the coarsest levels, or for all."""
+    """For the coarsest levels, or for all. A drawing has none."""
     last_pull: float
     """After the last guided level."""
+
+    def guide(self, number: int) -> Guide | None:
+        return self.guides[number] if number < len(self.guides) else None
 
 
 def estimate_structure(levels: list[Level]) -> Structure:
     """On a copy so small that the hole is thin, the best estimate carries edges right across."""
+    if _is_drawing(levels[-1]):
+        return Structure([], 0)
     small, zoom = levels[0], 1
     while small.depth.max() > _ESTIMATE_DEPTH:
         small, zoom = small.halved(), 2 * zoom
@@ -64,15 +75,44 @@ def estimate_structure(levels: list[Level]) -> Structure:
     guides = []
     for level, pull in zip(levels, _ESTIMATE_PULLS, strict=False):
         box = bounds(level.hole)
-        guides.append(Guide(box, enlarged(planes, zoom, box), _ESTIMATE_BLUR * zoom, pull))
+        guides.append(Guide(box, enlarged(planes, zoom, box), _ESTIMATE_BLUR * zoom, pull, False))
         zoom *= 2
     return Structure(guides, _ESTIMATE_LAST_PULL)
+
+
+def _is_drawing(level: Level) -> bool:
+    """Line art and screenshots are flat but for hard edges. Any estimate would fade their lines."""
+    box = widened(bounds(level.hole), _ESTIMATE_CONTEXT)
+    luminance, known = level.planes[0][box], ~grown(level.hole[box], 1)[:-1, :-1]
+    steps = (np.abs(np.diff(luminance, axis=0)[:, :-1]) + np.abs(np.diff(luminance, axis=1)[:-1]))[known]
+    changes = steps[steps > _FAINT]
+    return bool(0 < len(changes) < _DRAWN_SHARE * len(steps) and np.median(changes) > _HARD_STEP)
 
 
 def given_structure(levels: list[Level], planes: Planes) -> Structure:
     guides: list[Guide] = []
     for halvings, level in enumerate(levels[::-1]):
         box = bounds(level.hole)
-        guides.insert(0, Guide(box, planes[:, *box], _GIVEN_BLUR / 2**halvings, 1.0))
-        planes = block_sums(planes) / 4
+        guides.insert(0, Guide(box, planes[:, *box], _GIVEN_BLUR / 2**halvings, 1.0, True))
+        planes = block_sums(planes) * np.float32(0.25)
     return Structure(guides, 1.0)
+
+
+def restore_shapes(planes: Planes, guide: Planes, hole: Hole) -> None:
+    """Put back the fine shapes of a guide that has them: copies follow it only loosely.
+
+    Each octave is taken from the guide as far as the guide has contrast in it, so a blur changes nothing.
+    """
+    box = widened(bounds(hole), 8)
+    window, guide, inside = planes[:, *box], guide[:, *box], hole[box]
+    for blur in _FINER_BLURS:
+        offered, present = (
+            _blurred(np.abs(_blurred(each[:1], blur) - _blurred(each[:1], 2 * blur)), 4 * blur) + _FAINT
+            for each in (guide, window)
+        )
+        trust = np.minimum(offered / (_AMPLE * present), 1) ** 2
+        window += trust * _blurred((guide - window) * inside, blur) * inside
+
+
+def _blurred(planes: Planes, blur: float) -> Planes:
+    return ndimage.gaussian_filter(planes, blur, axes=(1, 2), truncate=2.5)

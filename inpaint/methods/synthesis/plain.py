@@ -1,22 +1,26 @@
 """A hole whose whole rim is one colour, or one gradient, gets just that, whatever lies further out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.methods.contract import Hole
-from inpaint.methods.local.membrane import membrane
+from inpaint.methods.local.membrane import TENSION, membrane
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.shapes import grown, widened
 from inpaint.methods.synthesis.grain import add_grain
 
-_RIM_WIDTHS = (4, 1)  # pixels; the wider rim tells a gradient better, but an outline may run through it
-_DEGREES = (1, 3)
+_WIDE_RIM = 4  # pixels; an outline may run through it
+_DEGREE = 3
+_CURVE_SURCHARGE = 0.15  # a curve must fit so much better than a ramp
+_PIXELS_PER_TERM = 6
+_DAMPING = 0.02  # keeps the terms at zero that the rim says nothing of
 _ROUNDING = 1.0  # levels of luminance, by which 8 bits miss a gradient
 _OUTLIER = 4.5  # standard deviations
 _STRETCH = 9  # pixels of the rim, over which noise must average out
 _LEFT_OF_NOISE = 0.45  # at most, of its standard deviation
-_TENSION = 30.0
 _GRAIN_REACH = 64  # pixels
 
 
@@ -30,54 +34,68 @@ def fill_plain_parts(
     pieces, _ = ndimage.label(hole, np.ones((3, 3)))
     boxes, rest = ndimage.find_objects(pieces), hole.copy()
     for number in np.unique(pieces[wanted]):
-        box = widened(boxes[number - 1], max(_RIM_WIDTHS))
-        piece = pieces[box] == number
-        spread = _fill_if_plain(planes[:, *box], piece, hole[box], noise)
-        if spread is not None:
+        box = widened(boxes[number - 1], _WIDE_RIM)
+        piece, window = pieces[box] == number, planes[:, *box]
+        if gradient := _plain_rim(window, piece, hole[box], noise):
+            window[:, piece] = (_powers(piece, gradient.degree) @ gradient.factors).T
+            window[:, piece] += membrane(gradient.misses, piece, TENSION)[:, piece]
             rest[box] &= ~piece
-            if spread > _ROUNDING:
+            if gradient.spread > _ROUNDING:
                 reach = _GRAIN_REACH + min(piece.shape) // 2
-                add_grain(planes, pieces == number, barred, random, reach, blur=3, most=2 * spread**2)
+                add_grain(
+                    planes, pieces == number, barred, random, reach, blur=3, most=2 * gradient.spread**2
+                )
     return rest
 
 
-def _fill_if_plain(planes: Planes, piece: Hole, hole: Hole, noise: float) -> float | None:
-    """Return the standard deviation of a plain rim about its gradient; None for any other rim."""
-    for width in _RIM_WIDTHS:
-        rim = grown(piece, width) & ~hole
-        values = planes[:, rim].T
-        terms = _powers(rim, max(_DEGREES))
-        for degree in _DEGREES:
-            count = (degree + 1) * (degree + 2) // 2
-            if len(values) < 4 * count and degree > 1:
-                break
-            mean = values.mean(axis=0)
-            middle = terms[:, :count].mean(axis=0)
-            factors = np.linalg.lstsq(terms[:, :count] - middle, values - mean, rcond=1e-2)[0]
-            residuals = values - mean - (terms[:, :count] - middle) @ factors
-            spread = float(np.sqrt(np.square(residuals).sum(axis=1).mean()))
-            if spread > noise:
-                continue
-            misses = np.zeros_like(planes)
-            misses[:, rim] = residuals.T
-            if _is_noise(misses, rim, spread):
-                gradient = mean + (_powers(piece, degree) - middle) @ factors
-                low, high = values.min(axis=0), values.max(axis=0)
-                gradient = gradient.clip(2 * low - high, 2 * high - low) if degree > 1 else gradient
-                planes[:, piece] = gradient.T + membrane(misses, piece, _TENSION)[:, piece]
-                return spread
+@dataclass(frozen=True)
+class _Gradient:
+    """A polynomial that explains a rim but for noise."""
+
+    degree: int
+    factors: NDArray[np.floating]
+    misses: Planes
+    """What it leaves of the rim, and zero elsewhere."""
+    spread: float
+    """The standard deviation of that."""
+
+
+def _plain_rim(planes: Planes, piece: Hole, hole: Hole, noise: float) -> _Gradient | None:
+    """The gradient of a wide rim, which tells it better, or else of a narrow one."""
+    narrow = grown(piece, 1) & ~hole
+    if not _fit(planes, narrow, _DEGREE, noise):  # Most rims end here.
+        return None
+    # A curve that is known on one side alone may go anywhere.
+    degrees = (1,) if piece[[0, -1]].any() or piece[:, [0, -1]].any() else (1, _DEGREE)
+    for rim in (grown(piece, _WIDE_RIM) & ~hole, narrow):
+        if fits := [fit for degree in degrees if (fit := _fit(planes, rim, degree, noise))]:
+            return min(fits, key=lambda fit: (fit.spread + 1e-3) * (1 + _CURVE_SURCHARGE * (fit.degree > 1)))
     return None
 
 
-def _powers(where: Hole, degree: int) -> NDArray[np.float32]:
-    """The terms of a polynomial at these pixels, by rising degree, with each side running from -1 to 1."""
+def _fit(planes: Planes, rim: Hole, degree: int, noise: float) -> _Gradient | None:
+    values, terms = planes[:, rim].T, _powers(rim, degree)
+    if len(values) < _PIXELS_PER_TERM * terms.shape[1] and degree > 1:
+        return _fit(planes, rim, 1, noise)
+    damping = _DAMPING * np.diag(np.arange(terms.shape[1]) > 0)
+    factors = np.linalg.solve(terms.T @ terms + damping, terms.T @ values)
+    residuals = values - terms @ factors
+    spread = float(np.sqrt(np.square(residuals).sum() / len(values)))
+    if spread > noise:
+        return None
+    misses = np.zeros_like(planes)
+    misses[:, rim] = residuals.T
+    return _Gradient(degree, factors, misses, spread) if _is_noise(misses, rim, spread) else None
+
+
+def _powers(where: Hole, degree: int) -> NDArray[np.float64]:
+    """The terms of a polynomial at these pixels, the constant first, with each side running from -1 to 1."""
     down, across = (
-        ((2 * places + 1) / size - 1).astype(np.float32)
+        np.vander((2 * places + 1) / size - 1, degree + 1, increasing=True)
         for places, size in zip(np.nonzero(where), where.shape, strict=True)
     )
-    return np.column_stack(
-        [down**own * across ** (both - own) for both in range(degree + 1) for own in range(both + 1)]
-    )
+    first, second = np.nonzero(np.add.outer(range(degree + 1), range(degree + 1)) <= degree)
+    return down[:, first] * across[:, second]
 
 
 def _is_noise(misses: Planes, rim: Hole, spread: float) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,10 @@ from scipy import ndimage
 
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.membrane import block_sums
 from inpaint.methods.local.planes import Planes, touching_patches
+from inpaint.methods.shapes import Box
+
+Sample = TypeVar("Sample", np.float32, np.bool_)
 
 FEATURES = 2
 """The planes that follow the colours: the mean slope down and across (Newson et al.)."""
@@ -89,3 +92,20 @@ def _features(luminance: NDArray[np.float32], hole: Hole) -> Planes:
         ndimage.uniform_filter(each, _FEATURE_WINDOW, axes=(1, 2)) for each in (np.abs(slopes) * valid, valid)
     )
     return _FEATURE_GAIN * sums / np.maximum(share, 0.01)
+
+
+def block_sums(planes: NDArray[Sample]) -> NDArray[Sample]:
+    """Sum each 2×2 block; an odd last row or column counts twice."""
+    even = np.pad(planes, ((0, 0), (0, planes.shape[1] % 2), (0, planes.shape[2] % 2)), "edge")
+    rows = even[:, ::2] + even[:, 1::2]
+    return rows[:, :, ::2] + rows[:, :, 1::2]
+
+
+def enlarged(planes: Planes, zoom: int, box: Box) -> Planes:
+    """That box of the planes, once they are `zoom` times as large, by linear interpolation."""
+    for axis, span in enumerate(box, 1):
+        places = ((np.arange(span.start, span.stop, dtype=np.float32) + 0.5) / zoom - 0.5).clip(0)
+        below, shares = places.astype(np.intp), (places % 1)[:, None] if axis == 1 else places % 1
+        first, second = (planes.take(below + step, axis, mode="clip") for step in (0, 1))
+        planes = first + shares * (second - first)
+    return planes

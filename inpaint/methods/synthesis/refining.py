@@ -7,11 +7,11 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.membrane import membrane
+from inpaint.methods.local.membrane import TENSION, membrane
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.synthesis.guiding import TENSION, Guide, Structure
-from inpaint.methods.synthesis.layout import lay_out, move_prices
+from inpaint.methods.synthesis.guiding import Guide, Structure
+from inpaint.methods.synthesis.layout import lay_out
 from inpaint.methods.synthesis.patch_match import (
     MIRRORED,
     UPSIDE_DOWN,
@@ -22,14 +22,15 @@ from inpaint.methods.synthesis.patch_match import (
     sources_of,
     vote,
 )
+from inpaint.methods.synthesis.prices import move_prices
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
-from inpaint.methods.synthesis.seams import blend
+from inpaint.methods.synthesis.seams import blend, copy_plainly
 from inpaint.runtime.threads import parallel_map
 
 _STRIDE = 2  # pixels between patches
-_LAYOUTS = 3
-_TRIAL_ROUNDS = 3  # of each layout, before they are judged
-_OPEN_ROUNDS = (2, 4)
+_LAYOUTS = 4
+_TRIAL_ROUNDS = 2  # of each layout, before they are judged
+_OPEN_ROUNDS = (3, 3)
 """At the coarsest levels, which search everywhere. The others look close by, which keeps them sharp."""
 _CLOSE_ROUNDS = 3
 _LAST_ROUNDS = 2  # at full resolution, where the moves only settle
@@ -38,8 +39,9 @@ _TRUST = 0.3  # in a pixel of the hole, against a known one
 _REUSE_SURCHARGE = 1.0  # for each further copy of a source
 _INWARD_DECAY = 1.3  # of a patch's say, for each pixel into the hole (Wexler et al.)
 _INWARD_REACH = 12  # pixels
-_FEATURE_WEIGHT = 3.0  # against colour, in judging a layout
-_COST_WEIGHT = 0.0
+_FIRST_HOLD, _LAST_HOLD = 0.01, 0.1
+"""Blending spreads a seam over about 1/√hold pixels: widely at first, for the differences in light."""
+_BLEND_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -57,18 +59,19 @@ class _Fill:
 
     def step(self, open_search: bool, random: np.random.Generator) -> None:
         level, planes, field = self.level, self.planes, self.field
-        if self.guide:
-            self.guide.draw(planes, level.hole, self.guide.pull)
+        drawn = self.guide.drawn(planes, level.hole, self.guide.pull) if self.guide else planes
         priced = _discourage_reuse(self.measure, field) if open_search else self.measure
         improve(
-            planes, field, priced, level.sources, max(level.hole.shape) if open_search else _CLOSE_BY, random
+            drawn, field, priced, level.sources, max(level.hole.shape) if open_search else _CLOSE_BY, random
         )
         inward = level.depth[np.ix_(field.rows + SIDE // 2, field.columns + SIDE // 2)].clip(0, _INWARD_REACH)
         say = _closeness(field) ** 2 / (_INWARD_DECAY**inward).astype(np.float32)
+        if self.guide:
+            self.guide.adopt(drawn, planes)
         vote(planes, level.hole, field, self.measure, say, True)
 
-    def blend(self, hold: float, steps: int) -> None:
-        blend(self.planes, self.level.hole, self.field, _closeness(self.field), hold, steps)
+    def blend(self, hold: float) -> None:
+        blend(self.planes, self.level.hole, self.field, _closeness(self.field), hold, _BLEND_STEPS)
 
 
 def synthesise(
@@ -76,52 +79,53 @@ def synthesise(
 ) -> Iterator[tuple[float, int]]:
     """Fill the hole of each level in place. After each round, yield the share done and the level's number."""
     prices = move_prices(levels[0])
-    fill = _best_layout(levels[0], structure.guides[0], prices, random)
-    levels[0].planes[:] = fill.planes
-    fill = replace(fill, planes=levels[0].planes)
+    fill = _best_layout(levels[0], structure.guide(0), prices, random)
     for number, level in enumerate(levels):
         if number:
             rows, columns = np.nonzero(level.hole)
             level.planes[:, rows, columns] = fill.planes[:, rows // 2, columns // 2]
-            guide = structure.guides[number] if number < len(structure.guides) else None
             field = _resample(fill.field, level, 2)
-            fill = _Fill(level, level.planes, field, _measure(level, prices, 2**number), guide)
+            fill = _Fill(
+                level, level.planes, field, _measure(level, prices, 2**number), structure.guide(number)
+            )
             fill.start(shifted=True)
         open_search, last = number < len(_OPEN_ROUNDS), level is levels[-1]
         rounds = _OPEN_ROUNDS[number] if open_search else _LAST_ROUNDS if last else _CLOSE_ROUNDS
         for done in range(rounds):
             fill.step(open_search, random)
-            if not number:  # Spread the differences in light between sources over the hole.
-                fill.blend(hold=0.01, steps=20)
+            if not number:
+                fill.blend(_FIRST_HOLD)
             yield (number + (done + 1) / rounds) ** 2 / (len(levels) + 0.3) ** 2, number
-        if last:
-            fill.blend(hold=0.02, steps=25)
+        if last and structure.guides:
+            fill.blend(_LAST_HOLD)
+        elif last:
+            copy_plainly(level.planes, level.hole, fill.field, _closeness(fill.field))
         if fill.guide and fill.guide is structure.guides[-1]:
-            fill.guide.draw(fill.planes, level.hole, structure.last_pull)
+            fill.guide.adopt(fill.guide.drawn(fill.planes, level.hole, structure.last_pull), fill.planes)
 
 
-def _best_layout(top: Level, guide: Guide, prices: Floats, random: np.random.Generator) -> _Fill:
-    """Work each layout out a little, and keep the one that comes nearest to the guide."""
+def _best_layout(top: Level, guide: Guide | None, prices: Floats, random: np.random.Generator) -> _Fill:
+    """Work each layout out a little, and keep the one whose patches match best.
+
+    A photograph goes on from the mean of them all, which is sharp where they agree and fades what one has.
+    """
     guess, measure = membrane(top.planes, top.hole, TENSION), _measure(top, prices, 1)
-    guided = guess[: len(guide.planes), *guide.box]
-    np.copyto(guided, guide.planes, where=top.hole[guide.box])
+    if guide:
+        np.copyto(guess[: len(guide.planes), *guide.box], guide.planes, where=top.hole[guide.box])
 
     def tried(start: tuple[Field, np.random.Generator]) -> tuple[float, _Fill]:
         fill = _Fill(top, guess.copy(), _resample(start[0], top, 1), measure, guide)
         fill.start(shifted=False)
         for _ in range(_TRIAL_ROUNDS):
             fill.step(True, start[1])
-            fill.blend(hold=0.01, steps=20)
-        misses = np.square(guide.gap(fill.planes, top.hole)).sum(axis=(1, 2)) / np.count_nonzero(top.hole)
-        cost = float(np.mean(np.sqrt(fill.field.costs[fill.field.active]))) ** 2
-        return float(
-            misses[: measure.colours].sum() + _FEATURE_WEIGHT * misses[measure.colours :].sum()
-        ) + _COST_WEIGHT * cost, fill
+            fill.blend(_FIRST_HOLD)
+        return float(np.sqrt(fill.field.costs[fill.field.active]).mean()), fill
 
     layouts = lay_out(top, prices, _LAYOUTS, random)
-    return min(
-        parallel_map(tried, zip(layouts, random.spawn(_LAYOUTS), strict=True)), key=lambda pair: pair[0]
-    )[1]
+    trials = parallel_map(tried, zip(layouts, random.spawn(_LAYOUTS), strict=True))
+    best = min(trials, key=lambda pair: pair[0])[1]
+    top.planes[:] = np.mean([fill.planes for _, fill in trials], axis=0) if guide else best.planes
+    return replace(best, planes=top.planes)
 
 
 def _measure(level: Level, prices: Floats, zoom: int) -> Measure:

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import AREA, SIDE
-from inpaint.methods.local.conjugate import Vectors, conjugate_gradients
-from inpaint.methods.local.membrane import links, put
+from inpaint.methods.local.conjugate import Vectors
+from inpaint.methods.local.membrane import Links, links, relax
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.patch_match import MIRRORED, TAPER, UPSIDE_DOWN, Field
@@ -15,20 +15,26 @@ from inpaint.runtime.compiling import kernel
 
 def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float, steps: int) -> None:
     """Give each pixel of the hole the gradients of its best source, while `hold` ties it to its value now."""
-    values = planes.reshape(len(planes), -1)
-    missing = np.flatnonzero(hole)
-    around = links(missing, hole.shape)
+    missing, owners = links(hole), _owners(field, weights, hole)
+    wanted = np.zeros((len(planes), len(missing)), np.float32)
+    _add_source_laplacian(planes, missing, field.moves.reshape(-1, 3), owners, wanted)
+    relax(planes, missing, missing[:0], wanted, (0, 1, hold), steps)
+
+
+def copy_plainly(planes: Planes, hole: Hole, field: Field, weights: Floats) -> None:
+    """Give each pixel of the hole the very colour of its best source. In a drawing a blend is a smudge."""
+    moves = field.moves.reshape(-1, 3)[_owners(field, weights, hole)[hole.ravel()]]
+    rows, columns = (
+        (moves[:, axis] + np.where(moves[:, 2] & bit, -places, places)).clip(0, hole.shape[axis] - 1)
+        for axis, (bit, places) in enumerate(zip((UPSIDE_DOWN, MIRRORED), np.nonzero(hole), strict=True))
+    )
+    planes[:, hole] = planes[:, rows, columns]
+
+
+def _owners(field: Field, weights: Floats, hole: Hole) -> NDArray[np.int32]:
     owners = np.full(hole.size, -1, np.int32)
     _find_owners(field, weights, hole.shape[1], np.zeros(hole.size, np.float32), owners)
-    wanted = np.zeros((len(planes), len(missing)), np.float32)
-    _add_source_laplacian(planes, around, field.moves.reshape(-1, 3), owners, wanted)
-    scattered = np.zeros(values.shape, np.float32)
-
-    def product(direction: Vectors) -> Vectors:
-        put(scattered, missing, direction)
-        return _laplacian(scattered, around) + np.float32(hold) * direction
-
-    values[:, missing] += conjugate_gradients(product, wanted - _laplacian(values, around), steps)
+    return owners
 
 
 @kernel
@@ -47,7 +53,7 @@ def _find_owners(field: Field, weights: Floats, width: int, best: Floats, owners
 @kernel
 def _add_source_laplacian(
     planes: Planes,
-    around: NDArray[np.uint32],
+    around: Links,
     moves: NDArray[np.intp],
     owners: NDArray[np.int32],
     out: Vectors,
@@ -66,15 +72,3 @@ def _add_source_laplacian(
                     column = min(max(moves[owner, 1] + across * (end % width), 0), width - 1)
                     for channel in range(channels):
                         out[channel, index] += sign * planes[channel, row, column]
-
-
-@kernel
-def _laplacian(values: Vectors, around: NDArray[np.uint32]) -> Vectors:
-    out = np.zeros((len(values), len(around)), np.float32)
-    for channel in range(len(values)):
-        for index in range(len(around)):
-            for side in range(1, 5):
-                out[channel, index] += (
-                    values[channel, around[index, 0]] - values[channel, around[index, side]]
-                )
-    return out

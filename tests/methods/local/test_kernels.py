@@ -6,13 +6,30 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from inpaint.methods.local.conjugate import conjugate_gradients
-from inpaint.methods.local.groups import Grouping, GroupPenalty
+from inpaint.methods.local.conjugate import advance, new_descent
+from inpaint.methods.local.groups import Grouping, GroupPenalty, add_stencilled
+from inpaint.methods.local.membrane import membrane
 from inpaint.methods.local.planes import to_pixels, to_planes, touching_patches
 from inpaint.methods.local.search import EXCLUDED, find_similar
 from inpaint.methods.local.small_matrices import gram, negated_inverse
-from inpaint.methods.local.surface import Surface
-from inpaint.methods.local.windows import add_filtered, fit_weights, make_transform, taper
+from inpaint.methods.local.surface import MARGIN, Surface
+from inpaint.methods.local.windows import Windows, add_filtered, fit_weights, make_transform, taper
+from inpaint.runtime.compiling import kernel
+
+
+@kernel
+def filtered(planes, windows, quarters, scratch, out):
+    add_filtered(planes, windows, quarters, scratch, out)
+
+
+@kernel
+def stencilled(planes, stencils, places, out):
+    add_stencilled(planes, stencils, places, out)
+
+
+@kernel
+def advanced(descent):
+    return advance(descent)
 
 
 @pytest.fixture
@@ -40,8 +57,9 @@ def test_window_weights_and_filter_match_the_fft(random, size):
     planes = random.standard_normal((2, size, size), np.float32) + 5
     transform, centre = make_transform(window, blur), np.array([size // 2 * (size + 1)])
     weights, out = np.empty((1, 2, size // 2, size // 2), np.float32), np.zeros_like(planes)
-    fit_weights(planes, centre, transform, floor, weights)
-    add_filtered(planes, centre, transform, weights, out, 0)
+    windows, scratch = Windows(centre, weights, transform), np.empty((5, *weights.shape[2:]), np.float32)
+    fit_weights(planes, windows, floor, 1.0)
+    filtered(planes, windows, scratch[:4], scratch[4], out)
 
     tapered = np.outer(window, window)
     half_bin = np.exp(-1j * np.pi * np.add.outer(np.arange(size), np.arange(size)) / size)
@@ -68,13 +86,15 @@ def test_the_search_finds_the_nearest_patches_but_not_the_patch_itself(random):
 
 def test_the_groups_stencils_are_a_symmetric_positive_matrix(random, photo):
     hole = random.random((40, 40)) < 0.5
-    surface = Surface(to_planes(photo[:40, :40].astype(np.float32)), hole)
-    penalty = GroupPenalty(surface, Grouping(3, 8, 20, 0.5))
-    penalty.fit(5, 0)
+    surface = Surface(photo[:40, :40].astype(np.float32), hole)
+    penalty = GroupPenalty(surface.hole, MARGIN, Grouping(3, 8, 20, 0.5))
+    penalty.fit(surface.planes, 5.0, 0)
     first, second = random.standard_normal((2, *surface.planes.shape), np.float32) * surface.hole
 
     def form(left, right):
-        return float((surface.at_unknowns(left) * penalty.product(right)).sum())
+        product = np.zeros((3, hole.sum()), np.float32)
+        stencilled(right, penalty.stencils, np.flatnonzero(surface.hole), product)
+        return float((left[:, surface.hole] * product).sum())
 
     assert form(first, first) > 0
     assert form(first, second) == pytest.approx(form(second, first), abs=1e-4 * form(first, first))
@@ -84,8 +104,19 @@ def test_conjugate_gradients_solve_each_channel_and_leave_a_zero_one(random):
     factor = random.standard_normal((40, 12), np.float32)
     matrix, target = factor.T @ factor, random.standard_normal((3, 12), np.float32)
     target[1] = 0
-    solution = conjugate_gradients(lambda x: x @ matrix, target, 30, matrix.diagonal())
-    np.testing.assert_allclose(solution, np.linalg.solve(matrix, target.T).T, atol=1e-5)
+    descent = new_descent(target.copy(), 1 / matrix.diagonal())
+    for _ in range(30):
+        advanced(descent)
+        descent.image[:] = descent.direction @ matrix
+    np.testing.assert_allclose(descent.solution, np.linalg.solve(matrix, target.T).T, atol=1e-5)
+
+
+def test_the_membrane_has_no_force_on_it(random):
+    planes, hole = random.uniform(0, 255, (2, 21, 30)).astype(np.float32), random.random((21, 30)) < 0.6
+    filled = membrane(planes, hole, tension=0.5, steps=100)
+    bent = ndimage.laplace(filled, mode="nearest", axes=(1, 2))
+    force = ndimage.laplace(bent, mode="nearest", axes=(1, 2)) - 0.5 * bent
+    assert np.abs(force[:, hole]).max() < 0.01 and np.array_equal(filled[:, ~hole], planes[:, ~hole])
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 5])

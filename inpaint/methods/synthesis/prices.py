@@ -1,0 +1,84 @@
+"""What the picture around a hole says of each move, before any patch is compared."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from inpaint.methods.local.blocks import SIDE
+from inpaint.methods.local.small_matrices import Floats
+from inpaint.methods.shapes import grown
+from inpaint.methods.synthesis.patch_match import FLIPS, MIRRORED, UPSIDE_DOWN
+from inpaint.methods.synthesis.pyramid import FEATURES, Level
+from inpaint.runtime.threads import parallel_map
+
+_ALIGNMENT_REACH = 15  # pixels from the hole, over which edges count
+_ALIGNMENT_DISCOUNT = 2.0
+_FLIP_SURCHARGE = 1.5
+"""A mirror image fits any rim where it touches, but a butterfly catches the eye."""
+_DIRECTIONS = 180
+_RAY = (SIDE, 8 * SIDE)  # pixels, between which a direction's moves are judged
+_LEADS = (0.05, 0.09)  # in alignment over the other directions, between which the surcharge sets in
+_STRAY_SURCHARGE = 0.75
+_STRAY_SLACK = 2  # pixels
+_MIRROR_REACH = 40  # pixels, at which a mirror image of a slanted direction has strayed
+
+
+def move_prices(level: Level) -> Floats:
+    """A factor on the cost of each move, by flips, rise and run; no shift is in the middle of its axis.
+
+    A move is cheap if it maps edges near the hole onto like edges, as along a horizon, between courses of
+    brick, or across the middle of something symmetric.
+    """
+    known = (~grown(level.hole, 1)).astype(np.float32)
+    edges = np.array(np.gradient(level.planes[:-FEATURES], axis=(1, 2))) * known
+    # A few strong edges must not decide alone.
+    edges /= np.sqrt(np.sqrt(np.square(edges).sum(axis=(0, 1))) + 4)
+    near = known * np.exp(
+        -ndimage.distance_transform_cdt(known) / np.float32(_ALIGNMENT_REACH), dtype=np.float32
+    )
+    energy = np.square(edges).sum(axis=(0, 1))
+    height, width = (2 * size - 1 for size in known.shape)
+    padded = fft.next_fast_len(height), fft.next_fast_len(width, True)
+    moved_edges, moved_scale = fft.rfft2(edges, padded), fft.rfft2([known, energy], padded)
+
+    def correlate(moved: NDArray[np.complex64], fixed: Floats, flips: int) -> Floats:
+        """Σ moved[move(p)]·fixed[p] for every move; it is a convolution along a flipped axis."""
+        turned = fixed[..., :: 1 if flips & UPSIDE_DOWN else -1, :: 1 if flips & MIRRORED else -1]
+        summed = (moved * fft.rfft2(turned, padded)).reshape(-1, *moved.shape[-2:]).sum(axis=0)
+        return fft.irfft2(summed, padded)[:height, :width]
+
+    def alignment(flips: int) -> Floats:
+        signs = np.array([-1 if flips & bit else 1 for bit in (UPSIDE_DOWN, MIRRORED)], np.float32)
+        agreement = correlate(moved_edges, edges * near * signs[:, None, None, None], flips)
+        scale = (
+            correlate(moved_scale, np.array([energy * near, near]), flips) + 0.3 * (energy * near).sum() + 1
+        )
+        return 2 * agreement / scale if flips else agreement / scale + (agreement / scale)[::-1, ::-1]
+
+    alignments = np.array(parallel_map(alignment, range(FLIPS)))
+    rise, run = (np.arange(size) - size // 2 for size in (height, width))
+    lengths = np.hypot(rise[:, None], run)
+    strong = max(float(np.percentile(alignments[0][(lengths > SIDE) & (lengths < 10 * SIDE)], 99.5)), 0.05)
+    prices = 1 / (1 + _ALIGNMENT_DISCOUNT * np.clip(alignments / strong, 0, 1.5))
+    prices[1:] *= _FLIP_SURCHARGE
+    return (prices * _straying(alignments[0])).astype(np.float32)
+
+
+def _straying(alignment: Floats) -> NDArray[np.float64]:
+    """A surcharge for leaving the direction in which the picture runs, as far as it has one.
+
+    In a landscape that is the row, and among tree trunks the column.
+    """
+    middle = np.array(alignment.shape)[:, None, None] // 2
+    angles = np.linspace(0, np.pi, _DIRECTIONS, endpoint=False)
+    rays = middle + np.array([np.sin(angles), np.cos(angles)])[..., None] * np.arange(*_RAY)
+    along = ndimage.map_coordinates(alignment, rays, order=1).mean(axis=1)
+    sine, cosine = np.sin(angles[along.argmax()]), np.cos(angles[along.argmax()])
+    rise, run = np.ogrid[: alignment.shape[0], : alignment.shape[1]]
+    down, across = (rise - middle[0]) * cosine, (run - middle[1]) * sine
+    aside = np.empty((FLIPS, *alignment.shape))
+    aside[0] = np.abs(down - across)
+    aside[UPSIDE_DOWN] = np.abs(across) + _MIRROR_REACH * abs(cosine)
+    aside[MIRRORED] = np.abs(down) + _MIRROR_REACH * sine
+    surcharge = _STRAY_SURCHARGE * np.interp(along.max() - np.median(along), _LEADS, (0, 1))
+    return 1 + surcharge * aside / (aside + _STRAY_SLACK)
