@@ -170,18 +170,27 @@ class Picture:
         sample = widen(sample, bits) if bits else sample
         return int(~sample if self.encoding.negative else sample)
 
-    def with_frames(self, arrays: Iterable[NDArray[Any]]) -> "Picture":
+    def with_frames(
+        self, arrays: Iterable[NDArray[Any]], changed: NDArray[np.bool_] | None = None
+    ) -> "Picture":
         """Return the picture with new values in each of its `frames`."""
         waiting = iter(arrays)
         return self.of_pages(
-            [page.with_pixels(next(waiting)) if self._shares_mask(page) else page for page in self.pages]
+            [
+                page.with_pixels(next(waiting), changed) if self._shares_mask(page) else page
+                for page in self.pages
+            ]
         )
 
-    def with_pixels(self, pixels: NDArray[Any]) -> "Picture":
-        """Return the picture with new values, rounded to the levels that the source's depth has."""
+    def with_pixels(self, pixels: NDArray[Any], changed: NDArray[np.bool_] | None = None) -> "Picture":
+        """Return the picture with new values, rounded to the levels that the source's depth has.
+
+        If only the `changed` pixels are new, only those are rounded.
+        """
         pixels = np.atleast_3d(pixels)
         if self.encoding.bits and self.encoding.palette is None:
-            pixels = snap(pixels, self.encoding.bits)
+            pixels, new = pixels.copy(), np.s_[:] if changed is None else np.nonzero(changed)
+            pixels[new] = snap(pixels[new], self.encoding.bits)
         return replace(self, pixels=pixels, notes=())
 
     def noting(self, *notes: str) -> "Picture":

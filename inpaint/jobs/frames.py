@@ -108,4 +108,4 @@ def solve_frames(picture: Picture, solve: Solve, progress: OnProgress | None) ->
         result = solve(number, frame, share(number))
         images.append(result.image)
         mask = mask | result.mask
-    return picture.with_frames(images), replace(first, mask=mask, seconds=time.perf_counter() - started)
+    return picture.with_frames(images, mask), replace(first, mask=mask, seconds=time.perf_counter() - started)
