@@ -9,6 +9,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 Value = TypeVar("Value")
 
 
@@ -22,6 +25,10 @@ def isolated(function: Callable[..., Value], *arguments: Any) -> tuple[Value, fl
     """Call a module-level function in a new process. Return its value, seconds and the process's peak MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         return executor.submit(_measured, function, arguments).result()
+
+
+def hole_psnr(truth: NDArray[np.uint8], filled: NDArray[np.uint8], mask: NDArray[np.bool_]) -> float:
+    return float(10 * np.log10(255**2 / np.square(truth[mask] - filled[mask].astype(float)).mean()))
 
 
 def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

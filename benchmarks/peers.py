@@ -1,7 +1,7 @@
 """Our methods and the weight-free peers behind one signature: (picture, mask) -> picture."""
 
 from collections.abc import Callable
-from functools import partial
+from typing import Any
 
 import cv2
 import numpy as np
@@ -28,27 +28,16 @@ def fsr_fast(picture: Picture, mask: Mask) -> Picture:
     return filled[..., ::-1]
 
 
-def ours(picture: Picture, mask: Mask, method: str) -> Picture:
-    return inpaint.fill(picture, mask, method).image
+def patch_match(picture: Picture, mask: Mask) -> Picture:
+    from patchmatch import patch_match
+
+    return np.asarray(patch_match.inpaint(picture, mask * np.uint8(255), patch_size=3))
 
 
-FILLERS: dict[str, Filler] = {
-    "Telea": telea,
-    "biharmonic": biharmonic,
-    "FSR_FAST": fsr_fast,
-    "smooth": partial(ours, method="smooth"),
-    "spectral": partial(ours, method="spectral"),
-    "auto": partial(ours, method="auto"),
-}
+def ours(picture: Picture, mask: Mask, **options: Any) -> Picture:
+    return inpaint.fill(picture, mask, **options).image
 
 
-def run(name: str, picture: Picture, mask: Mask) -> Picture:
+def run(filler: Filler, picture: Picture, mask: Mask) -> Picture:
     """Hide the masked pixels, fill them, and put the known ones back."""
-    return np.where(mask[..., None], FILLERS[name](picture * ~mask[..., None], mask), picture)
-
-
-def warm_up(name: str, picture: Picture) -> None:
-    """Load or compile the code for thin and wide holes, so that no timing pays for it."""
-    mask = np.zeros((128, 128), bool)
-    mask[10:50, 10:50] = mask[120] = True
-    run(name, picture[:128, :128], mask)
+    return np.where(mask[..., None], filler(picture * ~mask[..., None], mask), picture)

@@ -1,21 +1,71 @@
-"""Object removal beside FSR_FAST: how much texture is in the hole, and the time."""
+"""Wide holes, beside PyPatchMatch and Telea: the look, nearness and sharpness of the fills, and the time."""
 
 import argparse
+import subprocess
+import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 
-from benchmarks.measure import print_table, timed
-from benchmarks.peers import run, warm_up
+from benchmarks.measure import hole_psnr, print_table, timed
+from benchmarks.peers import Filler, ours, patch_match, run, telea
 from benchmarks.pictures import Mask, Picture, load_removals
+from inpaint.methods.shapes import bounds, shrunk, widened
+from inpaint.pipeline.warming import warm_up
 
-_NAMES = ("auto", "FSR_FAST")
+_PEER = "PyPatchMatch"
+_GUIDE_SHRINK = 8
+_SHEET_MARGIN = 48  # pixels around each hole
+_CAPTION = 16  # pixels
+
+
+def turned(picture: Picture, mask: Mask) -> Picture:
+    return np.rot90(ours(np.rot90(picture), np.rot90(mask)), -1)
+
+
+_FILLERS: dict[str, Callable[[Picture], Filler]] = {
+    "Telea": lambda truth: telea,
+    _PEER: lambda truth: patch_match,
+    "auto": lambda truth: ours,
+    "auto, turned by 90°": lambda truth: turned,
+    "auto, with the truth at 1/8 as guide": lambda truth: partial(
+        ours, guide=Image.fromarray(truth).reduce(_GUIDE_SHRINK)
+    ),
+}
 
 
 def mean_gradient(picture: Picture, mask: Mask) -> float:
     return float(np.hypot(*np.gradient(picture.mean(axis=2)))[mask].mean())
+
+
+def looks(scorer: list[str], folder: str, fills: list[Path]) -> list[str]:
+    """The scorer prints a line for each folder of fills, with "look" before its figure."""
+    printed = subprocess.run([*scorer, folder, *fills], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return [line.rpartition(": look ")[2].split(",")[0] for line in printed.splitlines()]
+
+
+def contact_sheet(cases: dict[str, tuple[Picture, Mask]], fills: dict[str, Path]) -> Image.Image:
+    """At 100%: a row for each hole, with its outline on the truth, and then each fill."""
+    boxes = {case: widened(bounds(mask), _SHEET_MARGIN) for case, (_, mask) in cases.items()}
+    sizes = [cases[case][1][box].shape for case, box in boxes.items()]
+    width = max(width for _, width in sizes) + 4
+    sheet = Image.new(
+        "RGB", (width * (len(fills) + 1), sum(height + _CAPTION for height, _ in sizes)), "white"
+    )
+    pen, top = ImageDraw.Draw(sheet), 0
+    for case, (picture, mask) in cases.items():
+        row = {
+            case: np.where((mask & ~shrunk(mask, 1))[..., None], np.array([255, 0, 255], np.uint8), picture)
+        }
+        row |= {name: np.asarray(Image.open(folder / f"{case}.png")) for name, folder in fills.items()}
+        for column, (name, pixels) in enumerate(row.items()):
+            pen.text((column * width, top + 2), name, "black")
+            sheet.paste(Image.fromarray(pixels[boxes[case]]), (column * width, top + _CAPTION))
+        top += len(mask[boxes[case]]) + _CAPTION
+    return sheet
 
 
 def main() -> None:
@@ -23,22 +73,47 @@ def main() -> None:
     parser.add_argument(
         "folder", nargs="?", help="holds NAME.png and NAME-mask.png; by default scikit-image's photos"
     )
-    parser.add_argument("--save", type=Path, metavar="DIR", help="write the fills here, to judge them by eye")
+    parser.add_argument("--save", type=Path, metavar="DIR", help="write the fills and a contact sheet here")
+    parser.add_argument("--scorer", nargs="+", metavar="WORD", help="the command that scores the look")
     arguments = parser.parse_args()
+    if arguments.scorer and not arguments.folder:
+        parser.error("--scorer needs a folder.")
+    cases = load_removals(arguments.folder)
+    warm_up()
 
-    rows = []
-    for case, (picture, mask) in load_removals(arguments.folder).items():
-        gradients, times = [], []
-        for name in _NAMES:
-            warm_up(name, picture)
-            filled, seconds = timed(partial(run, name, picture, mask))
-            gradients.append(f"{mean_gradient(filled, mask) / mean_gradient(picture, mask):.2f}")
-            times.append(seconds)
-            if arguments.save:
-                arguments.save.mkdir(parents=True, exist_ok=True)
-                Image.fromarray(filled).save(arguments.save / f"{case}-{name}.png")
-        rows.append([case, *gradients, f"{times[0]:.2f}", f"{times[0] / times[1]:.2f}"])
-    print_table(["", *(f"Gradient ratio, {name}" for name in _NAMES), "Seconds, auto", "Time ratio"], rows)
+    with tempfile.TemporaryDirectory() as scratch:
+        output = arguments.save or Path(scratch)
+        fills = {name: output / str(number) for number, name in enumerate(_FILLERS)}
+        figures = np.zeros((len(fills), len(cases), 3))
+        for number, (case, (picture, mask)) in enumerate(cases.items()):
+            for row, (name, folder) in zip(figures, fills.items(), strict=True):
+                filled, seconds = timed(partial(run, _FILLERS[name](picture), picture, mask))
+                sharpness = mean_gradient(filled, mask) / mean_gradient(picture, mask)
+                row[number] = hole_psnr(picture, filled, mask), sharpness, seconds
+                folder.mkdir(parents=True, exist_ok=True)
+                Image.fromarray(filled).save(folder / f"{case}.png", compress_level=1)
+        contact_sheet(cases, fills).save(output / "sheet.png", compress_level=1)
+        scores = (
+            looks(arguments.scorer, arguments.folder, list(fills.values()))
+            if arguments.scorer
+            else [""] * len(fills)
+        )
+
+    means = dict(zip(fills, figures.mean(axis=1), strict=True))
+    print_table(
+        ["", "Look", "Hole PSNR, dB", "Gradient ratio", "Seconds", "Time ratio"],
+        [
+            [
+                name,
+                look,
+                f"{psnr:.2f}",
+                f"{gradient:.2f}",
+                f"{seconds:.2f}",
+                f"{seconds / means[_PEER][2]:.2f}",
+            ]
+            for look, (name, (psnr, gradient, seconds)) in zip(scores, means.items(), strict=True)
+        ],
+    )
 
 
 if __name__ == "__main__":

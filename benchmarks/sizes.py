@@ -3,15 +3,18 @@
 import argparse
 import statistics
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from PIL import Image, ImageDraw
 from skimage import data, transform
 
 import inpaint
-from benchmarks.measure import isolated, print_table, timed
-from benchmarks.peers import warm_up
-from benchmarks.pictures import Picture, ellipse, load_removals
+from benchmarks.measure import hole_psnr, isolated, print_table, timed
+from benchmarks.peers import ours, telea
+from benchmarks.pictures import Mask, Picture, ellipse, load_removals
 from inpaint.pipeline.masks import generate_mask
+from inpaint.pipeline.warming import warm_up
 
 _LARGE = (3000, 4000)
 _MEDIUM = (950, 1264)
@@ -29,6 +32,50 @@ def mosaic(shape: tuple[int, int]) -> Picture:
 def median_seconds(*calls: Callable[[], object]) -> list[float]:
     rounds = [[timed(call)[1] for call in calls] for _ in range(_REPEATS)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def specks(count: int) -> Mask:
+    """Each is 8 pixels across."""
+    sheet = Image.new("L", _LARGE[::-1])
+    for left, top in np.random.default_rng(0).integers(0, np.subtract(sheet.size, 8), (count, 2)).tolist():
+        ImageDraw.Draw(sheet).ellipse((left, top, left + 7, top + 7), 255)
+    return np.asarray(sheet) > 0
+
+
+def wire() -> Mask:
+    sheet = Image.new("L", _LARGE[::-1])
+    ImageDraw.Draw(sheet).line((0, 500, 4000, 2500), 255, 12)
+    return np.asarray(sheet) > 0
+
+
+def seconds_for_specks(count: int) -> float:
+    warm_up()
+    return inpaint.fill(mosaic(_LARGE), specks(count)).seconds
+
+
+def real_jobs() -> None:
+    picture, rows, times = mosaic(_LARGE), [], []
+    for case, mask in {"300 specks": specks(300), "A slanted wire, 12 pixels wide": wire()}.items():
+        own, peer = median_seconds(partial(ours, picture, mask), partial(telea, picture, mask))
+        exact, seconds = timed(partial(ours, picture, mask, finish="exact"))
+        decibels = (f"{hole_psnr(picture, filled, mask):.2f}" for filled in (exact, telea(picture, mask)))
+        rows.append(
+            [
+                case,
+                f"{own:.2f} s",
+                f"{peer:.2f} s",
+                f"{own / peer:.1f}",
+                f"{seconds / peer:.1f}",
+                ", ".join(decibels),
+            ]
+        )
+        times.append(own)
+    print_table(["", "auto", "Telea", "Ratio", "With finish=exact", "Hole PSNR of exact and Telea, dB"], rows)
+    seconds, _, megabytes = isolated(seconds_for_specks, 3000)
+    print(
+        f"3,000 specks take {seconds / times[0]:.1f} times as long as 300; peak {megabytes:.0f} MB.\n",
+        flush=True,
+    )
 
 
 def scratches() -> list[str]:
@@ -57,7 +104,7 @@ def wide_object(folder: str | None) -> list[str]:
 
 def seconds_per_megapixel(shape: tuple[int, int]) -> float:
     picture = mosaic(shape)
-    warm_up("auto", picture)
+    warm_up()
     return inpaint.fill(picture, generate_mask("random", shape)).seconds / (shape[0] * shape[1] / 1e6)
 
 
@@ -78,9 +125,14 @@ def main() -> None:
     parser.add_argument(
         "folder", nargs="?", help="as for benchmarks.removal; its first picture is the yardstick"
     )
-    folder = parser.parse_args().folder
-    warm_up("auto", data.coffee())
-    print_table(["", "Measured", "Ratio"], [scratches(), wide_object(folder), scattered()])
+    parser.add_argument(
+        "--scattered", action="store_true", help="also fill half of all pixels; it takes minutes"
+    )
+    arguments = parser.parse_args()
+    warm_up()
+    real_jobs()
+    rows = [scratches(), wide_object(arguments.folder), *([scattered()] if arguments.scattered else [])]
+    print_table(["", "Measured", "Ratio"], rows)
 
 
 if __name__ == "__main__":
