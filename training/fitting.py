@@ -9,22 +9,25 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from training.chance import Floats
 from training.network import Detector
 from training.samples import VISIBLE, draw_sample
 from training.scenes import Album
 
 _BATCH = 6  # samples
-_MUON_RATE = 0.004
-_ADAM_RATE = 0.002
+_MUON_RATE = 0.003
+_ADAM_RATE = 0.001
 _WEIGHT_DECAY = 0.03
 _WARM_UP = 200  # steps
-_COOL_DOWN = 0.6  # of the steps
+_SETTLING = 12_000  # steps
+"""From then on the normalisation keeps its statistics: those of so small a batch are mostly noise."""
 _CHECKPOINT_EVERY = 2000  # steps
 _VALIDATION_BATCHES = 50
-_HARM_WEIGHT = 4.0
-"""A pixel turned from black to white counts this much more than one that is barely marked."""
-_DETAIL_WEIGHT = 12.0
-"""Likewise for a detail of the scene, by its contrast, since a fill would erase it."""
+_FAINT_WEIGHT = 0.3
+_HARM_WEIGHT = 5.5
+"""A mark counts mostly by its contrast, times this. One that can hardly be seen would only teach guessing."""
+_DETAIL_WEIGHT = 6.0
+"""A detail of the scene counts by its contrast too, on top of 1, since a fill would erase it."""
 
 
 class Trainer:
@@ -50,7 +53,8 @@ class Trainer:
     def train(self, steps: int) -> None:
         while self._step < steps:
             started = time.process_time()
-            self._network.train()
+            if self._step >= _SETTLING:
+                self._album.note_mistakes(np.random.default_rng([self._seed, self._step, 2]), self._alarm)
             losses = [self._advance(steps) for _ in range(min(_CHECKPOINT_EVERY, steps - self._step))]
             self._seconds += time.process_time() - started
             self._save()
@@ -76,7 +80,8 @@ class Trainer:
 
     def _advance(self, steps: int) -> float:
         self._step += 1
-        pace = min(self._step / _WARM_UP, 1, (steps + 1 - self._step) / (_COOL_DOWN * steps))
+        self._network.train(self._step <= _SETTLING)
+        pace = min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
         pictures, harm = _batch(self._album, [self._seed, self._step, 1])
         with torch.autocast("cpu", torch.bfloat16):
             odds = self._network(pictures)
@@ -88,6 +93,13 @@ class Trainer:
             optimiser.param_groups[0]["lr"] = rate * pace
             optimiser.step()
         return loss.item()
+
+    @torch.no_grad()
+    def _alarm(self, picture: Floats) -> Floats:
+        height, width = (side - side % 16 for side in picture.shape[:2])
+        with torch.autocast("cpu", torch.bfloat16):
+            odds = self._network.eval()(torch.from_numpy(picture[None, :height, :width]).permute(0, 3, 1, 2))
+        return odds[0, 0].float().sigmoid().numpy()
 
     @torch.no_grad()
     def _validate(self) -> str:
@@ -127,7 +139,8 @@ def _loss(odds: Tensor, pictures: Tensor, harm: Tensor) -> Tensor:
     grey = pictures[:, 1:2]
     ground = functional.interpolate(functional.avg_pool2d(grey, 8), scale_factor=8, mode="bilinear")
     untouched = functional.avg_pool2d(truth, 4).repeat_interleave(4, 2).repeat_interleave(4, 3) == 0
-    costs = 1 + _HARM_WEIGHT * harm + _DETAIL_WEIGHT * (grey - ground).abs() * untouched
-    entropy = functional.binary_cross_entropy_with_logits(odds, truth, costs)
-    overlap = (2 * (chances * truth).sum() + 100) / (chances.sum() + truth.sum() + 100)
-    return entropy + 0.15 * (1 - overlap)
+    missed = _FAINT_WEIGHT + _HARM_WEIGHT * (harm + functional.max_pool2d(harm, 3, 1, 1)) / 2
+    costs = truth * missed + (1 - truth) * (1 + _DETAIL_WEIGHT * (grey - ground).abs() * untouched)
+    entropy = functional.binary_cross_entropy_with_logits(odds, truth * missed / costs, costs)
+    found, marked, wanted = (chances * truth * missed).sum(), (chances * costs).sum(), (truth * missed).sum()
+    return entropy + 0.15 * (1 - (2 * found + 100) / (marked + wanted + 100))

@@ -138,12 +138,12 @@ def abrasion(random: Random, sheet: Floats) -> None:
 Mark = Callable[[Random, Floats], None]
 
 ON_PRINTS: dict[Mark, float] = {
-    crack: 7, crazing: 2, crease: 2.5, flake: 2.5, abrasion: 1, chip: 0.5, dust: 2, lint: 1.5, hair: 0.5,
+    crack: 7, crazing: 4.5, crease: 2.5, flake: 2, abrasion: 1, chip: 0.5, dust: 2, lint: 1.5, hair: 0.5,
     scratch: 1, scuff: 1, spray: 0.5,
 }  # fmt: skip
 ON_FILM: dict[Mark, float] = {
-    hair: 4, lint: 2.5, dust: 4, scuff: 4.5, spray: 1.5, scratch: 2, chip: 1.5, flake: 1, crack: 0.7,
-    abrasion: 0.5,
+    hair: 4.5, lint: 2.5, dust: 4, scuff: 4.5, spray: 1.5, scratch: 1.2, chip: 1, flake: 0.4, crack: 0.5,
+    abrasion: 0.3,
 }  # fmt: skip
 
 

@@ -25,24 +25,24 @@ class Sample(NamedTuple):
 
 def draw_sample(random: Random, album: Album) -> Sample:
     scene = furnished(random, album.crop(random))
-    is_old = happens(random, 0.45)
+    is_old = happens(random, 0.42)
     if is_old:
         scene = aged(random, scene)
     elif happens(random, 0.1):
         scene = (scene @ LUMA)[..., None].repeat(3, axis=2)
     damaged = scene
     if not happens(random, _CLEAN_SHARE):
-        damage = _as_print if happens(random, 0.7 if is_old else 0.15) else _as_film
+        damage = _as_print if happens(random, 0.75 if is_old else 0.07) else _as_film
         damaged = damage(random, scene)
-    if happens(random, 0.02):
+    if happens(random, 0.005):
         hit = random.random((SIDE, SIDE, 1)) < size(random, 0.001, 0.15)
         damaged = np.where(hit, random.random((SIDE, SIDE, 3), np.float32), damaged)
     change = damaged - scene
-    if happens(random, 0.4 if is_old else 0.12):
+    if happens(random, 0.35 if is_old else 0.08):
         softness = size(random, 0.4, 1.3)
         scene, change = blurred(scene, softness), blurred(change, softness)
     harm = np.maximum.reduce([np.abs(change[..., channel]) for channel in range(3)])
-    return Sample(_scanned(random, scene + change, 0.75 if is_old else 0.3), harm)
+    return Sample(_scanned(random, scene + change, 0.7 if is_old else 0.2), harm)
 
 
 def _as_print(random: Random, picture: Floats) -> Floats:
@@ -53,7 +53,7 @@ def _as_print(random: Random, picture: Floats) -> Floats:
             colour = random.uniform(0, 0.3) * _tint(random, picture)
         else:
             colour = min(random.uniform(0.75, 1.1), 1) * _tint(random, picture)
-            if happens(random, 0.35):
+            if happens(random, 0.45):
                 shadow = np.roll(opacity, tuple(random.integers(-2, 3, 2)), (0, 1))
                 shadow[:2] = shadow[-2:] = shadow[:, :2] = shadow[:, -2:] = 0
                 picture = picture * (1 - shadow[..., None] * random.uniform(0.15, 0.7))
@@ -64,17 +64,16 @@ def _as_print(random: Random, picture: Floats) -> Floats:
 
 def _as_film(random: Random, picture: Floats) -> Floats:
     """What blocks the light is white on a negative and black on a slide. A scratched dye is coloured."""
-    level = (
-        min(random.uniform(0.82, 1.05), 1) if happens(random, 0.58) else max(random.uniform(-0.04, 0.16), 0)
-    )
+    is_light = happens(random, 0.85 - 0.75 * picture.mean())  # Mostly the kind that shows.
+    level = min(random.uniform(0.82, 1.05), 1) if is_light else max(random.uniform(-0.04, 0.16), 0)
     for _ in range(count(random, 1, 2)):
         colour = np.full(3, level, np.float32)
         if happens(random, 0.15):
             colour *= _tint(random, picture)
         elif happens(random, 0.04):
             colour = random.uniform(0.3, 1, 3).astype(np.float32)
-        picture = painted(picture, _opacity(random, ON_FILM, count(random, 1, 4)), colour)
-        if happens(random, 0.15):
+        picture = painted(picture, _opacity(random, ON_FILM, count(random, 2, 4)), colour)
+        if happens(random, 0.08):
             level = 1 - level
     return picture
 
@@ -85,9 +84,9 @@ def _opacity(random: Random, kinds: dict[Mark, float], number: int) -> Floats:
         list(kinds)[kind](random, sheet)
     if happens(random, 0.6):
         sheet = blurred(sheet, size(random, 0.3, 0.8) if happens(random, 0.9) else size(random, 0.8, 1.6))
-    if happens(random, 0.68):
+    if happens(random, 0.8):
         return np.minimum(sheet * random.uniform(0.85, 1.25), 1)
-    return sheet * random.uniform(0.18, 0.9)
+    return sheet * random.uniform(0.25, 0.9)
 
 
 def _tint(random: Random, picture: Floats) -> Floats:
@@ -101,7 +100,7 @@ def _tint(random: Random, picture: Floats) -> Floats:
 def _scanned(random: Random, picture: Floats, roughness: float) -> Floats:
     """Grain, sharpening and JPEG lie over the damage as over the scene."""
     if happens(random, roughness):
-        grain, strength = size(random, 0.3, 1.5), size(random, 0.004, 0.05)
+        grain, strength = size(random, 0.3, 1.5), size(random, 0.004, 0.04)
         channels = 3 if happens(random, 0.3) else 1
         picture = picture + strength * np.dstack([field(random, grain) for _ in range(channels)])
     if happens(random, roughness / 4):

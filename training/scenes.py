@@ -1,6 +1,8 @@
 """Undamaged pictures: crops of the photographs, with more of the details that resemble damage, and aged."""
 
+import math
 import string
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +19,7 @@ LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _PORTRAITS = Path(__file__).with_name("portraits.txt")
 _PORTRAIT_WEIGHT = 2.5
 """Old photographs are mostly of people, and a lost eye is the worst mistake."""
+_MISTAKE_SHARE = 0.5  # of the crops
 _HELD_OUT = 25  # one photograph in so many is kept for validation
 
 
@@ -30,23 +33,28 @@ class Album:
         files = [file for number, file in enumerate(found) if (number % _HELD_OUT == 1) == validation]
         self._photographs = [Image.open(file).convert("RGB") for file in files]
         self._details = [_details(photograph) for photograph in self._photographs]
+        self._mistakes: list[tuple[int, NDArray[np.intp], int]] = []
         portraits = _PORTRAITS.read_text().splitlines()
         self._is_portrait = np.array([file.name in portraits for file in files])
         weights = np.where(self._is_portrait, _PORTRAIT_WEIGHT, 1)
         self._chances = weights / weights.sum()
 
+    def note_mistakes(self, random: Random, alarm: Callable[[Floats], Floats]) -> None:
+        """Have more crops taken where a detector raises an `alarm`, from 0 to 1 for each pixel."""
+        self._mistakes = []
+        for number, photograph in enumerate(self._photographs):
+            for shrink in (1, 2, 3):
+                alarms = alarm(np.asarray(photograph.reduce(shrink), np.float32) / np.float32(255))
+                places = np.argwhere(alarms > 0.3)[:, ::-1] * shrink
+                # By the root, so that no one photograph takes over.
+                taken = random.choice(places, math.isqrt(len(places)))
+                self._mistakes += [(number, place, shrink * SIDE) for place in taken]
+
     def crop(self, random: Random) -> Floats:
         """From a whole photograph, shrunk, to a detail, enlarged; in any orientation and cast."""
-        number = random.choice(len(self._chances), p=self._chances)
+        number, centre, side = self._choose(random)
         photograph = self._photographs[number]
-        whole = min(photograph.size)
-        if self._is_portrait[number] and happens(random, 0.6):
-            side = whole * size(random, 0.35, 1)
-        else:
-            side = min(SIDE if happens(random, 0.35) else size(random, 0.45 * SIDE, 3 * SIDE), whole)
-        centre = random.random(2) * photograph.size
-        if happens(random, 0.5):
-            centre = random.choice(self._details[number]) + random.uniform(-0.4, 0.4, 2) * side
+        side = min(side, *photograph.size)
         left, top = (int(start) for start in np.clip(centre - side / 2, 0, np.array(photograph.size) - side))
         resampling = Image.Resampling.LANCZOS if happens(random, 0.4) else Image.Resampling.BICUBIC
         small = photograph.resize((SIDE, SIDE), resampling, (left, top, left + side, top + side), 2.0)
@@ -60,10 +68,27 @@ class Album:
             picture = np.minimum(picture ** size(random, 0.65, 1.6) * gains, 1)
         return np.ascontiguousarray(picture)
 
+    def _choose(self, random: Random) -> tuple[int, NDArray[np.float64], float]:
+        """A photograph's number, and the centre and the side of a square in it."""
+        aside = random.uniform(-0.4, 0.4, 2)
+        if self._mistakes and happens(random, _MISTAKE_SHARE):
+            number, place, usual = self._mistakes[random.integers(len(self._mistakes))]
+            side = usual * size(random, 0.7, 1.4)
+            return number, place + aside * side, side
+        number = int(random.choice(len(self._chances), p=self._chances))
+        extents = self._photographs[number].size
+        if self._is_portrait[number] and happens(random, 0.6):
+            side = min(extents) * size(random, 0.35, 1)
+        else:
+            side = SIDE if happens(random, 0.35) else size(random, 0.45 * SIDE, 3 * SIDE)
+        if happens(random, 0.5):
+            return number, random.choice(self._details[number]) + aside * side, side
+        return number, random.random(2) * extents, side
+
 
 def furnished(random: Random, picture: Floats) -> Floats:
-    """Add lettering, lamps and wires, which are not damage."""
-    for draw, chance in ((_lettering, 0.06), (_lamps, 0.04), (_wires, 0.04)):
+    """Add lettering, lamps, wires and whiskers, which are not damage."""
+    for draw, chance in ((_lettering, 0.06), (_lamps, 0.04), (_wires, 0.04), (_whiskers, 0.07)):
         if happens(random, chance):
             picture = draw(random, picture)
     return picture
@@ -135,6 +160,24 @@ def _wires(random: Random, picture: Floats) -> Floats:
     for _ in range(count(random, 2, 5)):
         stamp(sheet, path(random, 400, 0.0007, 0, heading + random.normal(0, 0.04)), radius, 1)
     return painted(picture, blurred(sheet, 0.5), np.minimum(picture, random.uniform(0.1, 0.4)))
+
+
+def _whiskers(random: Random, picture: Floats) -> Floats:
+    """A fan of smooth, light arcs that thin out to nothing."""
+    sheet, root = np.zeros((SIDE, SIDE), np.float32), complex(*random.uniform(-10, SIDE + 10, 2))
+    heading = np.angle(SIDE * (0.5 + 0.5j) - root) + random.normal(0, 0.4)
+    fan, droop = random.uniform(0.1, 0.5), random.normal(0, 0.4)
+    length, radius = size(random, 50, 220), size(random, 0.35, 1.3)
+    for place in random.uniform(-1, 1, count(random, 5, 16)):
+        along = np.linspace(0, 1, int(2 * length * random.uniform(0.5, 1)))
+        headings = heading + fan * place + (droop + random.normal(0, 0.15)) * along
+        start = root + length * np.exp(1j * heading) * complex(random.normal(0, 0.06), 0.15 * place)
+        line = start + np.cumsum(0.5 * np.exp(1j * headings))
+        stamp(sheet, line, radius * (1.1 - 0.8 * along), np.minimum(10 * along, random.uniform(0.4, 1)))
+    colour = (picture.mean(axis=(0, 1)) + 0.05) ** 0.3
+    return painted(
+        picture, blurred(sheet, size(random, 0.4, 1)), colour / colour.max() * random.uniform(0.75, 1)
+    )
 
 
 @cache

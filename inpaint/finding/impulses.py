@@ -8,8 +8,8 @@ since its bookkeeping costs more than these rounds do.
 import numpy as np
 
 from inpaint.finding.levels import Levels, contrast_levels
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.planes import Planes
+from inpaint.methods.contract import Hole, Pixels
+from inpaint.methods.local.planes import Planes, to_pixels, to_planes
 from inpaint.methods.local.small_matrices import Floats
 from inpaint.runtime.compiling import kernel
 
@@ -24,11 +24,11 @@ _PLATE = ((0, 1, 0.4), (1, 0, 0.4), (1, 1, -0.1), (1, -1, -0.1), (0, 2, -0.05), 
 """The biharmonic stencil: the offset and the weight of each pair of opposite neighbours."""
 
 
-def find_impulses(planes: Planes) -> tuple[Levels, Floats]:
-    """Return the levels, and the luminance without the impulses."""
-    judged = np.pad(planes, ((0, 0), (1, 1), (1, 1)), "reflect")
+def find_impulses(picture: Pixels) -> tuple[Levels, Pixels]:
+    """Return the levels, and the picture without its impulses."""
+    judged = np.pad(to_planes(picture), ((0, 0), (1, 1), (1, 1)), "reflect")
     judged[1:] *= _CHROMA_GAIN
-    cleaned, trusted = judged, np.ones(planes.shape[1:], bool)
+    cleaned, trusted = judged, np.ones(picture.shape[:2], bool)
     errors = _prediction_errors(judged, cleaned)
     leeway = _leeway(errors, trusted)
     for excess in _EXCESSES:
@@ -37,7 +37,11 @@ def find_impulses(planes: Planes) -> tuple[Levels, Floats]:
             trusted, cleaned = verdict, _without(judged, verdict)
             errors = _prediction_errors(judged, cleaned)
             leeway = _leeway(errors, trusted)
-    return contrast_levels(errors / leeway), cleaned[0, 1:-1, 1:-1]
+    rows, columns = np.nonzero(~trusted)
+    bridges, without = cleaned[:, None, rows + 1, columns + 1], picture.copy()
+    bridges[1:] /= _CHROMA_GAIN
+    without[rows, columns] = to_pixels(bridges)[0]
+    return contrast_levels(errors / leeway), without
 
 
 @kernel

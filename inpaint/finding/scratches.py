@@ -1,47 +1,71 @@
 """Find cracks, hairs, dust and flakes with the network that `training/` makes."""
 
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from inpaint.finding.levels import NEVER, Levels, to_levels
+from inpaint.finding.levels import Levels, to_levels
 from inpaint.finding.tones import WHITE
 from inpaint.methods.contract import Pixels
+from inpaint.runtime.compiling import kernel
 from inpaint.runtime.sessions import session
 
 WEIGHTS = Path(__file__).with_name("scratches.onnx")
 
+Odds = NDArray[np.int8]
+"""The logarithm of the odds that each pixel is damaged, in steps of `_STEP`."""
+
+_STEP = 1 / 8
 _STRIDE = 16  # pixels, of the network's coarsest level
-_SURE = 2.0  # log-odds that a mark must reach somewhere, at the middle sensitivity
-_PLAUSIBLE = -0.5  # log-odds down to which a mark is followed from there
-_FOLLOWED = 8  # pixels
-_SURE_RANGE = 10.0  # log-odds, from sensitivity 0 to 1
-_PLAUSIBLE_RANGE = 4.0
+_SMALL = 1_000_000  # pixels
+_SURE = (1.75, 9.0)  # log-odds that a mark must reach somewhere, and their range from sensitivity 0 to 1
+_PLAUSIBLE = (0.0, 4.0)  # likewise, down to which a mark is followed from there
+_TELLING = 2.5  # log-odds
+_WORN = (0.001, 0.01)
+"""Damage comes in company. As the share of telling pixels goes from one to the other, all odds rise."""
+_WEAR = 1.5  # log-odds, by which they rise
 
 
-def find_scratches(rgb: Pixels, doubt: float = 0.0) -> Levels:
-    """`doubt` is taken off the log-odds that a mark must reach."""
-    odds = _log_odds(rgb)
-    if odds.max() - doubt < _SURE - _SURE_RANGE / 2:
-        return np.full(odds.shape, NEVER, np.uint8)
-    levels = to_levels(0.5 + (_SURE + doubt - odds) / _SURE_RANGE)
-    plausible = to_levels(0.5 + (_PLAUSIBLE - odds) / _PLAUSIBLE_RANGE)
-    # Hysteresis, for every sensitivity at once.
-    for _ in range(_FOLLOWED):
-        levels = np.minimum(levels, np.maximum(spread(levels), plausible))
-    return levels
-
-
-def spread(levels: Levels) -> Levels:
-    """The least level within one pixel; many times faster than SciPy's filter."""
-    padded = np.pad(levels, 1, constant_values=NEVER)
-    rows = np.minimum(np.minimum(padded[:-2], padded[2:]), padded[1:-1])
-    return np.minimum(np.minimum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1])
-
-
-def _log_odds(rgb: Pixels) -> Pixels:
+def log_odds(rgb: Pixels, picture_size: int) -> Odds:
+    """For a tile. A small picture can afford a mean over several turns of it, which makes fewer mistakes."""
     height, width = rgb.shape[:2]
     planes = np.pad(rgb.transpose(2, 0, 1), ((0, 0), (0, -height % _STRIDE), (0, -width % _STRIDE)), "edge")
     # A part that is brighter than white throughout, as an HDR sky, is exposed for itself.
     planes /= max(WHITE, float(np.quantile(planes[:, ::8, ::8], 0.75)))
-    return session(WEIGHTS).run(None, {"picture": planes.clip(0, 1)[None]})[0][0, 0, :height, :width]
+    # Tiles run side by side, each on one thread.
+    network, batch = session(WEIGHTS, threads=1), planes.clip(0, 1)[None]
+    turns = range(4 if picture_size <= _SMALL else 1)
+    views = (network.run(None, {"picture": np.rot90(batch, turn, (2, 3)).copy()})[0] for turn in turns)
+    total = reduce(np.add, (np.rot90(view[0, 0], -turn) for turn, view in enumerate(views)))
+    return np.rint(total[:height, :width] / (_STEP * len(turns))).clip(-127, 127).astype(np.int8)
+
+
+def judge(odds: Odds, doubt: float = 0.0) -> Levels:
+    """Hysteresis, for every sensitivity at once. `doubt` is added to the log-odds that a mark must reach."""
+    telling = np.count_nonzero(odds > round(_TELLING / _STEP)) / odds.size
+    wear = float(np.interp(telling, _WORN, (0, _WEAR)))
+    levels, plausible = _reaching(odds, doubt - wear, *_SURE), _reaching(odds, -wear / 2, *_PLAUSIBLE)
+    _follow(levels, plausible)
+    return levels
+
+
+def _reaching(odds: Odds, shift: float, middle: float, extent: float) -> Levels:
+    every = np.arange(256, dtype=np.uint8).view(np.int8) * _STEP
+    return to_levels(0.5 + (middle + shift - every) / extent)[odds.view(np.uint8)]
+
+
+@kernel
+def _follow(levels: Levels, plausible: Levels) -> None:
+    """Give each pixel the least level of its neighbours, as far as it is plausible, until nothing changes."""
+    width = levels.shape[1]
+    places, changed = np.flatnonzero(plausible < levels), True
+    while changed:
+        changed, places = False, places[::-1].copy()
+        for place in places:
+            row, column = divmod(place, width)
+            around = levels[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
+            level = max(around.min(), plausible[row, column])
+            if level < levels[row, column]:
+                levels[row, column], changed = level, True

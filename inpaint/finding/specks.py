@@ -4,6 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.finding.levels import NEVER, Levels, contrast_levels
+from inpaint.methods.contract import Pixels
+from inpaint.methods.local.planes import to_planes
 from inpaint.methods.local.small_matrices import Floats
 
 _RADII = (3, 6)  # pixels
@@ -13,9 +15,9 @@ _CLEARANCE = 2.5  # times the range of the ring
 _SHARP = 0.7  # of a speck's contrast, from one pixel to the next
 
 
-def find_specks(luminance: Floats, cleaned: Floats, lights_from: int) -> Levels:
-    """`cleaned` has no impulses. A light speck with a soft edge may be a lamp or a star, and is spared below
-    the level `lights_from`."""
+def find_specks(picture: Pixels, without_impulses: Pixels, lights_from: int) -> Levels:
+    """A light speck with a soft edge may be a lamp or a star, and is spared below the level `lights_from`."""
+    luminance, cleaned = to_planes(picture)[0], to_planes(without_impulses)[0]
     steps = ndimage.maximum_filter(_steepest_step(luminance), 2 * _RADII[0] + 1)
     found = np.full(luminance.shape, NEVER, np.uint8)
     for radius in _RADII:

@@ -56,7 +56,7 @@ class Tones:
         if self._colours == 3:
             return window[..., :3]
         if self._colours == 4:  # CMYK: the values are amounts of ink.
-            return (WHITE - window[..., :3]) * (1 - window[..., 3:4] / WHITE)
+            return (WHITE - window[..., :3]) * (1 - window[..., 3:4] / np.float32(WHITE))
         return window[..., : self._colours].mean(axis=2, keepdims=True).repeat(3, axis=2)
 
     def _scaled(self, values: NDArray[Any]) -> Pixels:

@@ -88,7 +88,9 @@ def search(
     """The first half of `repair`, for every sensitivity at once. `found_at` makes a mask of the answer."""
     checked, has_alpha = check_image(image, alpha)
     pixels = np.atleast_3d(checked)
-    unread = find_nodata(checked, math.nan if nodata is None else nodata, has_alpha)
+    unread = np.zeros(pixels.shape[:2], bool)
+    if nodata is not None or pixels.dtype.kind == "f":
+        unread = find_nodata(checked, math.nan if nodata is None else nodata, has_alpha)
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
     tones = Tones(pixels, unread, has_alpha, nominal_white(pixels.dtype))
