@@ -11,7 +11,7 @@ import inpaint
 from benchmarks.measure import isolated, print_table
 from benchmarks.peers import telea
 from benchmarks.pictures import Picture, load_set, read_picture
-from benchmarks.sizes import median_seconds, mosaic
+from benchmarks.sizes import median_seconds, mosaic, specks
 from inpaint.finding.levels import found_at
 from inpaint.pipeline.repairing import search
 from inpaint.pipeline.scores import score
@@ -86,12 +86,10 @@ def lamps() -> None:
 
 
 def search_and_telea() -> list[float]:
-    picture, specks = mosaic(_LARGE), np.zeros(_LARGE, bool)
-    for top, left in np.random.default_rng(0).integers(0, np.subtract(_LARGE, 8), (300, 2)):
-        specks[top : top + 8, left : left + 8] = True
-    picture[specks] = 255
+    picture, mask = mosaic(_LARGE), specks(300)
+    picture[mask] = 255
     search(picture[:600, :600], scratches=True)
-    return median_seconds(lambda: search(picture, scratches=True), lambda: telea(picture, specks))
+    return median_seconds(lambda: search(picture, scratches=True), lambda: telea(picture, mask))
 
 
 def speed() -> None:

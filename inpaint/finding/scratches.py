@@ -21,9 +21,9 @@ _STEP = 1 / 8
 _STRIDE = 16  # pixels, of the network's coarsest level
 _SMALL = 1_000_000  # pixels
 _SURE = (1.75, 9.0)  # log-odds that a mark must reach somewhere, and their range from sensitivity 0 to 1
-_PLAUSIBLE = (0.0, 4.0)  # likewise, down to which a mark is followed from there
+_PLAUSIBLE = (-0.25, 4.0)  # likewise, down to which a mark is followed from there
 _TELLING = 2.5  # log-odds
-_WORN = (0.001, 0.01)
+_WORN = (0.0002, 0.003)
 """Damage comes in company. As the share of telling pixels goes from one to the other, all odds rise."""
 _WEAR = 1.5  # log-odds, by which they rise
 

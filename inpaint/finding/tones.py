@@ -62,10 +62,11 @@ class Tones:
     def _scaled(self, values: NDArray[Any]) -> Pixels:
         if values.dtype == np.uint8:
             return values.astype(np.float32)
-        shares = np.subtract(values, self._black, dtype=np.float64) / self._span
+        with np.errstate(over="ignore"):  # Some files mark their gaps with the greatest float.
+            shares = np.subtract(values, self._black, dtype=np.float64) / self._span
         if shares.min() < 0 or shares.max() > 1:
             within = shares.clip(0, 1)
-            shares = within + np.arcsinh(shares - within)
+            shares = within + np.arcsinh(np.nan_to_num(shares - within))
         return (WHITE * shares).astype(np.float32)
 
 
@@ -81,7 +82,8 @@ def _scale(rows: NDArray[Any], seen: Hole, step: int, white: float) -> tuple[flo
     low, high = np.quantile(values[deviations <= _FENCE * typical], [0.002, 0.998])
 
     pairs = seen[:, :-1:step] & seen[:, 1::step]
-    steps = np.abs(np.subtract(rows[:, :-1:step][pairs], rows[:, 1::step][pairs], dtype=np.float64))
+    with np.errstate(over="ignore"):
+        steps = np.abs(np.subtract(rows[:, :-1:step][pairs], rows[:, 1::step][pairs], dtype=np.float64))
     span = max(high - low, _NOISE_SPAN * np.quantile(steps, 0.25) if steps.size else 0)
     fits = low >= -_NARROW * white and high <= (1 + _NARROW) * white
     if fits and (span == 0 or span >= _NARROW * white):

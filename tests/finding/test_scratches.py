@@ -60,6 +60,16 @@ def test_every_kind_of_picture_is_searched(convert):
     assert mask[~ndimage.binary_dilation(opacity > 0, iterations=3)].mean() < 0.01
 
 
+def test_a_wide_crack_in_a_large_scan_is_found_across_the_tiles():
+    scan = np.asarray(Image.fromarray(data.chelsea()).resize((1201, 800), Image.Resampling.BICUBIC))
+    damaged, opacity = cracked(scan, 14)
+    fractions = []
+    mask = found(damaged, progress=lambda step: fractions.append(step.fraction))
+    assert mask[opacity > 0.5].mean() > 0.9
+    assert mask[~ndimage.binary_dilation(opacity > 0, iterations=8)].mean() < 0.01
+    assert fractions == sorted(fractions) and fractions[-1] == 1
+
+
 def test_a_face_keeps_its_eyes():
     mask = found(data.astronaut()[20:220, 130:330])
     assert mask.mean() < 0.005

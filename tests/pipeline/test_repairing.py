@@ -117,7 +117,13 @@ def test_a_hot_pixel_is_found_among_stars_a_hundred_times_brighter():
 @pytest.mark.parametrize("side", [4, 30])
 @pytest.mark.parametrize(
     ("white", "far", "dtype"),
-    [(1, 50_000, np.float32), (1, -9999, float), (900, 1e30, np.float32), (2000, 65_535, np.uint16)],
+    [
+        (1, 50_000, np.float32),
+        (1, -9999, float),
+        (0.01, np.finfo(float).min, float),
+        (900, 1e30, np.float32),
+        (2000, 65_535, np.uint16),
+    ],
 )
 def test_far_values_do_not_change_what_is_found(white, far, dtype, side, scratches):
     picture = data.coffee()[100:196, 100:400] / 255

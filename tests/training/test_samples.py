@@ -48,3 +48,20 @@ def test_validation_has_photographs_of_its_own(folder):
 def test_a_folder_without_photographs_is_refused(tmp_path):
     with pytest.raises(ValueError, match="at least two"):
         Album(tmp_path, validation=False)
+
+
+def test_crops_gather_where_a_detector_is_mistaken(tmp_path):
+    picture = np.zeros((1500, 1500, 3), np.uint8)
+    picture[:, :1000:16] = 255  # Details, which draw crops away from the patch.
+    picture[1300:1340, 1300:1340] = 128
+    for name in ("a.png", "b.png"):
+        Image.fromarray(picture).save(tmp_path / name)
+    album, random = Album(tmp_path, validation=False), np.random.default_rng(0)
+
+    def crops_of_the_patch():
+        crops = [album.crop(random).max(axis=2) > 0.1 for _ in range(40)]
+        return sum(crop.any() and not crop.all(axis=0).any() and not crop.all(axis=1).any() for crop in crops)
+
+    before = crops_of_the_patch()
+    album.note_mistakes(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0))
+    assert before < 5 and crops_of_the_patch() > 12
