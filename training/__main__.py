@@ -13,7 +13,7 @@ _SHIPPED = Path(__file__).parents[1] / "inpaint" / "finding" / "scratches.onnx"
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of clean photographs")
-    parser.add_argument("--steps", type=int, default=32_000)
+    parser.add_argument("--steps", type=int, default=36_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--checkpoint", type=Path, default=Path("build/detector.pt"))

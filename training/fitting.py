@@ -10,10 +10,13 @@ from torch import Tensor
 from torch.nn import functional
 
 from training.chance import Floats
+from training.muon import Muon
 from training.network import Detector
 from training.samples import VISIBLE, draw_sample
 from training.scenes import Album
 
+_HAS_BFLOAT16 = torch.cpu.get_capabilities().get("avx512_bf16", False)
+"""Without the processor's help, bfloat16 is many times slower than float32."""
 _BATCH = 6  # samples
 _MUON_RATE = 0.003
 _ADAM_RATE = 0.001
@@ -43,7 +46,7 @@ class Trainer:
         self._network = Detector()
         weights = list(self._network.parameters())
         self._optimisers = (
-            torch.optim.Muon([each for each in weights if each.ndim == 2], weight_decay=_WEIGHT_DECAY),
+            Muon([each for each in weights if each.ndim == 2], weight_decay=_WEIGHT_DECAY),
             torch.optim.AdamW([each for each in weights if each.ndim != 2], weight_decay=0, fused=True),
         )
         self._step, self._seconds = 0, 0.0
@@ -83,7 +86,7 @@ class Trainer:
         self._network.train(self._step <= _SETTLING)
         pace = min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
         pictures, harm = _batch(self._album, [self._seed, self._step, 1])
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
             odds = self._network(pictures)
         loss = _loss(odds.float(), pictures, harm)
         self._network.zero_grad()
@@ -97,7 +100,7 @@ class Trainer:
     @torch.no_grad()
     def _alarm(self, picture: Floats) -> Floats:
         height, width = (side - side % 16 for side in picture.shape[:2])
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
             odds = self._network.eval()(torch.from_numpy(picture[None, :height, :width]).permute(0, 3, 1, 2))
         return odds[0, 0].float().sigmoid().numpy()
 

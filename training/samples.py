@@ -41,8 +41,14 @@ def draw_sample(random: Random, album: Album) -> Sample:
     if happens(random, 0.35 if is_old else 0.08):
         softness = size(random, 0.4, 1.3)
         scene, change = blurred(scene, softness), blurred(change, softness)
+    roughness = 0.7 if is_old else 0.2
+    scene = _grainy(random, scene, roughness)
+    if happens(random, 0.45 if is_old else 0.06):  # Scanners sharpen hard, and a mark's halo is damage too.
+        radius, amount = size(random, 0.5, 1.8), size(random, 0.5, 4)
+        sharp = [part + amount * (part - blurred(part, radius)) for part in (scene, scene + change)]
+        scene, change = sharp[0].clip(0, 1), sharp[1].clip(0, 1) - sharp[0].clip(0, 1)
     harm = np.maximum.reduce([np.abs(change[..., channel]) for channel in range(3)])
-    return Sample(_scanned(random, scene + change, 0.7 if is_old else 0.2), harm)
+    return Sample(_stored(random, scene + change, roughness), harm)
 
 
 def _as_print(random: Random, picture: Floats) -> Floats:
@@ -97,14 +103,15 @@ def _tint(random: Random, picture: Floats) -> Floats:
     return 1 - size(random, 0.02, 0.45) * np.array([0, random.uniform(0.2, 0.5), 1], np.float32)
 
 
-def _scanned(random: Random, picture: Floats, roughness: float) -> Floats:
-    """Grain, sharpening and JPEG lie over the damage as over the scene."""
+def _grainy(random: Random, picture: Floats, roughness: float) -> Floats:
     if happens(random, roughness):
         grain, strength = size(random, 0.3, 1.5), size(random, 0.004, 0.04)
         channels = 3 if happens(random, 0.3) else 1
         picture = picture + strength * np.dstack([field(random, grain) for _ in range(channels)])
-    if happens(random, roughness / 4):
-        picture = picture + (picture - blurred(picture, size(random, 0.7, 2))) * size(random, 0.3, 1.5)
+    return picture
+
+
+def _stored(random: Random, picture: Floats, roughness: float) -> Floats:
     stored = Image.fromarray((np.clip(picture, 0, 1) * 255 + 0.5).astype(np.uint8))
     if happens(random, roughness * 0.7):
         file = io.BytesIO()
