@@ -20,7 +20,7 @@ _CHROMA_GAIN = 1.5
 _PLAIN_NOISE = 10.0  # levels of luminance
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
 _GRAIN_BLUR = 3  # pixels
-_GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 0.8
+_GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 1.1
 """Copies bring most of their own grain. Those that had to match a soft guide bring less."""
 
 

@@ -19,7 +19,7 @@ _ESTIMATE_PULLS = (0.8, 0.6)  # at the coarsest levels; at the finer ones it has
 _ESTIMATE_LAST_PULL = 0.5
 _GIVEN_BLUR = 3.0  # pixels
 _FINER_BLURS = (1.5, 0.7)  # pixels
-_AMPLE = 0.7  # of the copies' contrast; enlarging has cost the guide some of its own
+_AMPLE = 0.9  # of the copies' contrast; enlarging has cost the guide some of its own
 _DRAWN_SHARE = 0.4  # of a drawing's pixels, at most, differ from their neighbours
 _HARD_STEP = 20  # levels of luminance
 _FAINT = 0.01  # levels
@@ -55,6 +55,8 @@ class Structure:
     """For the coarsest levels, or for all. A drawing has none."""
     last_pull: float
     """After the last guided level."""
+    last_hold: float = 0.1
+    """Of the last blend. Less is sharper, and shows more of any flaw in the layout."""
 
     def guide(self, number: int) -> Guide | None:
         return self.guides[number] if number < len(self.guides) else None
@@ -95,7 +97,7 @@ def given_structure(levels: list[Level], planes: Planes) -> Structure:
         box = bounds(level.hole)
         guides.insert(0, Guide(box, planes[:, *box], _GIVEN_BLUR / 2**halvings, 1.0, True))
         planes = block_sums(planes) * np.float32(0.25)
-    return Structure(guides, 1.0)
+    return Structure(guides, 1.0, last_hold=0.02)
 
 
 def restore_shapes(planes: Planes, guide: Planes, hole: Hole) -> None:

@@ -39,7 +39,7 @@ _TRUST = 0.3  # in a pixel of the hole, against a known one
 _REUSE_SURCHARGE = 1.0  # for each further copy of a source
 _INWARD_DECAY = 1.3  # of a patch's say, for each pixel into the hole (Wexler et al.)
 _INWARD_REACH = 12  # pixels
-_FIRST_HOLD, _LAST_HOLD = 0.01, 0.1
+_FIRST_HOLD = 0.01
 """Blending spreads a seam over about 1/√hold pixels: widely at first, for the differences in light."""
 _BLEND_STEPS = 20
 
@@ -97,7 +97,7 @@ def synthesise(
                 fill.blend(_FIRST_HOLD)
             yield (number + (done + 1) / rounds) ** 2 / (len(levels) + 0.3) ** 2, number
         if last and structure.guides:
-            fill.blend(_LAST_HOLD)
+            fill.blend(structure.last_hold)
         elif last:
             copy_plainly(level.planes, level.hole, fill.field, _closeness(fill.field))
         if fill.guide and fill.guide is structure.guides[-1]:
