@@ -1,43 +1,75 @@
-"""Draw the README's before-and-after picture, with `auto` and its default options."""
+"""Draw the README's picture: an object removed, an old print repaired, and methods compared."""
 
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
 from skimage import data
 
 import inpaint
+from benchmarks.pictures import Picture
+from inpaint.pipeline.filling import for_scoring
 from inpaint.pipeline.masks import generate_mask
+from inpaint.pipeline.scores import score
 
-_SIDE = 400  # pixels
+_SIDE = 360  # pixels
 _GAP = 6  # pixels
 _BRUSH = np.array([255, 40, 120])
+_SEPIA = np.array([1.0, 0.88, 0.7])
+_PAPER = np.array([245, 238, 222])
+
+Panels = dict[str, Picture]
 
 
-def main() -> None:
+def removal() -> Panels:
     rocket = data.rocket()
     outline = Image.new("L", rocket.shape[1::-1])
     ImageDraw.Draw(outline).rounded_rectangle((298, 118, 348, 412), 16, fill=255)
     unwanted = np.asarray(outline) > 0
-    crop = np.s_[-_SIDE:, 120 : 120 + _SIDE]
-    brushed = np.where(unwanted[..., None], 0.6 * rocket + 0.4 * _BRUSH, rocket)
-    pairs = [(brushed[crop], inpaint.fill(rocket, unwanted).image[crop])]
+    crop = np.s_[-_SIDE:, 140 : 140 + _SIDE]
+    brushed = np.where(unwanted[..., None], 0.6 * rocket + 0.4 * _BRUSH, rocket).astype(np.uint8)
+    return {"Brushed over": brushed[crop], "fill": inpaint.fill(rocket, unwanted).image[crop]}
 
-    shape = (_SIDE, _SIDE)
-    scratched = generate_mask("scratches", shape, seed=2) | generate_mask("text", shape)
-    for photo, mask, paint in (
-        (data.coffee()[:_SIDE, 90 : 90 + _SIDE], scratched, 255),
-        (data.astronaut()[:_SIDE, 30 : 30 + _SIDE], generate_mask("random", shape, 0.75), 0),
-    ):
-        damaged = np.where(mask[..., None], np.uint8(paint), photo)
-        pairs.append((damaged, inpaint.fill(damaged, mask).image))
 
-    sheet = Image.new("RGB", (len(pairs) * (_SIDE + _GAP) - _GAP, 2 * _SIDE + _GAP), "white")
-    for column, pair in enumerate(pairs):
-        for row, pixels in enumerate(pair):
-            sheet.paste(
-                Image.fromarray(pixels.astype(np.uint8)), (column * (_SIDE + _GAP), row * (_SIDE + _GAP))
-            )
+def old_print() -> Panels:
+    random = np.random.default_rng(1)
+    sheet = Image.new("L", (3 * _SIDE, 3 * _SIDE))
+    pen = ImageDraw.Draw(sheet)
+    for _ in range(7):
+        headings = random.uniform(0, 7) + random.normal(0, 0.5, 60) + random.normal(0, 0.08, 60).cumsum()
+        crack = random.uniform(0.2, 0.8, 2) @ (1, 1j) * 3 * _SIDE + 12 * np.exp(1j * headings).cumsum()
+        pen.line([(point.real, point.imag) for point in crack], 230, int(random.integers(3, 8)))
+    for x, y, radius in random.uniform((0, 0, 2), (3 * _SIDE, 3 * _SIDE, 8), (50, 3)):
+        pen.circle((x, y), radius, 240)
+    marks = np.asarray(sheet.reduce(3))[..., None] / 255
+    grey = ndimage.gaussian_filter(data.astronaut()[:_SIDE, 40 : 40 + _SIDE].mean(axis=2), 0.7)
+    aged = (30 + 0.72 * grey + random.normal(0, 3, grey.shape))[..., None] * _SEPIA
+    damaged = (aged + marks * (_PAPER - aged)).astype(np.uint8)
+    return {
+        "Simulated cracks and dust": damaged,
+        "repair, with no mask": inpaint.repair(damaged, scratches=True).image,
+    }
+
+
+def comparison() -> Panels:
+    photo = data.coffee()[20 : 20 + _SIDE, 110 : 110 + _SIDE]
+    mask = generate_mask("random", photo.shape, 0.75)
+    panels = {"75% missing": photo * ~mask[..., None]}
+    for method in ("tucker", "qtnn", "auto"):
+        filled = inpaint.fill(photo, mask, method, **for_scoring(method, {})).image
+        panels[f"{method}, {score(photo, filled, mask).psnr:.1f} dB"] = filled
+    return panels
+
+
+def main() -> None:
+    panels, step = removal() | old_print() | comparison(), _SIDE + _GAP
+    sheet = Image.new("RGB", (len(panels) // 2 * step - _GAP, 2 * step - _GAP), "white")
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(20)
+    for number, (caption, pixels) in enumerate(panels.items()):
+        left, top = number // 2 * step, number % 2 * step
+        sheet.paste(Image.fromarray(pixels), (left, top))
+        pen.text((left + 8, top + 6), caption, "white", font, stroke_width=2, stroke_fill="black")
     sheet.save(Path(__file__).parents[1] / "assets" / "before-after.jpg", quality=88)
 
 
