@@ -82,7 +82,7 @@ def _object_around(hole: Hole, from_deep: np.ndarray) -> Hole:
 
 AUTO = Chooser(
     name="auto",
-    summary="The default: nonlocal for the thin parts of the mask, and texture for the wide ones.",
+    summary="The default: nonlocal and grain for the thin parts of the mask, and texture for the wide ones.",
     citation="This project",
     options=AutoOptions,
     stages=choose,
