@@ -11,6 +11,7 @@ from inpaint.methods.options import Options, Seeded, tile_option
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
 from inpaint.methods.synthesis.guiding import estimate_structure, given_structure, restore_shapes
+from inpaint.methods.synthesis.lone import without_lone_things
 from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
 from inpaint.methods.synthesis.refining import synthesise
@@ -52,6 +53,8 @@ def solve(
         if guide is None:
             return spectral.solve(picture, hole, options, report)
         return Filled(guide + smoothly_filled(picture - guide, hole))
+    if guide is None:
+        levels = without_lone_things(levels)
     rows, columns = np.nonzero(hole)
     filled = picture.copy()
 

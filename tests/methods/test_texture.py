@@ -99,3 +99,21 @@ def test_a_drawing_gets_only_its_own_colours():
     image = np.full((200, 200), 255, np.uint8)
     image[100:126], image[:100, :93] = 120, 210
     assert set(np.unique(inpaint.fill(image, disc(image.shape, (110, 100), 40)).image)) == {120, 210, 255}
+
+
+@pytest.mark.parametrize("side", [6, 16])
+def test_a_thing_that_stands_alone_is_not_copied(side):
+    image = np.dstack([data.grass()[:300, :400] // 2] * 3)
+    image[145 : 145 + side, 310 : 310 + side] = 130, 50, 50
+    mask = disc(image.shape[:2], (150, 170), 120)
+    for seed in range(2):
+        filled = inpaint.fill(image, mask, seed=seed).image[mask].astype(int)
+        assert (filled[:, 0] - filled[:, 1]).max() < 20
+
+
+def test_sparse_dots_are_a_pattern_and_are_continued():
+    rows, columns = np.mgrid[:400, :400]
+    dots = np.hypot(rows % 44 - 22, columns % 44 - 22) < 5
+    image = np.where(dots, 240, data.grass()[:400, :400] // 4).astype(np.uint8)
+    mask = disc(image.shape, (200, 200), 60)
+    assert (inpaint.fill(image, mask).image[mask & dots] > 150).mean() > 0.8

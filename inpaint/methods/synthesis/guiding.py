@@ -15,8 +15,8 @@ from inpaint.methods.synthesis.pyramid import FEATURES, Level, block_sums, enlar
 _ESTIMATE_DEPTH = 12  # pixels from the hole's middle to its edge, at most, in the small copy
 _ESTIMATE_CONTEXT = 32  # pixels of it
 _ESTIMATE_BLUR = 2.0  # pixels of it
-_ESTIMATE_PULLS = (0.8, 0.6)  # at the coarsest levels; at the finer ones it has nothing to add
-_ESTIMATE_LAST_PULL = 0.5
+_ESTIMATE_PULLS = (1.0, 0.9)  # at the coarsest levels; at the finer ones it has nothing to add
+_ESTIMATE_LAST_PULL = 0.7
 _GIVEN_BLUR = 3.0  # pixels
 _FINER_BLURS = (1.5, 0.7)  # pixels
 _AMPLE = 0.9  # of the copies' contrast; enlarging has cost the guide some of its own

@@ -27,6 +27,7 @@ FLIPS = 3
 """A source is flipped one way, the other, or not at all."""
 
 _UNMATCHED = np.float32(1e30)
+_LOST_REACH = 4 * SIDE  # pixels, for a patch that has lost its source
 _NOISE = np.float32(4)
 """Added to each squared distance, so that prices still count between flat patches."""
 _FORGIVEN = np.float32(0.35)
@@ -110,6 +111,7 @@ def improve(
                 elif attempt == 4:
                     if reach < SIDE and field.costs[i, j] < _UNMATCHED:
                         continue
+                    radius = max(radius, _LOST_REACH)
                     row, column = divmod(sources[int(random.random() * len(sources))], planes.shape[2])
                     flips = int(random.random() * FLIPS)
                     rise = row - _corner(field.rows[i], 0, flips & UPSIDE_DOWN)

@@ -1,4 +1,4 @@
-"""What the picture around a hole says of each move, before any patch is compared."""
+"""What the picture around a hole says of each move and source, before any patch is compared."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,20 @@ _LEADS = (0.05, 0.09)  # in alignment over the other directions, between which t
 _STRAY_SURCHARGE = 0.75
 _STRAY_SLACK = 2  # pixels
 _MIRROR_REACH = 40  # pixels, at which a mirror image of a slanted direction has strayed
+_FAINT_VARIANCE = 50  # squared levels
+_CONTRAST_POWER = 0.2
+
+
+def source_prices(level: Level) -> Floats:
+    """A factor on the cost of each patch, by its top left pixel; zero for one that may not be copied.
+
+    A flat patch is fairly near to any target, and would win wherever the fill is unsure. So contrast is
+    cheaper, which keeps a silhouette from fading into its ground.
+    """
+    colours, middles = level.planes[:-FEATURES], slice(SIDE // 2, 1 - SIDE // 2)
+    means = ndimage.uniform_filter(colours, SIDE, axes=(1, 2))
+    variance = ndimage.uniform_filter(np.square(colours).sum(axis=0), SIDE) - np.square(means).sum(axis=0)
+    return level.allowed * (1 + variance[middles, middles].clip(0) / _FAINT_VARIANCE) ** -_CONTRAST_POWER
 
 
 def move_prices(level: Level) -> Floats:

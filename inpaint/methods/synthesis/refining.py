@@ -22,21 +22,20 @@ from inpaint.methods.synthesis.patch_match import (
     sources_of,
     vote,
 )
-from inpaint.methods.synthesis.prices import move_prices
+from inpaint.methods.synthesis.prices import move_prices, source_prices
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
 from inpaint.methods.synthesis.seams import blend, copy_plainly
 from inpaint.runtime.threads import parallel_map
 
 _STRIDE = 2  # pixels between patches
-_LAYOUTS = 4
-_TRIAL_ROUNDS = 2  # of each layout, before they are judged
+_LAYOUTS = 8
 _OPEN_ROUNDS = (3, 3)
 """At the coarsest levels, which search everywhere. The others look close by, which keeps them sharp."""
 _CLOSE_ROUNDS = 3
 _LAST_ROUNDS = 2  # at full resolution, where the moves only settle
 _CLOSE_BY = 2  # pixels
 _TRUST = 0.3  # in a pixel of the hole, against a known one
-_REUSE_SURCHARGE = 1.0  # for each further copy of a source
+_REUSE_SURCHARGE = 0.6  # for each further copy of a source
 _INWARD_DECAY = 1.3  # of a patch's say, for each pixel into the hole (Wexler et al.)
 _INWARD_REACH = 12  # pixels
 _FIRST_HOLD = 0.01
@@ -116,9 +115,8 @@ def _best_layout(top: Level, guide: Guide | None, prices: Floats, random: np.ran
     def tried(start: tuple[Field, np.random.Generator]) -> tuple[float, _Fill]:
         fill = _Fill(top, guess.copy(), _resample(start[0], top, 1), measure, guide)
         fill.start(shifted=False)
-        for _ in range(_TRIAL_ROUNDS):
-            fill.step(True, start[1])
-            fill.blend(_FIRST_HOLD)
+        fill.step(True, start[1])
+        fill.blend(_FIRST_HOLD)
         return float(np.sqrt(fill.field.costs[fill.field.active]).mean()), fill
 
     layouts = lay_out(top, prices, _LAYOUTS, random)
@@ -130,7 +128,7 @@ def _best_layout(top: Level, guide: Guide | None, prices: Floats, random: np.ran
 
 def _measure(level: Level, prices: Floats, zoom: int) -> Measure:
     trust = np.where(level.hole, np.float32(_TRUST), np.float32(1))
-    return Measure(len(level.planes) - FEATURES, trust, level.allowed.astype(np.float32), prices, zoom)
+    return Measure(len(level.planes) - FEATURES, trust, source_prices(level), prices, zoom)
 
 
 def _resample(earlier: Field, level: Level, zoom: int) -> Field:
