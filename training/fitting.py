@@ -45,7 +45,7 @@ class Trainer:
         self._validation = [_batch(held_out, [number]) for number in range(_VALIDATION_BATCHES)]
         self._network = Detector()
         weights = list(self._network.parameters())
-        self._optimisers = (
+        self._optimisers: tuple[torch.optim.Optimizer, ...] = (
             Muon([each for each in weights if each.ndim == 2], weight_decay=_WEIGHT_DECAY),
             torch.optim.AdamW([each for each in weights if each.ndim != 2], weight_decay=0, fused=True),
         )

@@ -31,7 +31,7 @@ def _levelled(matrix: Tensor) -> Tensor:
     """The same singular vectors, with every singular value brought near 1."""
     matrix = matrix / (matrix.norm() + 1e-7)
     gram, whole = matrix @ matrix.T, torch.eye(len(matrix))
-    # Each round multiplies from the left by a polynomial in the small Gram matrix, so only that is carried on.
+    # Each round multiplies by a polynomial in the small Gram matrix, so only that is carried on.
     product, (linear, cubic, quintic) = whole, _QUINTIC
     for _ in range(_ROUNDS):
         factor = linear * whole + gram @ (cubic * whole + quintic * gram)

@@ -41,7 +41,8 @@ def _lone_things(level: Level) -> Hole:
     for axis in (1, 2):
         peaks = np.maximum.reduceat(peaks, np.arange(0, peaks.shape[axis], _CELL), axis)
     rest = ndimage.rank_filter(peaks, -1 - _MOST_CELLS, (1, _AROUND, _AROUND), mode="constant")
-    things = grown((contrast > _stretched(_STANDS_OUT * (rest + _FAINT), _CELL, level)).any(axis=0), _HALO)
+    excess = contrast - _stretched(_STANDS_OUT * (rest + _FAINT), _CELL, level)
+    things = grown(excess.max(axis=0) > 0, _HALO)
     pieces, _ = ndimage.label(things)
     # What runs into the hole must be carried on.
     return things & ~np.isin(pieces, pieces[things & level.hole])
