@@ -1,7 +1,7 @@
 """`nonlocal`: low rank in groups of similar patches, on top of `spectral`."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,6 +65,14 @@ ROUGH = Plan(
     steps=12,
 )
 """For a solid hole that will be given grain."""
+_SPECKS = replace(
+    ROUGH,
+    start=spectral.Plan((Windowing(32, 16, 0.45, power=1.5),), 20, 5, rounds=2, steps=6),
+    windowing=Windowing(32, 16, 0.45, power=1.5),
+    steps=8,
+)
+"""So few unknowns settle in half the steps."""
+_SPECKS_AREA = 256  # pixels
 OUTLINE = _PLANS["solid"]
 _MOMENTUM = 0.3
 _AVERAGED = 3  # last rounds; each has its own grid of patches, and so its own errors
@@ -76,7 +84,7 @@ def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Fill
 
 
 def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
-    return estimate(picture, hole, ROUGH, report)
+    return estimate(picture, hole, _SPECKS if np.count_nonzero(hole) <= _SPECKS_AREA else ROUGH, report)
 
 
 def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) -> Pixels:

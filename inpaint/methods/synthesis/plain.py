@@ -74,9 +74,10 @@ def _plain_rim(planes: Planes, piece: Hole, hole: Hole, noise: float) -> _Gradie
 
 
 def _fit(planes: Planes, rim: Hole, degree: int, noise: float) -> _Gradient | None:
-    values, terms = planes[:, rim].T, _powers(rim, degree)
-    if len(values) < _PIXELS_PER_TERM * terms.shape[1] and degree > 1:
-        return _fit(planes, rim, 1, noise)
+    values = planes[:, rim].T
+    if len(values) < _PIXELS_PER_TERM * (degree + 1) * (degree + 2) // 2:
+        degree = 1
+    terms = _powers(rim, degree)
     damping = _DAMPING * np.diag(np.arange(terms.shape[1]) > 0)
     factors = np.linalg.solve(terms.T @ terms + damping, terms.T @ values)
     residuals = values - terms @ factors
