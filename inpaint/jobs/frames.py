@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.files import Picture
+from inpaint.files.depth import snap
 from inpaint.files.marks import Mask
 from inpaint.jobs.outcome import OnProgress
 from inpaint.pipeline.filling import fill
+from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.result import Result
 
 Solve = Callable[[int, Picture, OnProgress | None], Result]
@@ -57,7 +59,7 @@ def fill_frames(
             steady.remember(result.image)
         return result
 
-    return solve_frames(picture, solve, progress)
+    return solve_frames(picture, solve, progress, nodata)
 
 
 def repair_frames(
@@ -85,7 +87,7 @@ def repair_frames(
         before = frame.pixels, as_before(frame.pixels, result, *before) if before else result
         return before[1]
 
-    return solve_frames(picture, solve, progress)
+    return solve_frames(picture, solve, progress, nodata)
 
 
 def joined_edges(picture: Picture, wrap: str | None) -> str | None:
@@ -93,7 +95,9 @@ def joined_edges(picture: Picture, wrap: str | None) -> str | None:
     return None if wrap == "none" else wrap or picture.wrap
 
 
-def solve_frames(picture: Picture, solve: Solve, progress: OnProgress | None) -> tuple[Picture, Result]:
+def solve_frames(
+    picture: Picture, solve: Solve, progress: OnProgress | None, nodata: float | None
+) -> tuple[Picture, Result]:
     """The result is the first frame's, with the time of all, and every pixel filled in any as its mask."""
     started, frames = time.perf_counter(), picture.frames
 
@@ -103,9 +107,21 @@ def solve_frames(picture: Picture, solve: Solve, progress: OnProgress | None) ->
         )
 
     first = solve(0, frames[0], share(0))
-    images, mask = [first.image], first.mask
+    images, mask = [_off_nodata(first, frames[0], nodata)], first.mask
     for number, frame in enumerate(frames[1:], 1):
         result = solve(number, frame, share(number))
-        images.append(result.image)
+        images.append(_off_nodata(result, frame, nodata))
         mask = mask | result.mask
     return picture.with_frames(images, mask), replace(first, mask=mask, seconds=time.perf_counter() - started)
+
+
+def _off_nodata(result: Result, frame: Picture, nodata: float | None) -> NDArray[Any]:
+    """The result's pixels. A file of fewer bits than they have must not round a filled one into a gap."""
+    image, value, bits = result.image, frame.nodata(nodata), frame.encoding.bits
+    if value is not None and bits and frame.encoding.palette is None:
+        filled, level = image[result.mask], np.iinfo(image.dtype).max // (2**bits - 1)
+        stored = snap(filled, bits)
+        gaps = find_nodata(stored[None], value, frame.straight_alpha)[0, :, None] & (stored == value)
+        filled[gaps] = value - level if value else level
+        image[result.mask] = filled
+    return image

@@ -63,4 +63,4 @@ def repair_by_infrared(
         image = np.dstack([result.image, frame.pixels[..., channels:]])
         return replace(result, image=image, method="repair", options=asdict(options))
 
-    return solve_frames(picture, solve, progress)
+    return solve_frames(picture, solve, progress, job.nodata)

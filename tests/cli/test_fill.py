@@ -228,3 +228,10 @@ print(sorted({name.split(".")[0] for name in set(sys.modules) - before} - sys.st
 
 def test_the_constants_repeated_for_help_are_true():
     assert (arguments.MASK_KINDS, arguments.MAX_PIXELS) == (MASK_KINDS, files.MAX_PIXELS)
+
+
+def test_a_filled_pixel_is_not_rounded_onto_nodata_in_a_12_bit_file(folder):
+    heights = np.where(np.indices(box().shape)[1] < box().shape[1] // 2, 999, 1001).astype(np.uint16)
+    tifffile.imwrite("in.tif", heights, bitspersample=12)
+    main(["fill", "in.tif", "--mask", "mask.png", "--method", "smooth", "-o", "out.tif", "--nodata", "1000"])
+    assert set(np.unique(tifffile.imread("out.tif"))) == {999, 1001}
