@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from inpaint.finding.scratches import judge
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
 
@@ -16,5 +17,6 @@ def warm_up() -> None:
     fill(picture, mask)
     fill(picture, np.roll(mask, 32, (0, 1)), "texture")
     repair(specked)
+    judge(np.zeros(mask.shape, np.int8))  # The network itself is loaded only when it is needed.
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
