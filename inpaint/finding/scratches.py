@@ -1,10 +1,10 @@
 """Find cracks, hairs, dust and flakes with the network that `training/` makes."""
 
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from inpaint.finding.levels import Levels, to_levels
 from inpaint.finding.tones import WHITE
@@ -20,6 +20,8 @@ Odds = NDArray[np.int8]
 _STEP = 1 / 8
 _STRIDE = 16  # pixels, of the network's coarsest level
 _SMALL = 1_000_000  # pixels
+_SOFTENING = 0.7  # pixels
+_HARSH = 1.2  # times the detail two octaves down; most photographs have half
 _SURE = (1.75, 9.0)  # log-odds that a mark must reach somewhere, and their range from sensitivity 0 to 1
 _PLAUSIBLE = (-0.25, 4.0)  # likewise, down to which a mark is followed from there
 _TELLING = 2.5  # log-odds
@@ -34,12 +36,24 @@ def log_odds(rgb: Pixels, picture_size: int) -> Odds:
     planes = np.pad(rgb.transpose(2, 0, 1), ((0, 0), (0, -height % _STRIDE), (0, -width % _STRIDE)), "edge")
     # A part that is brighter than white throughout, as an HDR sky, is exposed for itself.
     planes /= max(WHITE, float(np.quantile(planes[:, ::8, ::8], 0.75)))
-    # Tiles run side by side, each on one thread.
-    network, batch = session(WEIGHTS, threads=1), planes.clip(0, 1)[None]
-    turns = range(4 if picture_size <= _SMALL else 1)
-    views = (network.run(None, {"picture": np.rot90(batch, turn, (2, 3)).copy()})[0] for turn in turns)
-    total = reduce(np.add, (np.rot90(view[0, 0], -turn) for turn, view in enumerate(views)))
-    return np.rint(total[:height, :width] / (_STEP * len(turns))).clip(-127, 127).astype(np.int8)
+    planes, is_small = planes.clip(0, 1), picture_size <= _SMALL
+    odds = _asked(planes, turns=4 if is_small else 1)
+    if is_small and _is_harsh(planes[1]):
+        odds = np.maximum(odds, _asked(ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2)), turns=4))
+    return np.rint(odds[:height, :width] / _STEP).clip(-127, 127).astype(np.int8)
+
+
+def _is_harsh(plane: NDArray[np.float32]) -> bool:
+    """Whether it was sharpened hard. Its cracks then have a texture, and pass for things until softened."""
+    fine, middling, coarse = (ndimage.gaussian_filter(plane, _SOFTENING * 2**octave) for octave in range(3))
+    return bool(np.median(np.abs(plane - fine)) > _HARSH * (np.median(np.abs(middling - coarse)) + 0.001))
+
+
+def _asked(planes: NDArray[np.float32], turns: int) -> NDArray[np.float32]:
+    network = session(WEIGHTS, threads=1)  # Tiles run side by side, each on one thread.
+    views = (np.rot90(planes[None], turn, (2, 3)).copy() for turn in range(turns))
+    answers = (network.run(None, {"picture": view})[0][0, 0] for view in views)
+    return np.mean([np.rot90(answer, -turn) for turn, answer in enumerate(answers)], axis=0)
 
 
 def judge(odds: Odds, doubt: float = 0.0) -> Levels:

@@ -12,7 +12,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
 from inpaint.finding.levels import found_at
-from inpaint.finding.scratches import WEIGHTS
+from inpaint.finding.scratches import WEIGHTS, log_odds
 from inpaint.pipeline.repairing import search
 
 
@@ -83,3 +83,13 @@ def test_the_weights_are_small():
 def test_onnxruntime_is_loaded_only_for_scratches():
     program = "import sys, inpaint; inpaint.repair([[1.0] * 9] * 9); sys.exit('onnxruntime' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("sharpening", [0, 6])
+def test_only_a_picture_that_was_sharpened_hard_is_also_judged_softened(sharpening):
+    picture = cracked(data.chelsea()[150:278, 280:440], 2)[0].astype(np.float32)
+    picture += sharpening * (picture - ndimage.gaussian_filter(picture, 0.7, axes=(0, 1)))
+    picture = picture.clip(0, 255)
+    softened = ndimage.gaussian_filter(picture, 0.7, axes=(0, 1))
+    own, soft = (log_odds(each, each.size).astype(int) for each in (picture, softened))
+    assert (own >= soft - 1).all() == bool(sharpening)
