@@ -30,6 +30,7 @@ _FILLERS: dict[str, Callable[[Picture], Filler]] = {
     "Telea": lambda truth: telea,
     _PEER: lambda truth: patch_match,
     "auto": lambda truth: ours,
+    "auto, with another seed": lambda truth: partial(ours, seed=1),
     "auto, turned by 90°": lambda truth: turned,
     "auto, with the truth at 1/8 as guide": lambda truth: partial(
         ours, guide=Image.fromarray(truth).reduce(_GUIDE_SHRINK)
