@@ -14,7 +14,8 @@ from inpaint.methods.synthesis.guiding import estimate_structure, given_structur
 from inpaint.methods.synthesis.lone import without_lone_things
 from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
-from inpaint.methods.synthesis.refining import synthesise
+from inpaint.methods.synthesis.refining import survey, synthesise
+from inpaint.runtime.threads import side_by_side
 
 _CHROMA_GAIN = 1.5
 """A wrong hue shows more than its share of the squared error."""
@@ -54,7 +55,11 @@ def solve(
             return spectral.solve(picture, hole, options, report)
         return Filled(guide + smoothly_filled(picture - guide, hole))
     if guide is None:
-        levels = without_lone_things(levels)
+        structure, surveyed = side_by_side(
+            lambda: estimate_structure(levels), lambda: survey(without_lone_things(levels), random)
+        )
+    else:
+        structure, surveyed = given_structure(levels, to_planes(guide) * gains), survey(levels, random)
     rows, columns = np.nonzero(hole)
     filled = picture.copy()
 
@@ -64,11 +69,8 @@ def solve(
         filled[rows, columns] = to_pixels(colours / gains)[0]
         return filled
 
-    structure = (
-        estimate_structure(levels) if guide is None else given_structure(levels, to_planes(guide) * gains)
-    )
     shown = None
-    for done, number in synthesise(levels, structure, random):
+    for done, number in synthesise(surveyed, structure, random):
         report(done, estimate=enlarge(number) if number != shown else None)
         shown = number
     planes = levels[-1].planes[:-FEATURES] / gains

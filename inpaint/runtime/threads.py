@@ -4,6 +4,7 @@ The kernels release the GIL, so plain threads run them in parallel. Numba's own 
 unsafe to enter from several threads, and tiles do just that.
 """
 
+import operator
 import os
 import threading
 from collections import deque
@@ -11,7 +12,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache, lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -19,6 +20,7 @@ from inpaint.runtime.cores import available_cores
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+Other = TypeVar("Other")
 
 _budget: int | None = None
 _this_thread = threading.local()
@@ -41,6 +43,12 @@ def thread_count() -> int:
 
 def parallel_map(function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
     return list(parallel_stream(function, items))
+
+
+def side_by_side(first: Callable[[], Answer], second: Callable[[], Other]) -> tuple[Answer, Other]:
+    calls: list[Callable[[], Any]] = [first, second]
+    one, other = parallel_map(operator.call, calls)
+    return one, other
 
 
 def parallel_stream(

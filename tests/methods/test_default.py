@@ -87,9 +87,11 @@ def test_auto_goes_by_thickness(photo, height, width, method):
     assert inpaint.fill(photo, mask).used == {method: height * width}
 
 
-def test_the_result_does_not_depend_on_the_number_of_threads(photo, monkeypatch):
+@pytest.mark.parametrize("tiles", [1, 3])
+def test_the_result_does_not_depend_on_the_number_of_threads(photo, monkeypatch, tiles):
+    photo = np.tile(photo, (tiles, tiles, 1))
     mask = generate_mask("text", photo.shape)
-    mask[20:60, 30:70] = True
+    mask[20 * tiles : 60 * tiles, 30 * tiles : 70 * tiles] = True
     results = []
     for count in (1, 3):
         monkeypatch.setattr(threads, "_budget", count)

@@ -27,24 +27,6 @@ def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) 
     return filled
 
 
-def relax(
-    planes: Planes,
-    missing: Links,
-    near: Links,
-    wanted: Vectors,
-    weights: tuple[float, float, float],
-    steps: int,
-) -> None:
-    """Change the `missing` pixels in place, towards (aL² + bL)x + c·change = wanted, for these `weights`.
-
-    `near` holds them and their neighbours, and may be empty where a is 0.
-    """
-    values = planes.reshape(len(planes), -1)
-    descent = new_descent(wanted, np.ones(len(missing), np.float32))
-    scratch = np.zeros((2, values.shape[1]), np.float32)
-    _relax(values, missing, near, np.array(weights, np.float32), steps, descent, scratch[0], scratch[1])
-
-
 def links(mask: Hole) -> Links:
     places = np.flatnonzero(mask)
     found = np.empty((len(places), 5), np.uint32)
@@ -62,8 +44,11 @@ def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
     # On a grid twice as coarse, tension weighs four times as much against bending.
     _fill(coarse, counts == 0, 4 * tension, steps)
     _interpolate(coarse, missing, planes)
-    wanted = np.zeros((len(planes), len(missing)), np.float32)
-    relax(planes, missing, links(grown(hole, 1)), wanted, (1, tension, 0), steps)
+    values, near = planes.reshape(len(planes), -1), links(grown(hole, 1))
+    residual = np.zeros((len(planes), len(missing)), np.float32)
+    descent = new_descent(residual, np.ones(len(missing), np.float32))
+    change, curvature = np.zeros((2, hole.size), np.float32)
+    _relax(values, missing, near, np.float32(tension), steps, descent, change, curvature)
 
 
 @kernel
@@ -111,28 +96,28 @@ def _relax(
     values: Vectors,
     missing: Links,
     near: Links,
-    weights: Floats,
+    tension: np.float32,
     steps: int,
     descent: Descent,
     change: Floats,
     curvature: Floats,
 ) -> None:
+    """Change the `missing` pixels in place. `near` holds them and their neighbours."""
     four = np.float32(4)
     for step in range(steps + 1):
         for channel in range(len(values)):
             plane = change if step else values[channel]
             for i in range(len(missing)):
                 change[missing[i, 0]] = descent.direction[channel, i]
-            bent = near if len(near) else missing
-            for i in range(len(bent)):
-                around = plane[bent[i, 1]] + plane[bent[i, 2]] + plane[bent[i, 3]] + plane[bent[i, 4]]
-                curvature[bent[i, 0]] = four * plane[bent[i, 0]] - around
+            for i in range(len(near)):
+                around = plane[near[i, 1]] + plane[near[i, 2]] + plane[near[i, 3]] + plane[near[i, 4]]
+                curvature[near[i, 0]] = four * plane[near[i, 0]] - around
             for i in range(len(missing)):
                 around = curvature[missing[i, 1]] + curvature[missing[i, 2]]
                 around += curvature[missing[i, 3]] + curvature[missing[i, 4]]
-                force = (four * weights[0] + weights[1]) * curvature[missing[i, 0]] - weights[0] * around
+                force = (four + tension) * curvature[missing[i, 0]] - around
                 if step:
-                    descent.image[channel, i] = force + weights[2] * descent.direction[channel, i]
+                    descent.image[channel, i] = force
                 else:
                     descent.residual[channel, i] -= force
         if not advance(descent):

@@ -17,12 +17,14 @@ from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.shapes import grown, shrunk
 from inpaint.methods.synthesis.patch_match import TAPER
 from inpaint.runtime.compiling import kernel, subroutine
+from inpaint.runtime.threads import parallel_map
 
 _STRIDE = SIDE // 2
 _FADE = TAPER**2
 """At that stride, these add up to 1."""
 _BORDER = 2 * SIDE  # pixels, into which patches and their blurs reach
 _COARSE = 4  # pixels between those that are compared for coarse detail
+_BAND = 512  # patches that one thread takes in turn
 _TRIES = 160
 _CANDIDATES = 56
 _USUAL = 0.6  # the quantile of the candidates' detail that counts as usual
@@ -76,7 +78,13 @@ def add_grain(
     patches = _Patches(places, np.zeros(inside.size, np.intp), np.zeros(len(places), np.float32))
     steps = np.rint(random.triangular(-reach, 0, reach, (4 * _TRIES, 2))).astype(np.intp)
     starts = random.integers(len(steps) - _TRIES, size=len(places))
-    _choose(padded, allowed, patches, steps, starts)
+    bands = [slice(first, first + _BAND) for first in range(0, len(places), _BAND)]
+
+    def choose(band: slice) -> None:
+        own = _Patches(places[band], patches.shifts, patches.usual[band])
+        _choose(padded, allowed, own, steps, starts[band])
+
+    parallel_map(choose, bands)
     np.minimum(patches.usual, most, out=patches.usual)
 
     tent = (blur + 1 - np.abs(np.arange(-blur, blur + 1, dtype=np.float32))) / (blur + 1) ** 2
@@ -99,8 +107,9 @@ def _choose(
         count, flat, mass = 0, np.float32(0), np.float32(0)
         for attempt in range(_TRIES):
             shift = steps[starts[number] + attempt, 0] * width + steps[starts[number] + attempt, 1]
-            if attempt < 2:  # The sources of the patches to the left and above.
-                shift = patches.shifts[place - _STRIDE * (width if attempt else 1)]
+            if attempt < 2:  # The sources of the patches to the left and above, if they are in this band.
+                neighbour = place - _STRIDE * (width if attempt else 1)
+                shift = patches.shifts[neighbour] if neighbour >= patches.places[0] else 0
             row, column = divmod(place + shift, width)
             if count == _CANDIDATES or not (0 <= row < height and allowed[row, column]):
                 continue

@@ -73,20 +73,32 @@ class _Fill:
         blend(self.planes, self.level.hole, self.field, _closeness(self.field), hold, _BLEND_STEPS)
 
 
+@dataclass(frozen=True)
+class Survey:
+    """All that can be known before the structure is."""
+
+    levels: list[Level]
+    measures: list[Measure]
+    layouts: list[Field]
+
+
+def survey(levels: list[Level], random: np.random.Generator) -> Survey:
+    prices = move_prices(levels[0])
+    measures = [_measure(level, prices, 2**number) for number, level in enumerate(levels)]
+    return Survey(levels, measures, lay_out(levels[0], prices, _LAYOUTS, random))
+
+
 def synthesise(
-    levels: list[Level], structure: Structure, random: np.random.Generator
+    surveyed: Survey, structure: Structure, random: np.random.Generator
 ) -> Iterator[tuple[float, int]]:
     """Fill the hole of each level in place. After each round, yield the share done and the level's number."""
-    prices = move_prices(levels[0])
-    fill = _best_layout(levels[0], structure.guide(0), prices, random)
+    levels, fill = surveyed.levels, _best_layout(surveyed, structure.guide(0), random)
     for number, level in enumerate(levels):
         if number:
             rows, columns = np.nonzero(level.hole)
             level.planes[:, rows, columns] = fill.planes[:, rows // 2, columns // 2]
             field = _resample(fill.field, level, 2)
-            fill = _Fill(
-                level, level.planes, field, _measure(level, prices, 2**number), structure.guide(number)
-            )
+            fill = _Fill(level, level.planes, field, surveyed.measures[number], structure.guide(number))
             fill.start(shifted=True)
         open_search, last = number < len(_OPEN_ROUNDS), level is levels[-1]
         rounds = _OPEN_ROUNDS[number] if open_search else _LAST_ROUNDS if last else _CLOSE_ROUNDS
@@ -103,12 +115,13 @@ def synthesise(
             fill.guide.adopt(fill.guide.drawn(fill.planes, level.hole, structure.last_pull), fill.planes)
 
 
-def _best_layout(top: Level, guide: Guide | None, prices: Floats, random: np.random.Generator) -> _Fill:
+def _best_layout(surveyed: Survey, guide: Guide | None, random: np.random.Generator) -> _Fill:
     """Work each layout out a little, and keep the one whose patches match best.
 
     A photograph goes on from the mean of them all, which is sharp where they agree and fades what one has.
     """
-    guess, measure = membrane(top.planes, top.hole, TENSION), _measure(top, prices, 1)
+    top, measure = surveyed.levels[0], surveyed.measures[0]
+    guess = membrane(top.planes, top.hole, TENSION)
     if guide:
         np.copyto(guess[: len(guide.planes), *guide.box], guide.planes, where=top.hole[guide.box])
 
@@ -119,8 +132,7 @@ def _best_layout(top: Level, guide: Guide | None, prices: Floats, random: np.ran
         fill.blend(_FIRST_HOLD)
         return float(np.sqrt(fill.field.costs[fill.field.active]).mean()), fill
 
-    layouts = lay_out(top, prices, _LAYOUTS, random)
-    trials = parallel_map(tried, zip(layouts, random.spawn(_LAYOUTS), strict=True))
+    trials = parallel_map(tried, zip(surveyed.layouts, random.spawn(_LAYOUTS), strict=True))
     best = min(trials, key=lambda pair: pair[0])[1]
     top.planes[:] = np.mean([fill.planes for _, fill in trials], axis=0) if guide else best.planes
     return replace(best, planes=top.planes)

@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from inpaint.methods.contract import Hole
 from inpaint.methods.local.blocks import AREA, SIDE
-from inpaint.methods.local.conjugate import Vectors
-from inpaint.methods.local.membrane import Links, links, relax
+from inpaint.methods.local.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.methods.local.membrane import Links, links
 from inpaint.methods.local.planes import Planes
 from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.patch_match import MIRRORED, TAPER, UPSIDE_DOWN, Field
-from inpaint.runtime.compiling import kernel
+from inpaint.runtime.compiling import kernel, subroutine
 
 
 def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float, steps: int) -> None:
@@ -18,7 +18,10 @@ def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float
     missing, owners = links(hole), _owners(field, weights, hole)
     wanted = np.zeros((len(planes), len(missing)), np.float32)
     _add_source_laplacian(planes, missing, field.moves.reshape(-1, 3), owners, wanted)
-    relax(planes, missing, missing[:0], wanted, (0, 1, hold), steps)
+    runs = np.r_[0, 1 + np.flatnonzero((np.diff(missing, axis=0) != 1).any(axis=1)), len(missing)]
+    descent = new_descent(wanted, np.ones(len(missing), np.float32))
+    change = np.zeros(hole.size, np.float32)
+    _settle(planes.reshape(len(planes), -1), missing, runs, np.float32(hold), steps, descent, change)
 
 
 def copy_plainly(planes: Planes, hole: Hole, field: Field, weights: Floats) -> None:
@@ -48,6 +51,56 @@ def _find_owners(field: Field, weights: Floats, width: int, best: Floats, owners
             say = weights[i, j] * TAPER[down, across]
             if say > best[at]:
                 best[at], owners[at] = say, cell
+
+
+@kernel
+def _settle(
+    values: Vectors,
+    missing: Links,
+    runs: NDArray[np.intp],
+    hold: np.float32,
+    steps: int,
+    descent: Descent,
+    change: Floats,
+) -> None:
+    """Conjugate gradients towards Lx + hold·change = the descent's first residual.
+
+    Between two of the `runs`, all links go up by one from each pixel to the next, so the loops vectorise.
+    """
+    for channel in range(len(values)):
+        _laplacian(values[channel], missing, runs, np.float32(0), descent.image[channel])
+        for index in range(len(missing)):
+            descent.residual[channel, index] -= descent.image[channel, index]
+    for _ in range(steps):
+        if not advance(descent):
+            break
+        for channel in range(len(values)):
+            _scatter(descent.direction[channel], missing, runs, change)
+            _laplacian(change, missing, runs, hold, descent.image[channel])
+    else:
+        advance(descent)
+    for channel in range(len(values)):
+        for index in range(len(missing)):
+            values[channel, missing[index, 0]] += descent.solution[channel, index]
+
+
+@subroutine
+def _scatter(vector: Floats, missing: Links, runs: NDArray[np.intp], plane: Floats) -> None:
+    for run in range(len(runs) - 1):
+        given, taken = vector[runs[run] : runs[run + 1]], plane[missing[runs[run], 0] :]
+        for index in range(len(given)):
+            taken[index] = given[index]
+
+
+@subroutine
+def _laplacian(plane: Floats, missing: Links, runs: NDArray[np.intp], hold: np.float32, out: Floats) -> None:
+    for run in range(len(runs) - 1):
+        at, found = missing[runs[run]], out[runs[run] : runs[run + 1]]
+        here, above, below = plane[at[0] :], plane[at[1] :], plane[at[2] :]
+        left, right = plane[at[3] :], plane[at[4] :]
+        for index in range(len(found)):
+            around = above[index] + below[index] + left[index] + right[index]
+            found[index] = (np.float32(4) + hold) * here[index] - around
 
 
 @kernel
