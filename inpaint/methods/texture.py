@@ -15,7 +15,7 @@ from inpaint.methods.synthesis.lone import without_lone_things
 from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
 from inpaint.methods.synthesis.refining import survey, synthesise
-from inpaint.runtime.threads import side_by_side
+from inpaint.runtime.threads import run_both
 
 _CHROMA_GAIN = 1.5
 """A wrong hue shows more than its share of the squared error."""
@@ -55,7 +55,7 @@ def solve(
             return spectral.solve(picture, hole, options, report)
         return Filled(guide + smoothly_filled(picture - guide, hole))
     if guide is None:
-        structure, surveyed = side_by_side(
+        structure, surveyed = run_both(
             lambda: estimate_structure(levels), lambda: survey(without_lone_things(levels), random)
         )
     else:

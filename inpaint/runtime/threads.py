@@ -45,7 +45,7 @@ def parallel_map(function: Callable[[Item], Answer], items: Iterable[Item]) -> l
     return list(parallel_stream(function, items))
 
 
-def side_by_side(first: Callable[[], Answer], second: Callable[[], Other]) -> tuple[Answer, Other]:
+def run_both(first: Callable[[], Answer], second: Callable[[], Other]) -> tuple[Answer, Other]:
     calls: list[Callable[[], Any]] = [first, second]
     one, other = parallel_map(operator.call, calls)
     return one, other

@@ -66,19 +66,17 @@ def _settle(
     """Conjugate gradients towards Lx + hold·change = the descent's first residual.
 
     Between two of the `runs`, all links go up by one from each pixel to the next, so the loops vectorise.
+    That pays only in a solid hole: `membrane` also serves scattered pixels, and goes pixel by pixel.
     """
     for channel in range(len(values)):
         _laplacian(values[channel], missing, runs, np.float32(0), descent.image[channel])
         for index in range(len(missing)):
             descent.residual[channel, index] -= descent.image[channel, index]
-    for _ in range(steps):
-        if not advance(descent):
-            break
+    while advance(descent) and steps:
+        steps -= 1
         for channel in range(len(values)):
             _scatter(descent.direction[channel], missing, runs, change)
             _laplacian(change, missing, runs, hold, descent.image[channel])
-    else:
-        advance(descent)
     for channel in range(len(values)):
         for index in range(len(missing)):
             values[channel, missing[index, 0]] += descent.solution[channel, index]
