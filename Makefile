@@ -5,22 +5,38 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints re
 # uv installs no bytecode. Unless Python may cache it, every server and worker compiles Gradio or SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint browser system-browser warm bench requirements
+.PHONY: run install test lint lint-scripts check-image browser system-browser warm bench requirements
 
 run: install
 	$(BIN)/inpaint serve $(ARGS)
 
 install: .venv/installed
 
+# Three processes for two cores, as those with a browser often wait.
 test:
-	$(MAKE) --no-print-directory --jobs=3 browser lint warm
-	$(BIN)/pytest --numprocesses=2 $(ARGS)
+	$(MAKE) --no-print-directory --jobs=3 browser lint lint-scripts warm
+	$(BIN)/pytest --numprocesses=3 $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Biome and TypeScript are for development only: the scripts are served as they are written.
+WITH_NODE := PATH="$$PATH:$(CURDIR)/$(BIN)"
+lint-scripts: node_modules/.installed
+	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings --colors=off
+	$(WITH_NODE) node_modules/.bin/tsc
+
+# It follows the other installs, as two cannot use apt-get or the environment at once.
+node_modules/.installed: package.json package-lock.json | system-browser .venv/installed-dev
+	@sh .ci/find-node $(BIN)
+	$(WITH_NODE) npm ci --silent
+	touch $@
+
+check-image:
+	.ci/check-image
 
 browser: system-browser .venv/installed-dev
 	@sh .ci/find-chromium $(BIN)

@@ -15,6 +15,12 @@ services:
       INPAINT_MAX_UPLOAD_MB: "30"
       INPAINT_TIME_LIMIT: "120"
       INPAINT_KEEP_MINUTES: "30"
+      INPAINT_MAX_STORE_MB: "1500"
+      INPAINT_MAX_FRAMES: "1000"
+      INPAINT_MAX_COMPARED_PICTURES: "12"
+      INPAINT_COMPARISON_TIME_LIMIT: "600"
+      # The names under which visitors reach it. Addresses, localhost and the proxy's names always pass.
+      INPAINT_ALLOWED_HOSTS: "${INPAINT_ALLOWED_HOSTS:-localhost}"
       INPAINT_PATH_PREFIX: "${INPAINT_PATH_PREFIX:-}"
       INPAINT_PROXY_HOSTS: "${INPAINT_PROXY_HOSTS:-}"
       INPAINT_LOGIN: "${INPAINT_LOGIN:-}"

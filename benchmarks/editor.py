@@ -1,6 +1,6 @@
 """The editor in Chromium: the time from releasing a stroke to seeing its fill, and what fifty steps leave.
 
-Run `python -m benchmarks.editor`. It exits with 1 if a stroke's median is over the library's time plus 0.5 s,
+Run `python -m benchmarks.editor`. It exits with 1 if the editor adds over 0.15 s to a stroke,
 or if fifty steps grow the disk or the memory by more than a few pictures.
 """
 
@@ -30,9 +30,9 @@ _STROKES = {
     "An object": (40, (0.03, 0.02)),
 }
 """The brush's size on the screen, and how far it is dragged, in shares of the picture's sides."""
-_REPEATS = 3
+_REPEATS = 5
 _STEPS = 50
-_ALLOWANCE_SECONDS = 0.5
+_ALLOWANCE_SECONDS = 0.15
 _MOST_PICTURES = 5
 
 # The clock stops in the frame after the one that drew the new change, by when that one is on the screen.
@@ -65,11 +65,11 @@ class Editor:
         page.mouse.move(*last, steps=20)
         page.mouse.up()
         seconds = page.evaluate("stopwatch")
-        return seconds, Stroke(**page.evaluate("inpaint.session.step.marks.strokes[0]"))
+        return seconds, Stroke(**page.evaluate("inpaint.session.work.version.hole[0]"))
 
     def beside_library(self, size: int, drag: tuple[float, float], turn: int) -> tuple[float, float]:
         """The seconds of one fill, on the page and in the library, from the same picture."""
-        shown, stroke = self.stroke(size, np.array([0.1, 0.2 + 0.1 * turn]), drag)
+        shown, stroke = self.stroke(size, np.array([0.1, 0.1 + 0.1 * turn]), drag)
         self.page.keyboard.press("Control+z")
         paint(mask := np.zeros(self.pixels.shape[:2], bool), stroke)
         return shown, timed(lambda: inpaint.fill(self.pixels, mask))[1]
@@ -81,6 +81,7 @@ def open_photo(page: Page, folder: Path, shape: tuple[int, int]) -> Editor:
         : shape[0], : shape[1]
     ]
     Image.fromarray(pixels).save(file := folder / f"{shape[1]}.jpg", quality=92)
+    expect(page.locator("#retouch [data-tool]").first).to_be_visible(timeout=120_000)
     with page.expect_file_chooser() as chooser:
         page.locator("#retouch .toolbar [data-action=open]").click()
     chooser.value.set_files(file)
@@ -102,7 +103,7 @@ def main() -> int:
     rows, worst = [], 0.0
     with (
         tempfile.TemporaryDirectory() as folder,
-        serving(environment={"TMPDIR": folder}) as server,
+        serving("--work-folder", f"{folder}/inpaint-work", environment={"TMPDIR": folder}) as server,
         chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1440, "height": 900})

@@ -1,10 +1,12 @@
 """Load a server of our own on loopback: many clients, with bad files, cancels and a killed worker among them.
 
-Run `python -m benchmarks.load`. It exits with 1 unless every job got its own right answer or a clear error,
-the health route always answered, memory stayed level, and SIGTERM left no process.
+Greedy clients go past each limit meanwhile. Run `python -m benchmarks.load`. It exits with 1 unless every job
+got its own right answer or a clear error, each greedy request was refused quickly, cheaply and by name, the
+health route always answered in time, memory stayed level, and SIGTERM left no process.
 """
 
 import argparse
+import math
 import statistics
 import sys
 import tempfile
@@ -16,7 +18,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import httpx
 import numpy as np
 import psutil
 from gradio_client import Client, handle_file
@@ -25,7 +26,9 @@ from PIL import Image
 from skimage import data
 
 import inpaint
+from benchmarks.greedy import FLAGS, Greed, greeds, stalled_requests
 from benchmarks.measure import print_table
+from benchmarks.pulse import taking_pulse
 from benchmarks.serving import Server, has_ended, serving, wait_until
 from inpaint.pipeline.masks import generate_mask
 from inpaint.runtime.threads import set_threads
@@ -37,10 +40,10 @@ _RUN_SECONDS = 600
 _BACK_OFF_SECONDS = 1.0
 _LEVEL = 1.1
 """Memory is level if the end is within this factor of the half-way point."""
-_CLEAR_ERRORS = {
-    "queue is full": "refused: queue full",
-    "worker process died": "failed: its worker was killed",
-}
+_HEALTH_SECONDS = 0.5
+_REFUSAL_SECONDS = 1.0
+_REFUSAL_MEGABYTES = 200
+_STALLED = 50  # connections
 
 
 @dataclass
@@ -51,7 +54,7 @@ class Load:
     outcomes: list[str] = field(default_factory=list)
     latencies: list[float] = field(default_factory=list)
     health_seconds: list[float] = field(default_factory=list)
-    health_failures: int = 0
+    turned_away: list[int] = field(default_factory=list)
     megabytes: dict[str, tuple[float, float]] = field(default_factory=dict)
     """At each moment, of the server and of its workers."""
 
@@ -99,9 +102,12 @@ class Load:
         except AppError as error:
             if number % 10 == 3 and f"picture{number}.png" in str(error):
                 return "refused: bad file, named"
-            time.sleep(_BACK_OFF_SECONDS)
-            return next(
-                (kind for words, kind in _CLEAR_ERRORS.items() if words in str(error)), f"WRONG: {error}"
+            if "queue is full" in str(error) and self.turned_away.count(number) < _JOB_SECONDS:
+                self.turned_away.append(number)
+                time.sleep(_BACK_OFF_SECONDS)
+                return self.job(client, number)
+            return (
+                "failed: its worker was killed" if "worker process died" in str(error) else f"WRONG: {error}"
             )
         self.latencies.append(time.perf_counter() - started)
         got, answer = (
@@ -111,20 +117,13 @@ class Load:
         return "its own right answer" if np.abs(got - answer).max() <= 1 else "WRONG: another picture"
 
     def watch(self, stop: threading.Event) -> None:
-        """Ask for health ten times a second, and kill a busy worker a quarter of the way through."""
+        """Kill a busy worker a quarter of the way through, and weigh the server half way."""
         killed = False
-        with httpx.Client(timeout=5) as web:
-            while not stop.wait(0.1):
-                started = time.perf_counter()
-                try:
-                    web.get(f"{self.server.address}health").raise_for_status()
-                except httpx.HTTPError:
-                    self.health_failures += 1
-                self.health_seconds.append(time.perf_counter() - started)
-                if not killed and len(self.outcomes) >= self.jobs // 4:
-                    killed = self.kill_a_busy_worker()
-                if len(self.outcomes) >= self.jobs // 2 and "half way" not in self.megabytes:
-                    self.weigh("half way")
+        while not stop.wait(0.1):
+            if not killed and len(self.outcomes) >= self.jobs // 4:
+                killed = self.kill_a_busy_worker()
+            if len(self.outcomes) >= self.jobs // 2 and "half way" not in self.megabytes:
+                self.weigh("half way")
 
     def kill_a_busy_worker(self) -> bool:
         for worker in self.server.workers():
@@ -147,15 +146,22 @@ def main() -> int:
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=200)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, serving("--workers", "2") as server:
+    with tempfile.TemporaryDirectory() as folder, serving("--workers", "2", *FLAGS) as server:
         load = Load(server, Path(folder), arguments.jobs)
         set_threads(1)
         for number in range(load.jobs):
             load.prepare(number)
+        for greed in (greedy := greeds()):
+            greed.measure(server)
         load.weigh("at the start")
         stop, started = threading.Event(), time.perf_counter()
-        with ThreadPoolExecutor(arguments.clients + 1) as threads:
-            watching = threads.submit(load.watch, stop)
+        with (
+            taking_pulse(server.address, load.health_seconds),
+            stalled_requests(server, _STALLED),
+            ThreadPoolExecutor(arguments.clients + len(greedy) + 1) as threads,
+        ):
+            beside = [threads.submit(greed.insist, server, stop) for greed in greedy]
+            beside.append(threads.submit(load.watch, stop))
             each = -(-load.jobs // arguments.clients)
             shares = [range(load.jobs)[first : first + each] for first in range(0, load.jobs, each)]
             try:
@@ -167,26 +173,28 @@ def main() -> int:
                 )
             finally:
                 stop.set()
-            watching.result()
+            for thread in beside:
+                thread.result()
         seconds = time.perf_counter() - started
         wait_until(lambda: (health := server.health())["jobs"] == 0 and health["ready"] == health["workers"])
         load.weigh("at the end")
         family = server.descendants()
     with suppress(TimeoutError):
         wait_until(lambda: all(map(has_ended, family)), 2)
-    return _report(load, seconds, left=sum(not has_ended(pid) for pid in family))
+    return _report(load, seconds, left=sum(not has_ended(pid) for pid in family)) | _report_greed(greedy)
 
 
 def _report(load: Load, seconds: float, left: int) -> int:
     health = load.health_seconds
     rows = [[f"Jobs: {outcome}", str(count)] for outcome, count in Counter(load.outcomes).most_common()]
     rows += [
+        ["Times that a job found the queue full, and tried again", str(len(load.turned_away))],
         ["Seconds in all", f"{seconds:.0f}"],
         [
             "Seconds to an answer, median and worst",
             f"{statistics.median(load.latencies):.1f}, {max(load.latencies):.1f}",
         ],
-        ["Health checks answered", f"{len(health) - load.health_failures} of {len(health)}"],
+        ["Health checks answered", f"{sum(map(math.isfinite, health))} of {len(health)}"],
         [
             "Health in ms, median and worst",
             f"{1000 * statistics.median(health):.0f}, {1000 * max(health):.0f}",
@@ -200,7 +208,28 @@ def _report(load: Load, seconds: float, left: int) -> int:
     print_table(["Measure", "Value"], rows)
     level = sum(load.megabytes["at the end"]) <= _LEVEL * sum(load.megabytes["half way"])
     wrong = any(outcome.startswith("WRONG") for outcome in load.outcomes)
-    return int(wrong or load.health_failures > 0 or not level or left > 0)
+    return int(wrong or max(health) > _HEALTH_SECONDS or not level or left > 0)
+
+
+def _report_greed(greedy: list[Greed]) -> int:
+    print_table(
+        ["Greedy request", "Seconds alone", "MB added", "Refused rightly"],
+        [
+            [
+                one.name,
+                f"{one.seconds:.2f}",
+                f"{one.megabytes:.0f}",
+                f"{one.tries - len(one.wrong)} of {one.tries}",
+            ]
+            for one in greedy
+        ],
+    )
+    for one in greedy:
+        if one.wrong:
+            print(f"{one.name}: {one.wrong[0]}", file=sys.stderr)
+    return any(
+        one.wrong or one.seconds > _REFUSAL_SECONDS or one.megabytes > _REFUSAL_MEGABYTES for one in greedy
+    )
 
 
 if __name__ == "__main__":

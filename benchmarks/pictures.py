@@ -64,6 +64,21 @@ def load_removals(folder: Path | str | None) -> dict[str, tuple[Picture, Mask]]:
     }
 
 
+def load_things(folder: Path, side: int) -> list[tuple[Picture, Mask]]:
+    """Each NAME.jpg cut down to the white of its NAME-mask.png, and at most `side` pixels long."""
+    things = []
+    for path in sorted(folder.glob("*-mask.png")):
+        outline = Image.open(path).convert("L").point(lambda level: 255 * (level == 255))
+        box = outline.getbbox()
+        outline = outline.crop(box)
+        outline.thumbnail((side, side))
+        thing = Image.open(path.with_name(path.name.replace("-mask.png", ".jpg"))).convert("RGB")
+        things.append((np.asarray(thing.crop(box).resize(outline.size)), np.asarray(outline) > 127))
+    if not things:
+        raise SystemExit(f"{folder} must hold NAME.jpg and NAME-mask.png.")
+    return things
+
+
 def ellipse(shape: tuple[int, ...], centre: tuple[int, int], radii: tuple[int, int]) -> Mask:
     rows, columns = np.ogrid[: shape[0], : shape[1]]
     return np.hypot((rows - centre[0]) / radii[0], (columns - centre[1]) / radii[1]) < 1

@@ -9,17 +9,20 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
+from scipy import ndimage
 
 from benchmarks.measure import hole_psnr, print_table, timed
 from benchmarks.peers import Filler, ours, patch_match, run, telea
-from benchmarks.pictures import Mask, Picture, load_removals
-from inpaint.methods.shapes import bounds, shrunk, widened
+from benchmarks.pictures import Mask, Picture, load_removals, load_things
+from inpaint.core.shapes import bounds, shrunk, widened
 from inpaint.pipeline.warming import warm_up
 
 _PEER = "PyPatchMatch"
 _GUIDE_SHRINK = 8
 _SHEET_MARGIN = 48  # pixels around each hole
 _CAPTION = 16  # pixels
+_THING, _SOFT_EDGE, _GENEROUS, _INSET = 160, 1.0, 5, 4  # pixels
+_SAME = 3  # levels
 
 
 def turned(picture: Picture, mask: Mask) -> Picture:
@@ -40,6 +43,48 @@ _FILLERS: dict[str, Callable[[Picture], Filler]] = {
 
 def mean_gradient(picture: Picture, mask: Mask) -> float:
     return float(np.hypot(*np.gradient(picture.mean(axis=2)))[mask].mean())
+
+
+def pasted(ground: Picture, thing: Picture, outline: Mask) -> tuple[Picture, Mask]:
+    """The thing in the middle of the ground, with a soft edge; and its exact outline."""
+    margins = [
+        ((whole - size) // 2, (whole - size + 1) // 2)
+        for whole, size in zip(ground.shape, outline.shape, strict=False)
+    ]
+    mask = np.pad(outline, margins)
+    _, inside = ndimage.distance_transform_edt(~ndimage.binary_erosion(mask), return_indices=True)
+    cover = ndimage.gaussian_filter(mask * 1.0, _SOFT_EDGE)[..., None]
+    colours = np.pad(thing, [*margins, (0, 0)])[*inside]
+    return np.rint(ground * (1 - cover) + colours * cover).astype(np.uint8), mask
+
+
+def tight_masks(grounds: list[Picture], things: list[tuple[Picture, Mask]]) -> None:
+    """How far the fill's mean colour lies from that under a generous mask, and how far towards the thing."""
+    rows: dict[str, list[tuple[float, float]]] = {
+        "The exact outline": [],
+        "The same, with no thing there": [],
+    }
+    for ground, thing in zip(grounds, things, strict=False):
+        picture, mask = pasted(ground, *thing)
+        inner = ndimage.distance_transform_edt(mask) >= _INSET
+        generous = run(ours, picture, ndimage.distance_transform_edt(~mask) <= _GENEROUS)[inner].mean(axis=0)
+        towards = picture[mask].mean(axis=0) - generous
+        for row, given in zip(rows.values(), (picture, ground), strict=True):
+            shift = run(ours, given, mask)[inner].mean(axis=0) - generous
+            row.append((np.abs(shift).max(), shift @ towards / np.abs(towards).sum()))
+    print_table(
+        ["", "Median distance, levels", "Mean", f"Within {_SAME} levels", "Mean tint, levels"],
+        [
+            [
+                name,
+                f"{np.median(gaps):.1f}",
+                f"{gaps.mean():.1f}",
+                f"{(gaps <= _SAME).sum()} of {len(gaps)}",
+                f"{tints.mean():.1f}",
+            ]
+            for name, (gaps, tints) in zip(rows, map(np.transpose, rows.values()), strict=True)
+        ],
+    )
 
 
 def looks(scorer: list[str], folder: str, fills: list[Path]) -> list[str]:
@@ -76,10 +121,14 @@ def main() -> None:
     )
     parser.add_argument("--save", type=Path, metavar="DIR", help="write the fills and a contact sheet here")
     parser.add_argument("--scorer", nargs="+", metavar="WORD", help="the command that scores the look")
+    parser.add_argument("--things", type=Path, metavar="DIR", help="instead, remove these under tight masks")
     arguments = parser.parse_args()
     if arguments.scorer and not arguments.folder:
         parser.error("--scorer needs a folder.")
     cases = load_removals(arguments.folder)
+    if arguments.things:
+        tight_masks([picture for picture, _ in cases.values()], load_things(arguments.things, _THING))
+        return
     warm_up()
 
     with tempfile.TemporaryDirectory() as scratch:

@@ -8,15 +8,19 @@ from PIL import Image
 from scipy import ndimage
 
 import inpaint
+from benchmarks.halves import HALVES, by_halves, pictures_in
 from benchmarks.measure import isolated, print_table
 from benchmarks.peers import telea
 from benchmarks.pictures import Picture, load_set, read_picture
 from benchmarks.sizes import median_seconds, mosaic, specks
+from inpaint.finding.damage.findings import suggesting
 from inpaint.finding.levels import found_at
-from inpaint.pipeline.repairing import search
+from inpaint.pipeline.masks import grow_mask
+from inpaint.pipeline.repairing import examine
 from inpaint.pipeline.scores import score
 
 _NOISE_SHARE = 0.1
+_STROKE = 10  # pixels past the damage, on each side
 _LARGE = (3000, 4000)
 
 
@@ -38,19 +42,19 @@ def impulses(folder: str | None) -> None:
 
 
 def scans(damaged: Path, clean: Path) -> None:
-    decibels = []
-    for name, scan in _load(damaged).items():
-        truth = read_picture(clean / name)
+    gains = []
+    for path in pictures_in(damaged):
+        scan, truth = read_picture(path), read_picture(clean / path.name)
         marked = (scan != truth).any(axis=2)
-        results = [scan, *(inpaint.repair(scan, scratches=scratches).image for scratches in (False, True))]
-        results.append(inpaint.fill(scan, marked).image)
-        decibels.append([score(truth, result, marked).psnr for result in results])
-    gains = np.array(decibels)[:, 1:] - np.array(decibels)[:, :1]
+        results = [inpaint.repair(scan, scratches=scratches) for scratches in (False, True)]
+        results += [inpaint.repair(scan, within=grow_mask(marked, _STROKE)), inpaint.fill(scan, marked)]
+        before = score(truth, scan, marked).psnr
+        gains.append([score(truth, result.image, marked).psnr - before for result in results])
     print_table(
-        ["Gain over the scan, dB", "repair", "With scratches", "The true mask"],
+        ["Gain, dB: mean (least)", "repair", "With scratches", "Under a stroke", "The true mask"],
         [
-            [label, *(f"{gain:.2f}" for gain in of(gains, axis=0))]
-            for label, of in (("Mean", np.mean), ("Least", np.min))
+            [label, *(f"{each.mean():.2f} ({each.min():.2f})" for each in np.array(half).T)]
+            for label, half in zip(HALVES, by_halves(gains), strict=True)
         ],
     )
 
@@ -58,12 +62,13 @@ def scans(damaged: Path, clean: Path) -> None:
 def caution(sets: dict[str, list[Picture]]) -> None:
     rows = []
     for name, pictures in sets.items():
-        row = [f"{name} ({len(pictures)})"]
         for scratches in (False, True):
-            shares = [found_at(search(picture, scratches=scratches), 0.5).mean() for picture in pictures]
-            row += [f"{np.mean(shares):.2%}", f"{max(shares):.2%}"]
-        rows.append(row)
-    print_table(["Pixels marked", "Mean", "At most", "With scratches, mean", "At most"], rows)
+            shares = [
+                np.logical_or(*examine(each, scratches=scratches).sure(0.5)).mean() for each in pictures
+            ]
+            cells = (f"{np.mean(half):.2%} ({max(half):.2%})" for half in by_halves(shares))
+            rows.append([f"{name} ({len(pictures)}){', with scratches' * scratches}", *cells])
+    print_table(["Changed: mean (most)", *HALVES], rows)
 
 
 def lamps() -> None:
@@ -72,7 +77,9 @@ def lamps() -> None:
     rows, columns = np.mgrid[:200, :300]
     for row, column in places.T:
         night += 220 * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / 4.5)
-    levels = [search(night.clip(0, 255).astype(np.uint8), scratches=scratches) for scratches in (False, True)]
+    levels = [
+        examine(night.clip(0, 255).astype(np.uint8), scratches=scratches).marks for scratches in (False, True)
+    ]
     print_table(
         [f"Lamps taken, of {places.shape[1]}", "repair", "With scratches"],
         [
@@ -88,8 +95,10 @@ def lamps() -> None:
 def search_and_telea() -> list[float]:
     picture, mask = mosaic(_LARGE), specks(300)
     picture[mask] = 255
-    search(picture[:600, :600], scratches=True)
-    return median_seconds(lambda: search(picture, scratches=True), lambda: telea(picture, mask))
+    examine(picture[:600, :600], scratches=True)
+    return median_seconds(
+        lambda: examine(picture, scratches=True, most=suggesting(0.5)), lambda: telea(picture, mask)
+    )
 
 
 def speed() -> None:
@@ -100,25 +109,13 @@ def speed() -> None:
     )
 
 
-def draw_sheet(folder: Path, target: Path) -> None:
-    """A row for each photograph, at 100%: as it is, with what was found in red, and repaired."""
-    rows = []
-    for picture in _load(folder).values():
-        result = inpaint.repair(picture, scratches=True)
-        marked = np.where(result.mask[..., None], np.array([255, 0, 0], np.uint8), picture)
-        rows.append(np.hstack([picture, marked, result.image]))
-    width = max(row.shape[1] for row in rows)
-    Image.fromarray(
-        np.vstack([np.pad(row, ((0, 0), (0, width - row.shape[1]), (0, 0))) for row in rows])
-    ).save(target)
-
-
-def _load(folder: Path) -> dict[str, Picture]:
-    return {
-        path.name: read_picture(path)
-        for path in sorted(folder.glob("*.png"))
-        if not path.stem.endswith("-mask")
-    }
+def draw_sheets(folder: Path, target: Path) -> None:
+    """Each photograph as it is, with what was taken in red and what was suggested in blue, and repaired."""
+    for path in pictures_in(folder):
+        picture = read_picture(path)
+        result, marked = inpaint.repair(picture, scratches=True), picture.copy()
+        marked[result.suggested], marked[result.mask] = (0, 120, 255), (255, 0, 0)
+        Image.fromarray(np.hstack([picture, marked, result.image])).save(target / f"{path.stem}.png")
 
 
 def main() -> None:
@@ -129,18 +126,18 @@ def main() -> None:
     )
     parser.add_argument("--clean", type=Path, nargs="+", default=[], help="folders that need no repair")
     parser.add_argument(
-        "--sheet", type=Path, nargs=2, metavar=("FOLDER", "PNG"), help="draw these pictures' repairs"
+        "--sheets", type=Path, nargs=2, metavar=("FOLDER", "TARGET"), help="draw these pictures' repairs"
     )
     arguments = parser.parse_args()
     impulses(arguments.folder)
     if arguments.scans:
         scans(*arguments.scans)
-    sets = {folder.name: list(_load(folder).values()) for folder in arguments.clean}
+    sets = {folder.name: list(map(read_picture, pictures_in(folder))) for folder in arguments.clean}
     caution({"crops": list(load_set(arguments.folder)[0].values()), **sets})
     lamps()
     speed()
-    if arguments.sheet:
-        draw_sheet(*arguments.sheet)
+    if arguments.sheets:
+        draw_sheets(*arguments.sheets)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,7 +25,7 @@ class Server:
     address: str
 
     def health(self) -> dict[str, Any]:
-        return httpx.get(f"{self.address}health", timeout=30).raise_for_status().json()
+        return httpx.get(f"{self.address}health", timeout=30, trust_env=False).raise_for_status().json()
 
     def descendants(self) -> list[int]:
         return [child.pid for child in psutil.Process(self.process.pid).children(recursive=True)]
@@ -40,13 +41,16 @@ def serving(
 ) -> Iterator[Server]:
     """Start a server on a free port, wait until its workers are warm, and stop it afterwards."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("INPAINT_")}
-    with subprocess.Popen(
-        [*command, "--port", "0", *flags],
-        env=inherited | dict(environment or {}),
-        stdout=subprocess.PIPE,
-        text=True,
-        **pipes,
-    ) as process:
+    with (
+        tempfile.TemporaryDirectory() as work,
+        subprocess.Popen(
+            [*command, "--port", "0", *flags],
+            env=inherited | {"INPAINT_WORK_FOLDER": work} | dict(environment or {}),
+            stdout=subprocess.PIPE,
+            text=True,
+            **pipes,
+        ) as process,
+    ):
         try:
             assert process.stdout is not None
             if not (announcement := process.stdout.readline()):

@@ -1,4 +1,7 @@
-"""Draw the README's picture: an object removed, an old print repaired, and methods compared."""
+"""Draw the README's picture: a thing and a caption removed, an old print repaired, and methods compared.
+
+It needs the weights of `sam`.
+"""
 
 from pathlib import Path
 
@@ -24,12 +27,28 @@ Panels = dict[str, Picture]
 
 def removal() -> Panels:
     rocket = data.rocket()
-    outline = Image.new("L", rocket.shape[1::-1])
-    ImageDraw.Draw(outline).rounded_rectangle((298, 118, 348, 412), 16, fill=255)
-    unwanted = np.asarray(outline) > 0
-    crop = np.s_[-_SIDE:, 140 : 140 + _SIDE]
-    brushed = np.where(unwanted[..., None], 0.6 * rocket + 0.4 * _BRUSH, rocket).astype(np.uint8)
-    return {"Brushed over": brushed[crop], "fill": inpaint.fill(rocket, unwanted).image[crop]}
+    x, y = 322, 260
+    unwanted, crop = inpaint.select(rocket, points=[(x, y)]), np.s_[-_SIDE:, 140 : 140 + _SIDE]
+    shown = Image.fromarray(
+        np.where(unwanted[..., None], 0.6 * rocket + 0.4 * _BRUSH, rocket).astype(np.uint8)
+    )
+    arrow = [(0, 0), (0, 26), (7, 20), (12, 31), (17, 29), (12, 18), (20, 18)]
+    ImageDraw.Draw(shown).polygon([(x + across, y + down) for across, down in arrow], "white", "black")
+    return {
+        "One click": np.asarray(shown)[crop],
+        "select, then fill": inpaint.fill(rocket, unwanted).image[crop],
+    }
+
+
+def caption() -> Panels:
+    picture = Image.fromarray(data.chelsea()[:, 60:360]).resize((_SIDE, _SIDE), Image.Resampling.LANCZOS)
+    pen = ImageDraw.Draw(picture)
+    pen.text((22, 268), "Is it dinner time yet?", "white", font_size=30, stroke_width=2, stroke_fill="black")
+    pen.text((250, 328), "'98  6  14", (255, 150, 30), font_size=22)
+    return {
+        "A caption and a stamp": np.asarray(picture),
+        "find_text, then fill": inpaint.fill(picture, inpaint.find_text(picture)).image,
+    }
 
 
 def old_print() -> Panels:
@@ -63,13 +82,13 @@ def comparison() -> Panels:
 
 
 def main() -> None:
-    panels, step = removal() | old_print() | comparison(), _SIDE + _GAP
+    panels, step = removal() | caption() | old_print() | comparison(), _SIDE + _GAP
     sheet = Image.new("RGB", (len(panels) // 2 * step - _GAP, 2 * step - _GAP), "white")
     pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(20)
-    for number, (caption, pixels) in enumerate(panels.items()):
+    for number, (title, pixels) in enumerate(panels.items()):
         left, top = number // 2 * step, number % 2 * step
         sheet.paste(Image.fromarray(pixels), (left, top))
-        pen.text((left + 8, top + 6), caption, "white", font, stroke_width=2, stroke_fill="black")
+        pen.text((left + 8, top + 6), title, "white", font, stroke_width=2, stroke_fill="black")
     sheet.save(Path(__file__).parents[1] / "assets" / "before-after.jpg", quality=88)
 
 

@@ -1,6 +1,7 @@
-"""Whole processes beside a peer: `--help`, one spot on a 12-megapixel JPEG, and the first fill of all."""
+"""Whole processes beside a peer: `--help`, one spot on a 12-megapixel JPEG, and the first fills of all."""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -13,11 +14,14 @@ from skimage import data
 
 from benchmarks.measure import print_table, timed
 from benchmarks.pictures import ellipse
+from inpaint.pipeline.warming import wire_and_object
 
 _REPEATS = 7
 _SHAPE = 3000, 4000
 _SPOT = 12  # pixels of radius
 _FILL = "-m", "inpaint", "fill", "photo.jpg", "--mask", "mask.png", "--output", "ours.jpg"
+_WIRE = "-m", "inpaint", "fill", "wire.png", "--mask", "wire-mask.png", "--output", "ours.png"
+_FIRST_REPEATS = 3
 _TELEA = """
 import cv2
 photo, mask = cv2.imread("photo.jpg"), cv2.imread("mask.png", cv2.IMREAD_GRAYSCALE)
@@ -39,6 +43,18 @@ def medians(folder: Path, *commands: tuple[str, ...]) -> list[float]:
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
+def first_and_later(folder: Path) -> list[float]:
+    """A wire and an object in a 512×512 picture, which call every kernel of the default method."""
+    for name, pixels in zip(("wire.png", "wire-mask.png"), wire_and_object(), strict=True):
+        Image.fromarray(pixels).save(folder / name)
+    rounds = []
+    for _ in range(_FIRST_REPEATS):
+        shutil.rmtree(folder / "kernels", ignore_errors=True)
+        first = seconds(folder, *_WIRE)
+        rounds.append((first, statistics.median(seconds(folder, *_WIRE) for _ in range(_FIRST_REPEATS))))
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -48,10 +64,12 @@ def main() -> None:
         first = seconds(folder, *_FILL)
         spot, telea = medians(folder, _FILL, ("-c", _TELEA))
         helping, importing = medians(folder, ("-m", "inpaint", "--help"), ("-c", "import numpy"))
+        cold, warm = first_and_later(folder)
     rows = [
         ("`inpaint --help`", helping, "`import numpy`", importing),
         ("One spot, JPEG to JPEG", spot, "OpenCV's Telea", telea),
         ("The same, with nothing compiled yet", first, "OpenCV's Telea", telea),
+        ("A wire and an object, with nothing compiled yet", cold, "The same command later", warm),
     ]
     print_table(
         ["Whole process", "Seconds", "Peer", "Seconds", "Ratio"],

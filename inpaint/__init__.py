@@ -1,5 +1,6 @@
 """Restore the missing or unwanted pixels of a picture."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +9,10 @@ from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
 if TYPE_CHECKING:
     from inpaint import lowrank
     from inpaint.pipeline.filling import fill
+    from inpaint.pipeline.lettering import find_text
     from inpaint.pipeline.repairing import repair
     from inpaint.pipeline.result import Progress, Result
+    from inpaint.pipeline.selecting import select
 
 __all__ = [
     "Cancelled",
@@ -19,12 +22,24 @@ __all__ = [
     "Result",
     "WorkerError",
     "fill",
+    "find_text",
     "lowrank",
     "repair",
+    "select",
 ]
 
+# onnxruntime reads this as it is imported, and otherwise starts an uploader. Child processes inherit it.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
 # These load on first use: SciPy and Numba take a second to import, which `inpaint --help` must not pay.
-_HOMES = {"fill": "filling", "repair": "repairing", "Progress": "result", "Result": "result"}
+_HOMES = {
+    "fill": "filling",
+    "find_text": "lettering",
+    "select": "selecting",
+    "repair": "repairing",
+    "Progress": "result",
+    "Result": "result",
+}
 
 
 def __getattr__(name: str) -> Any:

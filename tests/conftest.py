@@ -4,16 +4,18 @@ import pytest
 from skimage import data
 
 from inpaint.runtime.threads import single_threaded_blas
+from tests.sam import sam_weights  # noqa: F401
 
 _WEB_TESTS = Path(__file__).parent / "web"
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The page's tests share one server and one browser, so they stay in one process."""
+    """The page's tests share a server and a browser. They take half the time, so they run as two groups."""
+    files = sorted({item.path for item in items if _WEB_TESTS in item.path.parents})
     for item in items:
-        if _WEB_TESTS in item.path.parents:
-            item.add_marker(pytest.mark.xdist_group("web"))
+        if item.path in files:
+            item.add_marker(pytest.mark.xdist_group(f"web{files.index(item.path) % 2}"))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,31 +1,36 @@
-"""Train the network that finds scratches, or go on from the checkpoint, and export it."""
+"""Train the network that finds damage or text, or go on from its checkpoint, and export it."""
 
 import argparse
 from pathlib import Path
 
 import torch
 
+from training.courses import COURSES
 from training.fitting import Trainer
-
-_SHIPPED = Path(__file__).parents[1] / "inpaint" / "finding" / "scratches.onnx"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of clean photographs")
-    parser.add_argument("--steps", type=int, default=36_000)
+    parser.add_argument("--find", choices=COURSES, default="damage")
+    parser.add_argument("--fonts", type=Path, default=Path("/usr/share/fonts"))
+    parser.add_argument("--start", type=Path, help="exported weights to start from; default: none")
+    parser.add_argument("--steps", type=int, help="default: as for the shipped weights")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--checkpoint", type=Path, default=Path("build/detector.pt"))
-    parser.add_argument("--output", type=Path, default=_SHIPPED, help="default: the package's own weights")
+    parser.add_argument("--checkpoint", type=Path, help="default: build/damage.pt or build/text.pt")
+    parser.add_argument("--output", type=Path, help="default: the package's own weights")
     arguments = parser.parse_args()
     torch.set_num_threads(arguments.threads)
+    course, checkpoint = COURSES[arguments.find], arguments.checkpoint or Path(f"build/{arguments.find}.pt")
     try:
-        trainer = Trainer(arguments.photographs, arguments.checkpoint, arguments.seed)
+        trainer = Trainer(
+            course, arguments.photographs, arguments.fonts, checkpoint, arguments.seed, arguments.start
+        )
     except (OSError, ValueError) as error:
         parser.error(str(error))
-    trainer.train(arguments.steps)
-    trainer.export(arguments.output)
+    trainer.train(course.steps if arguments.steps is None else arguments.steps)
+    trainer.export(arguments.output or course.weights)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-SIDE = 128  # pixels, of a sample
+SIDE = 192  # pixels, of a sample
 
 Random = np.random.Generator
 Floats = NDArray[np.float32]

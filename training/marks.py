@@ -19,7 +19,7 @@ _STEP = 0.5  # pixels between the points of a path
 
 def crack(random: Random, sheet: Floats) -> None:
     """Jagged, branching, and of uneven width."""
-    trunk = path(random, size(random, 50, 260), bend=size(random, 0.003, 0.04), jag=random.uniform(0.1, 0.6))
+    trunk = path(random, size(random, 60, 420), bend=size(random, 0.003, 0.04), jag=random.uniform(0.1, 0.6))
     radius = size(random, 0.35, 3.2)
     _ragged(random, sheet, trunk, radius)
     for _ in range(random.integers(5)):
@@ -37,7 +37,7 @@ def crazing(random: Random, sheet: Floats) -> None:
 
 def crease(random: Random, sheet: Floats) -> None:
     """A fold: nearly straight, with strands and crumbs of emulsion along it."""
-    fold = path(random, 300, bend=0.003, jag=random.uniform(0.03, 0.25))
+    fold = path(random, 480, bend=0.003, jag=random.uniform(0.03, 0.25))
     radius = size(random, 0.6, 4)
     _ragged(random, sheet, fold, radius)
     for _ in range(random.integers(3)):
@@ -46,10 +46,47 @@ def crease(random: Random, sheet: Floats) -> None:
     _crumbs(random, sheet, random.choice(fold, count(random, 5, 150)), 1.5 * radius, 0.7)
 
 
+def crest(random: Random, sheet: Floats, fold: Path) -> None:
+    """Along a soft fold the emulsion breaks only here and there, in short strands side by side."""
+    for _ in range(count(random, 1, 3)):
+        aside = (wander(random, len(fold), 40) + 1j * wander(random, len(fold), 40)) * size(random, 0.2, 2)
+        broken = wander(random, len(fold), size(random, 10, 120)) + random.uniform(-0.4, 1.2)
+        radii = size(random, 0.4, 1.8) * np.exp(0.35 * wander(random, len(fold), 8))
+        stamp(sheet, fold + aside, radii, np.clip(broken, 0, 1))
+
+
+def hairline(random: Random, sheet: Floats) -> None:
+    """A long crack under a pixel wide, which fades out and comes back."""
+    for _ in range(count(random, 1, 3)):
+        line = path(random, size(random, 120, 500), size(random, 0.002, 0.015), random.uniform(0.05, 0.35))
+        stamp(sheet, line, size(random, 0.3, 0.75), _fading(random, len(line), 0.8))
+
+
+def tear(random: Random, sheet: Floats) -> None:
+    """Wide and uneven, with one clean side and one that is frayed."""
+    line = path(random, size(random, 120, 500), size(random, 0.002, 0.012), random.uniform(0.1, 0.45))
+    radii = size(random, 1.5, 6) * np.exp(
+        0.45 * wander(random, len(line), 70) + 0.15 * wander(random, len(line), 8)
+    )
+    radii *= _taper(random, len(line))
+    middles = line + radii * np.exp(2j * np.pi * random.random())
+    stamp(sheet, middles, radii, 1)
+    fibres = random.integers(len(line), size=count(random, 20, 400))
+    _crumbs(random, sheet, middles[fibres] + 0.6 * radii[fibres] * _scatter(random, len(fibres)), 0.5, 0.7)
+
+
+def scale(random: Random, sheet: Floats) -> None:
+    """A wide flake with corners, which has come away where cracks meet."""
+    line, ring = path(random, size(random, 40, 300), 0.015, 0.4), _ring(random) * size(random, 8, 32)
+    outline = np.interp(np.arange(0, len(ring), 0.2), np.arange(len(ring)), ring, period=len(ring))
+    _polygons(sheet, [line[len(line) // 2] + outline + size(random, 0.3, 1) * _scatter(random, len(outline))])
+    _ragged(random, sheet, line, size(random, 0.4, 2))
+
+
 def hair(random: Random, sheet: Floats) -> None:
     """Smooth curves of even width."""
     for _ in range(count(random, 1, 3)):
-        line = path(random, size(random, 30, 300), size(random, 0.008, 0.09), jag=size(random, 0.01, 0.2))
+        line = path(random, size(random, 30, 380), size(random, 0.008, 0.09), jag=size(random, 0.01, 0.2))
         radius = size(random, 0.4, 2.2) * np.exp(random.uniform(0, 0.2) * wander(random, len(line), 50))
         stamp(sheet, line, radius * _taper(random, len(line)), _fading(random, len(line), 0.25))
 
@@ -98,6 +135,19 @@ def scuff(random: Random, sheet: Floats) -> None:
         _crumbs(random, sheet, touched, size(random, 0.15, 2.2), radius * random.lognormal(0, 0.2))
 
 
+def graze(random: Random, sheet: Floats) -> None:
+    """Where something was dragged across: a dense fan of skipping scratches, among crumbs."""
+    centre, heading, spread = _place(random), random.uniform(0, np.pi), size(random, 12, 50)
+    for _ in range(count(random, 8, 45)):
+        line = path(random, size(random, 10, 110), 0.003, 0.03, heading + random.normal(0, 0.3))
+        line += centre + spread * _scatter(random, 1) - line[len(line) // 2]
+        touched = line[
+            random.random(len(line)) < size(random, 0.08, 0.7) * np.exp(wander(random, len(line), 12))
+        ]
+        _crumbs(random, sheet, touched, size(random, 0.2, 1.8), size(random, 0.45, 1.2))
+    _crumbs(random, sheet, np.full(count(random, 20, 250), centre), 1.3 * spread, 0.7)
+
+
 def flake(random: Random, sheet: Floats) -> None:
     """Emulsion that has come away, or a blot: a patch with a rough edge."""
     rows, columns = np.ogrid[:SIDE, :SIDE]
@@ -117,15 +167,9 @@ def flake(random: Random, sheet: Floats) -> None:
 
 def chip(random: Random, sheet: Floats) -> None:
     """Splinters with corners."""
-    fine = 3
-    drawn = Image.new("L", (fine * SIDE, fine * SIDE))
-    for _ in range(count(random, 1, 7)):
-        corners = count(random, 5, 14)
-        ring = np.exp(2j * np.pi * np.sort(random.random(corners))) * random.uniform(0.4, 1.2, corners)
-        ring = (ring.real + 1j * ring.imag * size(random, 0.3, 1)) * np.exp(1j * random.uniform(0, np.pi))
-        outline = fine * (_place(random) + size(random, 2, 13) * ring)
-        ImageDraw.Draw(drawn).polygon([(point.real, point.imag) for point in outline], 255)
-    np.maximum(sheet, np.asarray(drawn.reduce(fine), np.float32) / 255, out=sheet)
+    _polygons(
+        sheet, [_place(random) + size(random, 2, 13) * _ring(random) for _ in range(count(random, 1, 7))]
+    )
 
 
 def abrasion(random: Random, sheet: Floats) -> None:
@@ -138,12 +182,13 @@ def abrasion(random: Random, sheet: Floats) -> None:
 Mark = Callable[[Random, Floats], None]
 
 ON_PRINTS: dict[Mark, float] = {
-    crack: 7, crazing: 4.5, crease: 2.5, flake: 2, abrasion: 1, chip: 0.5, dust: 2, lint: 1.5, hair: 0.5,
-    scratch: 1, scuff: 1, spray: 0.5,
+    crack: 7, hairline: 3.5, crazing: 3, crease: 3, flake: 1.5, abrasion: 1, chip: 0.4, dust: 2, lint: 1.2,
+    hair: 0.4, scratch: 1, scuff: 1, spray: 0.5,
 }  # fmt: skip
+TORN: dict[Mark, float] = {tear: 2, scale: 1}
 ON_FILM: dict[Mark, float] = {
-    hair: 4.5, lint: 2.5, dust: 4, scuff: 4.5, spray: 1.5, scratch: 1.2, chip: 1, flake: 0.4, crack: 0.5,
-    abrasion: 0.3,
+    hair: 4.5, lint: 2.5, dust: 4, scuff: 4, graze: 1.6, spray: 1.5, scratch: 1.2, chip: 1, flake: 0.4,
+    crack: 0.5, abrasion: 0.3,
 }  # fmt: skip
 
 
@@ -160,6 +205,21 @@ def path(random: Random, length: float, bend: float, jag: float, heading: float 
 def stamp(sheet: Floats, points: Path, radii: ArrayLike, opacities: ArrayLike) -> None:
     ones = np.ones(len(points))
     _discs(sheet, points, ones * np.asarray(radii), ones * np.asarray(opacities))
+
+
+def _ring(random: Random) -> Path:
+    """The corners of an uneven shape, about a pixel from its middle."""
+    corners = count(random, 5, 14)
+    ring = np.exp(2j * np.pi * np.sort(random.random(corners))) * random.uniform(0.4, 1.2, corners)
+    return (ring.real + 1j * ring.imag * size(random, 0.3, 1)) * np.exp(1j * random.uniform(0, np.pi))
+
+
+def _polygons(sheet: Floats, outlines: list[Path]) -> None:
+    fine = 3
+    drawn = Image.new("L", (fine * SIDE, fine * SIDE))
+    for outline in outlines:
+        ImageDraw.Draw(drawn).polygon([(point.real, point.imag) for point in fine * outline], 255)
+    np.maximum(sheet, np.asarray(drawn.reduce(fine), np.float32) / 255, out=sheet)
 
 
 def _ragged(random: Random, sheet: Floats, line: Path, radius: float) -> None:

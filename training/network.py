@@ -1,4 +1,4 @@
-"""A small U-Net, from RGB between 0 and 1 to the log-odds that each pixel is damaged.
+"""A small U-Net, from a picture to the log-odds that each pixel is what is sought.
 
 Nothing runs at full resolution, and the finest level is narrow: that is where a search spends its time.
 """
@@ -9,10 +9,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-_DOWN = (32, 48, 64, 96)  # channels, at 1/2, 1/4, 1/8 and 1/16 of the resolution
-_UP = (16, 48, 64, 96)
-_BLOCKS = (1, 1, 2, 3)
-_RARITY = -3.0  # log-odds of damage, to start from
+_FINEST_UP = 16  # channels
+_RARITY = -3.0  # log-odds, to start from
 
 
 class Layer(nn.Module):
@@ -47,16 +45,23 @@ class Level(nn.Module):
 
 
 class Detector(nn.Module):
-    def __init__(self) -> None:
-        super().__init__()
-        halvings = [Layer(3, _DOWN[0], 4, 2), *(Layer(*pair, stride=2) for pair in pairwise(_DOWN))]
-        self.down = nn.ModuleList(map(Level, halvings, _BLOCKS))
-        self.narrowing = nn.Conv2d(_DOWN[0], _UP[0], 1)
-        self.lifts = nn.ModuleList(nn.Conv2d(coarse, fine, 1) for fine, coarse in pairwise(_UP))
-        self.up = nn.ModuleList(Layer(width, width) for width in _UP[:-1])
-        self.head = nn.Conv2d(_UP[0], 4, 1)
+    """`widths` and `blocks` are for 1/2, 1/4 and so on of the resolution.
 
-    def forward(self, picture: Tensor) -> Tensor:
+    Besides the odds, it gives `broad` further channels at half the resolution.
+    """
+
+    def __init__(self, inputs: int, widths: tuple[int, ...], blocks: tuple[int, ...], broad: int) -> None:
+        super().__init__()
+        self.inputs, self.stride, rising = inputs, 2 ** len(widths), (_FINEST_UP, *widths[1:])
+        halvings = [Layer(inputs, widths[0], 4, 2), *(Layer(*pair, stride=2) for pair in pairwise(widths))]
+        self.down = nn.ModuleList(map(Level, halvings, blocks))
+        self.narrowing = nn.Conv2d(widths[0], _FINEST_UP, 1)
+        self.lifts = nn.ModuleList(nn.Conv2d(coarse, fine, 1) for fine, coarse in pairwise(rising))
+        self.up = nn.ModuleList(Layer(width, width) for width in rising[:-1])
+        self.head, self.broad_head = nn.Conv2d(_FINEST_UP, 4, 1), nn.Conv2d(widths[1], 4 * broad, 1)
+        nn.init.zeros_(self.broad_head.weight)
+
+    def forward(self, picture: Tensor) -> tuple[Tensor, Tensor]:
         features, levels = picture - 0.5, []
         for level in self.down:
             features = level(features)
@@ -64,5 +69,6 @@ class Detector(nn.Module):
         levels[0] = self.narrowing(levels[0])
         for depth in reversed(range(len(self.up))):
             lifted = functional.interpolate(self.lifts[depth](features), scale_factor=2.0)
-            features = self.up[depth](levels[depth] + lifted)
-        return functional.pixel_shuffle(self.head(features), 2) + _RARITY
+            features = levels[depth] = self.up[depth](levels[depth] + lifted)
+        odds, broad = self.head(levels[0]), self.broad_head(levels[1])
+        return functional.pixel_shuffle(odds, 2) + _RARITY, functional.pixel_shuffle(broad, 2)

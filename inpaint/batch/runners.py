@@ -7,7 +7,7 @@ from functools import cache, partial
 from operator import call
 from typing import Any
 
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.weights import MODELS
 from inpaint.runtime.notice import COMPILING
 from inpaint.workers.pool import Pool
 from inpaint.workers.task import Task
@@ -39,9 +39,9 @@ def local_runner(workers: int | None, threads: int | None, say: Callable[[str], 
 
 
 def check_weights(runner: Runner, method: str) -> None:
-    if method in WEIGHTS:
+    if method in MODELS:
         runner.check(partial(_locate_weights, method))
 
 
 def _locate_weights(method: str) -> None:
-    WEIGHTS[method].locate()
+    MODELS[method].locate()

@@ -22,6 +22,7 @@ from inpaint.files import read_picture
 from inpaint.files.atomic import check_writable
 from inpaint.files.wording import named
 from inpaint.files.writing import same_file
+from inpaint.jobs.dates import date_of, set_date
 from inpaint.jobs.job import FillJob, RepairJob
 from inpaint.jobs.outcome import Outcome
 from inpaint.jobs.running import run_fill, run_repair
@@ -38,6 +39,8 @@ def run_batch(
     _check(job)
     if isinstance(each, FillJob):
         check_weights(runner, each.method)
+        if each.mask.things:
+            check_weights(runner, "sam")
     with ExitStack() as stack:
         companions = {
             role: stack.enter_context(Companions(role, path, each.image, each.output))
@@ -57,7 +60,7 @@ def run_batch(
             tally.count(row)
             report(row, tally)
 
-        batch = _Batch(each, default_settings(each), companions, outputs, ledger, note)
+        batch = _Batch(each, default_settings(each), companions, outputs, ledger, note, job.keep_date)
         run_steps(runner, batch.steps(pictures))
     return tally
 
@@ -70,6 +73,7 @@ class _Batch:
     outputs: Outputs
     ledger: Ledger
     note: Callable[[Row], None]
+    keep_date: bool
 
     def steps(self, pictures: Listing) -> Iterator[Step]:
         for name, fault in pictures:
@@ -85,11 +89,14 @@ class _Batch:
             job = self.each.with_paths(lambda role, path: paths[role])  # noqa: B023  It is called at once.
             row = Row(name.as_posix(), output.as_posix(), str(paths.get("mask", "")))
             record = Record(settings_of(job), digest(job.image), digest(paths.get("mask")))
+            date = date_of(job.image) if self.keep_date else None
             if earlier := self._finished(job, output, record):
-                self.note(replace(earlier, picture=row.picture, mask=row.mask, status="skipped"))
+                self._end(
+                    replace(earlier, picture=row.picture, mask=row.mask, status="skipped"), job.output, date
+                )
             else:
                 work = run_fill if isinstance(job, FillJob) else run_repair
-                yield Step(work, job, partial(self._land, row, record))
+                yield Step(work, job, partial(self._land, row, record, date))
 
     def _finished(self, job: FillJob | RepairJob, output: Path, new: Record) -> Row | None:
         """The earlier row, if the result is still there and was made from the same files and options."""
@@ -102,12 +109,19 @@ class _Batch:
             return None
         return Row(**old.row)
 
-    def _land(self, row: Row, record: Record, answer: Outcome | InpaintError) -> None:
+    def _land(self, row: Row, record: Record, date: int | None, answer: Outcome | InpaintError) -> None:
         if isinstance(answer, InpaintError):
             self.note(row.failed(answer))
             return
         row = row.succeeded(answer)
         self.ledger.remember(Path(row.output), replace(record, result=digest(answer.output), row=asdict(row)))
+        self._end(row, answer.output, date)
+
+    def _end(self, row: Row, output: Path, date: int | None) -> None:
+        try:
+            set_date(output, date)
+        except InputError as error:
+            row = replace(row, messages=(*row.messages, str(error)))
         self.note(row)
 
 
@@ -130,7 +144,11 @@ def _check(job: BatchJob) -> None:
         )
         raise InputError(f"The output folder {named(each.output)} is the input folder; {advice}.")
     for role, path in _companion_paths(each).items():
-        if isinstance(each, FillJob) and role != "mask" and role not in find_method(each.method).takes:
+        if (
+            isinstance(each, FillJob)
+            and role in ("source", "guide")
+            and role not in find_method(each.method).takes
+        ):
             raise InputError(f"The method {each.method} cannot use a {role}.")
         if is_folder(path):
             continue

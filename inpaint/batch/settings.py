@@ -5,15 +5,20 @@ from pathlib import Path
 from typing import Any
 
 from inpaint.batch.ledger import digest
+from inpaint.core.options import parse_options
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
-from inpaint.methods.options import parse_options
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.repairing import RepairOptions
 
 
 def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
     """As JSON holds them. Spelling out a default changes nothing."""
-    shared = {"strip_metadata": job.strip_metadata, "nodata": str(job.nodata)}  # as text, NaN equals itself
+    shared = {
+        "strip_metadata": job.strip_metadata,
+        "nodata": str(job.nodata),  # as text, NaN equals itself
+        "within": digest(job.within) if isinstance(job.within, Path) else job.within,
+        "quality": job.quality,
+    }
     if isinstance(job, RepairJob):
         return shared | {
             "method": "repair",
@@ -23,10 +28,11 @@ def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
     return shared | {
         "method": job.method,
         "options": asdict(find_method(job.method).configure(job.settled_options)),
-        "mask": asdict(replace(job.mask, file=None)),
+        "mask": asdict(replace(job.mask, file=None)) | {"things": list(job.mask.things)},
         "source": digest(job.source),
         "guide": digest(job.guide),
         "wrap": job.wrap,
+        "alpha": job.alpha,
     }
 
 

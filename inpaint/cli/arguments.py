@@ -8,101 +8,90 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inpaint.errors import InputError
+from inpaint.jobs.places import box_or_file
+from inpaint.jobs.ways import WAYS, Way
 
 if TYPE_CHECKING:
     from inpaint.jobs.job import MaskSource
 
-# Repeated here so that --help need not import NumPy; a test keeps both equal to their sources.
-MASK_KINDS = ("random", "blocks", "triangle", "diamond", "text", "scratches")
+# Repeated here so that --help need not import NumPy; a test keeps it equal to its source.
 MAX_PIXELS = 150_000_000
 
 
 def add_mask_arguments(
     parser: argparse.ArgumentParser, *, folder: bool = False, required: bool = True, several: bool = False
 ) -> argparse._ArgumentGroup:
-    """Return the group of flags that each give a mask. With `several`, those that take values make lists."""
-    title = "the masks (give one or more)" if several else "the mask (give one of the first six)"
-    group = parser.add_argument_group(title)
+    """Return the group of flags that each give a mask. A comparison takes `several`, as lists."""
+    group = parser.add_argument_group("the masks (give one or more)" if several else "the mask (give one)")
     source = group if several else group.add_mutually_exclusive_group(required=required)
-
-    def values(parse: Callable[[str], Any], name: str) -> dict[str, Any]:
-        if not several:
-            return {"type": parse, "metavar": name}
-        return {
-            "type": lambda text: [*map(parse, text.split(","))],
-            "metavar": f"{name},...",
-            "action": "extend",
-        }
-
-    source.add_argument(
-        "--mask",
-        type=Path,
-        action="append" if several else "store",
-        metavar="FILE_OR_DIR" if folder else "FILE",
-        help="white or painted means fill" + "; a folder holds masks named like the pictures" * folder,
+    for way in WAYS:
+        if way.compared or not several:
+            source.add_argument(way.flag, **_declared(way, folder, several))
+    details = parser.add_argument_group("the mask's details")
+    details.add_argument(
+        "--ratio", type=number(float, 0, 1, below=True), help="the share for --generate random (default 0.5)"
     )
-    source.add_argument(
-        "--mask-from-alpha", action="store_true", help="fill the picture's transparent pixels"
-    )
-    source.add_argument(
-        "--mask-from-nodata", action="store_true", help="fill the gaps: NaN, and the nodata value"
-    )
-    source.add_argument(
-        "--mask-color", metavar="COLOR", help="fill the pixels of a colour: magenta, ff00ff or 255,0,255"
-    )
-    share = number(float, 0, 1, below=True)
-    source.add_argument("--random", **values(share, "RATIO"), help="hide this share of the pixels, at random")
-    source.add_argument(
-        "--generate", **values(_mask_kind, "KIND"), help=f"hide a pattern: {', '.join(MASK_KINDS)}"
-    )
-    group.add_argument("--ratio", type=share, help="the share for --generate random (default 0.5)")
-    group.add_argument("--seed", type=number(int, 0), metavar="N", help="of a generated mask (default 0)")
-    group.add_argument(
+    details.add_argument("--seed", type=number(int, 0), metavar="N", help="of a generated mask (default 0)")
+    details.add_argument(
         "--tolerance",
         type=number(int, 0, 255),
         metavar="N",
         help="how many of 255 levels a pixel may be from --mask-color (default 0, or 48 in a lossy file)",
     )
-    group.add_argument("--invert-mask", action="store_true", help="fill the other pixels")
-    group.add_argument(
+    details.add_argument("--invert-mask", action="store_true", help="fill the other pixels")
+    details.add_argument(
         "--grow", type=number(int, 0), default=0, metavar="PX", help="widen the mask past a halo"
     )
     return source
 
 
-def _mask_kind(text: str) -> str:
-    if text not in MASK_KINDS:
-        raise argparse.ArgumentTypeError(f"invalid choice: {text!r} (choose from {', '.join(MASK_KINDS)})")
-    return text
+def _declared(way: Way, folder: bool, several: bool) -> dict[str, Any]:
+    if way.metavar is None:
+        return {"action": "store_true", "help": way.help}
+    parse = _checking(way.parse)
+    if several and way.field == "kind":
+        listing = {"type": lambda text: [*map(parse, text.split(","))], "action": "extend"}
+        return listing | {"metavar": f"{way.metavar},...", "help": way.help}
+    is_file = way.field == "file"
+    return {
+        "type": parse,
+        "action": "append" if way.repeats or (several and is_file) else "store",
+        "metavar": way.metavar + "_OR_DIR" * (folder and is_file),
+        "help": way.help + "; a folder holds masks named like the pictures" * (folder and is_file),
+    }
+
+
+def _checking(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    def checked(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
 
 
 def mask_source(arguments: argparse.Namespace) -> "MaskSource":
     from inpaint.files.masks import parse_colour
     from inpaint.jobs.job import MaskSource
 
-    kind = "random" if arguments.random is not None else arguments.generate
-    if arguments.seed is not None and kind is None:
+    given = {
+        name: value for name, value in vars(arguments).items() if value is not None and value is not False
+    }
+    (way,) = (way for way in WAYS if way.name in given)
+    if "seed" in given and "seed" not in way.details:
         raise InputError("--seed is for a generated mask; to seed a method, pass --set seed=N.")
-    if arguments.ratio is not None and arguments.generate is None:
-        raise InputError("--ratio goes with --generate random.")
-    if arguments.mask_color is not None:
-        parse_colour(arguments.mask_color)
-    elif arguments.tolerance is not None:
-        raise InputError("--tolerance goes with --mask-color.")
-    return MaskSource(
-        file=arguments.mask,
-        kind=kind,
-        ratio=next(
-            ratio for ratio in (arguments.random, arguments.ratio, MaskSource.ratio) if ratio is not None
-        ),
-        seed=arguments.seed or 0,
-        from_alpha=arguments.mask_from_alpha,
-        from_nodata=arguments.mask_from_nodata,
-        colour=arguments.mask_color,
-        tolerance=arguments.tolerance,
-        invert=arguments.invert_mask,
-        grow=arguments.grow,
-    )
+    for other in WAYS:
+        for detail in given.keys() & set(other.details) - set(way.details):
+            raise InputError(f"--{detail} goes with {other.flag}{' random' * (detail == 'ratio')}.")
+    value = given[way.name]
+    fields: dict[str, Any] = {way.field: tuple(value) if way.repeats else value}
+    if way.name == "random":
+        fields = {"kind": "random", "ratio": value}
+    elif way.name == "mask_color":
+        parse_colour(value)
+    fields |= {name: given[name] for name in way.details if name in given and name != "within"}
+    return MaskSource(**fields, invert=arguments.invert_mask, grow=arguments.grow)
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
@@ -140,6 +129,11 @@ def add_steering_arguments(parser: argparse.ArgumentParser) -> None:
         help="a rough answer for the whole picture, at any size, to follow",
     )
     add_wrap_argument(parser)
+    parser.add_argument(
+        "--alpha",
+        choices=("cut-out", "data"),
+        help="whether alpha hides the colour, or holds data of its own (default: judged from the picture)",
+    )
 
 
 def add_wrap_argument(parser: argparse.ArgumentParser) -> None:
@@ -161,11 +155,25 @@ def add_nodata_argument(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 
 
+def add_search_arguments(parser: argparse.ArgumentParser, sought: str) -> None:
+    parser.add_argument(
+        "--within",
+        type=_checking(box_or_file),
+        metavar="FILE|L,T,R,B",
+        help=f"where the {sought} is: a mask, or a box in pixels or percent, as 70%%,80%%,100%%,100%%",
+    )
+    parser.add_argument(
+        "--sensitivity",
+        type=number(float, 0, 1),
+        metavar="S",
+        help=f"0 to 1; higher finds more {sought} (default 0.5)",
+    )
+
+
 def add_repair_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--sensitivity", type=number(float, 0, 1), metavar="S", help="0 to 1; higher finds more (default 0.5)"
+        "--scratches", action="store_true", help="also find cracks, hairs, dust, flakes and stains"
     )
-    parser.add_argument("--scratches", action="store_true", help="also find cracks, hairs, dust and flakes")
     parser.add_argument(
         "--infrared",
         type=lambda text: text if text in ("alpha", "page") else Path(text),
@@ -196,6 +204,15 @@ def add_limit_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--quality",
+        type=lambda text: text if text == "same" else number(int, 1, 100)(text),
+        metavar="N|same",
+        help="of a lossy output: 1 to 100, or the same as the picture's",
+    )
+    parser.add_argument(
+        "--keep-date", action="store_true", help="give the result the picture's modification time"
+    )
     parser.add_argument("--strip-metadata", action="store_true", help="keep only the colour profile")
     parser.add_argument("--overwrite", action="store_true", help="let an output replace an input")
     add_limit_argument(parser)
@@ -205,7 +222,7 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags of a command that turns one picture into another."""
     parser.add_argument(
-        "image", type=Path, metavar="IMAGE", help="PNG, JPEG, TIFF, WebP, BMP, GIF, HEIC or AVIF"
+        "image", type=Path, metavar="IMAGE", help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF and others"
     )
     parser.add_argument(
         "-o",
@@ -224,18 +241,9 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def job_fields(arguments: argparse.Namespace) -> dict[str, Any]:
-    """What `add_file_arguments` gathered, as the fields of a job."""
-    names = (
-        "image",
-        "output",
-        "reference",
-        "save_mask",
-        "nodata",
-        "strip_metadata",
-        "overwrite",
-        "max_pixels",
-    )
-    return {name: getattr(arguments, name) for name in names}
+    """The fields that both kinds of job have, as far as the command has their flags."""
+    names = "image output reference save_mask nodata within quality strip_metadata overwrite max_pixels"
+    return {name: getattr(arguments, name) for name in names.split() if name in arguments}
 
 
 def number(kind: type, low: float, high: float = math.inf, *, below: bool = False) -> Callable[[str], Any]:

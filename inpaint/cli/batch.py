@@ -25,8 +25,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "batch",
         help="fill or repair every picture in a folder tree",
         description="Fill or repair every picture in a folder tree, and write results.csv beside the "
-        "results. --mask, --source, --guide and --infrared may name a folder of files named like the "
-        "pictures. Run it again to go on after an interruption: finished pictures are skipped.",
+        "results. --mask, --source, --guide, --within and --infrared may name a folder of files named like "
+        "the pictures. Run it again to go on after an interruption: finished pictures are skipped.",
         allow_abbrev=False,
     )
     parser.add_argument("images", type=Path, metavar="IMAGE_DIR", help="the pictures, in any subfolders")
@@ -42,6 +42,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     )
     shared.add_method_arguments(parser)
     shared.add_steering_arguments(parser)
+    shared.add_search_arguments(parser, "text or damage")
     shared.add_repair_arguments(parser)
     shared.add_nodata_argument(parser)
     add_runner_arguments(parser, "pictures solved", most=512)
@@ -117,13 +118,17 @@ def _job(arguments: argparse.Namespace) -> "BatchJob":
     if suffix is not None and suffix not in SUFFIXES:
         known = ", ".join(suffix[1:] for suffix in SUFFIXES)
         raise InputError(f"There is no format {arguments.format!r}; choose from {known}.")
-    return BatchJob(_repair_job(arguments) if arguments.repair else _fill_job(arguments), suffix)
+    return BatchJob(
+        _repair_job(arguments) if arguments.repair else _fill_job(arguments), suffix, arguments.keep_date
+    )
 
 
 def _fill_job(arguments: argparse.Namespace) -> "FillJob":
     from inpaint.jobs.job import FillJob
 
-    _refuse(arguments, ("sensitivity", "scratches", "infrared"), "goes with --repair")
+    _refuse(arguments, ("scratches", "infrared"), "goes with --repair")
+    if not arguments.mask_text:
+        _refuse(arguments, ("sensitivity", "within"), "goes with --repair or --mask-text")
     return FillJob(
         mask=shared.mask_source(arguments),
         method=arguments.method,
@@ -131,6 +136,7 @@ def _fill_job(arguments: argparse.Namespace) -> "FillJob":
         source=arguments.source,
         guide=arguments.guide,
         wrap=arguments.wrap,
+        alpha=arguments.alpha,
         **_job_fields(arguments),
     )
 
@@ -139,14 +145,13 @@ def _repair_job(arguments: argparse.Namespace) -> "RepairJob":
     from inpaint.jobs.job import RepairJob
 
     of_masks = ("ratio", "seed", "tolerance", "invert_mask", "grow")
-    _refuse(arguments, ("method", "source", "guide", "wrap", *of_masks), "does not go with --repair")
+    _refuse(arguments, ("method", "source", "guide", "wrap", "alpha", *of_masks), "does not go with --repair")
     options = shared.repair_options(arguments)
     return RepairJob(options=options, infrared=arguments.infrared, **_job_fields(arguments))
 
 
 def _job_fields(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("output", "nodata", "strip_metadata", "overwrite", "max_pixels")
-    return {"image": arguments.images} | {name: getattr(arguments, name) for name in names}
+    return {"image": arguments.images} | shared.job_fields(arguments)
 
 
 def _refuse(arguments: argparse.Namespace, names: Sequence[str], reason: str) -> None:

@@ -6,21 +6,14 @@ from pathlib import Path
 
 from inpaint.cli import arguments as shared
 from inpaint.compare.job import Builtin, CompareJob, Entrant, Function, Results
+from inpaint.core.options import describe
 from inpaint.errors import InputError
 from inpaint.jobs.job import MaskSource
-from inpaint.methods.options import describe
+from inpaint.jobs.ways import WAYS
 from inpaint.methods.registry import find_method
 
 _TARGET = r"(.+\.py|\w[\w.-]*):\w[\w.]*"
-_DETAILS_OF = {
-    "mask": (),
-    "random": ("seed",),
-    "generate": ("seed", "ratio"),
-    "mask_color": ("tolerance",),
-    "mask_from_alpha": (),
-    "mask_from_nodata": (),
-}
-"""Each flag that gives a mask, with the flags that bear on that kind alone."""
+_DETAILS_OF = {way.name: way.details for way in WAYS if way.compared}
 
 
 def compare_job(arguments: argparse.Namespace) -> CompareJob:

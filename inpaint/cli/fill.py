@@ -15,6 +15,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         allow_abbrev=False,
     )
     shared.add_mask_arguments(parser)
+    shared.add_search_arguments(parser, "text")
     shared.add_file_arguments(parser)
     shared.add_method_arguments(parser)
     shared.add_steering_arguments(parser)
@@ -22,6 +23,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from inpaint.jobs.dates import date_of, set_date
     from inpaint.jobs.job import FillJob
     from inpaint.jobs.running import run_fill
 
@@ -32,8 +34,11 @@ def run(arguments: argparse.Namespace) -> None:
         source=arguments.source,
         guide=arguments.guide,
         wrap=arguments.wrap,
+        alpha=arguments.alpha,
         **shared.job_fields(arguments),
     )
+    date = date_of(job.image) if arguments.keep_date else None
     with progress_bar("Filling") as show:
         outcome = run_fill(job, lambda progress: show(progress.fraction))
+    set_date(outcome.output, date)
     print_outcome(outcome, arguments.json)

@@ -9,7 +9,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.methods.options import describe
+    from inpaint.core.options import describe
     from inpaint.methods.registry import METHODS
 
     for method in METHODS.values():

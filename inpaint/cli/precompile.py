@@ -23,7 +23,9 @@ def run(arguments: argparse.Namespace) -> None:
 
         compile_portably()
 
+    from inpaint import files
     from inpaint.pipeline.warming import warm_up
 
     print_notes(["Compiling whatever is not compiled yet. This can take a minute."])
     warm_up()
+    files.warm_up()

@@ -3,6 +3,9 @@
 import argparse
 from dataclasses import fields
 
+from inpaint.runtime.cores import thread_limits
+from inpaint.runtime.environment import variables
+from inpaint.runtime.network import NO_PROXY
 from inpaint.web.server.settings import Settings, flag, read_settings
 
 
@@ -15,7 +18,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         allow_abbrev=False,
     )
     for setting in fields(Settings):
-        default = f" (default {setting.default})" if setting.default != "" else ""
+        shown = ("off", "on")[setting.default] if isinstance(setting.default, bool) else setting.default
+        default = f" (default {shown})" if shown != "" else ""
         parser.add_argument(
             flag(setting.name), metavar=setting.metadata["metavar"], help=setting.metadata["help"] + default
         )
@@ -26,6 +30,10 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = read_settings(vars(arguments))
 
-    from inpaint.web.server.starting import serve
+    # This process solves nothing, so BLAS needs no threads. Gradio makes HTTP clients, which we never use.
+    with variables(thread_limits(1) | NO_PROXY):
+        import scipy.linalg  # noqa: F401
+
+        from inpaint.web.server.starting import serve
 
     serve(settings, arguments.window)

@@ -60,6 +60,8 @@ class CompareJob:
     time_limit: float = FUNCTION_SECONDS
     base: Path | None = None
     """The folder from which the repeating command names its files, if that is not the current one."""
+    title: str = "Original"
+    """What the report calls a picture that is its own truth."""
 
     @cached_property
     def is_single(self) -> bool:

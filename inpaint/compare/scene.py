@@ -10,12 +10,12 @@ from inpaint.batch.folders import make_folder
 from inpaint.compare import figures, plots
 from inpaint.compare.findings import Scene
 from inpaint.compare.layout import Layout
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_mask, write_picture
 from inpaint.jobs.inputs import load_inputs
 from inpaint.jobs.job import FillJob
 from inpaint.jobs.running import OnProgress
-from inpaint.methods.contract import Hole
 
 _CROP_SIDES = (32, 256)  # pixels; between these, a quarter of the picture's shorter side
 

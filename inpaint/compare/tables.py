@@ -21,8 +21,10 @@ COLUMNS = {
     "rank": ("Rank", "d"),
 }
 NOTHING = "-"
+BEST = {"psnr": max, "ssim": max, "hole_psnr": max, "hole_ssim": max, "seconds": min}
+"""The columns that have a best, and how to find it."""
 
-_BEST = {"psnr": max, "ssim": max, "seconds": min}
+_MEANS = ("psnr", "ssim", "seconds")
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,16 @@ def figures(cell: Cell) -> list[str]:
     return [NOTHING if value is None else format(value, style) for value, style in values]
 
 
+def marked_figures(view: View) -> dict[str, dict[str, Entry]]:
+    """Those of each method that has a result, by column. A lone result is not marked as the best."""
+    shown = {method: dict(zip(COLUMNS, figures(cell), strict=True)) for method, cell in view.scored.items()}
+    best = {name: _best(name, [texts[name] for texts in shown.values()]) for name in BEST if len(shown) > 1}
+    return {
+        method: {name: Entry(text, text == best.get(name)) for name, text in texts.items()}
+        for method, texts in shown.items()
+    }
+
+
 def case_table(job: CompareJob, view: View) -> Table:
     rows = [[Entry(text) for text in (method, *figures(view.cells[method]))] for method in job.methods]
     return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=_caveats(job))
@@ -54,7 +66,7 @@ def case_table(job: CompareJob, view: View) -> Table:
 def paper_table(job: CompareJob, summary: Summary) -> Table:
     groups = [*summary.masks.items(), *[("all masks", summary.overall)] * (len(summary.masks) > 1)]
     interval = f"[{CONFIDENCE:.0%} interval]"
-    header = ["Mask", "Method", *(COLUMNS[name][0] for name in _BEST)]
+    header = ["Mask", "Method", *(COLUMNS[name][0] for name in _MEANS)]
     header += [f"PSNR gain {interval}", f"SSIM gain {interval}"]
     rows = [list(_rows(name, group, summary.baseline)) for name, group in groups]
     return Table(header, rows, names=2, notes=list(_notes(job, summary)))
@@ -97,16 +109,13 @@ def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
 
 
 def _rows(mask: str, group: Group, baseline: str) -> Iterator[list[Entry]]:
-    """Figures that print alike are equally good. A method that failed on some pictures cannot be the best."""
+    """A method that failed on some pictures cannot be the best."""
     shown = {
-        method: {name: _mean(getattr(line, name), COLUMNS[name][1]) for name in _BEST}
+        method: {name: _mean(getattr(line, name), COLUMNS[name][1]) for name in _MEANS}
         for method, line in group.lines.items()
     }
     rivals = [texts for method, texts in shown.items() if group.is_whole(method)]
-    best = {
-        name: choose((texts[name] for texts in rivals if texts[name] != NOTHING), key=float, default=None)
-        for name, choose in _BEST.items()
-    }
+    best = {name: _best(name, [texts[name] for texts in rivals]) for name in _MEANS}
     for method, line in group.lines.items():
         means = [
             Entry(text, group.is_whole(method) and text == best[name]) for name, text in shown[method].items()
@@ -118,6 +127,11 @@ def _rows(mask: str, group: Group, baseline: str) -> Iterator[list[Entry]]:
             *means,
             *([Entry("baseline")] * 2 if method == baseline else gains),
         ]
+
+
+def _best(column: str, texts: Sequence[str]) -> str | None:
+    """Figures that print alike are equally good."""
+    return BEST[column]((text for text in texts if text != NOTHING), key=float, default=None)
 
 
 def _mean(mean: Mean, style: str) -> str:

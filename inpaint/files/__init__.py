@@ -7,7 +7,7 @@ from inpaint.files.masks import read_mask, write_mask
 from inpaint.files.picture import Picture
 from inpaint.files.reading import MAX_PIXELS, read_picture
 from inpaint.files.tables import csv_writer
-from inpaint.files.writing import check_output, losses, lossless_suffix, own_suffix, write_picture
+from inpaint.files.writing import check_output, losses, lossless_suffix, own_suffix, warm_up, write_picture
 
 __all__ = [
     "MAX_PIXELS",
@@ -23,6 +23,7 @@ __all__ = [
     "read_picture",
     "view_range",
     "viewable",
+    "warm_up",
     "write_mask",
     "write_picture",
 ]

@@ -12,6 +12,7 @@ from inpaint.files.depth import Range, full_range, shown_range, to_depth
 from inpaint.files.picture import Picture
 
 _ICC_SPACES = {"grey": b"GRAY", "RGB": b"RGB ", "CMYK": b"CMYK"}
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _LCMS_SPACES = {"grey": "gray", "RGB": "rgb", "CMYK": "cmyk"}
 
 
@@ -76,6 +77,13 @@ def in_srgb(picture: Picture) -> Picture:
         colours = plain_rgb(picture)
     metadata = replace(picture.metadata, icc=None)
     return replace(picture, pixels=np.dstack([colours, picture.alpha]), model="RGB", metadata=metadata)
+
+
+def in_grey(picture: Picture) -> Picture:
+    """Convert 8-bit or 16-bit colours to the luma of their sRGB."""
+    picture = in_srgb(picture)
+    luma = np.rint(picture.colours @ _LUMA).astype(picture.pixels.dtype)
+    return replace(picture, pixels=np.dstack([luma, picture.alpha]), model="grey")
 
 
 def in_model_of(sketch: Picture, picture: Picture) -> NDArray[Any]:

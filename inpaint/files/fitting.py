@@ -6,11 +6,12 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from inpaint.files.colour import at_depth, flattened, in_srgb, opacity_of, straightened
-from inpaint.files.depth import shown_range
+from inpaint.files.colour import at_depth, flattened, in_grey, in_srgb, opacity_of, straightened
+from inpaint.files.depth import full_range, shown_range
 from inpaint.files.formats.contract import Format
+from inpaint.files.formats.registry import is_own
 from inpaint.files.palette import ROUNDED, quantised, with_one_clear_colour, with_palette
-from inpaint.files.picture import Chunk, Metadata, Picture
+from inpaint.files.picture import DIMMER, Chunk, Metadata, Picture
 from inpaint.files.wording import listed
 
 _METADATA_IN_WORDS = {
@@ -26,6 +27,7 @@ _METADATA_IN_WORDS = {
     "text": "the PNG text",
     "chunks": "the PNG chunks",
     "boxes": "the HEIF properties",
+    "records": "the source's own records",
     "tags": "",
     "nodata": "the nodata value",
 }
@@ -40,7 +42,7 @@ def fit(picture: Picture, target: Format) -> Picture:
     """Return a picture that the codec of `target` accepts. Its notes say what was lost."""
     picture = held_pages(replace(picture, notes=()), target)
     pages = [replace(page, notes=()) for page in picture.pages]
-    if picture.format != target.name:
+    if not is_own(picture.format, target):
         pages = [replace(page, encoding=replace(page.encoding, settings={})) for page in pages]
         if picture.animated and picture.seconds is None and target.several == "frames":
             pages = [
@@ -51,6 +53,9 @@ def fit(picture: Picture, target: Format) -> Picture:
         pages = _fit_timing(_fit_together(pages, target), target)
     else:
         pages = [_fit_page(page, target) for page in pages]
+    pages[0] = replace(
+        pages[0], encoding=replace(pages[0].encoding, settings=pages[0].encoding.settings | target.settings)
+    )
     notes = [*picture.notes, *(note for page in pages for note in page.notes), *_remarks(picture, target)]
     return replace(Picture.of_pages(pages), notes=tuple(dict.fromkeys(notes)))
 
@@ -70,11 +75,19 @@ def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
     if picture.further_channels:
         yield f"{target.name} cannot hold the picture's further channels; TIFF can."
     dtype, subject = picture.pixels.dtype, f"{target.name} output cannot hold"
+    if kept := _kept_dtype(picture, target):
+        yield from [f"{subject} {dtype} values, so the result has {kept}."] * (kept != dtype.name)
+        return
     if dtype not in (np.uint8, np.uint16):
         low, high = shown_range(picture.colours, picture.nodata())
         yield f"{subject} {dtype} values, so {low:g} to {high:g} is scaled to {target.bits} bits."
     elif (bits := picture.encoding.bits or 8 * dtype.itemsize) > target.bits:
-        yield f"{subject} {bits} bits a channel, so the result has {target.bits}."
+        bilevel = target.bits == 1 and np.isin(picture.colours, full_range(dtype)).all()
+        yield from () if bilevel else [f"{subject} {bits} bits a channel, so the result has {target.bits}."]
+
+
+def holds_gain_map(picture: Picture, target: Format) -> bool:
+    return not picture.gain_map or not picture.gain_map.dialects.isdisjoint(target.gain_maps)
 
 
 def _remarks(picture: Picture, target: Format) -> Iterator[str]:
@@ -82,12 +95,15 @@ def _remarks(picture: Picture, target: Format) -> Iterator[str]:
         yield f"{target.name} cannot hold an animation's timing, so the frames become pages."
     if others := sum(page.shape != picture.shape and not page.auxiliary for page in picture.later):
         yield f"The mask does not fit {others} of the pages, which are of another size and stay as they are."
-    if target.lossy:
+    encoding = picture.encoding
+    if encoding.quality and not target.has_quality:
+        yield f"{target.name} has no quality to set."
+    elif (target.lossy or encoding.quality) and (encoding.blocks is None or picture.changed is None):
         yield f"{target.name} is lossy, so pixels outside the mask change slightly; PNG and TIFF keep them."
 
 
 def _fit_page(picture: Picture, target: Format) -> Picture:
-    for step in (_fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata):
+    for step in (_fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata, _fit_gain_map):
         picture = step(picture, target)
     return picture
 
@@ -126,7 +142,15 @@ def _fit_depth(picture: Picture, target: Format) -> Picture:
         return picture
     picture = straightened(picture)
     picture = picture.noting(*depth_losses(picture, target))
-    return at_depth(picture, np.uint8 if picture.pixels.dtype == np.uint8 or target.bits == 8 else np.uint16)
+    if kept := _kept_dtype(picture, target):
+        return replace(picture, pixels=np.dstack([picture.colours, picture.alpha]).astype(kept, copy=False))
+    return at_depth(picture, np.uint8 if picture.pixels.dtype == np.uint8 or target.bits <= 8 else np.uint16)
+
+
+def _kept_dtype(picture: Picture, target: Format) -> str | None:
+    """The dtype in which `target` holds floats or signed values without scaling them."""
+    name = picture.pixels.dtype.name.replace("float64", "float32")
+    return name if name in target.dtypes and picture.model in target.models else None
 
 
 def _fit_alpha(picture: Picture, target: Format) -> Picture:
@@ -140,6 +164,10 @@ def _fit_alpha(picture: Picture, target: Format) -> Picture:
 def _fit_model(picture: Picture, target: Format) -> Picture:
     if picture.model in target.models:
         return picture
+    if "RGB" not in target.models:
+        if picture.model == "CMYK" or (picture.colours != picture.colours[..., :1]).any():
+            picture = picture.noting(f"{target.name} cannot hold colour, so the picture becomes grey.")
+        return in_grey(picture)
     if picture.model == "CMYK" or picture.metadata.icc:
         picture = picture.noting(f"{target.name} cannot hold {picture.model}, so the colours become sRGB.")
     return in_srgb(picture)
@@ -172,7 +200,11 @@ def _fit_palette(picture: Picture, target: Format) -> Picture:
 
 def _fit_metadata(picture: Picture, target: Format) -> Picture:
     metadata = picture.metadata
-    lost = [name for name in _METADATA_IN_WORDS if name not in target.metadata]
+    lost = [
+        name
+        for name in _METADATA_IN_WORDS
+        if name not in target.metadata or (name == "records" and not is_own(picture.format, target))
+    ]
     lost = [name for name in lost if getattr(metadata, name) not in (None, (), b"")]
     picture = replace(picture, metadata=replace(metadata, **{name: getattr(Metadata, name) for name in lost}))
     # A profile overrides the other statements of colour, and sRGB goes without saying.
@@ -183,11 +215,27 @@ def _fit_metadata(picture: Picture, target: Format) -> Picture:
     return picture.noting(f"{target.name} cannot hold {listed(words)}{effect}.") if words else picture
 
 
+def _fit_gain_map(picture: Picture, target: Format) -> Picture:
+    if not (gain := picture.gain_map):
+        return picture
+    if not holds_gain_map(picture, target):
+        reason = f"{target.name} cannot hold {'this kind of' if target.gain_maps else 'the'} HDR gain map"
+    elif gain.picture.changed is None:
+        reason = "The HDR gain map is not filled, and is left out"
+    elif gain.dialects == {"Apple"} and not (picture.metadata.exif or b"Headroom" in (gain.xmp or b"")):
+        reason = "Apple's HDR gain map means nothing without the EXIF data, and is left out"
+    else:
+        return replace(picture, gain_map=replace(gain, picture=fit(gain.picture, target)))
+    return replace(picture, gain_map=None).noting(f"{reason}, {DIMMER}.")
+
+
 def _in_words(metadata: Metadata, name: str) -> Iterable[str]:
     if name == "tags" and metadata.tags:
         return metadata.tags.in_words
-    if name in ("chunks", "boxes"):
-        kinds = dict.fromkeys(ascii(kind.decode("latin-1"))[1:-1] for kind, _ in getattr(metadata, name))
+    if name in ("chunks", "boxes", "records"):
+        kinds = dict.fromkeys(
+            ascii(kind.decode("latin-1"))[1:-1].strip() for kind, _ in getattr(metadata, name)
+        )
         return [f"{_METADATA_IN_WORDS[name]} ({', '.join(kinds)})"]
     return [_METADATA_IN_WORDS[name]]
 

@@ -1,8 +1,10 @@
 """Turn a picture between the way it is stored and the way it is shown."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inpaint.files.metadata import exif, xmp
 from inpaint.files.picture import Picture
@@ -35,19 +37,41 @@ def upright(picture: Picture) -> Picture:
 
 
 def as_stored(picture: Picture) -> Picture:
-    """Undo `upright`, for a file that will state the orientation again."""
+    """Undo `upright`, for a file that will state the orientation again. The pixels are a view."""
     code = picture.encoding.orientation or UPRIGHT
     return picture if code == UPRIGHT else _turned(picture, _INVERSES.get(code, code), code)
 
 
+def states_orientation(picture: Picture) -> bool:
+    """Whether pixels that are written as they were stored show upright. Few viewers heed XMP's word."""
+    block = picture.metadata.exif
+    return picture.encoding.orientation in (None, UPRIGHT) or bool(block and exif.orientation(block))
+
+
 def _turned(picture: Picture, turn: int, label: int) -> Picture:
     transposed, down, along = _TURNS[turn]
-    pixels = (picture.pixels.swapaxes(0, 1) if transposed else picture.pixels)[::down, ::along]
-    old = picture.metadata
+
+    def view(array: NDArray[Any]) -> NDArray[Any]:
+        return (array.swapaxes(0, 1) if transposed else array)[::down, ::along]
+
+    pixels, old, gain = view(picture.pixels), picture.metadata, picture.gain_map
     metadata = replace(
         old,
         exif=old.exif and exif.reoriented(old.exif, label, (pixels.shape[0], pixels.shape[1]), transposed),
         xmp=old.xmp and xmp.reoriented(old.xmp, label),
         dpi=old.dpi[::-1] if old.dpi and transposed else old.dpi,
     )
-    return replace(picture, pixels=np.ascontiguousarray(pixels), metadata=metadata)
+    return replace(
+        picture,
+        pixels=pixels if label != UPRIGHT else _contiguous(pixels),
+        metadata=metadata,
+        changed=None if picture.changed is None else view(picture.changed),
+        gain_map=gain and replace(gain, picture=_turned(gain.picture, turn, label)),
+    )
+
+
+def _contiguous(pixels: NDArray[Any]) -> NDArray[Any]:
+    """NumPy copies a turned picture several times faster when each pixel is one item."""
+    if pixels.flags.c_contiguous or pixels.strides[2] != pixels.itemsize:
+        return np.ascontiguousarray(pixels)
+    return np.ascontiguousarray(pixels.view(f"V{pixels[0, 0].nbytes}")).view(pixels.dtype)

@@ -18,6 +18,9 @@ Chunk = tuple[bytes, bytes]
 """The type and body of a PNG chunk or a HEIF box."""
 
 COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
+DIMMER = "so the picture will look dimmer on an HDR screen"
+
+_GAIN_SLACK = 4  # pixels by which a gain map's sides may have been rounded
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Metadata:
     """PNG's other remarks: a scale, an offset, a time."""
     boxes: tuple[Chunk, ...] = ()
     """HEIF's other properties: the pixels' aspect, the viewing light, a caption."""
+    records: tuple[Chunk, ...] = ()
+    """What only the source's format has a place for: a TGA's extension area, a JPEG 2000's georeferencing."""
     tags: Tags | None = None
     nodata: float | None = None
     """The stored value that marks a gap."""
@@ -72,10 +77,35 @@ class Encoding:
     orientation: int | None = None
     """The EXIF code that makes the stored pixels upright. None leaves it to the EXIF and XMP."""
     lossy: bool = False
+    size: int | None = None
+    """The bytes that the file spends on the picture and its metadata."""
+    quality: int | None = None
+    """For a writer, from 1 to 100. None is its default."""
+    blocks: NDArray[np.uint8] | None = None
+    """A JPEG's own bytes, if the blocks that do not change can be copied from them."""
     negative: bool = False
     """Whether zero is stored for white."""
     settings: dict[str, Any] = field(default_factory=dict)
     """Understood only by the source's own format: a JPEG's tables, a TIFF's compression."""
+
+
+@dataclass(frozen=True, eq=False)
+class GainMap:
+    """A second picture, which says how much brighter each pixel is on an HDR screen."""
+
+    picture: "Picture"
+    xmp: bytes | None = None
+    """Its own, with Adobe's and Android's tags or Apple's."""
+    iso: bytes | None = None
+    """Its tags as ISO 21496-1 packs them."""
+    curve: bytes | None = None
+    """Apple's summary of it, in a JPEG."""
+    boxes: tuple[Chunk, ...] = ()
+    """In HEIF, the properties of the HDR picture that it makes."""
+
+    @property
+    def dialects(self) -> set[str]:
+        return xmp.gain_dialects(self.xmp or b"") | ({"ISO"} if self.iso else set())
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +132,12 @@ class Picture:
     """How many times an animation runs; 0 is for ever."""
     auxiliary: bool = False
     """Whether this page only says something about another, as a mask or an infrared scan does."""
+    gain_map: GainMap | None = field(default=None, repr=False)
+    """It is written only once it has been filled too, which its picture's `changed` shows."""
+    changed: NDArray[np.bool_] | None = field(default=None, repr=False)
+    """For a writer: the only pixels that differ from the file's, if that is known."""
+    copies: tuple[str, ...] = ()
+    """The second copies of its content that the file held, in words."""
 
     @classmethod
     def from_array(cls, pixels: NDArray[Any], **fields: Any) -> "Picture":
@@ -191,10 +227,22 @@ class Picture:
         if self.encoding.bits and self.encoding.palette is None:
             pixels, new = pixels.copy(), np.s_[:] if changed is None else np.nonzero(changed)
             pixels[new] = snap(pixels[new], self.encoding.bits)
-        return replace(self, pixels=pixels, notes=())
+        return replace(self, pixels=pixels, notes=(), changed=None)
 
     def noting(self, *notes: str) -> "Picture":
         return replace(self, notes=(*self.notes, *notes))
+
+    def without(self, *copies: str) -> "Picture":
+        """Say that these copies are left out."""
+        return replace(self, copies=(*self.copies, *copies))
+
+    def with_gain_map(self, gain: GainMap | None) -> "Picture":
+        """None stands for one that could not be read. One of other proportions is from before a crop."""
+        if gain and gain.picture.model != "CMYK":
+            (height, width), (rows, columns) = self.shape, gain.picture.shape
+            if abs(rows * width - columns * height) <= _GAIN_SLACK * (width + height):
+                return replace(self, gain_map=gain)
+        return self.missing(f"The HDR gain map is damaged or of a rare kind, and is left out, {DIMMER}.")
 
     def missing(self, note: str) -> "Picture":
         """Say that a part of the file could not be taken in."""

@@ -1,5 +1,6 @@
 """File -> picture: recognise the format, check the size, decode, and turn upright."""
 
+import io
 import logging
 import re
 import stat
@@ -7,19 +8,19 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from PIL import Image
 
 from inpaint.errors import InputError
-from inpaint.files.formats.contract import Format, Unreadable, unsupported
+from inpaint.files.formats.contract import Format, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
-from inpaint.files.metadata import exif, photoshop, xmp
+from inpaint.files.limits import Allowance
+from inpaint.files.metadata import copies, exif, photoshop, xmp
 from inpaint.files.orientation import upright
 from inpaint.files.picture import Picture
-from inpaint.files.wording import cause, named
+from inpaint.files.wording import Unreadable, cause, erased, named
 
 MAX_PIXELS = 150_000_000
 _DPI_RANGE = (1e-6, exif.MAX_DPI)
@@ -36,16 +37,28 @@ def read_picture(path: Path, max_pixels: int = MAX_PIXELS, *, role: str = "pictu
     """Read a picture of any known format. `role` is what an error calls the file."""
     with open_input(Path(path), role) as stream:
         picture = _decode(stream, max_pixels)
-        pages = [upright(_cleaned(replace(page, format=picture.format))) for page in picture.pages]
-    notes = dict.fromkeys(note for page in pages for note in page.notes)
-    return replace(Picture.of_pages(pages), notes=tuple(notes), partial=any(page.partial for page in pages))
+        pages = [replace(page, format=picture.format) for page in picture.pages]
+        Allowance(max_pixels).count_metadata(
+            sum(map(_searched_bytes, pages[:1] if picture.animated else pages))
+        )
+        if picture.animated:  # the frames share their metadata
+            first = _cleaned(pages[0])
+            pages = [first, *(replace(page, metadata=first.metadata) for page in pages[1:])]
+        else:
+            pages = list(map(_cleaned, pages))
+        pages = list(map(upright, pages))
+    notes = (*dict.fromkeys(note for page in pages for note in page.notes),)
+    notes += erased([copy for page in pages for copy in page.copies])
+    return replace(Picture.of_pages(pages), notes=notes, partial=any(page.partial for page in pages))
 
 
 def format_of(path: Path) -> Format | None:
     """The format that a file's content shows, if it can be read and is a picture."""
     try:
         with open_input(path, "picture") as stream:
-            return recognise(stream.read(HEADER_BYTES))
+            kind = recognise(stream.read(HEADER_BYTES))
+            stream.seek(-len(kind.footer or b""), io.SEEK_END)
+            return kind if stream.read() == (kind.footer or b"") else None
     except InputError:
         return None
 
@@ -75,7 +88,7 @@ def _decode(stream: BinaryIO, max_pixels: int) -> Picture:
     stream.seek(0)
     codec = kind.codec
     try:
-        picture = codec.read(stream, partial(_check_size, max_pixels))
+        picture = codec.read(stream, Allowance(max_pixels))
     except (Unreadable, MemoryError):
         raise
     except Image.DecompressionBombError as error:
@@ -84,32 +97,39 @@ def _decode(stream: BinaryIO, max_pixels: int) -> Picture:
         if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(str(error)):
             raise unsupported(kind.name) from error
         raise Unreadable(f"is a truncated or damaged {kind.name} file") from error
-    return replace(picture, format=kind.name)
+    size = picture.encoding.size or stream.seek(0, io.SEEK_END)
+    return replace(picture, format=kind.name, encoding=replace(picture.encoding, size=size))
 
 
-def _check_size(max_pixels: int, width: int, height: int, frames: int = 1) -> None:
-    if width < 1 or height < 1:
-        raise ValueError("no pixels")
-    if width * height * frames > max_pixels:
-        size = f"{width}×{height}" + f" in each of {frames:,} frames" * (frames > 1)
-        raise Unreadable(f"is {size}, over the limit of {max_pixels / 1e6:g} megapixels")
+def _searched_bytes(picture: Picture) -> int:
+    old = picture.metadata
+    return sum(len(block or b"") for block in (old.exif, old.xmp, old.photoshop, old.comment))
 
 
 def _cleaned(picture: Picture) -> Picture:
-    """Drop the thumbnails, which would still show what is removed, and metadata too damaged to edit."""
-    old = picture.metadata
-    block, dpi = None, old.dpi
-    if old.exif:
-        try:
-            block = exif.without_previews(old.exif.removeprefix(exif.PREFIX).removeprefix(exif.PREFIX))
-            dpi = dpi or exif.stated_resolution(block)
-        except ValueError:
-            block, picture = None, picture.noting("The EXIF data is damaged, and is left out.")
+    """Drop the copies, which would still show what is removed, and metadata too damaged to edit."""
+    old, gain = picture.metadata, picture.gain_map
+    block, dpi = old.exif and old.exif.removeprefix(exif.PREFIX).removeprefix(exif.PREFIX), old.dpi
+    try:
+        tags = exif.without_copies(block) if block else None
+        dpi = dpi or (exif.stated_resolution(tags) if tags else None)
+    except ValueError:
+        block, tags, picture = None, None, picture.noting("The EXIF data is damaged, and is left out.")
+    packet, comment = old.xmp and xmp.without_copies(old.xmp), old.comment and copies.plain_text(old.comment)
+    resources, had_copies = photoshop.without_copies(old.photoshop or b"")
+    found = {
+        "the EXIF thumbnail or previews": tags != (block or None),
+        "previews or layers in the XMP": packet != old.xmp,
+        "Photoshop's thumbnail or previews": had_copies,
+        "data in the comment": comment != old.comment,
+    }
     metadata = replace(
         old,
-        exif=block,
-        xmp=old.xmp and xmp.without_previews(old.xmp),
-        photoshop=old.photoshop and photoshop.without_previews(old.photoshop),
+        exif=tags,
+        xmp=packet and xmp.without_pointers(packet),
+        photoshop=old.photoshop and resources,
+        comment=comment,
         dpi=dpi if dpi and _DPI_RANGE[0] < min(dpi) <= max(dpi) < _DPI_RANGE[1] else None,
     )
-    return replace(picture, metadata=metadata)
+    gain = gain and replace(gain, xmp=gain.xmp and xmp.without_copies(gain.xmp))
+    return replace(picture, metadata=metadata, gain_map=gain).without(*filter(found.get, found))

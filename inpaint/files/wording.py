@@ -6,6 +6,10 @@ from pathlib import Path
 _MOST_NAMES = 12
 
 
+class Unreadable(Exception):
+    """The message completes the sentence "The picture NAME ..."."""
+
+
 def named(path: Path) -> str:
     """The name, quoted so that it stays on one line. A server's folders are no business of its visitors."""
     return repr(path.name or str(path))
@@ -21,14 +25,24 @@ def listed(words: Sequence[str], last: str = "or") -> str:
 
 def left_out(things: str, names: Sequence[str]) -> tuple[str, ...]:
     """The note, if one is due, on the parts of a file that no output takes. The names come from the file."""
-    shown = [name.strip()[:40] if name.isprintable() else ascii(name[:40]) for name in dict.fromkeys(names)]
-    more = ["others"] * (len(shown) > _MOST_NAMES)
-    return (
-        (f"The file's other {things} ({listed(shown[:_MOST_NAMES] + more, 'and')}) are left out.",)
-        if shown
-        else ()
-    )
+    return (f"The file's other {things} ({_some([*map(shown, names)])}) are left out.",) if names else ()
+
+
+def erased(copies: Sequence[str]) -> tuple[str, ...]:
+    """The note, if one is due, on a file's second copies of its content."""
+    note = "The file's copies of the picture ({}) would show what is removed, and are left out."
+    return (note.format(_some(copies)),) if copies else ()
+
+
+def shown(name: str) -> str:
+    """A name that comes from a file, short and on one line."""
+    return name.strip()[:40] if name.isprintable() else ascii(name[:40])
 
 
 def cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
+
+
+def _some(names: Sequence[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return listed(names[:_MOST_NAMES] + ["others"] * (len(names) > _MOST_NAMES), "and")

@@ -10,30 +10,40 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.files.atomic import atomic_write, check_writable
-from inpaint.files.fitting import depth_losses, fit, held_pages
+from inpaint.files.fitting import depth_losses, fit, held_pages, holds_gain_map
 from inpaint.files.formats.contract import Format
-from inpaint.files.formats.registry import FORMATS, SUFFIXES
+from inpaint.files.formats.registry import BY_NAME, FORMATS, SUFFIXES
+from inpaint.files.orientation import states_orientation
 from inpaint.files.picture import Picture
+from inpaint.files.quality import MOST_GROWTH, Quality, at_quality, matched, parse_quality
 from inpaint.files.wording import listed, named, size_in_words
+
+_SLIGHT = 1000  # bytes
+_ANY_QUALITY = 50  # stands for the one that a search will find
 
 
 class EncoderFailed(InputError):
     """The format's library refused a picture that another format would take."""
 
 
-def write_picture(path: Path, picture: Picture, *, strip_metadata: bool = False) -> list[str]:
+def write_picture(
+    path: Path, picture: Picture, *, quality: Quality = None, strip_metadata: bool = False
+) -> list[str]:
     """Write atomically, in the format that the suffix names. Return notes on what it could not hold."""
-    path = Path(path)
+    path, quality = Path(path), parse_quality(quality)
     check_size(path, picture)
-    target = _format_for(path)
+    target, size = _format_for(path), picture.encoding.size if picture.encoding.lossy else None
     if strip_metadata:
         picture = Picture.of_pages(
             [replace(page, metadata=page.metadata.stripped()) for page in picture.pages]
         )
-    picture = fit(picture, target)
-    notes = list(picture.notes)
+    picture = _prepared(picture, target, quality)
+    notes, searched = list(picture.notes), quality == "same" and bool(picture.encoding.quality)
     try:
-        data = target.codec.write(picture, notes.append)
+        if searched and size:
+            data = matched(picture, size, lambda each: target.codec.write(each, notes.append))
+        else:
+            data = target.codec.write(picture, notes.append)
     except (OSError, RuntimeError, ValueError, TypeError, struct.error) as error:
         reason = " ".join(str(error).split()).rstrip(".")
         raise EncoderFailed(
@@ -41,12 +51,25 @@ def write_picture(path: Path, picture: Picture, *, strip_metadata: bool = False)
         ) from error
     with atomic_write(path) as stream:
         stream.write(data)
+    could_shrink = quality is None and target.has_quality and "tables" not in picture.encoding.settings
+    if size and (searched or could_shrink) and len(data) > MOST_GROWTH * size + _SLIGHT:
+        advice = "even at the lowest quality" if searched else "and --quality same would keep it near"
+        notes.append(f"The result is {len(data) / size:.1f} times the size of the lossy input, {advice}.")
     return list(dict.fromkeys(notes))
 
 
 def losses(picture: Picture, suffix: str) -> list[str]:
-    """The notes that writing would give, but for those that only the encoder can."""
-    return list(fit(picture, SUFFIXES[suffix]).notes)
+    """The notes that saving a fill at the same quality would give, but for the encoder's own."""
+    gain = picture.gain_map
+    gain = gain and replace(gain, picture=_unchanged(gain.picture))
+    return list(_prepared(replace(_unchanged(picture), gain_map=gain), SUFFIXES[suffix], "same").notes)
+
+
+def warm_up() -> None:
+    """Run the writers' kernels once, so that they are compiled and cached."""
+    from inpaint.files.formats.jpeg import patching
+
+    patching.warm_up()
 
 
 def written_part(path: Path, picture: Picture) -> Picture:
@@ -57,7 +80,12 @@ def written_part(path: Path, picture: Picture) -> Picture:
 def check_holds_all(path: Path, picture: Picture) -> None:
     """Refuse to replace the picture's own file with fewer pictures, channels or bits than it has."""
     target = _format_for(path)
-    if picture.partial or written_part(path, picture).notes or any(depth_losses(picture, target)):
+    if (
+        picture.partial
+        or written_part(path, picture).notes
+        or any(depth_losses(picture, target))
+        or not holds_gain_map(picture, target)
+    ):
         raise InputError(
             f"The output {named(path)} would replace the picture with less than it holds "
             "(frames, further pictures, layers or depth); choose another name."
@@ -93,13 +121,34 @@ def same_file(first: Path, second: Path) -> bool:
 
 
 def own_suffix(picture: Picture) -> str:
-    return next(kind.suffixes[0] for kind in FORMATS if kind.name == picture.format)
+    return BY_NAME[picture.format].suffixes[0]
 
 
 def lossless_suffix(picture: Picture) -> str:
     """The suffix of a format that holds all of the picture."""
     fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and picture.model != "CMYK"
     return ".png" if fits_png and picture.format != "TIFF" else ".tif"
+
+
+def _prepared(picture: Picture, target: Format, quality: Quality) -> Picture:
+    """Settle whether the source's blocks are kept and at what quality the rest is coded; then fit."""
+    encoding, own = picture.encoding, picture.format == target.name
+    if not (own and states_orientation(picture)) or isinstance(quality, int):
+        picture = _without_blocks(picture)
+    if quality == "same":
+        searched = encoding.lossy and target.has_quality and not (own and "tables" in encoding.settings)
+        quality = _ANY_QUALITY if searched else None
+    return fit(at_quality(picture, quality) if quality else picture, target)
+
+
+def _without_blocks(picture: Picture) -> Picture:
+    gain = picture.gain_map
+    gain = gain and replace(gain, picture=_without_blocks(gain.picture))
+    return replace(picture, encoding=replace(picture.encoding, blocks=None), gain_map=gain)
+
+
+def _unchanged(picture: Picture) -> Picture:
+    return replace(picture, changed=np.broadcast_to(False, picture.shape))
 
 
 def _format_for(path: Path) -> Format:

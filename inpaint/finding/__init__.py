@@ -1,1 +1,1 @@
-"""From a picture to the mask of its damage."""
+"""From a picture to a mask: of its damage, of its text, or of a thing in it."""

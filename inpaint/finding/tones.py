@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.shapes import Box
+from inpaint.core.membrane import membrane
+from inpaint.core.words import Box, Hole, Pixels
 
 WHITE = 255
 
@@ -17,6 +17,9 @@ _NOISE_SPAN = 128
 """The span is at least so many times a small step between neighbours, so that noise is not magnified."""
 _NARROW = 1 / 8
 """Values that span less than this share of their type's range, as 12 bits stored in 16, are stretched."""
+_DARK = (0.003, 0.12)
+"""A deep picture whose median lies between these shares of white is linear, as a raw scan of film is."""
+_GAMMA = 2.2
 
 
 class Tones:
@@ -39,6 +42,11 @@ class Tones:
             self._black, self._span = _scale(pixels[::step, :, : self._colours], seen, step, white)
         self.stretched = (self._black, self._span) != (0, white)
         """Whether the values are measurements, on no scale that their type implies."""
+        self._gamma = 1.0
+        if pixels.dtype not in (np.uint8, np.bool_) and not self.stretched:
+            usual = pixels[::step, ::step, : self._colours][seen[:, ::step]]
+            if usual.size and self._colours != 4 and _DARK[0] < np.median(usual) / white < _DARK[1]:
+                self._gamma = _GAMMA
 
     def read(self, box: Box, unread: Hole) -> Pixels:
         """The window, with zeros where it is `unread`. Colour is multiplied by alpha, which comes last."""
@@ -50,6 +58,33 @@ class Tones:
             return colours
         opacity = (window[..., -1:] / self._opaque).astype(np.float32)
         return np.concatenate([colours * opacity, WHITE * opacity], axis=2)
+
+    def bridged(self, box: Box, unread: Hole) -> Pixels:
+        """The window, smooth where it is not read, so that no edge shows there."""
+        window = self.read(box, unread)
+        if unread.any() and not unread.all():
+            return membrane(np.ascontiguousarray(window.transpose(2, 0, 1)), unread).transpose(1, 2, 0)
+        return window
+
+    def shown(self, box: Box, unread: Hole) -> Pixels:
+        return self.rgb(self.bridged(box, unread))
+
+    def without_shade(self, values: NDArray[Any], shade: Pixels) -> NDArray[Any]:
+        """N×C of the picture's values, less a shade that is given as N×3 levels of how they look."""
+        shade = (
+            shade
+            if self._colours == 3
+            else shade.mean(axis=1, keepdims=True) * (-1 if self._colours == 4 else 1)
+        )
+        shares = np.subtract(values[:, : self._colours], self._black, dtype=np.float64) / self._span
+        shares = np.sign(shares) * np.abs(shares) ** (1 / self._gamma) - shade / WHITE
+        colours = self._black + np.sign(shares) * np.abs(shares) ** self._gamma * self._span
+        if values.dtype.kind != "f":
+            limits = (
+                (0, 1) if values.dtype == bool else (np.iinfo(values.dtype).min, np.iinfo(values.dtype).max)
+            )
+            colours = np.rint(colours).clip(*limits)
+        return np.hstack([colours.astype(values.dtype), values[:, self._colours :]])
 
     def rgb(self, window: Pixels) -> Pixels:
         """How a window that was read would look."""
@@ -64,6 +99,8 @@ class Tones:
             return values.astype(np.float32)
         with np.errstate(over="ignore"):  # Some files mark their gaps with the greatest float.
             shares = np.subtract(values, self._black, dtype=np.float64) / self._span
+        if self._gamma != 1:
+            shares = np.sign(shares) * np.abs(shares) ** (1 / self._gamma)
         if shares.min() < 0 or shares.max() > 1:
             within = shares.clip(0, 1)
             shares = within + np.arcsinh(np.nan_to_num(shares - within))

@@ -1,9 +1,11 @@
 """Fill or repair every frame of a picture in memory, as its file's alpha, nodata and tags require."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +14,13 @@ from inpaint.files import Picture
 from inpaint.files.depth import snap
 from inpaint.files.marks import Mask
 from inpaint.jobs.outcome import OnProgress
+from inpaint.methods.registry import find_method
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.result import Result
+
+if TYPE_CHECKING:
+    from inpaint.jobs.steadying import Steady
 
 Solve = Callable[[int, Picture, OnProgress | None], Result]
 """Takes a frame's number, the frame and its progress callback."""
@@ -29,25 +35,23 @@ def fill_frames(
     source: Mask | None = None,
     guide: NDArray[Any] | None = None,
     wrap: str | None = None,
+    alpha: str | None = None,
     nodata: float | None = None,
     progress: OnProgress | None = None,
 ) -> tuple[Picture, Result]:
-    """Fill under one mask, or one for each frame. `wrap` and `nodata` are as in a `FillJob`."""
+    """Fill under one mask, or one for each frame. `wrap`, `alpha` and `nodata` are as in a `FillJob`."""
     masks = [mask] * len(picture.frames) if isinstance(mask, np.ndarray) else mask
-    steady = None
-    if len(masks) > 1 and masks[0].any() and all(np.array_equal(masks[0], other) for other in masks[1:]):
-        from inpaint.jobs.steadying import Steady
-
-        steady = Steady(masks[0], picture.animated)
+    steadies = _steadies(masks, picture.animated)
     joined = joined_edges(picture, wrap)
 
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
+        steady = next(steadies)
         pixels, hole = steady.carry_over(frame.pixels) if steady else (frame.pixels, masks[number])
         result = fill(
             pixels,
             hole,
             method,
-            alpha=frame.straight_alpha,
+            alpha=frame.straight_alpha and (alpha or True),
             progress=progress,
             source=source,
             guide=guide,
@@ -62,11 +66,38 @@ def fill_frames(
     return solve_frames(picture, solve, progress, nodata)
 
 
+def _steadies(masks: Sequence[Mask], animated: bool) -> Iterator["Steady | None"]:
+    """For each frame, the memory that it shares with its neighbours under the same mask, if there are any."""
+    changes = [
+        number for number in range(1, len(masks)) if not np.array_equal(masks[number - 1], masks[number])
+    ]
+    for start, stop in pairwise([0, *changes, len(masks)]):
+        steady = None
+        if stop - start > 1 and masks[start].any():
+            from inpaint.jobs.steadying import Steady
+
+            steady = Steady(masks[start], animated)
+        yield from [steady] * (stop - start)
+
+
+def source_without(shunned: Mask, source: Mask | None, holes: Sequence[Mask], method: str) -> Mask | None:
+    """The source less what is `shunned`, if the method copies and that leaves it enough."""
+    from inpaint.methods.synthesis.pyramid import enough_to_copy
+
+    narrowed = ~shunned if source is None else source & ~shunned
+    hole = reduce(np.logical_or, holes)
+    fits = "source" in find_method(method).takes and enough_to_copy(
+        narrowed & ~hole, int(np.count_nonzero(hole))
+    )
+    return narrowed if fits else source
+
+
 def repair_frames(
     picture: Picture,
     options: Mapping[str, Any],
     *,
     nodata: float | None = None,
+    within: Mask | None = None,
     progress: OnProgress | None = None,
 ) -> tuple[Picture, Result]:
     """Each frame has damage of its own, so it is searched on its own. A still ground keeps its repair."""
@@ -82,6 +113,7 @@ def repair_frames(
             alpha=frame.straight_alpha,
             progress=progress,
             nodata=frame.nodata(nodata),
+            within=within,
             **options,
         )
         before = frame.pixels, as_before(frame.pixels, result, *before) if before else result
@@ -107,12 +139,16 @@ def solve_frames(
         )
 
     first = solve(0, frames[0], share(0))
-    images, mask = [_off_nodata(first, frames[0], nodata)], first.mask
+    images, mask, suggested = [_off_nodata(first, frames[0], nodata)], first.mask, first.suggested
     for number, frame in enumerate(frames[1:], 1):
         result = solve(number, frame, share(number))
         images.append(_off_nodata(result, frame, nodata))
         mask = mask | result.mask
-    return picture.with_frames(images, mask), replace(first, mask=mask, seconds=time.perf_counter() - started)
+        if suggested is not None and result.suggested is not None:
+            suggested = suggested | result.suggested
+    return picture.with_frames(images, mask), replace(
+        first, mask=mask, suggested=suggested, seconds=time.perf_counter() - started
+    )
 
 
 def _off_nodata(result: Result, frame: Picture, nodata: float | None) -> NDArray[Any]:

@@ -1,8 +1,12 @@
 """Make the mask that a job asks for, and say what looks wrong with it."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +15,10 @@ from inpaint.errors import InputError
 from inpaint.files import Picture
 from inpaint.files.marks import Mask
 from inpaint.files.masks import mask_from_alpha, mask_from_colour, mask_from_drawing
-from inpaint.files.wording import named
+from inpaint.files.wording import listed, named
 from inpaint.jobs.job import MaskSource
+from inpaint.jobs.places import in_pixels
+from inpaint.jobs.ways import WAYS
 from inpaint.pipeline.inputs import find_nodata
 
 _SCATTERED = 0.8  # of the edges that random pixels would have; a mask with fewer is solid
@@ -20,25 +26,43 @@ _SELDOM = 0.02  # share of the pixels
 _BRIGHT = 0.7  # of the most opaque pixel
 
 
-def make_holes(
-    source: MaskSource, drawing: Picture | None, picture: Picture, image: Path, nodata: float | None
-) -> tuple[list[Mask], list[str]]:
-    """Return a mask for each frame, and notes. `drawing` is what `source.file` holds."""
-    ways = [way is not None for way in (source.file, source.kind, source.colour)]
-    if sum([*ways, source.from_alpha, source.from_nodata]) != 1:
-        raise InputError(
-            "Give one mask: a file, a generated kind, a colour, or the picture's transparency or nodata."
-        )
-    subject = f"The mask {named(Path(source.file))}" if source.file else f"The mask for {named(image)}"
-    if drawing:
-        found = [mask_from_drawing(drawing, picture.shape, subject, invert=source.invert)]
-    else:
-        # The frames share a generated mask, but each has its own gaps and marks.
-        frames = picture.frames[:1] if source.kind else picture.frames
-        found = [_derived(source, frame, image, nodata) for frame in frames]
-        found = [(mask ^ source.invert, notes) for mask, notes in found]
-    holes = [_grown(mask, source.grow) for mask, _ in found]
-    drawn, notes = found[0]
+@dataclass(frozen=True)
+class Order:
+    """What a mask is made from."""
+
+    source: MaskSource
+    picture: Picture
+    image: Path
+    drawing: Picture | None = None
+    """What `source.file` holds."""
+    within: Mask | None = None
+    nodata: float | None = None
+
+    @property
+    def subject(self) -> str:
+        file = self.source.file
+        return f"The mask {named(Path(file))}" if file else f"The mask for {named(self.image)}"
+
+
+class Holes(NamedTuple):
+    masks: list[Mask]
+    """One for each frame; from a way, perhaps one for all."""
+    notes: list[str]
+    shunned: Mask | None = None
+    """What must not be copied into them."""
+
+
+def make_holes(order: Order) -> Holes:
+    source, subject = order.source, order.subject
+    given = {way.field for way in WAYS if getattr(source, way.field) not in (None, False, ())}
+    if len(given) != 1:
+        raise InputError(f"Give one mask: {listed([way.flag for way in WAYS])}.")
+    found, notes, shunned = _MAKERS[given.pop()](order)
+    if source.invert and not source.file:  # A file is inverted before it is scaled.
+        found, shunned = [~mask for mask in found], None
+    holes, drawn = [_grown(mask, source.grow) for mask in found], found[0]
+    if order.within is not None:
+        holes = [hole & order.within for hole in holes]
 
     flip = "leave out --invert-mask" if source.invert else "pass --invert-mask"
     if all(hole.all() for hole in holes):
@@ -52,27 +76,88 @@ def make_holes(
         notes.append(f"{subject} covers all of {blank} of the frames, which are left as they are.")
         holes = [~hole if hole.all() else hole for hole in holes]
     elif not any(hole.any() for hole in holes):
-        notes.append(f"{subject} marks no pixel, so the picture is unchanged.")
+        fault = f"No text was found in {named(order.image)}" if source.text else f"{subject} marks no pixel"
+        notes.append(f"{fault}, so the picture is unchanged.")
     elif source.file and _is_large_and_solid(drawn):
         notes.append(
             f"{subject} covers {drawn.mean():.0%} of the picture; if that is the part to keep, {flip}."
         )
-    return holes * (len(picture.frames) // len(holes)), notes
+    return Holes(holes * (len(order.picture.frames) // len(holes)), notes, shunned)
 
 
-def _derived(source: MaskSource, frame: Picture, image: Path, nodata: float | None) -> tuple[Mask, list[str]]:
-    subject = f"The picture {named(image)}"
-    if source.kind is not None:
-        from inpaint.pipeline.masks import generate_mask
+@contextmanager
+def naming(image: Path) -> Iterator[None]:
+    """The pipeline's refusals know of no file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('.')} (in {named(image)}).") from error
 
-        return generate_mask(source.kind, frame.shape, source.ratio, source.seed), []
-    if source.colour is not None:
-        return mask_from_colour(frame, source.colour, source.tolerance)
-    if source.from_nodata:
-        value = frame.nodata(nodata)
-        if value is None and nodata is None:
-            raise InputError(f"{subject} declares no nodata value; give one with --nodata.")
-        return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
+
+def _drawn(order: Order) -> Holes:
+    assert order.drawing
+    mask, notes = mask_from_drawing(
+        order.drawing, order.picture.shape, order.subject, invert=order.source.invert
+    )
+    return Holes([mask], notes)
+
+
+def _generated(order: Order) -> Holes:
+    from inpaint.pipeline.masks import generate_mask
+
+    source = order.source
+    return Holes([generate_mask(str(source.kind), order.picture.shape, source.ratio, source.seed)], [])
+
+
+def _selected(order: Order) -> Holes:
+    """The things are outlined in the first frame."""
+    from inpaint.finding.things.prompts import check_prompt
+    from inpaint.pipeline.selecting import Selector
+
+    picture = order.picture
+    places = [in_pixels(place, picture.shape) for place in order.source.things]
+    prompts: list[tuple[list[Any], Any]] = [
+        ([place], None) if len(place) == 2 else ([], place) for place in places
+    ]
+    with naming(order.image):
+        for points, box in prompts:  # All are checked before the first is encoded.
+            check_prompt(points, (), box, picture.shape)
+        selector = Selector(picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(order.nodata))
+        masks = (selector.select(points=points, box=box) for points, box in prompts)
+        return Holes([reduce(np.logical_or, masks)], [])
+
+
+def _lettered(order: Order) -> Holes:
+    from inpaint.jobs.captions import find_captions
+
+    with naming(order.image):
+        masks, staying = find_captions(order.picture, order.source.sensitivity, order.within, order.nodata)
+    return Holes(masks, [], staying)
+
+
+def _in_each_frame(find: Callable[[Order, Picture], tuple[Mask, list[str]]]) -> Callable[[Order], Holes]:
+    def make(order: Order) -> Holes:
+        found = [find(order, frame) for frame in order.picture.frames]
+        return Holes([mask for mask, _ in found], found[0][1])
+
+    return make
+
+
+def _coloured(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    return mask_from_colour(frame, str(order.source.colour), order.source.tolerance)
+
+
+def _gaps(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    value = frame.nodata(order.nodata)
+    if value is None and order.nodata is None:
+        raise InputError(
+            f"The picture {named(order.image)} declares no nodata value; give one with --nodata."
+        )
+    return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
+
+
+def _clear(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    subject = f"The picture {named(order.image)}"
     if not frame.has_alpha:
         raise InputError(f"{subject} has no transparency to take a mask from.")
     if _is_infrared(frame.alpha[..., 0]):
@@ -83,9 +168,20 @@ def _derived(source: MaskSource, frame: Picture, image: Path, nodata: float | No
     return mask_from_alpha(frame)
 
 
+_MAKERS = {
+    "file": _drawn,
+    "things": _selected,
+    "text": _lettered,
+    "kind": _generated,
+    "colour": _in_each_frame(_coloured),
+    "from_alpha": _in_each_frame(_clear),
+    "from_nodata": _in_each_frame(_gaps),
+}
+
+
 def _is_infrared(alpha: NDArray[Any]) -> bool:
     """Even with its noise filtered away, a scan differs from a cut-out: it is bright, yet seldom opaque."""
-    from inpaint.finding.infrared import looks_like_infrared
+    from inpaint.finding.damage.infrared import looks_like_infrared
 
     top = alpha.max()
     return looks_like_infrared(alpha) or bool(

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.options import parse_options
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, read_picture
 from inpaint.files.wording import named, size_in_words
-from inpaint.finding.infrared import infrared_mask
-from inpaint.finding.levels import found_at
+from inpaint.finding.damage.findings import Damage
+from inpaint.finding.damage.infrared import infrared_mask
 from inpaint.jobs.frames import solve_frames
 from inpaint.jobs.job import RepairJob
 from inpaint.jobs.outcome import OnProgress
-from inpaint.methods.options import parse_options
-from inpaint.pipeline.filling import fill
-from inpaint.pipeline.repairing import RepairOptions, search
+from inpaint.pipeline.repairing import RepairOptions, examine, mend
 from inpaint.pipeline.result import Result
 
 
@@ -48,7 +48,11 @@ def split_infrared(job: RepairJob, picture: Picture) -> tuple[Picture, list[NDAr
 
 
 def repair_by_infrared(
-    picture: Picture, job: RepairJob, infrared: list[NDArray[Any]], progress: OnProgress | None
+    picture: Picture,
+    job: RepairJob,
+    infrared: list[NDArray[Any]],
+    within: Hole | None,
+    progress: OnProgress | None,
 ) -> tuple[Picture, Result]:
     """Infrared that is a channel of the picture stays as it is. `scratches` adds the usual search."""
     options = parse_options(RepairOptions, job.options, "Repair")
@@ -56,10 +60,14 @@ def repair_by_infrared(
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
         channels = frame.pixels.shape[2] - (job.infrared == "alpha")
         pixels, alpha, nodata = frame.pixels[..., :channels], frame.straight_alpha, frame.nodata(job.nodata)
-        mask = infrared_mask(infrared[number], frame.colours, options.sensitivity)
+        damage = Damage.none(frame.shape)
         if options.scratches:
-            mask |= found_at(search(pixels, alpha=alpha, nodata=nodata, scratches=True), options.sensitivity)
-        result = fill(pixels, mask, alpha=alpha, progress=progress, nodata=nodata)
+            damage = examine(pixels, alpha=alpha, nodata=nodata, scratches=True, within=within)
+        lost, shaded = damage.sure(options.sensitivity)
+        lost |= infrared_mask(infrared[number], frame.colours, options.sensitivity) & (
+            True if within is None else within
+        )
+        result = mend(pixels, lost, shaded, damage, alpha=alpha, progress=progress, nodata=nodata)
         image = np.dstack([result.image, frame.pixels[..., channels:]])
         return replace(result, image=image, method="repair", options=asdict(options))
 

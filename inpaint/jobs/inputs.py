@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import InputError
-from inpaint.files import MAX_PIXELS, Picture, read_picture
+from inpaint.files import MAX_PIXELS, Picture, read_mask, read_picture
 from inpaint.files.colour import in_model_of
 from inpaint.files.depth import shown_range, to_depth
 from inpaint.files.marks import Mask
 from inpaint.files.masks import check_proportions
 from inpaint.files.wording import named, size_in_words
 from inpaint.jobs.job import MaskSource
+from inpaint.jobs.places import in_pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Inputs:
     truths: list[NDArray[Any]]
     """Like each frame's pixels: the reference, or the picture itself under a generated mask."""
     notes: tuple[str, ...]
+    shunned: Mask | None = None
+    """What must not be copied into the masks."""
 
     @property
     def mask(self) -> Mask:
@@ -40,20 +43,38 @@ def load_inputs(
     max_pixels: int = MAX_PIXELS,
     nodata: float | None = None,
     meanwhile: Callable[[], object] = lambda: None,
+    within: Path | str | None = None,
 ) -> Inputs:
     """`meanwhile` is called while the files decode, which takes about as long as importing the solvers."""
     with ThreadPoolExecutor(1) as decoder:
         decoded = decoder.submit(read_picture, image, max_pixels)
         drawn = mask.file and decoder.submit(read_picture, mask.file, max_pixels, role="mask")
         meanwhile()
-    from inpaint.jobs.holes import make_holes
+    from inpaint.jobs.holes import Order, make_holes
 
     picture = decoded.result()
-    masks, notes = make_holes(mask, drawn.result() if drawn else None, picture, Path(image), nodata)
+    place, remarks = load_within(within, picture, Path(image), max_pixels)
+    masks, notes, shunned = make_holes(
+        Order(mask, picture, Path(image), drawn.result() if drawn else None, place, nodata)
+    )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
     if reference:
         truths = load_truths(reference, picture, max_pixels)
-    return Inputs(picture, masks, truths, (*picture.notes, *notes))
+    return Inputs(picture, masks, truths, (*picture.notes, *remarks, *notes), shunned)
+
+
+def load_within(
+    within: Path | str | None, picture: Picture, image: Path, max_pixels: int
+) -> tuple[Mask | None, list[str]]:
+    if within is None:
+        return None, []
+    if isinstance(within, Path):
+        return read_mask(within, picture.shape, max_pixels=max_pixels, role="mask of --within")
+    from inpaint.jobs.holes import naming
+    from inpaint.pipeline.looking import check_within
+
+    with naming(image):
+        return check_within(in_pixels(within, picture.shape), picture.shape), []
 
 
 def load_truths(path: Path, picture: Picture, max_pixels: int) -> list[NDArray[Any]]:

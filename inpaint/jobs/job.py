@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS
+from inpaint.jobs.places import MOST_THINGS
 
 _OUTPUTS = ("output", "save_mask")
 
 
 @dataclass(frozen=True)
 class MaskSource:
-    """Where a mask comes from: exactly one of `file`, `kind`, `from_alpha`, `colour` and `from_nodata`."""
+    """Where a mask comes from: exactly one of the fields that `WAYS` names."""
 
     file: Path | None = None
     kind: str | None = None
@@ -25,6 +27,17 @@ class MaskSource:
     invert: bool = False
     grow: int = 0
     from_nodata: bool = False
+    things: tuple[str, ...] = ()
+    """A point or a box for each, as `places` writes them."""
+    text: bool = False
+    sensitivity: float = 0.5
+    """Of the search for text."""
+
+    def __post_init__(self) -> None:
+        if len(self.things) > MOST_THINGS:
+            raise InputError(
+                f"{len(self.things):,} things are too many to select at once; the limit is {MOST_THINGS}."
+            )
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,9 @@ class Job:
     save_mask: Path | None = field(default=None, kw_only=True)
     nodata: float | None = field(default=None, kw_only=True)
     """The stored value that marks a gap, in place of the one that the file declares."""
+    within: Path | str | None = field(default=None, kw_only=True)
+    """Where to look for text or damage: a mask, or a box as `places` writes it."""
+    quality: int | Literal["same"] | None = field(default=None, kw_only=True)
     strip_metadata: bool = field(default=False, kw_only=True)
     overwrite: bool = field(default=False, kw_only=True)
     """Whether an output may replace an input."""
@@ -74,6 +90,8 @@ class FillJob(Job):
     guide: Path | None = field(default=None, kw_only=True)
     wrap: str | None = field(default=None, kw_only=True)
     """The edges that join: "x", "y", "xy" or "none". None leaves it to the picture's tags."""
+    alpha: str | None = field(default=None, kw_only=True)
+    """What an alpha channel holds: "cut-out" or "data". None leaves it to the pixels."""
 
     @property
     def paths(self) -> dict[str, Path]:

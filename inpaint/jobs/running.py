@@ -3,15 +3,14 @@
 The solvers are imported late, while the files decode, and only those that the job needs.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, check_output, read_mask, read_picture, write_mask, write_picture
 from inpaint.files.wording import named
@@ -23,26 +22,30 @@ from inpaint.files.writing import (
     same_file,
     written_part,
 )
-from inpaint.jobs.inputs import load_guide, load_inputs, load_truths
+from inpaint.jobs.holes import naming
+from inpaint.jobs.inputs import load_guide, load_inputs, load_truths, load_within
 from inpaint.jobs.job import FillJob, Job, RepairJob
 from inpaint.jobs.outcome import OnProgress, Outcome
+from inpaint.jobs.saving import save
 from inpaint.pipeline.result import Result
 
 
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     _check_outputs(job)
     inputs = load_inputs(
-        job.image, job.mask, job.reference, job.max_pixels, job.nodata, lambda: _check_method(job)
+        job.image, job.mask, job.reference, job.max_pixels, job.nodata, lambda: _check_method(job), job.within
     )
-    from inpaint.jobs.frames import fill_frames, joined_edges
+    from inpaint.jobs.frames import fill_frames, joined_edges, source_without
 
     picture = _part_to_solve(job, inputs.picture)
     notes, source = [*inputs.notes, *picture.notes], None
     if job.source:
         source, remarks = read_mask(job.source, picture.shape, max_pixels=job.max_pixels, role="source")
         notes += remarks
+    if inputs.shunned is not None and inputs.shunned.any():
+        source = source_without(inputs.shunned, source, inputs.masks, job.method)
     guide = load_guide(job.guide, picture, job.max_pixels) if job.guide else None
-    with _naming(job.image):
+    with naming(job.image):
         restored, result = fill_frames(
             picture,
             inputs.masks[: len(picture.frames)],
@@ -51,6 +54,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
             source=source,
             guide=guide,
             wrap=job.wrap,
+            alpha=job.alpha,
             nodata=job.nodata,
             progress=progress,
         )
@@ -58,24 +62,36 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
 
 
 def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
+    from inpaint.core.options import parse_options
     from inpaint.jobs.frames import repair_frames
-    from inpaint.methods.options import parse_options
     from inpaint.pipeline.repairing import RepairOptions
 
     parse_options(RepairOptions, job.options, "Repair")
     _check_outputs(job)
     whole = read_picture(job.image, job.max_pixels)
-    solve = partial(repair_frames, options=job.options, nodata=job.nodata)
+    within, remarks = load_within(job.within, whole, job.image, job.max_pixels)
+    solve = partial(repair_frames, options=job.options, nodata=job.nodata, within=within)
     if job.infrared:
         from inpaint.jobs.infrared import repair_by_infrared, split_infrared
 
         whole, infrared = split_infrared(job, whole)
-        solve = partial(repair_by_infrared, job=job, infrared=infrared)
+        solve = partial(repair_by_infrared, job=job, infrared=infrared, within=within)
     picture = _part_to_solve(job, whole)
     truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
-    with _naming(job.image):
+    with naming(job.image):
         restored, result = solve(picture, progress=progress)
-    return _finish(job, restored, result, truths, [*whole.notes, *picture.notes])
+    return _finish(job, restored, result, truths, [*whole.notes, *picture.notes, *remarks, *_left(result)])
+
+
+def _left(result: Result) -> list[str]:
+    from inpaint.finding.damage.findings import suggesting
+
+    if result.suggested is None or not (count := int(np.count_nonzero(result.suggested))):
+        return []
+    return [
+        f"Left {count:,} more pixel{'s' * (count > 1)} that may be damage or detail; "
+        f"sensitivity {suggesting(result.options['sensitivity']):g} would take them."
+    ]
 
 
 def _check_method(job: FillJob) -> None:
@@ -103,15 +119,6 @@ def _part_to_solve(job: Job, picture: Picture) -> Picture:
     return part
 
 
-@contextmanager
-def _naming(image: Path) -> Iterator[None]:
-    """The solver's refusals know of no file."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{str(error).rstrip('.')} (in {named(image)}).") from error
-
-
 def _finish(
     job: Job,
     restored: Picture,
@@ -120,7 +127,7 @@ def _finish(
     notes: Sequence[str],
     wrap: str | None = None,
 ) -> Outcome:
-    losses, scores = _write(job, restored), None
+    losses, scores = _write(job, restored, result.mask), None
     if job.save_mask:
         write_mask(job.save_mask, result.mask)
     if truths:
@@ -145,10 +152,10 @@ def _finish(
     )
 
 
-def _write(job: Job, restored: Picture) -> list[str]:
+def _write(job: Job, restored: Picture, changed: Hole) -> list[str]:
     """A solve may have taken hours, so an encoder that gives up must not take the result with it."""
     try:
-        return write_picture(job.output, restored, strip_metadata=job.strip_metadata)
+        return save(job.output, restored, changed, quality=job.quality, strip_metadata=job.strip_metadata)
     except EncoderFailed as error:
         spare = job.output.with_name(job.output.name + lossless_suffix(restored))
         if spare.exists() or spare.suffix == job.output.suffix:

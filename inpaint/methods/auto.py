@@ -5,18 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.options import Options, Seeded, option
+from inpaint.core.shapes import shrunk, widened, within
+from inpaint.core.words import Hole
 from inpaint.methods import non_local, spectral
 from inpaint.methods.cells import all_in_cells
-from inpaint.methods.contract import Chooser, Hole, Stage
+from inpaint.methods.contract import Chooser, Stage
+from inpaint.methods.hard import HARD
 from inpaint.methods.natural import NaturalOptions, with_grain
-from inpaint.methods.options import Options, Seeded, option
-from inpaint.methods.shapes import widened, within
 from inpaint.methods.synthesis.grain import solid_parts
 from inpaint.methods.texture import TEXTURE, TextureOptions
 
 _ESTIMATORS = {"best": (non_local.NONLOCAL, non_local.rough), "fast": (spectral.SPECTRAL, spectral.rough)}
 _DEEP = 16  # pixels from the nearest known one; further in, the best estimate is a blur
 _STROKE_DEPTH = 10  # pixels; so much blur passes in a small block, but shows along a brush stroke
+_STROKE_SQUARE = 7  # pixels each way; so much is all hole around a pixel that deep
 _STROKE_LENGTH = 50  # pixels, at that depth
 _CORNER = 24  # pixels from a deep one, which takes in the corners of a square hole
 _TIP = 96  # pixels from a deep one; a thin part that ends within this is the tip of an object, not a scratch
@@ -30,13 +33,16 @@ class AutoOptions(Seeded, Options):
     )
     finish: str = option(
         "natural",
-        "natural gives narrow holes the grain around them; exact is the estimate with the highest PSNR.",
-        choices=("natural", "exact"),
+        "natural gives narrow holes the grain around them; exact is the estimate with the highest PSNR; "
+        "hard puts each pixel on one of the surfaces around it, for depths, heights and labels.",
+        choices=("natural", "exact", "hard"),
     )
 
 
 def choose(hole: Hole, options: AutoOptions, guided: bool) -> list[Stage]:
     """Thin parts go first, so that `texture` may copy from them. With a guide it takes all solid ones."""
+    if options.finish == "hard":
+        return [Stage(HARD, Options(TextureOptions.tile), hole)]
     estimator, rough = _ESTIMATORS[options.effort]
     wide = solid_parts(hole) if guided else _wide_parts(hole)
     thin = hole if wide is None else hole & ~wide
@@ -54,6 +60,8 @@ def _wide_parts(hole: Hole) -> Hole | None:
         rows, columns = (slice(axis.start * _CELL, axis.stop * _CELL) for axis in cells)
         inner = rows, columns
         box = widened(inner, _DEEP + 1)
+        if not shrunk(hole[box], _STROKE_SQUARE).any():
+            continue
         deep = _deep_pixels(ndimage.distance_transform_edt(hole[box])[within(inner, box)])
         if deep.any():
             box = widened(inner, _TIP + 1)
@@ -87,4 +95,5 @@ AUTO = Chooser(
     options=AutoOptions,
     stages=choose,
     takes=TEXTURE.takes,
+    keeps_values=True,
 )

@@ -2,8 +2,9 @@
 
 from skimage.restoration import inpaint_biharmonic
 
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.options import Options
+from inpaint.core.options import Options
+from inpaint.core.words import Hole, Pixels
+from inpaint.methods.contract import Filled, Method, Report
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.methods.contract import Hole
+from inpaint.core.words import Hole
 
 CELL = 16  # pixels
 

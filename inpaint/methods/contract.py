@@ -4,16 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
-from inpaint.methods.options import Options, parse_options
-
-Pixels = NDArray[np.float32]
-"""H×W×C, nominally 0–255; highlights may pass that. C is 1 (grey), 3 (RGB) or any other number."""
-
-Hole = NDArray[np.bool_]
-"""H×W, true where a pixel is missing."""
+from inpaint.core.options import Options, parse_options
+from inpaint.core.words import Hole, Pixels
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
@@ -47,6 +39,8 @@ class Declaration(Generic[OptionsT]):
     options: type[OptionsT]
     takes: frozenset[str] = field(default=frozenset(), kw_only=True)
     """Which of "source" and "guide" it can use."""
+    keeps_values: bool = field(default=False, kw_only=True)
+    """Whether a picture of a few flat values gets only those. A `Method` is then called with `flat=True`."""
 
     def configure(self, given: Mapping[str, object]) -> OptionsT:
         """Check a user's options."""
@@ -70,6 +64,10 @@ class Method(Declaration[OptionsT]):
     """Further pixels of surroundings for each pixel from the hole's middle to its edge."""
     needs_source: bool = False
     """Whether the surroundings must grow until they hold enough of a `source`, however far away that is."""
+    copies_from: Callable[[OptionsT], tuple[int, int]] | None = None
+    """How far down and across a second window lies. `solve` gets it as `copy`, and its hole as `unseen`."""
+    blends: bool = True
+    """Whether the mean of two of its answers is an answer too, so that tiles may be cross-faded."""
 
     def stages(self, hole: Hole, options: OptionsT, guided: bool = False) -> list["Stage"]:
         """Take the whole hole in one stage."""

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.local.planes import to_pixels, to_planes
-from inpaint.methods.options import Options, Seeded
-from inpaint.methods.shapes import shrunk
+from inpaint.core.options import Options, Seeded
+from inpaint.core.planes import Planes, to_pixels, to_planes
+from inpaint.core.shapes import shrunk
+from inpaint.core.words import Hole, Pixels
+from inpaint.methods.contract import Filled, Method, Report
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
 from inpaint.methods.synthesis.plain import fill_plain_parts
+from inpaint.methods.synthesis.trusting import fill_from_trusted
 
 _PLAIN_NOISE = 1.0  # levels; a short rim cannot tell more noise than this from faint detail
 _MOSTLY = 0.8  # of a hole that is solid, for a rough estimate to do
@@ -46,15 +48,21 @@ def _solve(
     solid = solid_parts(hole)
     if not solid.any():
         return method.solve(picture, hole, options, report)
-    random, barred = np.random.default_rng(options.seed), hole if source is None else hole | ~source
-    planes = to_planes(picture)
-    rest = fill_plain_parts(planes, hole, solid, barred, _PLAIN_NOISE, random)
-    if rest.any():
-        solid &= rest
-        if np.count_nonzero(solid) >= _MOSTLY * np.count_nonzero(rest):
+    random = np.random.default_rng(options.seed)
+
+    def fill(planes: Planes, wider: Hole) -> Planes:
+        barred = wider if source is None else wider | ~source
+        grained = solid if wider is hole else solid_parts(wider)
+        rest = fill_plain_parts(planes, wider, grained, barred, _PLAIN_NOISE, random)
+        if not rest.any():
+            return planes
+        grained = grained & rest
+        if np.count_nonzero(grained) >= _MOSTLY * np.count_nonzero(rest):
             planes = to_planes(rough(to_pixels(planes), rest, report))
         else:
             planes = to_planes(method.solve(to_pixels(planes), rest, options, report).picture)
-        blur = next((blur for blur in _BLURS if not shrunk(solid, blur - 1).any()), _BLURS[-1])
-        add_grain(planes, solid, barred, random, _GRAIN_REACH, blur)
-    return Filled(to_pixels(planes))
+        blur = next((blur for blur in _BLURS if not shrunk(grained, blur - 1).any()), _BLURS[-1])
+        add_grain(planes, grained, barred, random, _GRAIN_REACH, blur)
+        return planes
+
+    return Filled(to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random)))

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from inpaint.core.conjugate import Vectors
+from inpaint.core.options import Options
+from inpaint.core.words import Hole, Pixels
 from inpaint.methods import spectral
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report, unheard
-from inpaint.methods.local.conjugate import Vectors
+from inpaint.methods.contract import Filled, Method, Report, unheard
 from inpaint.methods.local.groups import LEAST_SIDE, Grouping, GroupPenalty
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
 from inpaint.methods.local.surface import MARGIN
-from inpaint.methods.options import Options
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from inpaint.core.options import option
+from inpaint.core.words import Hole, Pixels
 from inpaint.lowrank import Solution, Step
 from inpaint.lowrank.solution import Array, Callback, Known
-from inpaint.methods.contract import Filled, Hole, Pixels, Report
-from inpaint.methods.options import option
+from inpaint.methods.contract import Filled, Report
 from inpaint.runtime.threads import single_threaded_blas
 
 Solver = Callable[[Array, Known, Callback], Solution]

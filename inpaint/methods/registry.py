@@ -6,7 +6,7 @@ from typing import Any
 
 from inpaint.errors import InputError
 from inpaint.methods.contract import Chooser, Method
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.weights import WEIGHTS
 
 # The module in this package that declares each method, as a constant of its name in capitals.
 _HOMES = {
@@ -15,6 +15,7 @@ _HOMES = {
     "spectral": "spectral",
     "nonlocal": "non_local",
     "texture": "texture",
+    "clone": "clone",
     "lama": "networks.published",
     "migan": "networks.published",
     "qtnn": "truncated",

@@ -1,9 +1,10 @@
 """`smooth`: a thin plate under tension. The other default methods start from it."""
 
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.local.membrane import membrane
-from inpaint.methods.local.planes import to_pixels, to_planes
-from inpaint.methods.options import Options
+from inpaint.core.membrane import membrane
+from inpaint.core.options import Options
+from inpaint.core.planes import to_pixels, to_planes
+from inpaint.core.words import Hole, Pixels
+from inpaint.methods.contract import Filled, Method, Report
 
 _STEPS = 40  # of conjugate gradients, at each level
 

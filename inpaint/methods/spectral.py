@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
+from inpaint.core.options import Options
+from inpaint.core.shapes import shrunk
+from inpaint.core.words import Hole, Pixels
+from inpaint.methods.contract import Filled, Method, Report
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
 from inpaint.methods.local.surface import Surface
-from inpaint.methods.options import Options
-from inpaint.methods.shapes import shrunk
 
 
 @dataclass(frozen=True)

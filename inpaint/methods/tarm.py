@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 
 from inpaint import lowrank
+from inpaint.core.options import Options, option
+from inpaint.core.words import Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.lowrank.tarm import BRIEF
 from inpaint.methods import papers
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.options import Options, option
+from inpaint.methods.contract import Filled, Method, Report
 
 STEPS = 20
 # The name of a variant -> its step and α.

@@ -4,25 +4,37 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inpaint.core.options import Options, Seeded, tile_option
+from inpaint.core.planes import Planes, to_pixels, to_planes
+from inpaint.core.shapes import grown, shrunk
+from inpaint.core.words import Floats, Hole, Pixels
 from inpaint.methods import spectral
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.local.planes import to_pixels, to_planes
-from inpaint.methods.options import Options, Seeded, tile_option
+from inpaint.methods.contract import Filled, Method, Report
+from inpaint.methods.hard import on_surfaces
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
-from inpaint.methods.synthesis.guiding import estimate_structure, given_structure, restore_shapes
+from inpaint.methods.synthesis.guiding import (
+    calm,
+    estimate_structure,
+    given_structure,
+    restore_shapes,
+    roughness,
+)
 from inpaint.methods.synthesis.lone import without_lone_things
+from inpaint.methods.synthesis.pins import pin_lines
 from inpaint.methods.synthesis.plain import fill_plain_parts
-from inpaint.methods.synthesis.pyramid import FEATURES, build_pyramid
+from inpaint.methods.synthesis.pyramid import FEATURES, Level, build_pyramid, enough_to_copy
 from inpaint.methods.synthesis.refining import survey, synthesise
+from inpaint.methods.synthesis.trusting import fill_from_trusted
 from inpaint.runtime.threads import run_both
 
 _CHROMA_GAIN = 1.5
 """A wrong hue shows more than its share of the squared error."""
 _PLAIN_NOISE = 10.0  # levels of luminance
+_NEIGHBOURS = 8  # pixels from the hole
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
 _GRAIN_BLUR = 3  # pixels
-_GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 1.1
+_GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 0.8
 """Copies bring most of their own grain. Those that had to match a soft guide bring less."""
 
 
@@ -39,47 +51,87 @@ def solve(
     report: Report,
     source: Hole | None = None,
     guide: Pixels | None = None,
+    flat: bool = False,
 ) -> Filled:
-    random, barred = np.random.default_rng(options.seed), hole if source is None else hole | ~source
-    planes = to_planes(picture)
-    if guide is None:
-        hole = fill_plain_parts(planes, hole, solid_parts(hole), barred, _PLAIN_NOISE, random)
-        picture = to_pixels(planes)
-    if not hole.any():
-        return Filled(picture)
+    random = np.random.default_rng(options.seed)
+
+    def fill(planes: Planes, wider: Hole) -> Planes:
+        barred = wider if source is None else wider | ~source
+        if flat and guide is None and source is None:
+            barred = _with_strangers(barred, planes[0], wider)
+        if guide is None:
+            wider = fill_plain_parts(planes, wider, solid_parts(wider), barred, _PLAIN_NOISE, random)
+        if not wider.any():
+            return planes
+        levels = build_pyramid(planes * _gains(planes), wider, barred)
+        if levels:
+            return _copied(levels, None if guide is None else to_planes(guide), flat, random, report)
+        return to_planes(_estimated(to_pixels(planes), wider, guide, flat, report))
+
+    return Filled(
+        to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random, not flat, guide is None))
+    )
+
+
+def _gains(planes: Planes) -> Planes:
     gains = np.full((len(planes), 1, 1), _CHROMA_GAIN, np.float32)
     gains[0] = 1
-    levels = build_pyramid(planes * gains, hole, barred)
-    if not levels:  # There is nothing to copy, as among scattered pixels.
-        if guide is None:
-            return spectral.solve(picture, hole, options, report)
-        return Filled(guide + smoothly_filled(picture - guide, hole))
+    return gains
+
+
+def _with_strangers(barred: Hole, luminance: Floats, hole: Hole) -> Hole:
+    """Bar areas of values that are not found at the hole, or one that is midway would come between two."""
+    strange = ~np.isin(luminance, luminance[grown(hole, _NEIGHBOURS) & ~hole]) & ~hole
+    strict = barred | grown(shrunk(strange, 1), 1)
+    return strict if enough_to_copy(~strict, int(np.count_nonzero(hole))) else barred
+
+
+def _estimated(picture: Pixels, hole: Hole, guide: Pixels | None, flat: bool, report: Report) -> Pixels:
+    """For when there is nothing to copy, as among scattered pixels."""
+    if guide is None:
+        estimate = spectral.solve(picture, hole, Options(), report).picture
+    else:
+        estimate = guide + smoothly_filled(picture - guide, hole)
+    return on_surfaces(picture, hole, estimate, flat) if flat else estimate
+
+
+def _copied(
+    levels: list[Level], guide: Planes | None, flat: bool, random: np.random.Generator, report: Report
+) -> Planes:
+    hole, colours = levels[-1].hole, levels[-1].planes[:-FEATURES]
+    gains = _gains(colours)
     if guide is None:
         structure, surveyed = run_both(
-            lambda: estimate_structure(levels), lambda: survey(without_lone_things(levels), random)
+            lambda: estimate_structure(levels, pin_lines(levels), flat),
+            lambda: survey(without_lone_things(levels), random),
         )
     else:
-        structure, surveyed = given_structure(levels, to_planes(guide) * gains), survey(levels, random)
+        structure, surveyed = given_structure(levels, guide * gains, flat), survey(levels, random)
     rows, columns = np.nonzero(hole)
-    filled = picture.copy()
+    preview = to_pixels(colours / gains)
 
     def enlarge(number: int) -> Pixels:
         zoom = 2 ** (len(levels) - 1 - number)
-        colours = levels[number].planes[:-FEATURES, None, rows // zoom, columns // zoom]
-        filled[rows, columns] = to_pixels(colours / gains)[0]
-        return filled
+        small = levels[number].planes[:-FEATURES, None, rows // zoom, columns // zoom]
+        preview[rows, columns] = to_pixels(small / gains)[0]
+        return preview
 
     shown = None
     for done, number in synthesise(surveyed, structure, random):
         report(done, estimate=enlarge(number) if number != shown else None)
         shown = number
-    planes = levels[-1].planes[:-FEATURES] / gains
+    planes = colours / gains
+    if flat:
+        return planes
+    strength, kinds = _GRAIN_STRENGTH, None
     if guide is not None:
-        restore_shapes(planes, to_planes(guide), hole)
-    strength = _GRAIN_STRENGTH if guide is None else _GUIDED_GRAIN_STRENGTH
-    depth = int(levels[0].depth.max()) * 2 ** (len(levels) - 1)
-    add_grain(planes, hole, barred, random, _GRAIN_REACH + 2 * depth, _GRAIN_BLUR, strength=strength)
-    return Filled(to_pixels(planes))
+        restore_shapes(planes, guide, hole)
+        strength, kinds = _GUIDED_GRAIN_STRENGTH, np.concatenate([planes, roughness(guide)])
+    reach = _GRAIN_REACH + int(levels[0].depth.max()) * 2 ** len(levels)
+    add_grain(planes, hole, levels[-1].barred, random, reach, _GRAIN_BLUR, strength=strength, kinds=kinds)
+    if guide is not None and kinds is not None:
+        calm(planes, guide, kinds[-1:], hole)
+    return planes
 
 
 TEXTURE = Method(
@@ -95,4 +147,5 @@ TEXTURE = Method(
     context_per_depth=2,
     takes=frozenset({"source", "guide"}),
     needs_source=True,
+    keeps_values=True,
 )

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from inpaint.core.options import Options, option
+from inpaint.core.words import Hole, Pixels
 from inpaint.lowrank import Solution
 from inpaint.lowrank.alm import alternate
 from inpaint.lowrank.solution import Array, Callback, Driver, Known
 from inpaint.methods import papers
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.options import Options, option
+from inpaint.methods.contract import Filled, Method, Report
 
 STEPS = 14
 FIRST_THRESHOLD = 2.0

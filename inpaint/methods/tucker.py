@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from inpaint import lowrank
+from inpaint.core.options import Options, option
+from inpaint.core.words import Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods import papers
-from inpaint.methods.contract import Filled, Hole, Method, Pixels, Report
-from inpaint.methods.options import Options, option
+from inpaint.methods.contract import Filled, Method, Report
 
 STEPS = 20
 FIRST_THRESHOLD = 0.5

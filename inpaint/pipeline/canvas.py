@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.shapes import Box, grown
+from inpaint.core.shapes import grown
+from inpaint.core.words import Box, Hole, Pixels
 from inpaint.pipeline.inputs import find_nodata
-from inpaint.pipeline.scale import WHITE, Scale, fit_scale, nominal_scale, nominal_white
+from inpaint.pipeline.kinds import alpha_is_data
+from inpaint.pipeline.scale import WHITE, Scale, class_scale, fit_scale, nominal_scale, nominal_white
 
 _RIM = 4  # pixels
 
@@ -16,38 +17,52 @@ _RIM = 4  # pixels
 class Canvas:
     """A copy of a picture, of its own dtype, with the pixels under the hole erased."""
 
-    def __init__(self, image: NDArray[Any], hole: Hole, alpha: bool, nodata: float | None = None) -> None:
+    def __init__(
+        self, image: NDArray[Any], hole: Hole, unknown: Hole, alpha: bool | str, nodata: float | None
+    ) -> None:
+        """`alpha` is what the last channel holds: "cut-out", "data", True for either, or False for colour."""
         self.image = image.copy(order="C")
         self.pixels = np.atleast_3d(self.image)
         self.pixels.reshape(hole.size, -1)[np.flatnonzero(hole)] = 0
         self.shift = (0, 0)
         """How far the picture has been rolled, down and across."""
         self._nodata = nodata
-        self.alpha, self._opaque = alpha, nominal_white(image.dtype)
+        self.alpha, self._opaque = bool(alpha), nominal_white(image.dtype)
         if alpha and image.dtype != np.uint8:
             last = self.pixels[..., -1]
             last = last[np.isfinite(last) & (last != nodata)]
             # A last channel with negative values is data, whatever the number of channels suggests.
             self.alpha, self._opaque = last.min(initial=0) >= 0, max(float(last.max(initial=0)), self._opaque)
+        self._has_alpha = bool(alpha)
+        self.packed = self.alpha and alpha == "data"
+        """Whether its alpha holds data, and so is filled like one more colour."""
+        if self.alpha and alpha is True and hole.any():
+            self.packed = alpha_is_data(self.pixels, hole, unknown, self._opaque)
+        self.alpha = self.alpha and not self.packed
         self._colours = slice(-1 if self.alpha else None)
+        self.palette: NDArray[Any] | None = None
+        """If it is set, no other values are written."""
 
     def roll_to(self, shift: tuple[int, int]) -> None:
         if shift != self.shift:
             self.image = np.roll(self.image, np.subtract(shift, self.shift), (0, 1))
             self.pixels, self.shift = np.atleast_3d(self.image), shift
 
-    def scale(self, box: Box, hole: Hole, part: Hole) -> Scale:
-        """The scale for filling `part` of the window, from its pixels outside `hole` alone."""
-        window = self.pixels[box]
+    def scale(self, window: NDArray[Any], hole: Hole, part: Hole) -> Scale:
+        """The scale for filling `part` of a window of `pixels`, from those outside `hole` alone."""
+        if self.palette is not None and self.palette.shape[1] == 1:
+            return class_scale(self.palette)
         if window.dtype in (np.uint8, np.bool_):
             return nominal_scale(window.dtype)
         seen = ~hole & (window[..., -1] > 0) if self.alpha else ~hole
         colours = window[..., self._colours]
-        return fit_scale(colours[seen], colours[seen & grown(part, _RIM)])
+        rim = seen & grown(part, _RIM)
+        pairs = rim[:, 1:] & rim[:, :-1]
+        steps = np.abs(colours[:, 1:][pairs].astype(np.float64) - colours[:, :-1][pairs])
+        return fit_scale(colours[seen], colours[rim], float(np.median(steps)) if steps.size else 0)
 
-    def read(self, box: Box, hole: Hole, scale: Scale) -> Pixels:
+    def read(self, window: NDArray[Any], hole: Hole, scale: Scale) -> Pixels:
         """Return the window, with zeros in `hole`. Colour is multiplied by alpha, so that none bleeds."""
-        window = self.pixels[box]
         with np.errstate(invalid="ignore"):  # Where there is no data there may be NaN.
             levels = scale.levels(window[..., self._colours])
             if self.alpha and not ((window[..., -1] == self._opaque) | hole).all():
@@ -72,6 +87,9 @@ class Canvas:
         window = self.pixels[box]
         if share is not None:
             values = values + (window[where] - values) * (1 - share[:, None])
+        if self.palette is not None:
+            window[where] = self._nearest(self.palette, values)
+            return
         stored = (values if window.dtype.kind == "f" else np.rint(values)).astype(window.dtype)
         if self._nodata is not None and window.dtype.kind != "b":
             self._step_aside(stored, self._nodata)
@@ -86,9 +104,18 @@ class Canvas:
         opacity = [np.nan_to_num(values[..., -1]) * (WHITE / self._opaque)] if self.alpha else []
         return np.dstack([scale.levels(colours), *opacity]).clip(0, WHITE)
 
+    def _nearest(self, palette: NDArray[Any], values: NDArray[np.float64]) -> NDArray[Any]:
+        from scipy.spatial import KDTree
+
+        points = np.concatenate([palette, values])
+        if self.alpha:
+            points[:, :-1] *= points[:, -1:] / self._opaque
+        points /= np.abs(points).max() or 1
+        return palette[KDTree(points[: len(palette)]).query(points[len(palette) :])[1]]
+
     def _step_aside(self, stored: NDArray[Any], nodata: float) -> None:
         """A filled pixel must not read as a gap."""
-        gaps = find_nodata(stored[None], nodata, self.alpha)[0, :, None] & (stored == nodata)
+        gaps = find_nodata(stored[None], nodata, self._has_alpha)[0, :, None] & (stored == nodata)
         if stored.dtype.kind == "f":
             stored[gaps] = np.nextafter(stored[gaps], stored.dtype.type(nodata <= 0))
         elif gaps.any():

@@ -11,16 +11,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.options import describe
+from inpaint.core.words import Hole, Pixels
 from inpaint.errors import InpaintError, InputError
-from inpaint.methods.options import describe
+from inpaint.methods.hard import on_surfaces
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask, find_nodata
+from inpaint.pipeline.kinds import own_values
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.passes import Pass, plan_passes
 from inpaint.pipeline.regions import Tile
 from inpaint.pipeline.result import Progress, Result
+from inpaint.pipeline.scale import Scale
 from inpaint.pipeline.steering import Steering
+from inpaint.pipeline.wrapping import moved
 from inpaint.runtime.threads import parallel_stream
 
 
@@ -29,7 +34,7 @@ def fill(
     mask: ImageLike,
     method: str = "auto",
     *,
-    alpha: bool | None = None,
+    alpha: bool | str | None = None,
     progress: Callable[[Progress], object] | None = None,
     source: ImageLike | None = None,
     guide: ImageLike | None = None,
@@ -47,8 +52,9 @@ def fill(
         True, or not zero, where a pixel is missing.
     method : str
         One of the names that `inpaint methods` lists.
-    alpha : bool, optional
+    alpha : bool or {"cut-out", "data"}, optional
         Whether the last channel is alpha. By default it is, of two or four channels; pass False for CMYK.
+        A cut-out's hidden colours are ignored, and those under data count. Unless told, the picture decides.
     progress : callable, optional
         Called with a `Progress` after each step, possibly from another thread but never from two at once.
     source : 2-D array or PIL image, optional
@@ -86,14 +92,16 @@ def fill(
         raise InputError("Every pixel outside the mask is nodata, so there is nothing to fill from.")
     check_known(pixels, unknown)
 
-    canvas = Canvas(pixels, hole, has_alpha, nodata)
+    canvas = Canvas(pixels, hole, unknown, alpha if isinstance(alpha, str) else has_alpha, nodata)
+    if declared.keeps_values:
+        canvas.palette = own_values(canvas.pixels, unknown)
     steering = Steering(source, guide, declared, canvas, unknown)
     passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
     monitor = Monitor(canvas, progress, sum(each.work for each in passes))
     ranks, used = [], Counter[str]()
     for each in passes:
         canvas.roll_to(each.shift)
-        ranks += _run_pass(each, canvas, steering, monitor)
+        ranks += _run_pass(each, canvas, steering, monitor, wrap)
         used[each.stage.method.name] += int(np.count_nonzero(each.stage.part))
     canvas.roll_to((0, 0))
     return Result(
@@ -113,21 +121,34 @@ def for_scoring(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return ({"finish": "exact"} if "finish" in describe(find_method(method).options) else {}) | dict(options)
 
 
-def _run_pass(plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor) -> list[int]:
+def _run_pass(
+    plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor, wrap: str | None
+) -> list[int]:
     """Solve the tiles side by side and paste them in order. Return the ranks that they used."""
-    stage = plan.stage
+    stage, flat = plan.stage, canvas.palette is not None
 
     def solve(numbered: tuple[int, Tile]) -> tuple[NDArray[np.float64], int | None]:
         number, tile = numbered
         box = steering.surroundings(tile.seen(stage.part, stage.method), stage.part, stage.method)
         hole, part = np.ascontiguousarray(plan.unknown[box]), tile.own(stage.part, box)
-        scale = canvas.scale(box, hole, part)
-        picture, report = canvas.read(box, hole, scale), monitor.reporter(number, box, part, scale)
+        places: list[Any] = [box]
+        if stage.method.copies_from:
+            places.append(
+                moved(box, stage.method.copies_from(stage.options), plan.unknown.shape, plan.shift, wrap)
+            )
+        scale, (picture, *copies) = _read(canvas, places, plan.unknown, part)
+        report = monitor.reporter(number, box, part, scale)
         steered = steering.keywords(box, picture, hole, scale, stage.method)
+        if copies:
+            steered |= {"copy": copies[0], "unseen": plan.unknown[places[1]]}
+        if flat and stage.method.keeps_values:
+            steered["flat"] = True
         filled = stage.method.solve(picture, hole, stage.options, report, **steered)
         levels = filled.picture[part]
         if not np.isfinite(levels).all():
             raise InpaintError(f"The method {stage.method.name} diverged; try its default options.")
+        if flat and not stage.method.keeps_values:
+            levels = on_surfaces(picture, hole, filled.picture, flat=True)[part]
         report(1.0, estimate=filled.picture)
         return canvas.values(levels, scale), filled.rank
 
@@ -136,7 +157,10 @@ def _run_pass(plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor) 
         try:
             for (number, tile), (values, rank) in zip(tiles, answers, strict=True):
                 part = stage.part[tile.box]
-                canvas.write(tile.box, part, values, tile.share(part))
+                share = tile.share(part)
+                if share is not None and (flat or not stage.method.blends):
+                    share = share.round()
+                canvas.write(tile.box, part, values, share)
                 monitor.pasted(number)
                 if rank is not None:
                     ranks.append(int(rank))
@@ -144,3 +168,10 @@ def _run_pass(plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor) 
             monitor.stop()
             raise
     return ranks
+
+
+def _read(canvas: Canvas, places: list[Any], unknown: Hole, part: Hole) -> tuple[Scale, list[Pixels]]:
+    """Read windows of one size as one, so that they have the same scale and channels."""
+    window, hole = (np.concatenate([whole[place] for place in places]) for whole in (canvas.pixels, unknown))
+    scale = canvas.scale(window, hole, np.tile(part, (len(places), 1)))
+    return scale, np.split(canvas.read(window, hole, scale), len(places))

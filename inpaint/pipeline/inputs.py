@@ -7,16 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
-from inpaint.methods.contract import Hole
 
 ImageLike = ArrayLike | Image.Image
+
+ALPHA_KINDS = ("cut-out", "data")
 
 _MAX_CHANNELS = 16
 
 
-def check_image(image: ImageLike, alpha: bool | None, name: str = "picture") -> tuple[NDArray[Any], bool]:
+def check_image(
+    image: ImageLike, alpha: bool | str | None, name: str = "picture"
+) -> tuple[NDArray[Any], bool]:
     """Return the picture as an H×W or H×W×C array, and whether its last channel is alpha."""
+    if isinstance(alpha, str) and alpha not in ALPHA_KINDS:
+        raise InputError(f"alpha must be true, false, {' or '.join(ALPHA_KINDS)}, not {alpha!r}.")
     if isinstance(image, Image.Image):
         if image.mode in ("P", "PA"):
             image = image.convert("RGBA" if image.has_transparency_data else "RGB")

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
-from inpaint.methods.contract import Hole
 
 _BASE_SIDE = 300  # pixels; the sizes below are for a picture of this side, and scale with it
 _WORDS = ("sample", "preview", "draft", "copy", "proof", "archive", "studio", "print", "frame", "2024")

@@ -8,9 +8,9 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.words import Box, Hole, Pixels
 from inpaint.errors import Cancelled
-from inpaint.methods.contract import Hole, Pixels, Report
-from inpaint.methods.shapes import Box
+from inpaint.methods.contract import Report
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.result import Progress
 from inpaint.pipeline.scale import WHITE, Scale
@@ -83,7 +83,7 @@ class Monitor:
             found = canvas.values(estimate[taken][part[taken]], scale)
             values[placed][part[taken]] = found if values.dtype.kind == "f" else found.round()
         small = np.roll(canvas.shown(values), [-shift // step for shift in canvas.shift], (0, 1))
-        colours = small.shape[2] - canvas.alpha
+        colours = small.shape[2] - canvas.alpha - canvas.packed
         shown: np.ndarray = small[..., :3] if colours >= 3 else small[..., :1].repeat(3, axis=2)
         if colours == 4:  # CMYK: the values are amounts of ink.
             shown = (WHITE - shown) * (1 - small[..., 3:4] / WHITE)

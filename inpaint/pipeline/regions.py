@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from inpaint.core.shapes import bounds, widened, within
+from inpaint.core.words import Box, Hole
 from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
-from inpaint.methods.contract import Hole, Method
-from inpaint.methods.shapes import Box, bounds, widened, within
+from inpaint.methods.contract import Method
 
 _LEAST_CONTEXT = 32  # pixels
 _LEAST_OVERLAP = 32  # pixels

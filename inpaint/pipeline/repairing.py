@@ -1,24 +1,22 @@
 """`repair`: find the damage in a picture, then fill it."""
 
-import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.options import option, parse_options
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
-from inpaint.finding.levels import Levels, found_at
-from inpaint.finding.searching import search_picture
-from inpaint.finding.tones import Tones
-from inpaint.methods.options import option, parse_options
+from inpaint.finding.damage.findings import SHADE_STEP, Damage, suggesting
+from inpaint.finding.damage.searching import search_damage
 from inpaint.pipeline.filling import fill
-from inpaint.pipeline.inputs import ImageLike, check_image, find_nodata
-from inpaint.pipeline.monitor import PREVIEW_SIDE
+from inpaint.pipeline.inputs import ImageLike, check_image
+from inpaint.pipeline.looking import Subject, check_within
 from inpaint.pipeline.result import Progress, Result
-from inpaint.pipeline.scale import WHITE, nominal_white
 
 _SEARCH_SHARE = 0.3  # of the progress bar
 
@@ -39,13 +37,19 @@ def repair(
     alpha: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
     nodata: float | None = None,
+    within: ImageLike | Sequence[float] | None = None,
     **options: Any,
 ) -> Result:
-    """Find dust, dead pixels, impulse noise and thin specks, and fill them. `Result.mask` is what was found.
+    """Find dust, dead pixels, impulse noise and thin specks, and mend them.
 
     The arguments are those of `fill`. The option `sensitivity` runs from 0 to 1. With `scratches=True`, a
-    small network also finds cracks, scratches, hairs and flakes. A pixel that is NaN or infinite counts as
+    small network also finds cracks, scratches, hairs, flakes and stains. A pixel that is NaN or infinite is
     damage, unless `nodata` is given: then it is neither read nor changed, like those that hold that value.
+
+    `within`, a mask or a box (left, top, right, bottom), says that there is damage here. Every kind of it is
+    then looked for, and nothing outside changes.
+
+    `Result.mask` is what was mended, and `Result.suggested` what may be damage too, and was left.
 
     Examples
     --------
@@ -65,44 +69,75 @@ def repair(
             lambda step: progress(replace(step, fraction=start + (stop - start) * step.fraction))
         )
 
-    levels = search(
+    damage = examine(
         pixels,
         alpha=has_alpha,
         progress=between(0, _SEARCH_SHARE),
         nodata=nodata,
         scratches=settings.scratches,
+        within=within,
+        most=suggesting(settings.sensitivity),
     )
-    found = found_at(levels, settings.sensitivity)
-    result = fill(pixels, found, alpha=has_alpha, progress=between(_SEARCH_SHARE, 1), nodata=nodata)
-    return replace(result, method="repair", options=asdict(settings), seconds=time.perf_counter() - started)
+    lost, shaded = damage.sure(settings.sensitivity)
+    result = mend(
+        pixels, lost, shaded, damage, alpha=has_alpha, progress=between(_SEARCH_SHARE, 1), nodata=nodata
+    )
+    return replace(
+        result,
+        method="repair",
+        options=asdict(settings),
+        seconds=time.perf_counter() - started,
+        suggested=damage.suggested(settings.sensitivity),
+    )
 
 
-def search(
+def examine(
     image: ImageLike,
     *,
     alpha: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
     nodata: float | None = None,
     scratches: bool = False,
-) -> Levels:
-    """The first half of `repair`, for every sensitivity at once. `found_at` makes a mask of the answer."""
-    checked, has_alpha = check_image(image, alpha)
-    pixels = np.atleast_3d(checked)
-    unread = np.zeros(pixels.shape[:2], bool)
-    if nodata is not None or pixels.dtype.kind == "f":
-        unread = find_nodata(checked, math.nan if nodata is None else nodata, has_alpha)
+    within: ImageLike | Sequence[float] | None = None,
+    most: float = 1.0,
+) -> Damage:
+    """The first half of `repair`, for every sensitivity up to `most` at once. A lower one is quicker."""
+    subject = Subject.of(image, alpha, nodata)
+    unread = subject.unread
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
-    tones = Tones(pixels, unread, has_alpha, nominal_white(pixels.dtype))
-
-    def preview() -> NDArray[np.uint8]:
-        step = math.ceil(max(unread.shape) / PREVIEW_SIDE)
-        small = np.s_[::step, ::step]
-        return tones.rgb(tones.read(small, unread[small])).clip(0, WHITE).round().astype(np.uint8)
-
-    levels = search_picture(
-        tones, unread, scratches, lambda done: progress and progress(Progress(done, preview))
+    stroke = None if within is None else check_within(within, unread.shape)
+    damage = search_damage(
+        subject.tones, unread, scratches or within is not None, stroke, most, subject.reporting(progress)
     )
     if nodata is None:
-        levels[unread] = 0
-    return levels
+        damage.marks[unread if stroke is None else unread & stroke] = 0
+    return damage
+
+
+def mend(
+    image: ImageLike,
+    lost: Hole,
+    shaded: Hole,
+    damage: Damage,
+    *,
+    alpha: bool | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    nodata: float | None = None,
+) -> Result:
+    """The second half: take the `damage`'s shade off the `shaded` pixels, and fill the `lost` ones."""
+    pixels, has_alpha = check_image(image, alpha)
+    if nodata is None and pixels.dtype.kind == "f" and not np.isfinite(pixels[~lost]).all():
+        nodata = np.nan  # They lie outside a stroke.
+    pixels = unshaded(pixels, shaded, damage, has_alpha, nodata)
+    return replace(fill(pixels, lost, alpha=has_alpha, progress=progress, nodata=nodata), mask=lost | shaded)
+
+
+def unshaded(
+    pixels: NDArray[Any], shaded: Hole, damage: Damage, alpha: bool, nodata: float | None
+) -> NDArray[Any]:
+    if shaded.any():
+        tones, pixels = Subject.of(pixels, alpha, nodata).tones, pixels.copy()
+        values = np.atleast_3d(pixels)
+        values[shaded] = tones.without_shade(values[shaded], damage.shade[shaded] * np.float32(SHADE_STEP))
+    return pixels

@@ -36,3 +36,5 @@ class Result:
     """The number of pixels that each method filled; `auto` may use two."""
     rank: int | None = None
     """The rank used by a method that takes one; the median, over several tiles."""
+    suggested: NDArray[np.bool_] | None = field(default=None, repr=False)
+    """From `repair`: true where there may be damage too, which was left."""

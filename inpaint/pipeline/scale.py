@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Pixels
+from inpaint.core.words import Pixels
 
 WHITE = 255
 
@@ -15,6 +15,9 @@ _NARROW = 1 / 8
 _OUTLIERS = 1  # per cent of the values, at each end, that do not set the scale
 _REACH = 16
 """Nor do values that lie this many times further from the rim's median than is usual for the rim."""
+_FINEST = 100  # times the noise, or
+_GROUND = 12  # times the rim's quartile range: the span of a ground that its highlights would dwarf
+_DWARFS = 8  # times half of that
 _HEADROOM = 1.0  # spans past black and white, up to which the scale is linear
 _KNEE = 0.25  # spans; further out, each of these stands for a factor of e
 _OVERSHOOT = 4  # times the range of the known values, by which a fill may pass it
@@ -54,6 +57,27 @@ class Scale:
             return ((values - self.low) / self.span).clip(-1e300, 1e300)
 
 
+@dataclass(frozen=True)
+class Classes(Scale):
+    """Gives each of a few values a level that is clearly its own, however close their numbers are."""
+
+    numbers: NDArray[np.float64]
+    places: NDArray[np.float64]
+
+    def levels(self, values: NDArray[Any]) -> Pixels:
+        return np.interp(values, self.numbers, self.places).astype(np.float32)
+
+    def values(self, levels: NDArray[Any]) -> NDArray[np.float64]:
+        return self.numbers[np.searchsorted((self.places[1:] + self.places[:-1]) / 2, levels)]
+
+
+def class_scale(values: NDArray[Any]) -> Classes:
+    numbers = np.unique(values).astype(np.float64)
+    low, high = numbers[0], numbers[-1]
+    places = np.r_[0, np.cumsum((np.diff(numbers) / (high - low)).clip(_NARROW))]
+    return Classes(low, high - low, low, high, numbers, places * (WHITE / places[-1]))
+
+
 def nominal_white(dtype: np.dtype[Any]) -> float:
     """White is the greatest value of an 8- or 16-bit unsigned type, and 1 for any other."""
     return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
@@ -63,8 +87,11 @@ def nominal_scale(dtype: np.dtype[Any]) -> Scale:
     return Scale(0, nominal_white(dtype), 0, nominal_white(dtype))
 
 
-def fit_scale(known: NDArray[Any], rim: NDArray[Any]) -> Scale:
-    """The scale for a region with the `known` values, of which those of the `rim` lie next to the hole."""
+def fit_scale(known: NDArray[Any], rim: NDArray[Any], noise: float = 0) -> Scale:
+    """The scale for a region with the `known` values, of which those of the `rim` lie next to the hole.
+
+    `noise` is the usual step between neighbours on the rim.
+    """
     if known.size == 0:
         return nominal_scale(known.dtype)
     white, least, greatest = nominal_white(known.dtype), float(known.min()), float(known.max())
@@ -73,22 +100,30 @@ def fit_scale(known: NDArray[Any], rim: NDArray[Any]) -> Scale:
         low, high = least, greatest
     if low >= 0 and high <= white and high - low >= _NARROW * white:
         low, high = 0, white
+    lowest = least - _OVERSHOOT * (greatest - least)
+    if noise and high - low > _FINEST * noise:
+        lower, median, upper = _percentiles(rim, 25, 50, 75)
+        reach = max(_FINEST * noise, _GROUND * (upper - lower)) / 2
+        if high - low > _DWARFS * reach:
+            low, high = max(low, median - reach), min(high, median + reach)
+            lowest = least  # A highlight's flank would ring far below the ground.
 
     limits = np.finfo(known.dtype) if known.dtype.kind == "f" else np.iinfo(known.dtype)
     overshoot = _OVERSHOOT * (greatest - least)
-    floor = max(least - overshoot, 0 if least >= 0 else float(limits.min))
+    floor = max(lowest, 0 if least >= 0 else float(limits.min))
     # The greatest 64-bit integer has no float of its own, and would round up past the type.
     top = float(limits.max) if known.dtype.kind == "f" else int(limits.max) - (int(limits.max) >> 52)
     ceiling = min(greatest + overshoot, white if least >= 0 and greatest <= white else top)
     return Scale(low, high - low or 1.0, floor, ceiling)
 
 
-def _usual_range(known: NDArray[Any], rim: NDArray[Any]) -> tuple[float, float]:
-    def percentiles(values: NDArray[Any], *at: float) -> list[float]:
-        sample = values[:: len(values) // _SAMPLES + 1].astype(np.float64)
-        return [float(value) for value in np.percentile(sample, at, method="nearest")]
+def _percentiles(values: NDArray[Any], *at: float) -> list[float]:
+    sample = values[:: len(values) // _SAMPLES + 1].astype(np.float64)
+    return [float(value) for value in np.percentile(sample, at, method="nearest")]
 
-    low, high = percentiles(known, _OUTLIERS, 100 - _OUTLIERS)
-    rim_low, lower, median, upper, rim_high = percentiles(rim, _OUTLIERS, 25, 50, 75, 100 - _OUTLIERS)
+
+def _usual_range(known: NDArray[Any], rim: NDArray[Any]) -> tuple[float, float]:
+    low, high = _percentiles(known, _OUTLIERS, 100 - _OUTLIERS)
+    rim_low, lower, median, upper, rim_high = _percentiles(rim, _OUTLIERS, 25, 50, 75, 100 - _OUTLIERS)
     reach = _REACH * max(abs(median), upper - lower) or np.inf
     return max(min(low, rim_low), median - reach), min(max(high, rim_high), median + reach)

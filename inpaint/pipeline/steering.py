@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from inpaint.core.words import Box, Hole, Pixels
 from inpaint.errors import InputError
-from inpaint.methods.contract import Declaration, Hole, Method, Pixels
-from inpaint.methods.shapes import Box
+from inpaint.methods.contract import Declaration, Method
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.pyramid import enough_to_copy
 from inpaint.pipeline.canvas import Canvas
@@ -61,16 +61,16 @@ class Steering:
 
     def keywords(
         self, box: Box, picture: Pixels, hole: Hole, scale: Scale, method: Method[Any]
-    ) -> dict[str, NDArray[Any]]:
+    ) -> dict[str, Any]:
         """What `method.solve` is given for this window, beside the picture."""
-        given: dict[str, NDArray[Any]] = {}
+        given: dict[str, Any] = {}
         if self._source is not None and "source" in method.takes:
             given["source"] = self._source[np.ix_(*self._unrolled(box))]
         if self._guide is not None and "guide" in method.takes:
             window = self._guide
             for axis, places in enumerate(self._unrolled(box)):
                 window = _sampled(window, axis, (places + 0.5) / self._canvas.pixels.shape[axis])
-            given["guide"] = _as_levels(window, picture, hole, scale)
+            given["guide"] = _as_levels(window, picture, hole, scale, self._canvas.packed)
         return given
 
     def _unrolled(self, box: Box) -> list[NDArray[np.intp]]:
@@ -98,7 +98,7 @@ def _checked_source(given: ImageLike, unknown: Hole) -> Hole:
 
 def _checked_guide(given: ImageLike, canvas: Canvas) -> NDArray[np.floating]:
     """The guide's colours in the picture's units, multiplied by its opacity, and then that opacity."""
-    wanted = canvas.pixels.shape[2] - canvas.alpha
+    wanted = canvas.pixels.shape[2] - canvas.alpha - canvas.packed
     as_picture = isinstance(given, np.ndarray) and given.shape[2:] == (wanted,)
     pixels, alpha = check_image(given, False if as_picture else None, "guide")
     _check_proportions("guide", pixels.shape, canvas.pixels.shape)
@@ -139,14 +139,16 @@ def _sampled(values: NDArray[np.floating], axis: int, shares: NDArray[np.float64
     return result
 
 
-def _as_levels(window: NDArray[np.floating], picture: Pixels, hole: Hole, scale: Scale) -> Pixels:
+def _as_levels(
+    window: NDArray[np.floating], picture: Pixels, hole: Hole, scale: Scale, packed: bool
+) -> Pixels:
     """The guide in the picture's levels and channels, with a smooth fill where a sketch is transparent."""
     opacity = window[..., -1:]
     guide = scale.levels(window[..., :-1] / opacity.clip(1e-3))
     blank = opacity[..., 0] < 0.5
-    if guide.shape[2] < picture.shape[2]:  # The picture is partly transparent here.
+    if guide.shape[2] < picture.shape[2]:  # The picture's alpha varies here.
         alpha = smoothly_filled(picture[..., -1:], hole)
-        guide = np.dstack([guide * alpha / WHITE, alpha])
+        guide = np.dstack([guide if packed else guide * alpha / WHITE, alpha])
     if blank.any():
         guide = smoothly_filled(np.where(blank[..., None], picture, guide), blank & hole)
     return guide

@@ -1,10 +1,13 @@
 """Have the kernels compiled, or loaded, before the first job."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from inpaint.finding.scratches import judge
+from inpaint.core.words import Hole
+from inpaint.finding.damage.judging import Setting, judge
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
+from inpaint.runtime.threads import set_threads
 
 
 def warm_up() -> None:
@@ -16,7 +19,34 @@ def warm_up() -> None:
     specked[::7, ::7] = 255
     fill(picture, mask)
     fill(picture, np.roll(mask, 32, (0, 1)), "texture")
+    fill(picture, mask, finish="hard")
     repair(specked)
-    judge(np.zeros(mask.shape, np.int8))  # The network itself is loaded only when it is needed.
+    judge(
+        np.zeros(mask.shape, np.int8), Setting(0, 0)
+    )  # The network itself is loaded only when it is needed.
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
+
+
+def wire_and_object() -> tuple[NDArray[np.uint8], Hole]:
+    """A typical first fill."""
+    from skimage import data
+
+    rows, columns = np.mgrid[:512, :512]
+    wire = np.abs(rows - 60 - 0.15 * columns) < 1.6
+    return data.astronaut(), wire | (np.hypot((rows - 400) / 50, (columns - 420) / 35) < 1)
+
+
+def roster_lines() -> list[str]:
+    """The kernels of that fill, if it is the first thing that this process does."""
+    from inpaint.runtime import dispatching, roster
+
+    set_threads(1)
+    fill(*wire_and_object())
+    return [roster.line(*call) for call in dispatching.called]
+
+
+if __name__ == "__main__":
+    from inpaint.runtime.roster import FILE
+
+    FILE.write_text("".join(f"{line}\n" for line in roster_lines()))

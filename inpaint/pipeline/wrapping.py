@@ -6,9 +6,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.words import Box, Hole
 from inpaint.errors import InputError
-from inpaint.methods.contract import Hole
-from inpaint.methods.shapes import Box
 
 _AXES = {None: (), "x": (1,), "y": (0,), "xy": (0, 1)}
 _LEAST_GAP = 16  # rows or columns with no missing pixel, through which the picture may be cut open
@@ -46,6 +45,22 @@ def plan_views(hole: Hole, wrap: str | None) -> list[View]:
         for axis in (0, 1)
     )
     return [View((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(down, across)]
+
+
+def moved(
+    box: Box, step: tuple[int, int], shape: tuple[int, ...], shift: tuple[int, int], wrap: str | None
+) -> tuple[NDArray[np.intp], ...]:
+    """The index of what lies a `step` from a box, in a picture that has been rolled by `shift`.
+
+    Past an edge the picture is mirrored, unless that edge joins another.
+    """
+    axes = []
+    for axis, size in enumerate(shape[:2]):
+        places = ((np.arange(size)[box[axis]] - shift[axis]) % size + step[axis]) % (2 * size)
+        if axis not in _AXES[wrap]:
+            places = np.minimum(places, 2 * size - 1 - places)
+        axes.append((places + shift[axis]) % size)
+    return np.ix_(*axes)
 
 
 def _rolls(places: NDArray[np.intp], size: int) -> list[tuple[int, slice]]:

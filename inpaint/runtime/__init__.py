@@ -1,1 +1,1 @@
-"""How code is run: compiled kernels and their cache, threads, cores and ONNX sessions."""
+"""How code is run: compiled kernels and their cache, threads and cores."""

@@ -12,7 +12,7 @@ import pickle
 import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -26,11 +26,12 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 
 from inpaint.runtime.fingerprints import fingerprint
+from inpaint.runtime.notice import warn_of_no_cache
 from inpaint.runtime.processors import portable_processor
 
 config: Any = numba.config  # Numba makes up its settings at run time, unseen by mypy.
 
-_VERSION = 1  # of the files' format
+_VERSION = 2  # of the files' format, and of how their contents are compiled
 _SEAL = hashlib.sha256().digest_size  # bytes
 _TOOLS = sys.version, numba.__version__, llvmlite.__version__, np.__version__, config.OPT, config.BOUNDSCHECK
 
@@ -40,17 +41,58 @@ class KernelCache(caching.NullCache):
 
     def __init__(self, kernel: Dispatcher) -> None:
         self._kernel = kernel
+        self._usable = True
+        for name in ("_rebuild", "_reduce"):
+            if not hasattr(CompileResult, name):
+                self.give_up(f"no CompileResult.{name}")
+
+    def give_up(self, cause: object) -> None:
+        self._usable = False
+        warn_of_no_cache(cause)
+
+    def holds(self, signature: Any) -> bool:
+        with self._wary():
+            return self._find(signature) is not None
+        return False
+
+    def claims(self, signature: Any) -> Iterator[Path]:
+        """The files, one for each folder, that a process may lock while it compiles."""
+        if self._usable:
+            name = self._name(signature, self._targets()[0])
+            yield from ((folder / name).with_suffix(".claim") for folder in self._folders())
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        system, *processor = context.codegen().magic_tuple()
-        for target in (system, *processor), (system, portable_processor(), ""):
-            for folder in self._folders():
-                if payload := self._read(folder / self._name(signature, target)):
-                    rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *pickle.loads(payload))
+        with self._wary():
+            if payload := self._find(signature):
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(payload))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        with self._wary():
+            if self._usable:
+                self._save(signature, compiled)
+
+    @contextmanager
+    def _wary(self) -> Iterator[None]:
+        """These are the errors of a private name that has gone, or has changed its arguments."""
+        try:
+            yield
+        except (AttributeError, ImportError, TypeError, ValueError) as error:
+            self.give_up(error)
+
+    def _targets(self) -> list[tuple[str, ...]]:
+        system, *processor = cast(Any, self._kernel.targetctx).codegen().magic_tuple()
+        return [(system, *processor), (system, portable_processor(), "")]
+
+    def _find(self, signature: Any) -> bytes | None:
+        for target in self._targets() if self._usable else ():
+            for folder in self._folders():
+                if payload := self._read(folder / self._name(signature, target)):
+                    return payload
+        return None
+
+    def _save(self, signature: Any, compiled: Any) -> None:
         """With nowhere to write, the kernel lasts as long as the process."""
         if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
             return

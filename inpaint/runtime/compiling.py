@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numba.core import event, types
-from numba.core.registry import CPUDispatcher
+import numba
+from numba.core import event
 
-from inpaint.runtime.caching import KernelCache
-from inpaint.runtime.notice import announce
+from inpaint.runtime.notice import begin_compiling, end_compiling, warn_of_no_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SETTINGS = {
+_SETTINGS: dict[str, Any] = {
     "nopython": True,
     "nogil": True,
     "fastmath": True,
@@ -20,26 +19,12 @@ _SETTINGS = {
 }
 
 
-class _Dispatcher(CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Numba would compile a callee once more for each constant that it is passed."""
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
-
-
 class _Announcer(event.Listener):
-    """A kernel compiles its callees within its own compilation, and only the outermost is news."""
-
-    depth = 0
-
     def on_start(self, _: event.Event) -> None:
-        self.depth += 1
-        if self.depth == 1:
-            announce(True)
+        begin_compiling()
 
     def on_end(self, _: event.Event) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            announce(False)
+        end_compiling()
 
 
 event.register("numba:compile", _Announcer())
@@ -47,9 +32,7 @@ event.register("numba:compile", _Announcer())
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls."""
-    compiled = _compile(function)
-    compiled._cache = KernelCache(compiled)
-    return compiled
+    return _compile("Kernel", function)
 
 
 def subroutine(function: Function) -> Function:
@@ -58,8 +41,14 @@ def subroutine(function: Function) -> Function:
     It skips Numba's counting of references to arrays, which is atomic and costs more than a small product.
     It is always inlined: otherwise a kernel rounds differently when fresh than when loaded from the cache.
     """
-    return _compile(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    return _compile("Subroutine", function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
 
 
-def _compile(function: Callable[..., Any], **settings: bool) -> Any:
-    return _Dispatcher(function, targetoptions=_SETTINGS | settings)
+def _compile(kind: str, function: Callable[..., Any], **settings: Any) -> Any:
+    try:
+        from inpaint.runtime import dispatching
+
+        return getattr(dispatching, kind)(function, _SETTINGS | settings)
+    except (ImportError, AttributeError, TypeError) as error:  # This Numba is newer than any that we know.
+        warn_of_no_cache(error)
+        return numba.jit(function, **_SETTINGS, **settings)

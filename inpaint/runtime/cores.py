@@ -7,6 +7,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+from inpaint.runtime.environment import variable
+
 THREAD_LIMITS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -21,6 +23,11 @@ def available_cores() -> int:
     """The least of the cores that the process may run on, its container's quota and the user's limits."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([cores, *quotas(), *_user_limits()])
+
+
+def thread_limits(threads: int) -> dict[str, str]:
+    """The variables that keep libraries to so many threads, if they are set before those are imported."""
+    return dict.fromkeys((*THREAD_LIMITS, "TIFFFILE_NUM_THREADS"), str(min(threads, available_cores())))
 
 
 @cache
@@ -53,6 +60,6 @@ def _control_groups(root: Path) -> Iterator[tuple[Path, tuple[str, ...]]]:
 
 def _user_limits() -> Iterator[int]:
     for name in THREAD_LIMITS:
-        outermost = os.environ.get(name, "").partition(",")[0].strip()  # OpenMP takes one for each nesting.
+        outermost = variable(name).partition(",")[0].strip()  # OpenMP takes one for each nesting.
         if outermost.isdecimal() and int(outermost) > 0:
             yield int(outermost)

@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.pipeline.result import Progress
 from inpaint.runtime.notice import on_compiling
@@ -19,23 +17,25 @@ from inpaint.runtime.threads import set_threads, thread_count
 from inpaint.workers.board import Board
 
 T = TypeVar("T")
+Step = Callable[[], object]
 
 _PREVIEW_SECONDS = 0.3
 _PREVIEW_SHARE = 0.05
 """The most of a job's time that goes to drawing previews."""
 
 _board: Board
-_blas_threads: int
 
 
-def begin(board: Board, threads: int, warm: Callable[[], object] | None) -> None:
+def begin(board: Board, threads: int, prepare: Step | None, warm: Step | None) -> None:
     """Set up a new process."""
-    global _board, _blas_threads
-    _board, _blas_threads = board, threads
+    global _board
+    _board = board
     # Pebble's handler is Python code, which would wait for a long SVD to end.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     set_threads(threads)
+    if prepare:
+        prepare()
     with _noting_compilation():
         try:
             if warm:
@@ -57,10 +57,11 @@ def _noting_compilation() -> Iterator[None]:
 
 
 def _take_threads() -> None:
-    """Borrowed cores go to our own kernels only: BLAS threads spin, which is ruinous on a shared core."""
+    """Borrowed cores go to our own kernels only: BLAS threads spin, which is ruinous on a shared core.
+
+    BLAS keeps to the share that this process was launched with.
+    """
     set_threads(_board.threads)
-    if _board.threads > _blas_threads:
-        threadpool_limits(_blas_threads, "blas")
 
 
 def _end_with_parent() -> None:

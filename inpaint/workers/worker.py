@@ -1,7 +1,6 @@
 """One worker process, as its parent sees it."""
 
 import logging
-import multiprocessing
 import signal
 import threading
 from collections.abc import Callable
@@ -14,15 +13,24 @@ from pebble import ProcessExpired, ProcessPool
 from inpaint.errors import InpaintError, WorkerError
 from inpaint.workers import child
 from inpaint.workers.board import Board
+from inpaint.workers.launching import Launcher, has_files_to_spare
 from inpaint.workers.task import Task
 
 T = TypeVar("T")
 
 _GRACE_SECONDS = 0.4
 """How long a cancelled task has to reach its next step, and so keep its warm process, before it is killed."""
+_SECOND_CHANCES = 2
 
-# Forking would copy the web server, threads and all.
-_SPAWN = multiprocessing.get_context("spawn")
+_starting = threading.Lock()  # One at a time, so that each sees the files that the others have opened.
+
+
+class CannotStart(WorkerError):
+    """A worker has no process, and the call was not begun."""
+
+
+class TimedOut(WorkerError):
+    """A call passed its time limit."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +43,11 @@ class Call(Generic[T]):
 class Worker:
     """Runs one call at a time."""
 
-    def __init__(self, threads: int, warm: Callable[[], object] | None) -> None:
-        self.board: Board = _SPAWN.RawValue(Board)
+    def __init__(self, threads: int, prepare: child.Step | None, warm: child.Step | None) -> None:
+        self._launcher = Launcher(threads)
+        self.board: Board = self._launcher.RawValue(Board)
         self.board.threads = threads
-        self._settings = (self.board, threads, warm)
+        self._settings = (self.board, threads, prepare, warm)
         self._process: ProcessPool | None = None
         self._lost = 0  # the id of the last process that died at a task
         self._closed = False
@@ -49,20 +58,36 @@ class Worker:
         process = self._process
         return self.board.ready not in (0, self._lost) and process is not None and process.active
 
-    def start(self) -> ProcessPool:
-        """Return the live process, after starting one if there is none."""
+    def start(self, needed: bool) -> ProcessPool:
+        """Return the live process, after starting one if there is none.
+
+        Unless it is `needed`, it does not take the last files that this process may open.
+        """
         with self._lock:
             if self._closed:
                 raise WorkerError("The workers have been shut down.")
             if self._process is None or not self._process.active:
+                stillborn = self._process is not None and not self.board.ready
                 self._stop()
-                process = ProcessPool(1, initializer=child.begin, initargs=self._settings, context=_SPAWN)
-                try:
-                    process.active  # noqa: B018 (asking is what starts it)
-                except (RuntimeError, OSError) as error:
-                    raise WorkerError(f"A worker process could not be started ({error}).") from error
-                self._process = process
+                if stillborn:
+                    raise CannotStart("A worker process could not be started (it died as it began).")
+                self._process = self._launch(needed)
             return self._process
+
+    def _launch(self, needed: bool) -> ProcessPool:
+        process = ProcessPool(1, initializer=child.begin, initargs=self._settings, context=self._launcher)
+        with _starting:
+            if not needed and not has_files_to_spare():
+                raise CannotStart("A worker process could not be started (too many open files).")
+            try:
+                process.active  # noqa: B018 (asking is what starts it)
+            except (RuntimeError, OSError) as error:
+                process.stop()
+                process.join()
+                raise CannotStart(
+                    f"A worker process could not be started ({error.__cause__ or error})."
+                ) from error
+        return process
 
     def close(self) -> None:
         """End the process for good, whatever it is doing."""
@@ -70,20 +95,21 @@ class Worker:
             self._closed = True
             self._stop()
 
-    def run(self, call: Call[T], task: Task[T]) -> T:
+    def run(self, call: Call[T], task: Task[T], needed: bool) -> T:
         """Make the call, and give it up once `task` is done, which here means cancelled."""
         self.board.clear()
         task.board = self.board
-        try:
-            return self._attempt(call, task)
-        except WorkerError:
-            if self.board.started or task.done():
-                raise
-        # The process died while idle, which is no fault of this call's.
-        return self._attempt(call, task)
+        for _ in range(_SECOND_CHANCES):
+            try:
+                return self._attempt(call, task, needed)
+            except WorkerError:
+                # Otherwise the process died while idle or as it began, which is no fault of this call's.
+                if self.board.started or task.done():
+                    raise
+        return self._attempt(call, task, needed)
 
-    def _attempt(self, call: Call[T], task: Task[T]) -> T:
-        process = self.start()
+    def _attempt(self, call: Call[T], task: Task[T], needed: bool) -> T:
+        process = self.start(needed)
         try:
             future = process.schedule(child.run, (call.function, call.arguments), timeout=call.time_limit)
             self._wait(process, future, task)
@@ -93,7 +119,8 @@ class Worker:
         except Exception as error:
             if isinstance(error, TimeoutError | ProcessExpired | CancelledError):
                 self._lost = self.board.started  # Pebble is replacing it
-            raise WorkerError(_explain(error, call)) from error
+            kind = TimedOut if isinstance(error, TimeoutError) else WorkerError
+            raise (kind if self.board.ready else CannotStart)(_explain(error, call)) from error
 
     def _wait(self, process: ProcessPool, future: Future[T], task: Task[T]) -> None:
         while not future.done():

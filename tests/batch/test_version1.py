@@ -1,4 +1,7 @@
-"""`version1/` holds what the release at commit 5343a6d wrote with the commands below. Never remake it."""
+"""`version1/` holds what the release at commit 5343a6d wrote with the commands below. Never remake it.
+
+Its `finished/` is from commit c36691b, the first with a comparison's record.
+"""
 
 import shlex
 import shutil
@@ -41,6 +44,7 @@ def test_a_finished_batch_stays_finished_and_keeps_its_figures_and_columns(name)
     [
         ("masked", "--set effort=fast"),
         ("masked", "--set finish=exact"),
+        ("masked", "--quality 80"),
         ("masked", "--wrap x"),
         ("masked", "--nodata 0"),
         ("random", "--set finish=natural"),
@@ -64,3 +68,15 @@ def test_a_comparisons_command_still_runs_and_gives_the_same_columns():
         for column in ("version", "picture", "method", "rank", "scored_against", "error"):
             assert new[column] == old[column]
         assert float(new["psnr"]) == pytest.approx(float(old["psnr"]), abs=1)
+
+
+def test_a_finished_comparison_stays_finished(monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise AssertionError("A finished cell was solved again.")
+
+    monkeypatch.setattr("inpaint.compare.trial.fill_frames", refuse)
+    before = rows(folder := Path("finished"))
+    assert main(shlex.split((folder / "command.txt").read_text())[1:]) == 0
+    assert [(row["psnr"], row["seconds"]) for row in rows(folder)] == [
+        (row["psnr"], row["seconds"]) for row in before
+    ]

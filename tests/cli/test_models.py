@@ -3,17 +3,19 @@
 import errno
 import os
 import shutil
+import socket
 import time
 
 import numpy as np
 import pytest
-from huggingface_hub import constants, file_download
+from huggingface_hub import close_session, constants, file_download
 from PIL import Image
 
 from inpaint import Cancelled
 from inpaint.cli import main
-from inpaint.methods.networks.weights import WEIGHTS
 from inpaint.methods.registry import usable_methods
+from inpaint.models.downloading import download
+from inpaint.models.weights import WEIGHTS
 from tests.methods.networks.hub import mock_hub, route
 from tests.methods.networks.stand_ins import write_stand_in
 
@@ -51,12 +53,15 @@ def fill(inpaint, photo, tmp_path):
 def test_the_list_gives_sizes_and_licences(inpaint, folder, monkeypatch):
     monkeypatch.setenv("INPAINT_MODELS", str(folder))
     monkeypatch.setenv("INPAINT_LAMA", __file__)
-    monkeypatch.delenv("INPAINT_MIGAN", raising=False)
+    for name in ("INPAINT_MIGAN", "INPAINT_SAM"):
+        monkeypatch.delenv(name, raising=False)
     assert inpaint("models")[1].splitlines() == [
         "lama: LaMa, 208 MB, Apache-2.0 licence",
         f"  Here, from INPAINT_LAMA: {__file__}",
         "migan: MI-GAN, 28 MB, MIT licence",
         "  Not here. MI-GAN needs its weights (28 MB); get them with `inpaint models download migan`.",
+        "sam: SAM 2.1, 156 MB, Apache-2.0 licence",
+        "  Not here. SAM 2.1 needs its weights (156 MB); get them with `inpaint models download sam`.",
     ]
 
 
@@ -139,10 +144,10 @@ def test_a_download_shows_progress_and_can_be_cancelled(hub, folder, monkeypatch
 
     monkeypatch.setattr(constants, "DOWNLOAD_CHUNK_SIZE", 200)
     with pytest.raises(Cancelled):
-        MIGAN.download(cancel_half_way)
+        download(MIGAN, cancel_half_way)
     assert list(folder.iterdir()) == []
     fractions = []
-    MIGAN.download(fractions.append)
+    download(MIGAN, fractions.append)
     assert len(fractions) > 3 and fractions == sorted(fractions) and fractions[-1] == 1
 
 
@@ -150,5 +155,35 @@ def test_the_draft_of_a_killed_download_is_cleared_but_not_a_running_one(hub, fo
     for name in ("killed", "running"):
         (folder / f".download-{name}").mkdir(parents=True)
     os.utime(folder / ".download-killed", (0, 0))
-    MIGAN.download()
+    download(MIGAN)
     assert {path.name for path in folder.iterdir()} == {".download-running", MIGAN.file}
+
+
+def test_a_download_sends_no_token_and_nothing_about_this_machine(hub, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", "hf_madeUp")
+    monkeypatch.setattr(constants, "HF_HUB_DISABLE_IMPLICIT_TOKEN", False)
+    monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", False)
+    download(MIGAN)
+    assert len(hub.heard) == 2 and not any("Authorization" in headers for headers in hub.heard)
+    assert constants.HF_HUB_DISABLE_TELEMETRY
+
+
+def test_cancel_ends_a_download_that_the_hub_offers_by_xet(hub, folder, monkeypatch):
+    def cancel(fraction):
+        raise Cancelled("Stopped.")
+
+    monkeypatch.setattr(constants, "HF_HUB_DISABLE_XET", False)
+    hub.more_headers = {"X-Xet-Hash": "0" * 64, "X-Xet-Refresh-Route": f"{hub.address}/token"}
+    with pytest.raises(Cancelled):
+        download(MIGAN, cancel)
+    assert hub.requests == [f"HEAD {route(MIGAN)}", f"GET {route(MIGAN)}"] and list(folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("scheme", ["http", "socks5", "socks"])
+def test_no_proxy_is_used_for_a_hub_on_loopback(hub, monkeypatch, scheme):
+    with socket.create_server(("127.0.0.1", 0)) as closed:
+        proxy = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
+    monkeypatch.setenv("all_proxy", proxy)
+    monkeypatch.setenv("no_proxy", "")
+    close_session()
+    assert download(MIGAN).exists() and os.environ["no_proxy"] == ""

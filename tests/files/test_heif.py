@@ -74,7 +74,8 @@ def test_a_phones_grid_of_tiles_is_one_picture_with_its_metadata(tmp_path):
         tmp_path / "in.heic", pixels, tile_size=64, thumbnails=[32], icc_profile=ICC, exif=exif(), xmp=XMP
     )
     picture = read_picture(source)
-    assert (picture.notes, picture.metadata.icc, picture.metadata.exif) == ((), ICC, exif()[6:])
+    assert (picture.partial, picture.metadata.icc, picture.metadata.exif) == (False, ICC, exif()[6:])
+    assert ["(the thumbnail and previews or layers in the XMP)" in note for note in picture.notes] == [True]
     assert distance(picture.pixels, pixels) < 3
 
 

@@ -4,7 +4,7 @@ from scipy import ndimage
 from skimage import data
 
 from inpaint import InputError
-from inpaint.finding.infrared import infrared_mask, looks_like_infrared
+from inpaint.finding.damage.infrared import infrared_mask, looks_like_infrared
 
 PICTURE = data.coffee()[60:260, 150:450]
 SHAPE = PICTURE.shape[:2]
@@ -47,7 +47,7 @@ def test_the_type_and_the_channels_do_not_matter():
 
 def test_sensitivity_finds_fainter_dust():
     taken = np.zeros(SHAPE)
-    taken[50:56, 50:56], taken[50:56, 150:156], taken[50:56, 250:256] = 0.04, 0.1, 0.5
+    taken[50:56, 50:56], taken[50:56, 150:156], taken[50:56, 250:256] = 0.015, 0.04, 0.5
     masks = [infrared_mask(*scan(taken, ghost=0.03), sensitivity) for sensitivity in (0, 0.5, 1)]
     assert [int(mask[53, [53, 153, 253]].sum()) for mask in masks] == [1, 2, 3]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.weights import WEIGHTS
 from tests.methods.networks.stand_ins import write_stand_in
 
 

@@ -5,7 +5,7 @@ import pytest
 from skimage import data
 
 import inpaint
-from inpaint.methods.options import describe
+from inpaint.core.options import describe
 from inpaint.methods.registry import METHODS
 
 pytestmark = [pytest.mark.parametrize("method", METHODS), pytest.mark.usefixtures("stand_ins")]

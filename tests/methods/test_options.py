@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from inpaint import InputError
-from inpaint.methods.options import Option
+from inpaint.core.options import Option
 
 RANK = Option("auto", "", 1, 20, ("auto",))
 SHARE = Option(0.5, "", 0.0, 1.0)

@@ -117,3 +117,27 @@ def test_sparse_dots_are_a_pattern_and_are_continued():
     image = np.where(dots, 240, data.grass()[:400, :400] // 4).astype(np.uint8)
     mask = disc(image.shape, (200, 200), 60)
     assert (inpaint.fill(image, mask).image[mask & dots] > 150).mean() > 0.8
+
+
+def beams(*shapes):
+    """Smooth-edged shapes, given by their signed distances, over a rough ground."""
+    cover = np.clip(0.5 + np.max(shapes, axis=0), 0, 1)
+    return np.rint((1 - cover) * (40 + data.gravel()[:300, :300] // 6) + cover * 210).astype(np.uint8)
+
+
+def test_converging_beams_stay_straight():
+    rows, columns = np.mgrid[:300, :300] - 150
+    image = beams(
+        *(2.5 - np.abs(rows - place - 0.004 * place * columns - 0.13 * columns) for place in (-40, -9, 30))
+    )
+    mask = disc(image.shape, (150, 150), 65)
+    filled = inpaint.fill(image, mask).image
+    along = mask & ndimage.binary_dilation(image > 135, iterations=3)
+    assert ((filled > 135) == (image > 135))[along].mean() > 0.96
+
+
+def test_two_edges_run_on_to_where_they_meet():
+    rows, columns = np.mgrid[:300, :300] - 150
+    image = beams(np.minimum(0.8 * rows + 0.6 * columns + 8, 0.5 * rows - 0.87 * columns + 8))
+    mask = disc(image.shape, (150, 150), 40)
+    assert ((inpaint.fill(image, mask).image > 135) == (image > 135))[mask].mean() > 0.97

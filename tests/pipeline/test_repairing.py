@@ -6,7 +6,11 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
 from inpaint.finding.levels import found_at
-from inpaint.pipeline.repairing import search
+from inpaint.pipeline.repairing import examine
+
+
+def search(picture, **keywords):
+    return examine(picture, **keywords).marks
 
 
 @pytest.mark.parametrize("grey", [False, True])

@@ -34,6 +34,8 @@ def checkout(root, tmp_path):
     copy.mkdir()
     for name in ("pyproject.toml", "requirements.txt", "README.md", "LICENSE"):
         shutil.copy(root / name, copy)
+    (copy / "docs").mkdir()
+    shutil.copy(root / "docs/papers.md", copy / "docs")
     shutil.copytree(root / "inpaint", copy / "inpaint", ignore=shutil.ignore_patterns("__pycache__"))
     (copy / "inpaint/pipeline/warming.py").write_text(_SMALL_WARM_UP)
     return copy

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from inpaint.cli import build_parser, main
-from inpaint.methods.options import describe
+from inpaint.core.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline import filling, repairing
 from inpaint.pipeline.masks import generate_mask

@@ -146,6 +146,8 @@ def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp
             environment |= dict(pair.split("=") for pair in shlex.split(rest))
         elif instruction == "COPY":
             *sources, target = rest.split()
+            if target.endswith("/"):
+                (app / target).mkdir(exist_ok=True)
             run("cp", "-r", *(checkout / source for source in sources), app / target)
         elif instruction == "RUN" and "useradd" not in rest:
             run("sh", "-c", rest, cwd=app, env=environment)
@@ -156,7 +158,8 @@ def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp
 
     health_check = json.loads(last["HEALTHCHECK"].partition("CMD")[2])
     with served(json.loads(last["CMD"]), environment, app) as address:
-        run(*health_check, env=environment)
+        with socket.create_server(("127.0.0.1", 0)) as deaf:
+            run(*health_check, env=environment | {"http_proxy": f"http://127.0.0.1:{deaf.getsockname()[1]}"})
         assert_has_examples(address)
     assert subprocess.run(health_check, env=environment, capture_output=True).returncode == 1
 

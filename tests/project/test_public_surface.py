@@ -12,7 +12,7 @@ from pathlib import Path
 
 import inpaint
 from inpaint.cli import build_parser
-from inpaint.methods.options import describe
+from inpaint.core.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline.repairing import RepairOptions
 from inpaint.web.server.settings import Settings, variable

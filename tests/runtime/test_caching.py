@@ -168,3 +168,26 @@ for picture in photo, photo[..., 0], photo / 255:
     inpaint.fill(picture, mask)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    "loss",
+    [
+        "del numba.core.compiler.CompileResult._rebuild",
+        "numba.core.compiler.CompileResult._reduce = lambda self, more: None",
+        "del numba.core.caching.NullCache",
+    ],
+)
+def test_without_one_of_numbas_private_names_kernels_are_compiled_and_that_is_said_once(install, loss):
+    code = f"""
+import numba
+numba.njit(lambda: 0)()
+{loss}
+from upgraded.loops import Pair, answer
+print(answer(Pair(1, 5)), answer(Pair(1.0, 5)))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=install.folder.parent, capture_output=True, text=True
+    )
+    assert done.stdout == f"{ANSWER} {ANSWER}.0\n", done.stderr
+    assert done.stderr.count("\n") == 1 and "compiles them anew" in done.stderr

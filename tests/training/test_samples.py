@@ -1,13 +1,24 @@
 """The generator, which needs no PyTorch."""
 
+from pathlib import Path
+
+import matplotlib
 import numpy as np
 import pytest
 from PIL import Image
 from skimage import data
 
-from training import marks, samples
+from training import damage_samples, marks, text_samples
+from training.album import Album, part_of
 from training.chance import SIDE
-from training.scenes import Album
+from training.typecase import SCRIPTS, Typecase
+
+FONTS = Path(matplotlib.get_data_path())
+
+
+@pytest.fixture(scope="module")
+def typecase():
+    return Typecase(FONTS, {"latin": SCRIPTS["latin"]._replace(families="DejaVuSans.ttf")})
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +29,9 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("mark", {**marks.ON_PRINTS, **marks.ON_FILM}, ids=lambda mark: mark.__name__)
+@pytest.mark.parametrize(
+    "mark", {**marks.ON_PRINTS, **marks.ON_FILM, **marks.TORN}, ids=lambda mark: mark.__name__
+)
 def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
     random, sheets = np.random.default_rng(0), np.zeros((10, SIDE, SIDE), np.float32)
     for sheet in sheets:
@@ -27,15 +40,31 @@ def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
     assert 0.001 < sheets.mean() < 0.15
 
 
-def test_a_seed_gives_the_same_samples_both_clean_and_damaged(folder):
+@pytest.mark.parametrize(
+    ("module", "channels"), [(damage_samples, 4), (text_samples, 3)], ids=["damage", "text"]
+)
+def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, typecase, module, channels):
     album = Album(folder, validation=False)
     first, again = (
-        [samples.draw_sample(np.random.default_rng(seed), album) for seed in range(30)] for _ in "12"
+        [module.draw_sample(np.random.default_rng(seed), album, typecase) for seed in range(30)] for _ in "12"
     )
     for one, other in zip(first, again, strict=True):
-        assert np.array_equal(one.picture, other.picture) and np.array_equal(one.harm, other.harm)
-        assert one.picture.shape == (SIDE, SIDE, 3) and one.picture.dtype == one.harm.dtype == np.float32
-    assert 2 < sum(not sample.harm.any() for sample in first) < 15
+        assert np.array_equal(one.picture, other.picture) and np.array_equal(one.truth, other.truth)
+        assert one.picture.shape == (SIDE, SIDE, channels) and np.isfinite(one.truth).all()
+    assert 2 < sum(not sample.truth.any() for sample in first) < 20
+
+
+def test_missing_fonts_are_named():
+    with pytest.raises(ValueError, match=r"has no font LiberationSans.*fonts\.txt"):
+        Typecase(FONTS)
+
+
+def test_validation_takes_whole_sources(tmp_path):
+    for source, number in (("a", 90), ("b", 2), ("c", 8)):
+        for place in range(number):
+            (tmp_path / f"{source}-{place}.jpg").touch()
+    assert [file.name for file in part_of(tmp_path, validation=True)] == ["b-0.jpg", "b-1.jpg"]
+    assert len(part_of(tmp_path, validation=False)) == 98
 
 
 def test_validation_has_photographs_of_its_own(folder):

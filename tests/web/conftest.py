@@ -10,10 +10,10 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import chromium
 from benchmarks.serving import serving
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.weights import WEIGHTS
 from tests.methods.networks.hub import Hub, route
 from tests.methods.networks.stand_ins import write_stand_in
-from tests.web.visitor import DESKTOP, PATIENCE_MS, PHONE, Visitor
+from tests.web.visitor import DESKTOP, PATIENCE_MS, PHONE, PROXIED, Visitor
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -55,9 +55,13 @@ def client(server, tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def profiles():
-    """A desktop's and a phone's. Tests share them for their caches; each has a window of its own."""
+    """The owner's desktop and phone, and a visitor's. Tests share their caches; each has its own window."""
     with chromium() as browser:
-        yield {"desktop": browser.new_context(**DESKTOP), "phone": browser.new_context(**PHONE)}
+        yield {
+            "desktop": browser.new_context(**DESKTOP, permissions=["clipboard-read", "clipboard-write"]),
+            "phone": browser.new_context(**PHONE),
+            "stranger": browser.new_context(**DESKTOP, extra_http_headers=PROXIED),
+        }
 
 
 @pytest.fixture

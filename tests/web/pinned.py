@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from inpaint.cli import main
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.weights import WEIGHTS
 
 contents = Path(os.environ["STAND_IN"]).read_bytes()
 vars(WEIGHTS["lama"]).update(size=len(contents), sha256=hashlib.sha256(contents).hexdigest())

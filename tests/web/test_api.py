@@ -12,6 +12,7 @@ from PIL import Image
 
 import inpaint
 from benchmarks.serving import wait_until
+from tests.cli.test_finding import signed
 from tests.web.visitor import SLOW_OPTIONS, changed, noise, read
 
 
@@ -33,9 +34,9 @@ def test_the_api_is_two_endpoints_with_these_parameters(client):
     } == {
         "/fill": [
             *("image", "mask", "method", "options", "invert_mask", "grow", "reference", "format"),
-            *("source", "guide", "wrap", "nodata"),
+            *("source", "guide", "wrap", "nodata", "select", "mask_text", "sensitivity", "within", "quality"),
         ],
-        "/repair": ["image", "sensitivity", "format", "scratches", "nodata"],
+        "/repair": ["image", "sensitivity", "format", "scratches", "nodata", "within", "quality"],
     }
 
 
@@ -159,3 +160,37 @@ def test_the_manuals_example_runs(server, files, monkeypatch):
     exec(code.replace("http://127.0.0.1:7860/", server.address), names := {})
     names["client"].close()
     assert read(names["picture"]).shape == read(names["repaired"]).shape == (64, 64, 3)
+
+
+@pytest.mark.parametrize("within", ["upload", [130, 120, 260, 160], "50%,75%,100%,100%"])
+def test_fill_finds_text_within_an_upload_or_a_box(client, tmp_path, within):
+    pixels, stamp, _ = signed(160, 260)
+    Image.fromarray(pixels).save(tmp_path / "photo.png")
+    if within == "upload":
+        Image.fromarray(np.mgrid[:160, :260][0] >= 120).save(tmp_path / "low.png")
+        within = handle_file(tmp_path / "low.png")
+    picture, fast = handle_file(tmp_path / "photo.png"), {"effort": "fast"}
+    result, _ = client.predict(picture, options=fast, mask_text=True, within=within, api_name="/fill")
+    mask = changed(pixels, read(result))
+    assert mask[stamp].mean() > 0.95 and not mask[:120].any()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"mask_text": True, "within": "low.png"}, "is not a box"),
+        ({"mask_text": True, "within": [400, 0, 500, 9]}, "lies outside the picture"),
+        ({"mask_text": True, "sensitivity": 3}, "from 0 to 1"),
+        ({"mask_text": True, "quality": "best"}, "from 1 to 100"),
+        ({"mask_text": True, "select": [5, 5]}, "Give one of"),
+        ({"select": [[5, 5], [400, 5]]}, "outside the picture"),
+        ({"select": [5, 5], "within": [0, 0, 9, 9]}, "goes with mask_text"),
+        ({"select": ["5,5"] * 40}, "the limit is 32"),
+        ({"select": [{"x": 1}]}, "is not a point"),
+        ({"select": "50%,50%"}, "needs its weights"),
+        ({}, "No mask was sent"),
+    ],
+)
+def test_a_way_to_a_mask_that_cannot_be_used_is_named(client, files, keywords, message):
+    with pytest.raises(AppError, match=message):
+        client.predict(handle_file(files[0]), **keywords, api_name="/fill")

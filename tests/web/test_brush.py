@@ -34,11 +34,9 @@ def test_a_wide_rotated_jpeg_shows_its_real_pixels_and_comes_back_as_a_jpeg(user
     user.page.mouse.move(0, 0)  # the ring of the brush is in the way
     assert user.sees(*row).tolist() == result[290, 4985:5015].tolist()
 
-    user.unfold("Download")
-    expect(user.find(".offers")).to_contain_text("JPEG is lossy")
     file = user.result("as opened")
     assert file.name == "wide-filled.jpg"
-    assert "JPEG is lossy" in user.outcome()
+    assert not changed(read(tmp_path / "wide.jpg"), read(file))[1100:].any()
     with Image.open(file) as saved:
         assert (saved.format, saved.getexif()[0x010F]) == ("JPEG", "A camera")
         assert np.abs(np.asarray(ImageOps.exif_transpose(saved), int) - result).max() < 25
@@ -102,7 +100,7 @@ def test_collected_marks_can_be_erased_undone_grown_saved_and_loaded(anyone, tmp
     user, picture = anyone, noise(tmp_path / "picture.png")
     user.open(tmp_path / "picture.png")
     user.choose("biharmonic")
-    user.press(user.find("[data-part=collect]"))
+    user.press(user.find("[data-preference=collect]"))
     radius = user.brush((40, 60), (160, 60))
     user.press("Eraser")
     user.brush((100, 20), (100, 100))
@@ -135,6 +133,7 @@ def test_a_picture_can_be_dropped_or_pasted_starts_clean_and_its_name_stays_text
         const details = {bubbles: true, cancelable: true, dataTransfer: files, clipboardData: files};
         target.dispatchEvent(new (kind === "drop" ? DragEvent : ClipboardEvent)(kind, details));
     }"""
+    user.arrive()
     encoded = base64.b64encode((tmp_path / "picture.png").read_bytes()).decode()
     for kind, name, y in (("drop", "dropped.png", 90), ("paste", "Été & 100% #1 ${x} {{y}} 'z'.PNG", 20)):
         user.stage.evaluate(hand_over, [kind, name, encoded])
@@ -142,7 +141,6 @@ def test_a_picture_can_be_dropped_or_pasted_starts_clean_and_its_name_stays_text
         expect(user.button("Undo")).to_be_disabled()
         radius = user.brush((30, y), (40, y), radius=2)
         user.outcome()
-    assert user.questions == ["Your fills have not been downloaded. Open another picture, and lose them?"]
     result = user.result()
     assert result.name == "Été & 100% #1 ${x} {{y}} 'z'-filled.png"
     assert_is_stroke(changed(picture, read(result)), (30, 20), (40, 20), radius)

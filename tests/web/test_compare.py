@@ -15,12 +15,6 @@ from tests.web.visitor import SLOW_OPTIONS, noise, read
 RUN = "Compare the methods"
 
 
-def tick_only(user, *methods):
-    for box in user.find(".chips input").all():
-        if box.is_checked() != (box.get_attribute("value") in methods):
-            box.click()
-
-
 def column(scope, number):
     return scope.locator(f"table.sortable tbody td:nth-child({number})").all_inner_texts()
 
@@ -31,12 +25,11 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
     user.open(tmp_path / "my cat.png")
     ticked = {box.get_attribute("value") for box in user.find(".chips input:checked").all()}
     assert ticked == {"auto", "biharmonic", "qtnn", "dwqtnn", "tucker", "tnnr"}
-    assert "mask is empty" in user.run(RUN)
     user.run("Generate mask")
     user.brush((10, 10), (30, 10))
-    tick_only(user)
+    user.tick_only()
     assert "at least one method" in user.run(RUN)
-    tick_only(user, "qtnn", "tucker", "biharmonic")
+    user.tick_only("qtnn", "tucker", "biharmonic")
     user.unfold("Options")
     user.set_options("qtnn", rank="3")
     assert user.run(RUN) == ""
@@ -46,10 +39,12 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
     expect(user.find(".errors img")).to_have_count(3)
     expect(user.find(".plots img")).to_have_count(2)
     assert dict(zip(column(user.page, 1), column(user.page, 8), strict=True))["qtnn"] == "3"
+    assert user.find("td.best:nth-child(2)").all_inner_texts() == [max(column(user.page, 2), key=float)]
+    assert min(column(user.page, 6), key=float) in user.find("td.best:nth-child(6)").all_inner_texts()
     all_drawn = "[...document.querySelectorAll('.findings img')].every((image) => image.naturalWidth > 0)"
     user.page.wait_for_function(all_drawn)
 
-    report = visit(user.download(user.find("a:has-text('Report')")).as_uri())
+    report = visit(user.download("Report (HTML)").as_uri())
     report.page.wait_for_function(all_drawn)
     assert len([url for url in report.requests if not url.startswith("data:")]) == 1
     for page in (user.page, report.page):
@@ -58,11 +53,11 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
             figures = list(map(float, column(page, 2)))
             assert len(set(figures)) == 3 and figures == sorted(figures, reverse=descending)
 
-    with user.download(user.find("a:has-text('CSV')")).open(encoding="utf-8-sig") as table:
+    with user.download("Table (CSV)").open(encoding="utf-8-sig") as table:
         assert sorted(f"{float(row['psnr']):.2f}" for row in csv.DictReader(table)) == sorted(
             column(user.page, 2)
         )
-    with zipfile.ZipFile(user.download(user.find("a:has-text('ZIP')"))) as archive:
+    with zipfile.ZipFile(user.download("Download everything (ZIP)")) as archive:
         archive.extractall(tmp_path / "unpacked")
     monkeypatch.chdir(tmp_path / "unpacked")
     assert main(shlex.split(user.find("pre").inner_text())[1:]) == 0
@@ -75,9 +70,10 @@ def test_each_method_shows_as_it_ends_and_a_lost_one_does_not_stop_the_rest(user
     user.go_to("Compare")
     user.open(tmp_path / "picture.png")
     user.run("Generate mask")
-    tick_only(user, "qtnn", "biharmonic")
+    user.tick_only("qtnn", "biharmonic")
     user.unfold("Options")
     user.set_options("qtnn", **SLOW_OPTIONS)
+    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 0}\n'))
     user.press(RUN)
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
     expect(user.find("tr:has-text('qtnn')")).to_contain_text("Not finished yet")
@@ -102,12 +98,12 @@ def test_several_pictures_get_one_table(user, tmp_path):
     user.go_to("Compare")
     user.open(files[0])
     user.send(*files[1:], button="Add more pictures")
-    expect(user.find("[data-uploads=others]")).to_contain_text("&lt;b&gt;.png")
+    expect(user.find("[data-attached=others]")).to_contain_text("&lt;b&gt;.png")
     user.run("Generate mask")
-    tick_only(user, "smooth", "biharmonic")
+    user.tick_only("smooth", "biharmonic")
     assert user.run(RUN) == ""
     expect(user.find("[data-part=report]")).to_contain_text("&lt;b&gt;.png")
-    with user.download(user.find("a:has-text('CSV')")).open(encoding="utf-8-sig") as table:
+    with user.download("Table (CSV)").open(encoding="utf-8-sig") as table:
         rows = list(csv.DictReader(table))
     assert len(rows) == 6 and all(float(row["psnr"]) > 0 for row in rows)
     assert {row["picture"] for row in rows} == {"a.png", "a-2.png", "&lt;b&gt;.png"}

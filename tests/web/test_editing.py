@@ -1,6 +1,7 @@
 """The workers' side of the editor, in this process: every kind of file, and what the steps leave on disk."""
 
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pillow_heif
@@ -10,10 +11,15 @@ from PIL import Image, ImageSequence
 
 from inpaint.errors import InputError
 from inpaint.files import read_picture
-from inpaint.web.editing import filling, masks
-from inpaint.web.editing.masks import Marks
-from inpaint.web.editing.photo import DownloadJob, Upload, download, draw_tile, open_upload
+from inpaint.pipeline.regions import plan_tiles
+from inpaint.web.editing import estimating, filling, masks, repairing
+from inpaint.web.editing.comparing import Choice
+from inpaint.web.editing.downloads import DownloadJob, download
+from inpaint.web.editing.masks import Marks, Stencil
+from inpaint.web.editing.opening import open_upload
+from inpaint.web.editing.photo import Place, draw_tile
 from inpaint.web.editing.strokes import Stroke
+from inpaint.web.editing.uploads import Upload
 from tests.web.visitor import changed, noise, read
 
 PANORAMA = (
@@ -29,7 +35,7 @@ def quiet(progress):
 
 def opened(file):
     (folder := file.with_suffix(".folder")).mkdir()
-    return open_upload(folder, Upload(str(file), file.name), 10**8, quiet)
+    return open_upload(Place(folder, folder, 10**8), Upload(str(file), file.name), quiet)
 
 
 def box(left, top, right, bottom):
@@ -82,12 +88,15 @@ def test_each_page_of_a_stack_is_repaired_where_it_is_damaged(tmp_path):
     pages[0, 10, 10] = pages[1, 30, 50] = 255
     tifffile.imwrite(tmp_path / "stack.tif", pages, photometric="minisblack")
     photo = opened(tmp_path / "stack.tif")
-    search = masks.find_damage(photo, masks.SearchJob([], scratches=False), quiet)
-    layer = masks.select_damage(photo, masks.SelectJob(search, 0.5, []), quiet)
-    clicks = [masks.Click(-40, -20, 3), masks.Click(30, 20, 3), masks.Click(44, 27, 40)]
+    search = repairing.find_damage(photo, repairing.SearchJob([], scratches=False), quiet)
+    layer = repairing.take_damage(photo, repairing.TakeJob(search, 0.5), quiet).taken
+    clicks = [repairing.Click(-40, -20, 3), repairing.Click(30, 20, 3), repairing.Click(44, 27, 40)]
     for count, left in ((2, 2), (3, 1)):
-        assert masks.select_damage(photo, masks.SelectJob(search, 0.5, clicks[:count]), quiet).pixels == left
-    repaired = photo.version([step(photo, Marks(layer.name)).name])
+        assert (
+            repairing.take_damage(photo, repairing.TakeJob(search, 0.5, clicks[:count]), quiet).taken.pixels
+            == left
+        )
+    repaired = photo.version([step(photo, Marks([Stencil(layer.name)])).name])
     assert layer.pixels == 2 and [np.unique(page.pixels).tolist() for page in repaired.frames] == [
         [100],
         [100],
@@ -114,7 +123,7 @@ def test_patches_and_tiles_are_the_pictures_pixels_and_a_step_stores_only_its_ow
     for left in range(121, 3000, 288):
         change = step(photo, box(left, 41, left + 12, 46), names)
         names.append(change.name)
-        with change.file.open("rb") as stream:
+        with photo.part(change.name).with_suffix(".patches").open("rb") as stream:
             for patch in change.patches:
                 piece = read(io.BytesIO(stream.read(patch.length)))
                 assert patch.left % 2 == patch.top % 2 == 0 and piece.size <= 14 * 6 * 3
@@ -129,3 +138,27 @@ def test_a_change_is_named_not_located(tmp_path, name):
     noise(tmp_path / "picture.png")
     with pytest.raises(InputError, match="no longer has"):
         opened(tmp_path / "picture.png").version([name])
+
+
+@pytest.mark.parametrize(
+    ("method", "kind"), [("qtnn", "blocks"), ("smooth", "random"), ("texture", "diamond")]
+)
+def test_a_long_run_is_estimated_from_pieces_of_the_picture(tmp_path, monkeypatch, method, kind):
+    """On this clock, a fill takes a millisecond for each pixel that it decomposes or fills."""
+    Image.new("L", (2000, 1500)).save(tmp_path / "large.png")
+    photo, clock = opened(tmp_path / "large.png"), [0.0]
+    layer = masks.generate(photo, masks.Recipe(kind, 50, 0), quiet)
+
+    def fill(pixels, hole, *arguments, **options):
+        assert not hole.all()
+        clock[0] += (hole.size if method == "qtnn" else hole.sum()) / 1000
+
+    monkeypatch.setattr(estimating, "fill", fill)
+    monkeypatch.setattr(estimating, "thread_count", lambda: 1)
+    monkeypatch.setattr(estimating, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    job = estimating.EstimateJob([], marks := Marks([Stencil(layer.name)]), [Choice(method)])
+    seconds = estimating.estimate(photo, job, quiet)
+    hole = marks.stack(photo)[0]
+    decomposed = sum(hole[tile.box].size for tile in plan_tiles(hole, 512, None))
+    assert 0.5 < seconds / ((decomposed if method == "qtnn" else layer.pixels) / 1000) < 2
+    assert clock[0] < seconds / 10

@@ -6,9 +6,12 @@ from playwright.sync_api import expect
 from skimage import data
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
+from benchmarks.serving import wait_until
+from inpaint.pipeline.masks import generate_mask
 from tests.web.visitor import GREY, RED, SLOW_OPTIONS, blotted, read
 
 RUN = "Fill and score"
+KIND, PERCENT, SEED = (f"[data-setting='mask.{field}']" for field in ("kind", "percent", "seed"))
 
 
 def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
@@ -17,13 +20,14 @@ def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
     user.go_to("Evaluate")
     assert "no picture" in user.run(RUN)
     user.open(tmp_path / "clean.png")
-    assert "mask is empty" in user.run(RUN)
-    user.find("[data-part=seed]").fill("1.5")
-    assert "seed cannot be used" in user.run("Generate mask")
-    user.find("[data-part=seed]").fill("1")
-    user.run("Generate mask")
+    user.find(SEED).fill("1.5")
+    assert "seed cannot be used" in user.outcome()
+    assert "seed cannot be used" in user.run(RUN)
+    user.find(SEED).fill("1")
+    assert user.outcome() == ""
 
     user.choose("qtnn", **SLOW_OPTIONS)
+    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 0}\n'))
     user.press(RUN)
     expect(user.find("[data-part=after]")).to_have_attribute("data-showing", "preview")
     user.keys("Escape")
@@ -52,12 +56,12 @@ def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
     expect(findings).to_contain_text("there is no true picture", use_inner_text=True)
 
     user.send(tmp_path / "clean.png", button="Score against a clean reference")
-    expect(user.find("[data-uploads=reference]")).to_contain_text("clean.png")
+    expect(user.find("[data-attached=reference]")).to_contain_text("clean.png")
     user.run(RUN)
     expect(findings).to_contain_text("recovery of your clean reference", use_inner_text=True)
     expect(findings).to_contain_text(f"{peak_signal_noise_ratio(clean, read(user.result())):.2f} dB")
     user.open(tmp_path / "clean.png")
-    expect(user.find("[data-uploads=reference]")).to_be_hidden()
+    expect(user.find("[data-attached=reference]")).to_be_hidden()
 
 
 def test_every_tab_has_the_picture_as_it_now_is_and_the_three_panes_show_a_trial(anyone, tmp_path):
@@ -70,12 +74,106 @@ def test_every_tab_has_the_picture_as_it_now_is_and_the_three_panes_show_a_trial
         user.go_to(tab)
         assert user.sees(*spots).tolist() == [GREY, RED]
 
+    user.press("Brush")
     user.brush(spots[1], spots[1], radius=7)
     user.run(RUN)
-    assert user.find(".trio figcaption").all_inner_texts() == ["Original", "Masked", "Result"]
-    panes = user.find(".trio .stage").all()
+    assert user.find(".trio figcaption").all_inner_texts() == [
+        "Retouched, with 1 fill",
+        "Masked",
+        "Run 1: auto; own mask 1",
+    ]
+    panes = user.find(".trio .stage:not(.inset)").all()
     assert [user.sees(spots[1], stage=pane)[0].tolist() for pane in panes] == [RED, [0, 0, 0], GREY]
+    expect(user.find("[data-part=findings]")).to_contain_text("not the original", use_inner_text=True)
+    user.press(user.find("[data-setting='trial.original']"))
+    expect(user.find("[data-part=truth]")).to_have_text("Original")
+    assert user.sees(spots[0], stage=panes[0])[0].tolist() == RED
     user.press("Zoom in")
     assert all("zoomed" in pane.get_attribute("class") for pane in panes)
     user.go_to("Retouch")
     assert np.array_equal(user.sees(*spots), [GREY, RED])
+
+
+def test_a_result_stands_with_its_own_mask_and_runs_gather_and_carry_over_to_compare(user, tmp_path):
+    Image.fromarray(clean := data.chelsea()[60:130, 120:220]).save(tmp_path / "clean.png")
+    user.open(tmp_path / "clean.png")
+    user.go_to("Evaluate")
+    assert user.run(RUN) == ""
+    first, stale = read(user.result()), user.find(".trio .staleness")
+    assert np.array_equal(user.saved_mask(), generate_mask("random", clean.shape, 0.5))
+    expect(stale).to_be_hidden()
+
+    user.find(PERCENT).fill("20")
+    assert np.array_equal(user.saved_mask(), generate_mask("random", clean.shape, 0.2))
+    expect(stale).to_contain_text("changed the mask since")
+    expect(user.find("[data-part=caption]")).to_have_text("Run 1: auto; random 50%, seed 0")
+    user.find(PERCENT).fill("50")
+    expect(stale).to_be_hidden()
+    for rank in ("2", "6"):
+        user.choose("tarm", rank=rank)
+        expect(stale).to_contain_text("the method or its options")
+        user.run(RUN)
+    rows = user.find(".runs tbody tr")
+    figures = [float(text) for text in rows.locator("td:nth-child(4)").all_inner_texts()]
+    assert len(set(figures)) == 3
+    assert rows.locator(".best:nth-child(4)").all_inner_texts() == [f"{max(figures):.2f}"]
+
+    user.find(KIND).select_option("blocks")
+    user.press(rows.first)
+    expect(stale).to_be_hidden()
+    expect(user.find(KIND)).to_have_value("random")
+    assert np.array_equal(read(user.result()), first)
+    assert "Quaternion" in user.find("optgroup:has([value=qtnn])").get_attribute("label")
+    with user.page.expect_popup() as opened:
+        user.press(user.find("a:text('See the figures')"))
+    expect(opened.value.locator("table").first).to_contain_text("qtnn")
+    opened.value.close()
+
+    for row in rows.all()[1:]:
+        user.press(row.locator("input"))
+    user.press("Compare the ticked runs")
+    user.tab = "compare"
+    user.arrive()
+    assert user.run("Compare the methods") == ""
+    assert user.find(".sortable td:nth-child(1)").all_inner_texts() == ["tarm", "tarm-run3"]
+    assert [float(text) for text in user.find(".sortable td:nth-child(2)").all_inner_texts()] == figures[1:]
+    user.find(SEED).fill("3")
+    expect(user.find(".staleness")).to_contain_text("changed the mask")
+
+
+def test_a_large_pictures_mask_is_shown_as_it_is_and_a_long_run_offers_a_crop(user, tmp_path):
+    Image.new("RGB", (5000, 400), "white").save(tmp_path / "wide.png")
+    user.go_to("Evaluate")
+    user.open(tmp_path / "wide.png")
+    user.find(PERCENT).fill("30")
+    user.outcome()
+    far = [(x, 200) for x in range(1000, 4000, 50)]
+    wait_until(lambda: abs(user.sees(*far).mean() - 0.7 * 255) < 12, 20)
+    user.stage.press("1")
+    user.keys("+", "+", "+", "+")
+    mask, near = generate_mask("random", (400, 5000), 0.3), [(x, 200) for x in range(2480, 2520)]
+    wait_until(lambda: np.array_equal(user.sees(*near)[:, 0] == 0, mask[200, 2480:2520]), 20)
+
+    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 1600}\n'))
+    user.choose("smooth")
+    for answer, name in (
+        ("Use a crop", "wide-crop.png · 100×100"),
+        ("Use a smaller copy", "wide-small.png · 333×26"),
+    ):
+        user.press(RUN)
+        expect(user.dialog).to_contain_text("about 27 minutes")
+        user.answer(answer)
+        assert user.outcome() == ""
+        expect(user.find(".name")).to_have_text(name)
+        expect(user.find("[data-part=caption]")).to_have_text("Run 1: smooth; random 30%, seed 0")
+        user.run("Show wide.png")
+
+
+def test_on_a_phone_a_finger_on_the_picture_scrolls_the_page(visit, server, tmp_path):
+    user = visit(server.address, "phone")
+    blotted(tmp_path / "picture.png")
+    user.go_to("Evaluate")
+    user.open(tmp_path / "picture.png")
+    user.drag(*[(100, y) for y in range(110, 0, -10)])
+    user.page.wait_for_function("scrollY > 50")
+    expect(user.button("Undo")).to_be_disabled()

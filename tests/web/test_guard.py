@@ -2,13 +2,17 @@
 
 import json
 from pathlib import Path, PureWindowsPath
+from unittest.mock import AsyncMock
 
 import pytest
+from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 from starlette.testclient import TestClient
 
 from inpaint.errors import InputError
+from inpaint.web.server.asking import is_owner
 from inpaint.web.server.guard import Guard
+from inpaint.web.server.messages import _Shape
 from inpaint.web.server.settings import Settings
 from inpaint.web.server.store import Store
 
@@ -17,13 +21,12 @@ CALL = "/gradio_api/queue/join"
 
 @pytest.fixture
 def store(tmp_path):
-    return Store(tmp_path / "store", 60)
+    return Store(tmp_path / "store", Settings())
 
 
-def guarded(store, **settings):
-    return TestClient(
-        Guard(PlainTextResponse("let in"), Settings(**settings), store), "http://127.0.0.1:7860"
-    )
+def guarded(store, logged_in=True, **settings):
+    guard = Guard(PlainTextResponse("let in"), Settings(**settings), store, AsyncMock(return_value=logged_in))
+    return TestClient(guard, "http://127.0.0.1:7860")
 
 
 def file_object(path, **others):
@@ -35,14 +38,95 @@ def test_loopback_answers_to_its_own_names(store, host):
     assert guarded(store).get("/", headers={"host": host}).text == "let in"
 
 
-@pytest.mark.parametrize("header", ["host", "x-forwarded-host"])
 @pytest.mark.parametrize("host", ["photos.test:7860", "localhost.photos.test", "127.0.0.1.photos.test"])
-def test_loopback_answers_to_another_name_only_if_it_is_a_proxys(store, header, host):
-    refusal = guarded(store).get("/health", headers={header: host})
-    assert refusal.status_code == 403
-    assert "--proxy-hosts" in refusal.text and "INPAINT_PROXY_HOSTS" in refusal.text
-    for settings in ({"proxy_hosts": f"other.test, {host.partition(':')[0].upper()}"}, {"host": "0.0.0.0"}):
-        assert guarded(store, **settings).get("/", headers={header: host}).text == "let in"
+def test_loopback_answers_to_another_name_only_where_a_website_could_not_use_that(store, host):
+    for settings in ({}, {"path_prefix": "/secret"}):
+        refusal = guarded(store, **settings).get("/health", headers={"host": host})
+        assert refusal.status_code == 403
+        assert "--proxy-hosts" in refusal.text and "INPAINT_PROXY_HOSTS" in refusal.text
+    name = host.partition(":")[0].upper()
+    for settings in ({"proxy_hosts": f"other.test, {name}"}, {"host": "0.0.0.0"}, {"login": "a:b"}):
+        assert guarded(store, **settings).get("/", headers={"host": host}).text == "let in"
+    behind_a_proxy = {"x-forwarded-host": host, "origin": f"https://{host}"}
+    assert guarded(store).post(CALL, headers=behind_a_proxy).text == "let in"
+
+
+@pytest.mark.parametrize("login", ["", "a:b"])
+def test_with_allowed_names_only_those_the_proxys_and_addresses_pass(store, login):
+    web = guarded(store, host="0.0.0.0", allowed_hosts="Demo.test", proxy_hosts="proxy.test", login=login)
+    for host in ("demo.test:80", "proxy.test", "localhost:1", "192.0.2.7:7860", "[2001:db8::1]:80"):
+        assert web.get("/", headers={"host": host}).text == "let in"
+    refusal = web.get("/", headers={"host": "photos.test", "x-forwarded-host": "demo.test"})
+    assert refusal.status_code == 403 and "INPAINT_ALLOWED_HOSTS" in refusal.text
+
+
+def test_the_owner_is_on_this_machine_with_no_sign_of_a_proxy():
+    def owner(settings=None, **headers):
+        sent = {"host": "localhost:7860"} | {name.replace("_", "-"): value for name, value in headers.items()}
+        return is_owner(Headers(sent), Settings(**settings or {}))
+
+    assert owner() and owner(host="[::1]:80") and owner({"login": "a:b"})
+    for settings in ({"host": "0.0.0.0"}, {"proxy_hosts": "proxy.test"}, {"path_prefix": "/a"}):
+        assert not owner(settings)
+    for header in ("host", "Forwarded", "Via", "X_Forwarded_For", "x_forwarded_host", "x_forwarded_proto"):
+        assert not owner(**{header: "192.0.2.7"})
+    assert not is_owner({}, Settings())
+
+
+def test_before_the_login_no_body_is_read_and_no_file_looked_for(store):
+    def body():
+        pytest.fail("It was read.")
+        yield b""
+
+    web = guarded(store, logged_in=False)
+    for route in (CALL, "/gradio_api/upload", "/gradio_api/cancel", "/page/open", "/elsewhere"):
+        assert web.post(route, content=body()).status_code == 401
+    for route in ("/gradio_api/file=/a", "/gradio_api/heartbeat/a", "/page/networks"):
+        assert web.get(route).status_code == 401
+    assert web.get("/").text == web.post("/login", data={"username": "a"}).text == "let in"
+    assert web.post("/login", content="a" * 40_000).status_code == 413
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "status", "words"),
+    [
+        ("/page/a", json.dumps([[1.5, 2.5]] * 99_999), 200, "let in"),
+        ("/page/a", json.dumps(['\\"[,\\' * 400_000, "\\", [[1]]]), 200, "let in"),
+        ("/page/a", "[" * 32 + "]" * 32, 200, "let in"),
+        ("/page/a", json.dumps([[1, 1]] * 100_001), 413, "300,000 (--max-message-values)"),
+        ("/page/a", json.dumps(["\\", *[0] * 300_000]), 413, "--max-message-values"),
+        ("/page/a", json.dumps("a" * 8_000_000), 413, "8 MB (--max-message-mb)"),
+        ("/page/a", '[{"a":' * 17, 400, "32 (--max-message-depth)"),
+        ("/page/a", "[1]".encode("utf-16"), 400, "UTF-8"),
+        (CALL, json.dumps("a" * 32_000), 413, "32 kB (--max-call-kb)"),
+        (CALL, json.dumps([0] * 1001), 413, "1,000 (--max-call-values)"),
+    ],
+    ids=range(10),
+)
+def test_a_message_has_limits_whether_or_not_its_length_is_declared(store, route, body, status, words):
+    for content in (body, iter([body.encode() if isinstance(body, str) else body])):
+        answer = guarded(store).post(route, content=content)
+        assert answer.status_code == status and words in answer.text
+
+
+def test_a_messages_shape_does_not_depend_on_how_it_is_cut():
+    body = json.dumps([{'a\\"[': ["\\", '",\n', "\\\\"]}, [[[1]]], "é{"]).encode()
+    for size in range(1, len(body)):
+        shape = _Shape()
+        for start in range(0, len(body), size):
+            shape.extend(body[start : start + size])
+        assert (shape.values, shape.deepest) == (10, 4)
+
+
+def test_a_full_store_refuses_work_but_not_reading_or_forgetting(tmp_path):
+    web = guarded(Store(tmp_path, Settings(max_store_mb=0.01)))
+    assert web.post(CALL).status_code == web.post("/page/open").status_code == 507
+    assert (
+        web.get("/page/a").text
+        == web.delete("/page/a").text
+        == web.post("/gradio_api/cancel").text
+        == "let in"
+    )
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "0.0.0.0"])
@@ -77,7 +161,7 @@ def test_a_file_object_is_checked_at_every_depth(store):
         file_object(ours, meta={"_type": "gradio.FileData", "more": [[{"deep": foreign}]]}),
     ):
         assert web.post(CALL, json={"data": [sent]}).status_code == 403
-    assert web.post(CALL, content="[" * 100_000 + json.dumps(foreign) + "]" * 100_000).status_code == 400
+    assert web.post(CALL, content="[" * 10_000 + json.dumps(foreign) + "]" * 10_000).status_code == 400
 
 
 def test_a_clients_path_is_judged_as_text_before_anything_looks_it_up(store, monkeypatch):

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from skimage import data
 
 import inpaint
+from tests.finding.test_marks import cracked
+from tests.finding.test_shades import dusty, sky
 from tests.web.visitor import changed, read
 
 
@@ -44,4 +46,48 @@ def test_one_search_gives_a_mask_to_adjust_correct_and_repair(anyone, tmp_path):
     user.run("Repair")
     corrected = read(user.result())
     assert tuple(corrected[50, 50]) == (0, 255, 255) and changed(damaged, corrected)[98:102, 18:22].any()
-    assert user.calls("search") == 1
+    assert user.calls("find-damage") == 1
+
+
+def test_a_click_takes_one_suggested_piece_and_a_button_all(user, tmp_path):
+    pixels = np.full((120, 200), 100, np.uint8)
+    pixels[60, 30], faint = 220, np.s_[60, 70:160:40]
+    pixels[faint] = 112
+    Image.fromarray(pixels).save(tmp_path / "scan.png")
+    user.go_to("Repair")
+    user.open(tmp_path / "scan.png")
+    user.find("[data-part=scratches]").uncheck()
+    user.run("Repair")
+    assert read(user.result())[60, 30:160:40].tolist() == [100, 112, 112, 112]
+    red, _, blue = user.sees((70, 60))[0]
+    assert red > blue + 60
+
+    user.drag((110.5, 60.5))
+    assert user.saved_mask()[60, 30:160:40].tolist() == [True, False, True, False]
+    user.run("Take all suggested")
+    user.run("Repair")
+    assert np.unique(read(user.result())).tolist() == [100]
+
+
+def test_shades_are_lifted_as_by_the_library(user, tmp_path):
+    spotted = dusty(sky()).astype(np.uint8)
+    Image.fromarray(spotted).save(tmp_path / "sky.png")
+    user.go_to("Repair")
+    user.open(tmp_path / "sky.png")
+    user.run("Repair")
+    result = read(user.result())
+    assert changed(spotted, result)[150, 200]
+    assert np.array_equal(result, inpaint.repair(spotted, scratches=True).image)
+
+
+def test_a_rough_stroke_mends_only_the_crack_under_it(user, tmp_path):
+    damaged, opacity = cracked(data.chelsea()[150:270, 240:440], 2)
+    Image.fromarray(damaged).save(tmp_path / "print.png")
+    user.go_to("Repair")
+    user.open(tmp_path / "print.png")
+    user.press("Point at damage")
+    user.brush((10, 42), (90, 52), radius=14)
+    user.outcome()
+    mended = changed(damaged, read(user.result()))
+    assert mended[:, 10:90][opacity[:, 10:90] > 0.5].mean() > 0.9
+    assert not mended[:, 106:].any() and mended.sum() < 0.3 * 28 * 100

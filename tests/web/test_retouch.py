@@ -1,5 +1,7 @@
 """The Retouch tab, in Chromium: filling, its history, and what outlives a fault."""
 
+import io
+
 import httpx
 import numpy as np
 import psutil
@@ -8,6 +10,7 @@ from playwright.sync_api import expect
 import inpaint
 from benchmarks.serving import wait_until
 from inpaint.methods.registry import METHODS
+from inpaint.pipeline.masks import grow_mask
 from inpaint.runtime.notice import COMPILING
 from tests.web.visitor import GREY, RED, SLOW_OPTIONS, assert_is_stroke, blotted, changed, noise, read
 
@@ -129,7 +132,7 @@ def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_throug
     user.keys(",")
     assert np.array_equal(read(user.result()), first)
     user.press("Undo")
-    expect(user.button("Undo")).to_be_disabled()
+    assert np.array_equal(read(user.result()), second)
 
 
 def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a_reload(
@@ -155,8 +158,7 @@ def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a
     shown = user.sees((30, 20), (150, 60))
     assert shown.tolist() == result[[20, 60], [30, 150]].tolist()
 
-    user.page.reload()
-    expect(user.find(".name")).to_contain_text("picture.png")
+    user.reload("picture.png")
     assert np.array_equal(user.sees((30, 20), (150, 60)), shown)
     assert_is_stroke(user.saved_mask(), (20, 100), (180, 100), first)  # the lost fill's stroke is still there
     user.press("Undo")
@@ -164,22 +166,28 @@ def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a
     assert user.sees((150, 60)).tolist() == [picture[60, 150].tolist()]
 
 
-def test_cancel_undo_another_picture_and_a_closed_tab_each_end_a_fill(user, server, tmp_path):
+def test_undo_escape_and_a_closed_tab_each_end_a_fill_and_no_stroke_is_lost(user, server, tmp_path):
     noise(tmp_path / "picture.png")
-    noise(tmp_path / "next.png")
     user.open(tmp_path / "picture.png")
-    endings = (
-        lambda: user.press("Cancel"),
-        lambda: user.keys("Control+z"),
-        lambda: user.open(tmp_path / "next.png"),
-    )
-    for end in endings:
-        start_slow_fill(user)
-        end()
-        user.outcome()
-        wait_until(lambda: server.health()["jobs"] == 0, 10)
-        expect(user.button("Undo")).to_be_disabled()
     start_slow_fill(user)
+    user.keys("Control+z")
+    user.outcome()
+    wait_until(lambda: server.health()["jobs"] == 0, 10)
+    expect(user.button("Fill")).to_be_disabled()
+
+    user.keys("Control+Shift+z")
+    radius = user.brush((20, 20), (50, 20))
+    user.keys("Escape")
+    assert user.outcome() == "Cancelled."
+    wait_until(lambda: server.health()["jobs"] == 0, 10)
+    marks = user.saved_mask()
+    assert_is_stroke(marks[:60], (20, 20), (50, 20), radius)
+    assert_is_stroke(marks[60:], (20, 40), (180, 40), radius)
+    user.keys("Control+z")  # this takes back a stroke, and does not start the fills again
+    assert not user.saved_mask()[:60].any() and server.health()["jobs"] == 0
+
+    user.press("Fill")
+    user.page.wait_for_function("document.querySelector('#retouch progress').value > 0")
     worker = busiest(server)
     user.page.close()
     wait_until(lambda: not worker.is_running() or worker.status() != psutil.STATUS_RUNNING, 10)
@@ -205,7 +213,8 @@ def test_what_is_missing_or_wrong_is_said_in_words(user, tmp_path):
     user.brush((300, 300), (320, 300), radius=9)
     user.brush((50, 50), (90, 50), radius=9)
     assert "mask is empty" in user.run("Fill")
-    assert user.find("select[data-choice] option").all_text_contents() == list(METHODS)
+    listed = user.find("select[aria-label=Method] option").evaluate_all("all => all.map((one) => one.value)")
+    assert sorted(listed) == sorted(METHODS)
 
 
 def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_path):
@@ -220,10 +229,14 @@ def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_pat
         stroke = changed(pictures[seed], read(user.result()))
         assert_is_stroke(stroke, (30 + 100 * seed, 30), (60 + 100 * seed, 90), radii[seed])
 
-    first, second = ({url for url in user.requests if "/file=" in url} for user in users)
+    first, second = (
+        {url for url in user.requests if "/parts/" in url and ".patches" in url} for user in users
+    )
     assert first and second and not first & second
     folder = first.pop().rpartition("/")[0]
-    assert httpx.get(folder).status_code == httpx.get(folder.rpartition("/")[0]).status_code == 403
+    assert (
+        httpx.get(f"{folder}/").status_code == httpx.get(f"{server.address}page/photos/").status_code == 404
+    )
 
 
 def test_a_network_is_downloaded_only_when_asked_and_then_fills(user, client, hub, tmp_path):
@@ -236,7 +249,7 @@ def test_a_network_is_downloaded_only_when_asked_and_then_fills(user, client, hu
     assert "MI-GAN" in user.run("Download MI-GAN (28 MB)")
     expect(user.find(".note.problem")).to_be_visible()
 
-    user.find("select[data-choice]").select_option("lama")
+    user.find("select[aria-label=Method]").select_option("lama")
     assert user.run("Download LaMa (0 MB)") == "lama is ready."
     expect(user.find("[data-weights=lama]")).to_be_hidden()
     assert "with lama" in user.run("Fill")
@@ -250,3 +263,80 @@ def test_the_page_says_so_while_kernels_compile(user, server):
     expect(user.page.get_by_text(COMPILING)).to_be_visible()
     user.page.unroute("**/health")
     expect(user.page.get_by_text(COMPILING)).to_be_hidden()
+
+
+def test_strokes_that_overlap_in_quick_succession_are_filled_as_one_and_that_hole_can_be_grown(
+    user, tmp_path
+):
+    picture = noise(tmp_path / "picture.png")
+    user.open(tmp_path / "picture.png")
+    user.choose("biharmonic")
+    user.page.evaluate("() => { window.now = 0; performance.now = () => now; }")
+    for ends in (((40, 30), (80, 30)), ((60, 30), (60, 70))):
+        user.brush(*ends)
+        user.outcome()
+    both, result = user.saved_mask(), read(user.result())
+    assert both[30, 40] and both[70, 60]
+    assert np.array_equal(result, inpaint.fill(picture, both, "biharmonic").image)
+
+    user.unfold("Mask")
+    user.run("Grow mask")
+    grown = grow_mask(both, 4)
+    assert np.array_equal(read(user.result()), inpaint.fill(picture, grown, "biharmonic").image)
+    user.keys("Control+z")
+    assert np.array_equal(read(user.result()), result)
+
+    user.page.evaluate("now += 10_000")
+    radius = user.brush((60, 70), (120, 70))
+    assert_is_stroke(user.saved_mask(), (60, 70), (120, 70), radius)
+    user.brush((150, 20), (170, 20))
+    assert_is_stroke(user.saved_mask(), (150, 20), (170, 20), radius)
+
+
+def test_a_hole_is_copied_from_where_its_outline_is_dragged(anyone, tmp_path):
+    user, picture = anyone, blotted(tmp_path / "picture.png", C)
+    user.open(tmp_path / "picture.png")
+    user.brush(A, A, radius=12)
+    hole = user.saved_mask()
+    user.press("Copy from here")
+    start, end = user.on_screen(A, C)
+    user.put_down(start)
+    user.move_to(end)
+    assert user.sees(A).tolist() == [RED] and user.calls("retouch") == 1
+    user.lift()
+    assert "with clone" in user.outcome()
+    assert np.array_equal(read(user.result()), inpaint.fill(picture, hole, "clone", dx=80, dy=40).image)
+    user.press("Previous fill")
+    assert user.sees(A).tolist() == [GREY]
+
+
+def test_the_keys_place_a_rectangle_download_copy_and_are_listed(user, tmp_path):
+    picture = noise(tmp_path / "picture.png")
+    user.open(tmp_path / "picture.png")
+    user.unfold("Mask")
+    user.drag(A)  # this only closes the menu
+    expect(user.find(".menu[open]")).to_have_count(0)
+    user.keys("n")
+    dab(user, (10, 10))
+    assert user.sees((10, 10)).tolist() != [picture[10, 10].tolist()]
+    user.keys("Control+z", "r")
+    expect(user.button("Undo")).to_be_disabled()
+    assert user.sees((10, 10)).tolist() == [picture[10, 10].tolist()]
+
+    user.keys("1", "ArrowUp", *["ArrowLeft"] * 3, *["Shift+ArrowUp"] * 10, "Enter")
+    with user.page.expect_download() as started:
+        user.keys("Control+s")
+    result = read(started.value.path())
+    rows, columns = np.nonzero(changed(picture, result))
+    assert (rows.min(), rows.max(), columns.min(), columns.max()) == (12, 27, 28, 123)
+
+    user.keys("Control+c")
+    assert user.outcome() == "Copied the picture."
+    pasted = (
+        "async () => [...await (await (await navigator.clipboard.read())[0].getType('image/png')).bytes()]"
+    )
+    assert np.array_equal(read(io.BytesIO(bytes(user.page.evaluate(pasted))))[..., :3], result)
+
+    user.keys("?")
+    for words in ("Ctrl+S", "Ctrl+C", "Copy from here", "Collect", "Next picture"):
+        expect(user.dialog).to_contain_text(words)

@@ -94,7 +94,9 @@ def test_the_page_works_behind_its_prefix_and_login(demo, visit, tmp_path):
     assert {url.rpartition("/")[2] for url in outside} <= {"manifest.json"}
     user.choose("lama")
     user.unfold("Method")
-    expect(user.find("[data-weights=lama]")).to_have_text("This server does not have the weights of LaMa.")
+    expect(user.find("[data-weights=lama]")).to_have_text(
+        "This server does not have the weights of LaMa.", use_inner_text=True
+    )
 
 
 def test_a_public_server_and_the_endpoints_fetch_no_weights(web, client, hub, tmp_path):
@@ -149,7 +151,7 @@ def test_a_full_queue_refuses_and_a_long_job_is_stopped(demo, guest, tmp_path):
     wait_until(lambda: demo.health()["jobs"] == 1)
     with pytest.raises(AppError, match="queue is full"):
         guest.predict(*files, api_name="/fill")
-    with pytest.raises(AppError, match="time limit of 8 seconds"):
+    with pytest.raises(AppError, match=r"time limit of 8 seconds \(--time-limit\)"):
         slow.result()
     assert guest.predict(*files, "biharmonic", api_name="/fill")[1]["filled"] == 500
 
@@ -168,8 +170,8 @@ def test_no_other_file_is_handed_out_or_read(demo, web, tmp_path):
 
 def test_the_server_has_loaded_gradio_and_no_worker_has(demo):
     def has_gradio(process):
-        # Gradio cannot be imported without Pydantic's compiled core, which nothing else of ours uses.
-        return any("pydantic_core" in region.path for region in process.memory_maps())
+        # Gradio cannot be imported without its compiled JSON library, which nothing else of ours uses.
+        return any("meteorjson" in region.path for region in process.memory_maps())
 
     assert has_gradio(psutil.Process(demo.process.pid))
     assert [has_gradio(worker) for worker in demo.workers()] == [False, False]
@@ -177,11 +179,10 @@ def test_the_server_has_loaded_gradio_and_no_worker_has(demo):
 
 def test_files_expire_and_sigterm_leaves_no_process_and_no_file(visit, tmp_path):
     (temporary := tmp_path / "temporary").mkdir()
+    environment = {"TMPDIR": str(temporary), "INPAINT_KEEP_WORK": "off"}
     with (
         (tmp_path / "log").open("w") as log,
-        serving(
-            "--workers", "1", "--keep-minutes", "0.05", environment={"TMPDIR": str(temporary)}, stderr=log
-        ) as server,
+        serving("--workers", "1", "--keep-minutes", "0.05", environment=environment, stderr=log) as server,
     ):
         user = visit(server.address)
         noise(tmp_path / "picture.png", 300, 300)

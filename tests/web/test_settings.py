@@ -1,3 +1,5 @@
+import re
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -5,7 +7,7 @@ import yaml
 
 from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS
-from inpaint.web.server.settings import Settings, read_settings
+from inpaint.web.server.settings import Settings, flag, read_settings
 
 
 def test_the_defaults_are_local_and_share_the_commands_pixel_limit():
@@ -30,6 +32,8 @@ def test_a_flag_wins_over_a_variable():
         ("INPAINT_LOGIN", "nobody"),
         ("INPAINT_PROXY_HOSTS", "https://photos.example.org/"),
         ("INPAINT_PATH_PREFIX", "/a b"),
+        ("INPAINT_ALLOWED_HOSTS", "*"),
+        ("INPAINT_KEEP_WORK", "perhaps"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, value):
@@ -44,3 +48,14 @@ def test_compose_limits_the_container_and_sets_only_real_settings():
     for name, value in fixed.items():
         assert getattr(settings, name.removeprefix("INPAINT_").lower()) == float(value)
     assert service["cpus"] == settings.workers and service["mem_limit"]
+    assert service["environment"]["INPAINT_ALLOWED_HOSTS"].endswith(":-localhost}")
+    assert settings.max_store_mb < 2000 and "size=2g" in service["tmpfs"][0]
+
+
+def test_the_manual_has_every_setting_with_its_default():
+    manual = (Path(__file__).parents[2] / "docs/deployment.md").read_text()
+    rows = dict(re.findall(r"^\| `(--[\w-]+)` \| ([^|]+) \|", manual, re.MULTILINE))
+    assert rows.keys() == {flag(setting.name) for setting in fields(Settings)}
+    for setting in fields(Settings):
+        if type(setting.default) in (int, float):
+            assert float(rows[flag(setting.name)].replace(",", "")) == setting.default

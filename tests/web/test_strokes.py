@@ -1,3 +1,4 @@
+import tracemalloc
 from itertools import pairwise
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 from skimage.measure import points_in_poly
 
 from inpaint.errors import InputError
-from inpaint.web.editing.strokes import Stroke, paint
+from inpaint.web.editing.strokes import Stroke, check_length, paint
 
 CENTRES = np.indices((30, 40))[::-1].reshape(2, -1).T + 0.5
 
@@ -50,3 +51,27 @@ def test_a_lasso_that_goes_round_twice_leaves_no_gap():
 def test_what_is_not_a_path_is_refused(stroke):
     with pytest.raises(InputError, match="could not be read"):
         painted(stroke)
+
+
+@pytest.mark.parametrize("radius", [None, 3])
+def test_a_long_zigzag_takes_little_memory_and_an_endless_one_is_refused(radius):
+    stroke = Stroke([(number % 500, 512 * (number % 2)) for number in range(5000)], radius)
+    tracemalloc.start()
+    paint(mask := np.zeros((512, 512), bool), stroke)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    paint(once := np.zeros_like(mask), Stroke(stroke.points[:501], radius))
+    assert peak < 40e6 and mask.any() and np.array_equal(mask, once)
+    check_length([stroke] * 11, 512)
+    with pytest.raises(InputError, match="limit for one mask"):
+        check_length([stroke] * 12, 512)
+
+
+@pytest.mark.parametrize("radius", [None, 40.5])
+def test_a_stroke_across_a_large_picture_is_the_same_as_on_a_crop_of_it(radius):
+    points = np.random.default_rng(0).uniform(0, 2000, (6, 2)).round(2)
+    paint(whole := np.zeros((2000, 2000), bool), Stroke(points.tolist(), radius))
+    for left in range(0, 2000, 100):
+        paint(crop := np.zeros((2000, 100), bool), Stroke((points - (left, 0)).tolist(), radius))
+        assert np.array_equal(crop, whole[:, left : left + 100])
+    assert whole.any()

@@ -19,6 +19,8 @@ PHONE = {
     "is_mobile": True,
     "device_scale_factor": 2,
 }
+PROXIED = {"X-Forwarded-For": "192.0.2.1"}
+"""With this header, a browser on this machine is a visitor's."""
 GREY, RED = [128, 128, 128], [255, 0, 0]
 SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 """With these, qtnn takes minutes on a few hundred pixels a side."""
@@ -72,12 +74,12 @@ class Visitor:
         self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.folder, self.tab = folder, "retouch"
-        self.foreign_requests, self.script_errors, self.requests, self.questions = [], [], [], []
+        self.foreign_requests, self.script_errors, self.requests, self.warnings = [], [], [], []
         self._host = urlsplit(address).netloc
         self._screen = context.new_cdp_session(self.page) if touching else None
         self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
-        self.page.on("dialog", lambda dialog: (self.questions.append(dialog.message), dialog.accept()))
+        self.page.on("dialog", lambda dialog: (self.warnings.append(dialog.type), dialog.accept()))
         self.page.goto(address)
 
     def _note_request(self, request):
@@ -92,6 +94,13 @@ class Visitor:
 
     def find(self, selector):
         return self.page.locator(f"#{self.tab} {selector}")
+
+    @property
+    def dialog(self):
+        return self.page.locator("dialog[open]").last
+
+    def answer(self, name):
+        self.press(self.dialog.get_by_role("button", name=name, exact=True))
 
     def button(self, name):
         return self.page.locator(f"#{self.tab}").get_by_role("button", name=name, exact=True)
@@ -112,9 +121,18 @@ class Visitor:
     def go_to(self, title):
         self.press(self.page.get_by_role("tab", name=title))
         self.tab = title.lower()
-        expect(self.stage).to_be_visible()
+        self.arrive()
+
+    def arrive(self):
+        """The tools are the last of a tab to come."""
+        expect(self.find("[data-tool][aria-pressed=true]")).to_be_visible()
+
+    def reload(self, name):
+        self.page.reload()
+        expect(self.find(".name")).to_contain_text(name)
 
     def send(self, *paths, button="Open"):
+        self.arrive()
         with self.page.expect_file_chooser() as chooser:
             self.press(button)
         chooser.value.set_files(paths)
@@ -125,15 +143,22 @@ class Visitor:
         self.outcome()
 
     def choose(self, method, **options):
+        self.arrive()
         self.unfold("Method" if self.tab == "retouch" else "Options")
-        self.find("select[data-choice]").select_option(method)
+        self.find("select[aria-label=Method]").select_option(method)
         self.set_options(method, **options)
         if self.tab == "retouch":
             self.press(self.find("summary:text-is('Method')"))
 
+    def tick_only(self, *methods):
+        boxes = self.find(".chips input")
+        for name, ticked in boxes.evaluate_all("boxes => boxes.map((box) => [box.value, box.checked])"):
+            if ticked != (name in methods):
+                self.find(f".chips [value={name}]").click()
+
     def set_options(self, method, **options):
         for name, value in options.items():
-            control = self.find(f"[data-method={method}] [data-option={name}]")
+            control = self.find(f"[data-setting='{self.tab}.{method}.{name}']")
             if control.evaluate("control => control.tagName") == "SELECT":
                 control.select_option(value)
             else:
@@ -162,6 +187,9 @@ class Visitor:
         self.page.mouse.move(*place)
         return self.page.mouse.down()
 
+    def move_to(self, place):
+        self.touch("Move", place) if self._screen else self.page.mouse.move(*place)
+
     def lift(self):
         self.touch("End") if self._screen else self.page.mouse.up()
 
@@ -170,7 +198,7 @@ class Visitor:
         first, *later = self.on_screen(*points)
         self.put_down(first)
         for place in later:
-            self.touch("Move", place) if self._screen else self.page.mouse.move(*place)
+            self.move_to(place)
         self.lift()
 
     def brush(self, start, end, radius=4):
@@ -212,6 +240,12 @@ class Visitor:
     def result(self, kind="lossless"):
         self.unfold("Download")
         return self.download(self.find(".offers button").filter(has_text=kind))
+
+    def state(self):
+        """The document, less the words for the last action."""
+        return self.page.evaluate(
+            "JSON.parse(JSON.stringify({...inpaint.session.work.state, did: undefined}))"
+        )
 
     def saved_mask(self):
         self.outcome()

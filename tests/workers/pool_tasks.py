@@ -1,12 +1,15 @@
 """Tasks for the pool's tests. A worker imports this module by name, which it cannot do with a test module."""
 
+import errno
 import hashlib
 import os
 import signal
 import sys
+import threading
 import time
 
 import numpy as np
+import psutil
 
 from inpaint.errors import InputError
 from inpaint.pipeline.result import Progress
@@ -73,3 +76,25 @@ def threads(progress):
     from threadpoolctl import threadpool_info
 
     return thread_count(), {library["num_threads"] for library in threadpool_info()}
+
+
+def foreign_threads(progress):
+    import scipy.linalg  # noqa: F401
+
+    return psutil.Process().num_threads() - threading.active_count()
+
+
+def die_unless_first(marker):
+    """All but one of a pool's processes die as they begin."""
+    try:
+        marker.touch(exist_ok=False)
+    except FileExistsError:
+        os._exit(1)
+
+
+def write(path, size, progress):
+    path.write_bytes(bytes(size))
+
+
+def meet_a_full_disk(progress):
+    raise InputError("The output cannot be written.") from OSError(errno.ENOSPC, "No space left on device")

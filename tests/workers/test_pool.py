@@ -1,7 +1,11 @@
+import os
 import subprocess
 import sys
 from concurrent.futures import wait
+from functools import partial
+from multiprocessing.context import SpawnProcess
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -40,13 +44,13 @@ def test_cancel_kills_a_task_that_never_reports(pool):
 
 
 def test_a_job_cancelled_in_the_queue_never_runs(pool):
+    worker = pool.submit(tasks.pid).result()
     running, waiting = pool.submit(tasks.step_for_ever), pool.submit(tasks.spin_in_c)
     assert pool.unfinished == 2
     waiting.cancel()
     assert pool.unfinished == 1
     running.cancel()
-    pool.submit(tasks.pid).result()
-    assert waiting.board is None
+    assert pool.submit(tasks.pid).result() == worker  # The other could only have been killed.
 
 
 def test_a_killed_worker_fails_its_own_job_only(pool):
@@ -152,3 +156,27 @@ task.result()
         worker = int(parent.stdout.readline())
         parent.kill()
     wait_until(lambda: has_ended(worker))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere the system adds threads of its own.")
+def test_a_worker_starts_no_threads_beyond_its_share(pool):
+    assert pool.submit(tasks.foreign_threads).result() == 0
+    assert "TIFFFILE_NUM_THREADS" not in os.environ
+
+
+def test_a_worker_that_dies_as_it_begins_lowers_the_pools_size_and_fails_no_task(tmp_path, caplog):
+    with Pool(2, prepare=partial(tasks.die_unless_first, tmp_path / "first")) as pool:
+        sleeping = [pool.submit(tasks.sleep, 0.1) for _ in range(4)]
+        assert [task.result(120) for task in sleeping] == [0.1] * 4
+        assert pool.workers == 1 and caplog.text.count("Going on with fewer") == 1
+
+
+def test_workers_leave_their_parent_files_to_open_and_the_last_says_why_it_cannot_start(monkeypatch):
+    resource = pytest.importorskip("resource")
+    with Pool(4) as pool:
+        monkeypatch.setattr(resource, "getrlimit", lambda _: [psutil.Process().num_fds() + 5] * 2)
+        assert len({task.result(120) for task in [pool.submit(tasks.pid) for _ in range(8)]}) == 1
+        assert pool.workers == 1
+    monkeypatch.setattr(SpawnProcess, "start", Mock(side_effect=OSError("No more processes")))
+    with Pool(2) as pool, pytest.raises(WorkerError, match=r"could not be started \(No more processes\)"):
+        pool.submit(tasks.pid).result(120)

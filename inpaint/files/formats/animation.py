@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.shapes import bounds
+from inpaint.core.words import Box
 from inpaint.files.picture import Picture
-from inpaint.methods.shapes import Box, bounds
 
 Disposal = Literal["keep", "erase", "restore"]
 """What becomes of a patch once it has been shown."""

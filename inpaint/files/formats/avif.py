@@ -1,5 +1,6 @@
 """AVIF. The codec is libavif through imagecodecs, since Pillow's has only 8 bits."""
 
+import io
 import math
 import struct
 from fractions import Fraction
@@ -10,16 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.files.depth import narrow, widen
-from inpaint.files.formats import heif, heif_boxes
+from inpaint.files.formats import heif, heif_boxes, heif_gain
 from inpaint.files.formats.animation import animation
 from inpaint.files.formats.cicp import SRGB
-from inpaint.files.formats.contract import CheckSize, Note
-from inpaint.files.formats.heif import SAMPLES
-from inpaint.files.formats.heif_boxes import Box
+from inpaint.files.formats.contract import Note
+from inpaint.files.formats.heif_boxes import SAMPLES, Box
+from inpaint.files.limits import Allowance
 from inpaint.files.picture import Encoding, Picture
 from inpaint.runtime.cores import available_cores
 
 _QUALITY = 90  # of 100
+_BEST_LOSSY = 99  # at 100, imagecodecs stores RGB with no transform
 _SPEED = 8  # of 10
 _TWELVE_BITS = 0x20
 # EXIF's codes, by the mirror's axis and then by the number of quarter turns, which come first.
@@ -29,10 +31,10 @@ _UNTIMED = Fraction(1, 10)  # seconds for which browsers show a frame of no leng
 _FOR_EVER = 2**64 - 1
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     data = stream.read()
-    container = heif.Container(data, "AVIF", check_size, as_sequence=True)
-    seconds, plays = _timing(container.track, check_size) if container.track else ([], 1)
+    container = heif.Container(data, "AVIF", allowance, as_sequence=True)
+    seconds, plays = _timing(container.track, allowance) if container.track else ([], 1)
     with container.decoding():
         # Asked for one frame of several, imagecodecs writes them all, past the end of its array.
         samples = imagecodecs.avif_decode(data, numthreads=available_cores())
@@ -45,7 +47,8 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     mirror = bytes(axis & 1 for axis in container.body(b"imir")[:1])
     orientation = _ORIENTATIONS[mirror][int.from_bytes(container.body(b"irot")) % 4]
     picture = container.described(
-        Picture.from_array(frames[0], encoding=Encoding(bits=bits, orientation=orientation, lossy=True))
+        Picture.from_array(frames[0], encoding=Encoding(bits=bits, orientation=orientation, lossy=True)),
+        lambda data: read(io.BytesIO(data), allowance),
     )
     return animation(picture, frames, seconds, plays) if len(frames) > 1 else picture
 
@@ -63,12 +66,12 @@ def _cropped(frame: NDArray[Any], aperture: bytes) -> NDArray[Any]:
     return cropped
 
 
-def _timing(track: Box, check_size: CheckSize) -> tuple[list[Fraction], int]:
+def _timing(track: Box, allowance: Allowance) -> tuple[list[Fraction], int]:
     """Return how long each frame shows, and how many times they all do."""
     header, clock = track.one(b"tkhd").body, track.one(b"mdia", b"mdhd").body
     count = int.from_bytes(track.one(*SAMPLES, b"stsz").body[8:12])
     width, height = struct.unpack(">H2xH2x", header[-8:])
-    check_size(width, height, count)
+    allowance.check_size(width, height, count, pixel_bytes=heif.PIXEL_BYTES)
     rate, ticks = int.from_bytes(clock[20:24] if clock[0] else clock[12:16]), list[int]()
     for run, length in struct.iter_unpack(">II", track.one(*SAMPLES, b"stts").body[8:]):
         ticks += [length] * min(run, count - len(ticks))
@@ -90,7 +93,7 @@ def write(picture: Picture, note: Note) -> bytes:
     primaries, transfer = picture.metadata.cicp or SRGB
     data = imagecodecs.avif_encode(
         narrow(samples, bits) if bits > 8 else samples,
-        _QUALITY,
+        min(picture.encoding.quality or _QUALITY, _BEST_LOSSY),
         speed=_SPEED,
         bitspersample=bits,
         primaries=primaries,
@@ -100,7 +103,11 @@ def write(picture: Picture, note: Note) -> bytes:
     root = heif_boxes.parse(bytes(data))
     if picture.later:
         _set_timing(root.one(b"moov"), [frame.seconds or _UNTIMED for frame in picture.pages], picture.plays)
-    return heif.with_metadata(root, len(data), picture.metadata)
+    draft = heif_boxes.Draft(root, len(data))
+    heif.add_metadata(draft, picture.metadata)
+    if gain := picture.gain_map:
+        heif_gain.add(draft, gain, write(heif_gain.to_encode(gain), note), apple=False)
+    return bytes(draft)
 
 
 def _set_timing(movie: Box, seconds: list[Fraction], plays: int) -> None:

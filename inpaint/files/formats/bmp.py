@@ -9,8 +9,9 @@ import numpy as np
 from PIL.BmpImagePlugin import BmpImageFile
 
 from inpaint.files.colour import plain_rgb
-from inpaint.files.formats.contract import CheckSize, Note
+from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
+from inpaint.files.limits import Allowance
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Picture
 
@@ -20,9 +21,9 @@ _EMBEDDED_PROFILE = b"DEBM"
 _METRES_IN_AN_INCH = 0.0254
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     image = BmpImageFile(stream)
-    check_size(*image.size)
+    allowance.check_size(*image.size)
     picture = from_pillow(image)
     stream.seek(_HEADER_AT)
     header = stream.read(_LATEST_HEADER)

@@ -1,27 +1,19 @@
 """How a format is declared, and what its module must provide."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from importlib import import_module
-from typing import BinaryIO, Literal, Protocol, cast
+from typing import Any, BinaryIO, Literal, Protocol, cast
 
+from inpaint.files.limits import Allowance
 from inpaint.files.picture import Model, Picture
+from inpaint.files.wording import Unreadable
 
 Note = Callable[[str], None]
 """A writer calls this with a sentence for each thing that it has to change."""
 
 CAMERA_RAW = "is a camera raw file; develop it to TIFF or JPEG first"
-
-
-class CheckSize(Protocol):
-    """A reader calls this with what the headers declare, before it decodes anything."""
-
-    def __call__(self, width: int, height: int, frames: int = 1) -> None: ...
-
-
-class Unreadable(Exception):
-    """The message completes the sentence "The picture NAME ..."."""
 
 
 def unsupported(kind: str, advice: str = "save it again with another program") -> Unreadable:
@@ -31,7 +23,7 @@ def unsupported(kind: str, advice: str = "save it again with another program") -
 class Codec(Protocol):
     """The module in this folder that is named after a format."""
 
-    def read(self, stream: BinaryIO, check_size: CheckSize) -> Picture:
+    def read(self, stream: BinaryIO, allowance: Allowance) -> Picture:
         """Return the pixels and metadata as stored. Any exception but `Unreadable` means damage."""
 
     def write(self, picture: Picture, note: Note) -> bytes | bytearray:
@@ -42,23 +34,38 @@ class Codec(Protocol):
 class Format:
     name: str
     suffixes: tuple[str, ...]
-    signature: bytes
-    """A regular expression that matches the start of a file."""
+    signature: bytes | None
+    """A regular expression that matches the start of a file. None if it is read as one of its kin."""
     metadata: tuple[str, ...]
     """The fields of `Metadata` that it holds."""
     bits: int | None = 8
     """The most bits a channel. None takes any dtype, further channels and premultiplied alpha."""
+    dtypes: tuple[str, ...] = ()
+    """Those that it holds as they are, beside uint8 and uint16."""
     models: tuple[Model, ...] = ("grey", "RGB")
     alpha: bool = True
     palette: Literal["never", "opaque", "any", "always"] = "never"
     lossy: bool = False
+    """Whether it is, with no quality given."""
+    has_quality: bool = False
+    gain_maps: tuple[str, ...] = ()
+    """The dialects of gain map that it holds."""
     max_side: int = 2**31 - 1
     several: Literal["frames", "pages"] | None = None
     """Whether it holds an animation, or any pictures one after another."""
     tick: Fraction | None = None
     """The seconds of which each frame lasts a whole number."""
+    family: str | None = None
+    """The name that it shares with its kin, whose codec is the same."""
+    settings: dict[str, Any] = field(default_factory=dict, hash=False)
+    """What tells that codec which of them to write."""
+    footer: bytes | None = None
+    """How a file ends, where the signature is too weak to tell it among all kinds of file."""
 
     @property
     def codec(self) -> Codec:
         """Imported on first use: the libraries of all the formats would take longer than a small job."""
-        return cast(Codec, import_module(f"inpaint.files.formats.{self.name.lower()}"))
+        return cast(
+            Codec,
+            import_module(f"inpaint.files.formats.{(self.family or self.name).lower().replace(' ', '_')}"),
+        )

@@ -9,8 +9,9 @@ import numpy as np
 
 from inpaint.files.formats import gif_blocks
 from inpaint.files.formats.animation import Disposal, Patch, animation, box_around, composed
-from inpaint.files.formats.contract import CheckSize, Note
+from inpaint.files.formats.contract import Note
 from inpaint.files.formats.gif_blocks import ERASE, KEEP, RESTORE, Frame
+from inpaint.files.limits import Allowance
 from inpaint.files.palette import (
     ROUNDED,
     Codes,
@@ -30,12 +31,12 @@ _TICKS = 100  # in a second
 _MOST = 65_535  # ticks or repeats
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
-    file = gif_blocks.parse(stream.read())
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+    file = gif_blocks.parse(stream, allowance)
     # A frame may reach past the screen.
     width = max(file.width, *(frame.left + frame.width for frame in file.frames))
     height = max(file.height, *(frame.top + frame.height for frame in file.frames))
-    check_size(width, height, len(file.frames))
+    allowance.check_size(width, height, len(file.frames))
 
     def patch(frame: Frame) -> Patch:
         pixels = _entries(frame.table, frame.clear)[gif_blocks.decode(frame)]

@@ -3,6 +3,7 @@
 import io
 import struct
 from dataclasses import dataclass, field, replace
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from PIL import Image
 from PIL.GifImagePlugin import GifImageFile
 
 from inpaint.files.formats.pillow import saved
+from inpaint.files.limits import Allowance
 
 KEEP, ERASE, RESTORE = 1, 2, 3  # what becomes of a frame once it has been shown
 
@@ -17,6 +19,7 @@ _EXTENSION, _IMAGE, _END = b"!", b",", b";"
 _CONTROL, _COMMENT, _APPLICATION = b"\xf9", b"\xfe", b"\xff"
 _LOOPS = (b"NETSCAPE2.0", b"ANIMEXTS1.0")
 _HAS_TABLE, _INTERLACED = 0x80, 0x40
+_SHORT_BLOCK = 128  # bytes; encoders fill all but the last to 254 or 255
 
 
 @dataclass(frozen=True)
@@ -47,21 +50,22 @@ class File:
     """The names of the extensions that are not understood."""
 
 
-def parse(data: bytes) -> File:
-    stream = io.BytesIO(data)
+def parse(stream: BinaryIO, allowance: Allowance) -> File:
     width, height, flags, background = struct.unpack("<6xHHBBx", stream.read(13))
     file, control = File(width, height, _read_table(stream, flags), background), bytes(4)
     while (kind := stream.read(1)) not in (_END, b""):
+        allowance.count_parts()
         if kind == _IMAGE:
+            allowance.check_frames(len(file.frames) + 1)
             left, top, width, height, flags = struct.unpack("<HHHHB", stream.read(9))
             table = _read_table(stream, flags) or file.table
-            coded = stream.read(1) + _blocks(_read_blocks(stream))
+            coded = stream.read(1) + _blocks(_read_blocks(stream, allowance))
             manner, ticks, clear = struct.unpack_from("<BHB", control)
             shown = clear if manner & 1 else None, manner >> 2 & 7, ticks, bool(flags & _INTERLACED)
             file.frames.append(Frame(left, top, width, height, table, coded, *shown))
             control = bytes(4)
         elif kind == _EXTENSION:
-            label, body = stream.read(1), _read_blocks(stream)
+            label, body = stream.read(1), _read_blocks(stream, allowance)
             if label == _CONTROL:
                 control = body
             elif label == _COMMENT:
@@ -105,10 +109,11 @@ def decode(frame: Frame) -> NDArray[np.uint8]:
 
 
 def encode(indices: NDArray[np.uint8]) -> bytes:
-    return parse(saved(Image.fromarray(indices), "GIF", optimize=False, interlace=False)).frames[0].data
+    data = saved(Image.fromarray(indices), "GIF", optimize=False, interlace=False)
+    return parse(io.BytesIO(data), Allowance.unlimited()).frames[0].data
 
 
-def _read_table(stream: io.BytesIO, flags: int) -> bytes:
+def _read_table(stream: BinaryIO, flags: int) -> bytes:
     return stream.read(3 * (2 << (flags & 7))) if flags & _HAS_TABLE else b""
 
 
@@ -118,8 +123,13 @@ def _table(entries: bytes) -> tuple[int, bytes]:
     return (_HAS_TABLE | bits - 1, entries.ljust(3 << bits, b"\0")) if entries else (0, b"")
 
 
-def _read_blocks(stream: io.BytesIO) -> bytes:
-    return b"".join(iter(lambda: stream.read(int.from_bytes(stream.read(1))), b""))
+def _read_blocks(stream: BinaryIO, allowance: Allowance) -> bytes:
+    data = bytearray()
+    while block := stream.read(int.from_bytes(stream.read(1))):
+        data += block
+        if len(block) < _SHORT_BLOCK:
+            allowance.count_parts()
+    return bytes(data)
 
 
 def _blocks(data: bytes) -> bytes:

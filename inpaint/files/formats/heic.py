@@ -7,22 +7,24 @@ import numpy as np
 import pillow_heif
 
 from inpaint.files.depth import narrow, widen
-from inpaint.files.formats import heif, heif_boxes
-from inpaint.files.formats.contract import CheckSize, Note
+from inpaint.files.formats import heif, heif_boxes, heif_gain
+from inpaint.files.formats.contract import Note
+from inpaint.files.limits import Allowance
 from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Encoding, Picture
+from inpaint.runtime.cores import available_cores
 
 _QUALITY = 80  # of 100
 _PRESET = "ultrafast"  # x265's default is several times slower, and at this quality no better
 _DEEP_BITS = 10
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     data = stream.read()
-    container = heif.Container(data, "HEIC", check_size)
+    container = heif.Container(data, "HEIC", allowance)
     with container.decoding():
         file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-        check_size(*file.size)
+        allowance.check_size(*file.size, pixel_bytes=heif.PIXEL_BYTES)
         samples = np.array(file)
     bits = file.info["bit_depth"] if file.info["bit_depth"] > 8 else None
     picture = Picture.from_array(
@@ -31,7 +33,7 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
         # libheif has cropped and turned the pixels as the container says; the EXIF tag only repeats that.
         encoding=Encoding(bits=bits, orientation=UPRIGHT, lossy=True),
     )
-    return container.described(picture)
+    return container.described(picture, lambda data: read(io.BytesIO(data), allowance))
 
 
 def write(picture: Picture, note: Note) -> bytes:
@@ -45,9 +47,13 @@ def write(picture: Picture, note: Note) -> bytes:
         picture.shape[::-1],
         samples.tobytes(),
         stream,
-        quality=_QUALITY,
-        enc_params={"preset": _PRESET},
+        quality=picture.encoding.quality or _QUALITY,
+        enc_params={"preset": _PRESET, "x265:pools": str(available_cores()), "x265:frame-threads": "1"},
         **dict(zip(("color_primaries", "transfer_characteristics"), cicp or (), strict=False)),
     )
     data = stream.getvalue()
-    return heif.with_metadata(heif_boxes.parse(data), len(data), picture.metadata)
+    draft = heif_boxes.Draft(heif_boxes.parse(data), len(data))
+    heif.add_metadata(draft, picture.metadata)
+    if gain := picture.gain_map:
+        heif_gain.add(draft, gain, write(heif_gain.to_encode(gain), note), apple=True)
+    return bytes(draft)

@@ -1,22 +1,25 @@
 """What a HEIC or AVIF file says about its picture. Their libraries expose a part, and rewrite the EXIF."""
 
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
-from inpaint.files.formats import heif_boxes
+from inpaint.files.formats import heif_boxes, heif_gain
 from inpaint.files.formats.cicp import unless_srgb
-from inpaint.files.formats.contract import CheckSize, Unreadable, unsupported
-from inpaint.files.formats.heif_boxes import Box, Item, Meta
+from inpaint.files.formats.contract import unsupported
+from inpaint.files.formats.heif_boxes import SAMPLES, XMP, Box, Draft, Item, Meta
+from inpaint.files.limits import Allowance
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Chunk, Metadata, Picture
-from inpaint.files.wording import left_out
+from inpaint.files.wording import Unreadable, left_out
 
-SAMPLES = (b"mdia", b"minf", b"stbl")
-"""The way from a track to the tables of its frames."""
+PIXEL_BYTES = 8
+"""At most: four channels of over 8 bits."""
 
-_XMP = b"application/rdf+xml"
+_ITEM_TABLES = ((b"iloc",), (b"iprp", b"ipma"), (b"iref", b"dimg"))
+_SHORTEST_ROW = 4  # bytes
 _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 _METADATA_ITEMS = (b"Exif", b"mime", b"uri ")
 # The pixels' aspect, statements about HDR, a caption, two dates and an alternative text.
@@ -31,18 +34,22 @@ _LIGHT_UNIT = 10_000  # of PNG's units in one of HEIF's, the candela a square me
 class Container:
     """A file that is whole, and declares no picture over the limit."""
 
-    def __init__(self, data: bytes, kind: str, check_size: CheckSize, *, as_sequence: bool = False) -> None:
-        self._data, self._kind, self.root = data, kind, heif_boxes.parse(data)
+    def __init__(self, data: bytes, kind: str, allowance: Allowance, *, as_sequence: bool = False) -> None:
+        self._data, self._kind, self.root = data, kind, heif_boxes.parse(data, allowance.count_parts)
+        self._allowance = allowance
         tracks = self.root.all(b"moov", b"trak")
         # As libavif chooses, when a file has both.
         plays = as_sequence and tracks and not self.root.one(b"ftyp").body.startswith(b"avif")
         self.track = min(tracks, key=lambda track: len(track.all(b"tref"))) if plays else None
         owners = [self.track, self.root] if self.track else [self.root]
-        self._metas = [Meta(box) for owner in owners for box in owner.all(b"meta")]
+        boxes = [box for owner in owners for box in owner.all(b"meta")]
+        tables = (table for box in boxes for path in _ITEM_TABLES for table in box.all(*path))
+        allowance.count_parts(sum(len(table.body) for table in tables) // _SHORTEST_ROW)
+        self._metas = [Meta(box) for box in boxes]
         for meta in self._metas:
             meta.check_whole(len(data))
             for box in meta.box.all(b"iprp", b"ipco", b"ispe"):  # the libraries have limits of their own
-                check_size(*struct.unpack(">4xII", box.body))
+                allowance.check_size(*struct.unpack(">4xII", box.body), pixel_bytes=PIXEL_BYTES)
         if self.track:
             self._properties = self.track.one(*SAMPLES, b"stsd").children[0].children
         elif self._metas:
@@ -74,8 +81,8 @@ class Container:
                 "save it again with another program"
             ) from error
 
-    def described(self, picture: Picture) -> Picture:
-        """Return the picture with the file's metadata, and with notes on what is left behind."""
+    def described(self, picture: Picture, decode: Callable[[bytes], Picture]) -> Picture:
+        """Add the file's metadata, its gain map, which `decode` reads, and notes on what is left behind."""
         block, nclx = self._content(b"Exif", b""), self.body(b"colr", (b"nclx",))
         carried = {box.kind: box.body for box in self._properties if box.kind in _CARRIED}
         if b"pasp" in carried and int.from_bytes(self.body(b"irot")) % 2:
@@ -87,17 +94,23 @@ class Container:
             cicp=unless_srgb(*struct.unpack_from(">4xHH", nclx)) if nclx else None,
             light=tuple(_light_chunks(self.body(b"clli"), self.body(b"mdcv"))),
             exif=block[4 + int.from_bytes(block[:4]) :],
-            xmp=self._content(b"mime", _XMP),
+            xmp=self._content(b"mime", XMP),
             boxes=tuple(carried.items()),
         )
         others = [box.kind for box in self._properties if box.kind not in _UNDERSTOOD]
-        others += [item.mime or item.kind for item in self._items(_METADATA_ITEMS[1:]) if item.mime != _XMP]
+        others += [item.mime or item.kind for item in self._items(_METADATA_ITEMS[1:]) if item.mime != XMP]
         picture = replace(picture, metadata=metadata)
         picture = picture.noting(*left_out("boxes", [name.decode("latin-1") for name in others]))
-        if self._has_further_pictures():
-            return picture.missing(
-                "The file's further pictures (frames, depth or HDR gain maps) are left out."
-            )
+        place = None if self.track else heif_gain.find(self._metas[0])
+        if place:
+            gain, content = None, partial(self._counted, self._metas[0])
+            with suppress(Unreadable, ValueError, LookupError, EOFError, struct.error):
+                gain = heif_gain.read(self.root, self._metas[0], place, content, decode)
+            picture = picture.with_gain_map(gain)
+        if any(b"thmb" in item.references for meta in self._metas for item in meta.items.values()):
+            picture = picture.without("the thumbnail")
+        if self._has_further_pictures([place.picture, place.tone_map] if place else []):
+            return picture.missing("The file's further pictures (frames, depth or mattes) are left out.")
         return picture
 
     def _items(self, kinds: tuple[bytes, ...]) -> list[Item]:
@@ -108,17 +121,22 @@ class Container:
             for item in meta.items.values():
                 subjects = item.references.get(b"cdsc", [meta.primary])
                 if (item.kind, item.mime) == (kind, mime) and meta.primary in subjects:
-                    return meta.content(item, self._data)
+                    return self._counted(meta, item)
         return b""
 
-    def _has_further_pictures(self) -> bool:
+    def _counted(self, meta: Meta, item: Item) -> bytes:
+        """Extents may overlap, so an item can be far longer than its file."""
+        self._allowance.count_metadata(sum(size or len(self._data) for _, size in item.extents))
+        return meta.content(item, self._data)
+
+    def _has_further_pictures(self, taken: list[int | None]) -> bool:
         if self.track:
             return sum(not track.all(b"tref") for track in self.root.all(b"moov", b"trak")) > 1
         meta = self._metas[0]
         used = [
             number
             for number, item in meta.items.items()
-            if number == meta.primary
+            if number in (meta.primary, *taken)
             or item.kind in _METADATA_ITEMS
             or b"thmb" in item.references
             or any(box.kind == b"auxC" and box.body[4:].startswith(_ALPHA) for box in meta.properties(number))
@@ -127,38 +145,28 @@ class Container:
         return bool(meta.items.keys() - {*used, *tiles} or self.root.all(b"moov") or self.root.all(b"mpvd"))
 
 
-def with_metadata(root: Box, length: int, metadata: Metadata) -> bytes:
-    """Return a file, which an encoder wrote in `length` bytes that end with `mdat`, with metadata added."""
-    data, meta = root.children[-1], Meta(root.one(b"meta"))
-    start, metas = length - len(data.body), [meta]
+def add_metadata(draft: Draft, metadata: Metadata) -> None:
+    root, meta = draft.root, draft.meta
     properties = [Box(*chunk) for chunk in (*_light_boxes(dict(metadata.light)), *metadata.boxes)]
     properties += [Box(b"colr", b"prof" + metadata.icc)] if metadata.icc else []
     for box in properties:
-        meta.add_property(box)
+        meta.add_property(box, meta.primary)
     block = exif.with_resolution(metadata.exif, metadata.dpi)
     # Cameras and phones put JPEG's prefix before the block, and some readers count on it.
     items = [(b"Exif", b"", len(exif.PREFIX).to_bytes(4) + exif.PREFIX + block)] if block else []
-    items += [(b"mime", _XMP, metadata.xmp)] if metadata.xmp else []
+    items += [(b"mime", XMP, metadata.xmp)] if metadata.xmp else []
     for track in root.all(b"moov", b"trak")[:1]:  # a player looks nowhere else
         track.one(*SAMPLES, b"stsd").children[0].children += properties
         if items:
             tables = [root.one(b"meta", b"hdlr"), Box(b"iloc", bytes(8)), Box(b"iinf", bytes(6))]
             track.children.append(Box(b"meta", bytes(4), tables))
-            metas.append(Meta(track.children[-1]))
+            draft.metas.append(Meta(track.children[-1]))
     for kind, mime, content in items:
-        for each in metas:
-            each.add_item(kind, mime, (start + len(data.body), len(content)))
-        data.body += content
-
-    for each in metas:
-        each.store(0)  # gives the tables their final sizes
-    shift = len(bytes(root)) - len(data.body) - start
-    for each in metas:
-        each.store(shift)
-    for table in root.all(b"moov", b"trak", *SAMPLES, b"stco"):
-        offsets = struct.iter_unpack(">I", table.body[8:])
-        table.body = table.body[:8] + b"".join((offset + shift).to_bytes(4) for (offset,) in offsets)
-    return bytes(root)
+        extent = draft.add(content)
+        for each in draft.metas:
+            number = each.add_item(kind, mime, extent)
+            if each.primary:
+                each.add_reference(number, b"cdsc", [each.primary])
 
 
 def _light_chunks(levels: bytes, display: bytes) -> Iterator[Chunk]:

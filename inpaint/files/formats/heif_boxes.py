@@ -2,8 +2,12 @@
 
 import io
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+
+XMP = b"application/rdf+xml"
+SAMPLES = (b"mdia", b"minf", b"stbl")
+"""The way from a track to the tables of its frames."""
 
 # The boxes that hold others, with the number of bytes that come first.
 _PARENTS = {
@@ -12,6 +16,7 @@ _PARENTS = {
 }
 _IN_FILE, _IN_IDAT = 0, 1  # where an item's data lies
 _ESSENTIAL = 0x8000
+_TRANSFORMS = (b"clap", b"irot", b"imir")
 
 
 @dataclass
@@ -46,25 +51,26 @@ class Item:
     references: dict[bytes, list[int]] = field(default_factory=dict)
 
 
-def parse(data: bytes) -> Box:
+def parse(data: bytes, count: Callable[[], None] = lambda: None) -> Box:
     """Return the file as a box with no name. Raise EOFError if it is cut short."""
-    return Box(b"", children=list(_boxes(data)))
+    return Box(b"", children=list(_boxes(data, count)))
 
 
-def _boxes(data: bytes) -> Iterator[Box]:
+def _boxes(data: bytes, count: Callable[[], None]) -> Iterator[Box]:
     start = 0
     while start + 8 <= len(data):
+        count()
         (size, kind), header = struct.unpack_from(">I4s", data, start), 8
         if size == 1:
             size, header = int.from_bytes(data[start + 8 : start + 16]), 16
         size = size or len(data) - start
         if not header <= size <= len(data) - start:
-            if kind in (b"ftyp", b"mdat", *_PARENTS):
+            if kind in (b"ftyp", b"mdat", b"jp2c", b"jxlc", b"jxlp", *_PARENTS):
                 raise EOFError("a box runs past the end")
             return  # some phones add a trailer that is no box
         body = data[start + header : start + size]
         lead = _PARENTS.get(kind, len(body)) + 2 * (kind == b"iinf" and body[0] > 0)
-        yield Box(kind, body[:lead], list(_boxes(body[lead:])))
+        yield Box(kind, body[:lead], list(_boxes(body[lead:], count)))
         start += size
 
 
@@ -115,25 +121,35 @@ class Meta:
             if item.method == _IN_FILE and any(start + size > length for start, size in item.extents):
                 raise EOFError("an item runs past the end")
 
-    def add_property(self, box: Box) -> None:
-        """Describe the primary item. What describes must come before what transforms."""
-        boxes = self.box.one(b"iprp", b"ipco").children
-        boxes.append(box)
-        links = self.items[self.primary].links
-        turns = (place for place, each in enumerate(self.properties(self.primary)) if each.kind == b"clap")
-        links.insert(next(turns, len(links)), len(boxes))
+    def add_property(self, box: Box, number: int, *, essential: bool = False) -> None:
+        """What describes an item must come before what transforms it."""
+        boxes, own = self.box.one(b"iprp", b"ipco").children, self.properties(number)
+        if box not in boxes:
+            boxes.append(box)
+        if len(boxes) >= 128:
+            raise ValueError("there are too many properties")
+        turns = (
+            place
+            for place, each in enumerate(own)
+            if each.kind in _TRANSFORMS and box.kind not in _TRANSFORMS
+        )
+        self.items[number].links.insert(next(turns, len(own)), boxes.index(box) + 1 | _ESSENTIAL * essential)
 
-    def add_item(self, kind: bytes, mime: bytes, extent: tuple[int, int]) -> None:
-        """Add metadata about the primary item, or about the track that holds this box."""
+    def add_item(self, kind: bytes, mime: bytes, extent: tuple[int, int], *, hidden: bool = False) -> int:
         number, info = max(self.items, default=0) + 1, self.box.one(b"iinf")
         self.items[number] = Item(kind, mime, extents=[extent])
         names = b"\0" + (mime + b"\0" if mime else b"")
-        info.children.append(Box(b"infe", struct.pack(">B3xH2x4s", 2, number, kind) + names))
+        info.children.append(Box(b"infe", struct.pack(">B2xBH2x4s", 2, hidden, number, kind) + names))
         info.body = struct.pack(">4xH", len(info.children))
-        if self.primary:
-            if not self.box.all(b"iref"):
-                self.box.children.insert(self.box.children.index(info) + 1, Box(b"iref", bytes(4)))
-            self.box.one(b"iref").children.append(Box(b"cdsc", struct.pack(">HHH", number, 1, self.primary)))
+        return number
+
+    def add_reference(self, number: int, kind: bytes, targets: list[int]) -> None:
+        if not self.box.all(b"iref"):
+            self.box.children.insert(
+                self.box.children.index(self.box.one(b"iinf")) + 1, Box(b"iref", bytes(4))
+            )
+        body = struct.pack(f">{len(targets) + 2}H", number, len(targets), *targets)
+        self.box.one(b"iref").children.append(Box(kind, body))
 
     def store(self, shift: int) -> None:
         """Write the tables again, for data that has moved by `shift` bytes."""
@@ -172,3 +188,42 @@ class Meta:
             for _ in range(fields.number(1)):
                 link = fields.number(2 if fields.flags & 1 else 1)
                 item.links.append(link if fields.flags & 1 else link << 8 & _ESSENTIAL | link & 0x7F)
+
+
+class Draft:
+    """A file to which items are added. It was `length` bytes long, and ends with `mdat`."""
+
+    def __init__(self, root: Box, length: int) -> None:
+        self.root, self.meta, self._data = root, Meta(root.one(b"meta")), root.children[-1]
+        self.metas = [self.meta]
+        self._start = length - len(self._data.body)
+
+    def add(self, content: bytes) -> tuple[int, int]:
+        """Return its extent."""
+        self._data.body += content
+        return self._start + len(self._data.body) - len(content), len(content)
+
+    def adopt(
+        self, source: Meta, number: int, content: Callable[[Item], bytes], *, hidden: bool, depth: int = 2
+    ) -> int:
+        """Copy a picture from another file, with its tiles, and return its number here."""
+        item = source.items[number]
+        own = self.meta.add_item(item.kind, item.mime, self.add(content(item)), hidden=hidden)
+        for link, box in zip(filter(None, item.links), source.properties(number), strict=False):
+            if box.kind != b"auxC":
+                self.meta.add_property(box, own, essential=bool(link & _ESSENTIAL))
+        if depth and (tiles := item.references.get(b"dimg")):
+            copies = [self.adopt(source, tile, content, hidden=True, depth=depth - 1) for tile in tiles]
+            self.meta.add_reference(own, b"dimg", copies)
+        return own
+
+    def __bytes__(self) -> bytes:
+        for meta in self.metas:
+            meta.store(0)  # gives the tables their final sizes
+        shift = len(bytes(self.root)) - len(self._data.body) - self._start
+        for meta in self.metas:
+            meta.store(shift)
+        for table in self.root.all(b"moov", b"trak", *SAMPLES, b"stco"):
+            offsets = struct.iter_unpack(">I", table.body[8:])
+            table.body = table.body[:8] + b"".join((offset + shift).to_bytes(4) for (offset,) in offsets)
+        return bytes(self.root)

@@ -24,7 +24,7 @@ def from_pillow(image: Image.Image, **encoding: Any) -> Picture:
     )
     if image.mode == "1":
         image, encoding["bits"] = image.convert("L"), 1
-    elif image.mode == "P" or image.has_transparency_data:
+    elif image.mode == "P" or (image.has_transparency_data and image.mode != "LA"):
         image.apply_transparency()
         if image.mode == "P":
             encoding["palette"] = np.array(image.getpalette("RGBA"), np.uint8).reshape(-1, 4)

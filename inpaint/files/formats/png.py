@@ -1,5 +1,6 @@
 """PNG. The codec is libpng through imagecodecs, since Pillow reads 16-bit colour as 8-bit."""
 
+import io
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +15,8 @@ from numpy.typing import NDArray
 from inpaint.files.depth import narrow
 from inpaint.files.formats import png_chunks
 from inpaint.files.formats.animation import Disposal, Patch, animation, changes, composed
-from inpaint.files.formats.contract import CheckSize, Note, unsupported
+from inpaint.files.formats.contract import Note, unsupported
+from inpaint.files.limits import Allowance
 from inpaint.files.palette import indexed
 from inpaint.files.picture import Chunk, Encoding, Picture
 
@@ -28,17 +30,23 @@ _MAX_SHORT = 65_535
 _LEVEL = 4  # zlib's; on photographs the default 6 takes twice as long to save one per cent
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     start = stream.read(26)
     if start[12:16] == b"CgBI":
         raise unsupported("PNG", "it is Apple's private variant, so export it as a standard PNG")
     width, height, bits, colour_type = struct.unpack_from(_HEADER, start, 16)
-    check_size(width, height)
-    chunks = list(png_chunks.split(start + stream.read()))
+    pixel_bytes = 8 if bits > 8 else 4
+    allowance.check_size(width, height, pixel_bytes=pixel_bytes)
+    stream.seek(0)
+    chunks, controls = [], 0
+    for chunk in png_chunks.split(stream, allowance.count_parts):
+        chunks.append(chunk)
+        controls += chunk[0] == b"fcTL"
+        allowance.check_frames(controls)
     if max(width, height) > _MAX_SIDE:
         raise unsupported("PNG", f"a side may have {_MAX_SIDE:,} pixels")
     bodies, frames = dict(chunks), _frames(chunks)
-    check_size(width, height, len(frames))
+    allowance.check_size(width, height, len(frames), pixel_bytes=pixel_bytes)
 
     palette, settings = None, dict[str, Any]()
     if colour_type == _PALETTE:
@@ -51,7 +59,7 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     settings["display"] = {(bits, colour_type): [chunk for chunk in chunks if chunk[0] in png_chunks.DISPLAY]}
     encoding = Encoding(bits=bits if bits < 8 else None, palette=palette, settings=settings)
     picture = Picture.from_array(_decoded(bodies, bodies[b"IHDR"][:8], frames[0][1]), encoding=encoding)
-    picture = png_chunks.described(picture, chunks)
+    picture = png_chunks.described(picture, chunks, allowance)
     return _animated(picture, bodies, frames) if len(frames) > 1 else picture
 
 
@@ -115,7 +123,7 @@ def write(picture: Picture, note: Note) -> bytes:
                 (b"fcTL", struct.pack(_FRAME, next(numbers), *place, *length.as_integer_ratio(), 0, 0))
             )
         # Rows of packed samples are filtered byte by byte, so libpng can take them for 8-bit grey.
-        coded = png_chunks.split(bytes(imagecodecs.png_encode(_packed(samples, bits), _LEVEL)))
+        coded = png_chunks.split(io.BytesIO(imagecodecs.png_encode(_packed(samples, bits), _LEVEL)))
         parts = (body for kind, body in coded if kind == b"IDAT")
         chunks += [
             (b"IDAT", part) if first else (b"fdAT", next(numbers).to_bytes(4) + part) for part in parts

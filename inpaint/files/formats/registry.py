@@ -1,13 +1,33 @@
 """Every format, by content and by suffix, with what it can hold."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
-from inpaint.files.formats.contract import CAMERA_RAW, Format, Unreadable
-from inpaint.files.wording import listed
+from inpaint.files.formats.contract import CAMERA_RAW, Format
+from inpaint.files.wording import Unreadable, listed
 
 _USUAL = ("icc", "exif", "xmp", "dpi")
 _HEIF = (*_USUAL, "cicp", "light", "boxes")
+_NUMBER = rb"(?:\s*#|\s+\d+\s+[\d#]|\s+\d+\s*#)"
+_JPEG_2000 = Format(
+    "JPEG 2000",
+    (".jp2", ".jpx", ".jpf"),
+    rb"\0\0\0\x0cjP  \r\n\x87\n",
+    (*_USUAL, "photoshop", "comment", "records"),
+    bits=16,
+    dtypes=("int8", "int16"),
+    models=("grey", "RGB", "CMYK"),
+    has_quality=True,
+    family="JPEG 2000",
+)
+
+
+def _netpbm(name: str, signature: bytes | None, **fields: Any) -> Format:
+    usual = Format(name, (f".{name.lower()}",), signature, ("comment",), bits=16, alpha=False, family="PNM")
+    return replace(usual, settings={"kind": name}, **fields)
+
 
 FORMATS = (
     Format(
@@ -28,6 +48,8 @@ FORMATS = (
         models=("grey", "RGB", "CMYK"),
         alpha=False,
         lossy=True,
+        has_quality=True,
+        gain_maps=("ISO", "Adobe", "Apple"),
         max_side=65_500,
     ),
     Format(
@@ -46,6 +68,7 @@ FORMATS = (
         rb"RIFF....WEBP",
         _USUAL,
         models=("RGB",),
+        has_quality=True,
         max_side=16_383,
         several="frames",
         tick=Fraction(1, 1000),
@@ -69,6 +92,8 @@ FORMATS = (
         _HEIF,
         bits=12,
         lossy=True,
+        has_quality=True,
+        gain_maps=("ISO",),
         max_side=32_768,
         several="frames",
     ),
@@ -79,9 +104,52 @@ FORMATS = (
         _HEIF,
         bits=10,  # what phones and cameras write, and the most that their viewers read
         lossy=True,
+        has_quality=True,
+        gain_maps=("ISO", "Apple"),
         max_side=16_384,
     ),
+    Format(
+        "JPEG XL",
+        (".jxl",),
+        rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n",
+        (*_USUAL, "cicp"),
+        bits=16,
+        dtypes=("float16", "float32"),
+        has_quality=True,
+        max_side=2**30,
+        several="frames",
+    ),
+    _JPEG_2000,
+    replace(
+        _JPEG_2000,
+        name="J2K",
+        suffixes=(".j2k", ".j2c"),
+        signature=rb"\xff\x4f\xff\x51",
+        metadata=("comment",),
+        models=("grey", "RGB"),
+        settings={"bare": True},
+    ),
+    _netpbm("PPM", rb"P[36]" + _NUMBER, models=("RGB",)),
+    _netpbm("PGM", rb"P[25]" + _NUMBER, models=("grey",)),
+    _netpbm("PBM", rb"P[14]" + _NUMBER, models=("grey",), bits=1),
+    _netpbm("PNM", None),
+    _netpbm(
+        "PAM", rb"P7\s+(?:#|WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE)", models=("grey", "RGB", "CMYK"), alpha=True
+    ),
+    _netpbm("PFM", rb"P[Ff]\s+\d+\s+\d+\s+-?[\d.]", metadata=(), dtypes=("float16", "float32")),
+    # Last, since it has no signature: only a header whose every field makes sense.
+    Format(
+        "TGA",
+        (".tga",),
+        rb".(?:\0[\x02\x03\x0a\x0b]\0{4}[\0\x0f\x10\x18\x20]|\x01[\x01\x09]....[\x0f\x10\x18\x20])"
+        rb"....(?!\0\0)..(?!\0\0)..[\x01\x08\x0f\x10\x18\x20][\0-\x3f]",
+        ("comment", "records"),
+        palette="opaque",
+        max_side=65_535,
+        footer=b"TRUEVISION-XFILE.\0",
+    ),
 )
+BY_NAME = {kind.name: kind for kind in FORMATS}
 SUFFIXES = {suffix: kind for kind in FORMATS for suffix in kind.suffixes}
 HEADER_BYTES = 64
 
@@ -95,6 +163,15 @@ def recognise(header: bytes) -> Format:
     if re.match(_RAW_SIGNATURE, header, re.DOTALL):
         raise Unreadable(CAMERA_RAW)
     for kind in FORMATS:
-        if re.match(kind.signature, header, re.DOTALL):
+        if kind.signature and re.match(kind.signature, header, re.DOTALL):
             return kind
-    raise Unreadable(f"is not a {listed([kind.name for kind in FORMATS])} file")
+    raise Unreadable(
+        f"is not a {listed([*dict.fromkeys(kind.family or kind.name for kind in FORMATS)])} file"
+    )
+
+
+def is_own(name: str, target: Format) -> bool:
+    """Whether `target` understands the settings of a source of that format."""
+    return name == target.name or bool(
+        target.family and name in BY_NAME and BY_NAME[name].family == target.family
+    )

@@ -1,4 +1,4 @@
-"""WebP, through Pillow. It is always written lossless, in a container built here: libwebp merges frames."""
+"""WebP, through Pillow. The container is built here, since libwebp merges frames."""
 
 import struct
 from collections.abc import Iterator
@@ -10,28 +10,37 @@ import numpy as np
 from PIL.WebPImagePlugin import WebPImageFile
 
 from inpaint.files.formats.animation import animation, changes
-from inpaint.files.formats.contract import CheckSize, Note
+from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
+from inpaint.files.limits import Allowance
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Chunk, Picture
 from inpaint.files.wording import left_out
 
 _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
-_FLAGS = {b"ICCP": 0x20, b"EXIF": 0x08, b"XMP ": 0x04, b"ANIM": 0x02}
+_FLAGS = {b"ICCP": 0x20, b"EXIF": 0x08, b"XMP ": 0x04, b"ANIM": 0x02, b"ALPH": 0x10}
 _ALPHA_FLAG, _NO_BLENDING = 0x10, b"\2"
 _FILE_HEADER, _FRAME_HEADER = 12, 16  # bytes
 _SIDE_MASK = 2**14 - 1
 _EFFORT = 25  # of 100; more takes several times as long to save a few per cent
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     data = stream.read()
-    chunks = list(_split(data[_FILE_HEADER : 8 + int.from_bytes(data[4:8], "little")]))
-    frames = [body for kind, body in chunks if kind == b"ANMF"]
-    check_size(*_declared_size(*chunks[0]), max(len(frames), 1))  # libwebp sets aside a canvas as it opens
+    chunks, frames = [], []
+    for kind, body in allowance.counted(_split(data[_FILE_HEADER : 8 + int.from_bytes(data[4:8], "little")])):
+        chunks.append((kind, body))
+        frames += [body] * (kind == b"ANMF")
+        allowance.check_frames(len(frames))
+    allowance.check_size(
+        *_declared_size(*chunks[0]), max(len(frames), 1)
+    )  # libwebp sets aside a canvas as it opens
+    coded = [
+        *chunks,
+        *allowance.counted(chunk for frame in frames for chunk in _split(frame[_FRAME_HEADER:])),
+    ]
     stream.seek(0)
     image = WebPImageFile(stream)
-    coded = [*chunks, *(chunk for frame in frames for chunk in _split(frame[_FRAME_HEADER:]))]
     picture = from_pillow(image, lossy=any(kind == b"VP8 " for kind, _ in coded))
     picture = picture.noting(
         *left_out("chunks", [kind.decode("latin-1") for kind, _ in coded if kind not in _KNOWN])
@@ -63,7 +72,7 @@ def write(picture: Picture, note: Note) -> bytes:
     metadata, (height, width) = picture.metadata, picture.shape
     chunks = [
         (b"ICCP", metadata.icc or b""),
-        *(_animation(picture) if picture.later else [_coded(picture)]),
+        *(_animation(picture) if picture.later else _coded(picture)),
         (b"EXIF", exif.with_resolution(metadata.exif, metadata.dpi)),
         (b"XMP ", metadata.xmp or b""),
     ]
@@ -80,13 +89,16 @@ def _animation(picture: Picture) -> Iterator[Chunk]:
     for patch, left, top in changes(picture.pages, step=2):
         (height, width), milliseconds = patch.shape, min(round(1000 * (patch.seconds or 0)), 2**24 - 1)
         header = _triples(left // 2, top // 2, width - 1, height - 1, milliseconds) + _NO_BLENDING
-        yield b"ANMF", header + _join([_coded(patch)])
+        yield b"ANMF", header + _join(_coded(patch))
 
 
-def _coded(picture: Picture) -> Chunk:
+def _coded(picture: Picture) -> list[Chunk]:
+    quality = picture.encoding.quality
     # `exact` keeps the colour of transparent pixels.
-    data = saved(to_pillow(picture), "WEBP", lossless=True, exact=True, quality=_EFFORT)
-    return b"VP8L", dict(_split(data[_FILE_HEADER:]))[b"VP8L"]
+    data = saved(
+        to_pillow(picture), "WEBP", lossless=not quality, exact=not quality, quality=quality or _EFFORT
+    )
+    return [chunk for chunk in _split(data[_FILE_HEADER:]) if chunk[0] != b"VP8X"]
 
 
 def _triples(*numbers: int) -> bytes:

@@ -1,1 +1,1 @@
-"""Edit EXIF, XMP and Photoshop blocks: drop their thumbnails, and keep their orientation true."""
+"""Edit EXIF, XMP and Photoshop blocks: drop their copies of the picture, and keep their orientation true."""

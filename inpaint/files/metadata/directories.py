@@ -66,9 +66,18 @@ class Reader:
                 budget -= size
         return found
 
+    def outline(self, offset: int) -> list[tuple[int, int, int]]:
+        """Each entry's tag, count and size in bytes, as declared. No value is read."""
+        table = offset + self._count_size
+        rows = struct.iter_unpack(self._entry, self._read(table, self.link_position(offset) - table))
+        return [(tag, count, count * _BYTES_BY_TYPE.get(kind, 0)) for tag, kind, count, _ in rows]
+
+    def entry_count(self, offset: int) -> int:
+        return self._number(offset, self._count_size)
+
     def link_position(self, offset: int) -> int:
         """Where the directory at `offset` keeps the offset of the next."""
-        return offset + self._count_size + self._entry_size * self._number(offset, self._count_size)
+        return offset + self._count_size + self._entry_size * self.entry_count(offset)
 
     def following(self, offset: int) -> int:
         position = self.link_position(offset)

@@ -1,15 +1,16 @@
 """Read and patch an EXIF block in place. A damaged block raises ValueError."""
 
 import io
+import itertools
 import math
-import re
 import struct
 from collections.abc import Sequence
 from fractions import Fraction
 
 from PIL.ExifTags import IFD, Base
 
-from inpaint.files.metadata.directories import RATIONAL, Entry, Reader, Writer
+from inpaint.files.metadata import copies, photoshop
+from inpaint.files.metadata.directories import ASCII, RATIONAL, Entry, Reader, Writer
 
 PREFIX = b"Exif\0\0"
 MAX_DPI = 2**32 - 1
@@ -40,32 +41,64 @@ _RESOLUTION = (Base.XResolution, Base.YResolution, Base.ResolutionUnit)
 _DPI_TOLERANCE = 0.001  # share by which a format may round a resolution
 _LONG_VALUE = 2048  # bytes
 _FARTHEST_MAKER_NOTE = 16_384  # bytes of padding that are worth keeping its offsets true
-_THUMBNAIL_SPANS = ((Base.JpegIFOffset, Base.JpegIFByteCount), (Base.StripOffsets, Base.StripByteCounts))
-_JPEG_START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
+_THUMBNAIL_SPANS = (
+    (Base.JpegIFOffset, Base.JpegIFByteCount),
+    (Base.StripOffsets, Base.StripByteCounts),
+    (Base.TileOffsets, Base.TileByteCounts),
+)
+_MOST_THUMBNAILS = 8
+# GDI+'s thumbnail, Wang's annotations, the text and thumbnail of Office's scans, Photoshop's layers,
+# a raw file and its maker's data, and SketchBook's layers.
+_COPY_TAGS = frozenset({20507, 32932, 37679, 37680, 37681, 37724, 50828, 50740, 50784})
+_TABLE_TAGS = frozenset({Base.InterColorProfile, 50839})  # smooth as a picture is; ImageJ's look-up tables
+_SHORTEST_COPY = 16  # bytes
 _NO_UNIT, _INCH, _CENTIMETRE = 1, 2, 3
 _UNITS_IN_AN_INCH = {_INCH: 1, _CENTIMETRE: 2.54}
 
 
-def without_previews(exif: bytes) -> bytes:
-    """Unlink and erase the thumbnail, and erase any preview that a maker note holds."""
+def without_copies(exif: bytes) -> bytes:
+    """Unlink and erase the thumbnails, and erase any copy that a tag, a maker note or idle space holds."""
     reader, entries = _open(exif)
-    block, end = bytearray(exif), len(exif)
-    if second := reader.following(reader.first):
+    block, end, spans = bytearray(exif), len(exif), list[tuple[int, int]]()
+    for tag, entry in (*entries.items(), *_below(reader, entries, IFD.Exif).items()):
+        block[entry.position : entry.position + len(entry.value)] = value_without_copies(tag, entry)
+    pending = [reader.following(reader.first)]
+    pending += reader.numbers(entries[Base.SubIFDs])[:_MOST_THUMBNAILS] if Base.SubIFDs in entries else ()
+    for offset in itertools.islice(pending, 2 * _MOST_THUMBNAILS):
+        if offset != reader.first and (below := _entries_or_none(reader, offset)):
+            spans += _picture_spans(reader, below)
+            pending.append(reader.following(offset))
+    if pending[0]:
         link = reader.link_position(reader.first)
         block[link : link + 4] = bytes(4)
-        for start, stop in sorted(_thumbnail_spans(reader, second), reverse=True):
-            block[start:stop] = bytes(len(block[start:stop]))
-            if start < end <= stop + 1:
-                end = start
-    position = 0
-    while (preview := _JPEG_START.search(block, position)) and (
-        position := block.find(b"\xff\xd9", preview.end()) + 2
-    ) > 1:
-        block[preview.start() : position] = bytes(position - preview.start())
+    for start, stop in sorted(spans, reverse=True):
+        block[start:stop] = bytes(len(block[start:stop]))
+        if start < end <= stop + 1:
+            end = start
+    for start, stop in copies.file_spans(bytes(block), whole=True):
+        block[start:stop] = bytes(stop - start)
     cleaned = bytes(block[:end])
     if _open(cleaned)[1].keys() != entries.keys():
         raise ValueError("the thumbnail overlaps the tags")
     return cleaned
+
+
+def value_without_copies(tag: int, entry: Entry) -> bytes:
+    """The value of an EXIF or TIFF tag, at the same length."""
+    if tag == Base.IPTCNAA:
+        return photoshop.iptc_without_copies(entry.value)
+    if tag in _COPY_TAGS:
+        return bytes(len(entry.value))
+    if entry.count != len(entry.value) or entry.count < _SHORTEST_COPY or tag in _TABLE_TAGS:
+        return entry.value
+    if tag == Base.MakerNote:
+        return copies.erased(entry.value)
+    value = (
+        copies.without_encoded(entry.value, padded=True)
+        if entry.type == ASCII
+        else copies.erased(entry.value)
+    )
+    return bytes(len(value)) if copies.holds_copy(value) else value
 
 
 def orientation(exif: bytes) -> int | None:
@@ -226,8 +259,7 @@ def _entries_or_none(reader: Reader, offset: int) -> dict[int, Entry]:
         return {}
 
 
-def _thumbnail_spans(reader: Reader, offset: int) -> list[tuple[int, int]]:
-    entries = _entries_or_none(reader, offset)
+def _picture_spans(reader: Reader, entries: dict[int, Entry]) -> list[tuple[int, int]]:
     return [
         (start, start + length)
         for starts, lengths in _THUMBNAIL_SPANS

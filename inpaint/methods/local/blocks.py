@@ -14,6 +14,9 @@ from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, register_model
 
+from inpaint.core.shapes import any_in_rectangles
+from inpaint.core.words import Hole
+
 SIDE = 8
 AREA = SIDE * SIDE
 
@@ -188,3 +191,8 @@ def _add_up(builder: Any, values: list[Any]) -> Any:
         half = len(values) // 2
         values = [builder.fadd(*pair) for pair in zip(values[:half], values[half:], strict=True)]
     return values[0]
+
+
+def touching_patches(hole: Hole) -> Hole:
+    """For each 8×8 patch that fits in the picture, by its top left pixel, whether it touches the hole."""
+    return any_in_rectangles(hole, SIDE, SIDE)

@@ -11,12 +11,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total
-from inpaint.methods.local.conjugate import Vectors
-from inpaint.methods.local.planes import Planes, touching_patches
+from inpaint.core.conjugate import Vectors
+from inpaint.core.planes import Planes
+from inpaint.core.words import Floats, Hole
+from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total, touching_patches
 from inpaint.methods.local.search import EXCLUDED, find_similar
-from inpaint.methods.local.small_matrices import Floats, gram, negated_inverse
+from inpaint.methods.local.small_matrices import gram, negated_inverse
 from inpaint.runtime.compiling import kernel, subroutine
 from inpaint.runtime.threads import parallel_map
 

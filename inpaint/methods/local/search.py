@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE, load, spread, store
-from inpaint.methods.local.small_matrices import Floats
 from inpaint.runtime.compiling import kernel, subroutine
 
 EXCLUDED = np.float32(1e30)

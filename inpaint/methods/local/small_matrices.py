@@ -4,12 +4,10 @@ from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE, full, load, spread, store, transpose
 from inpaint.runtime.compiling import subroutine
-
-Floats = NDArray[np.float32]
 
 
 @numba.njit(inline="always")

@@ -8,11 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.small_matrices import Floats
+from inpaint.core.planes import Planes
+from inpaint.core.shapes import any_in_rectangles
+from inpaint.core.words import Floats, Hole
 from inpaint.methods.local.windows import Transform, Windows, add_stamps, fit_weights, make_transform, taper
-from inpaint.methods.shapes import any_in_rectangles
 from inpaint.runtime.threads import parallel_map
 
 _BATCH = 96  # windows

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.local.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.core.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.core.membrane import membrane
+from inpaint.core.planes import Planes, framed, to_pixels, to_planes
+from inpaint.core.shapes import grown
+from inpaint.core.words import Hole, Pixels
 from inpaint.methods.local.groups import NO_STENCILS, GroupPenalty, Stencils, add_stencilled
-from inpaint.methods.local.membrane import membrane
-from inpaint.methods.local.planes import Planes, framed, to_pixels, to_planes
 from inpaint.methods.local.spectra import SpectralPenalty
 from inpaint.methods.local.windows import Windows, add_filtered
-from inpaint.methods.shapes import grown
 from inpaint.runtime.compiling import kernel
 from inpaint.runtime.threads import parallel_map
 

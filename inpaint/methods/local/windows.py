@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.planes import Planes
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.small_matrices import Floats, sandwich
+from inpaint.methods.local.small_matrices import sandwich
 from inpaint.runtime.compiling import kernel, subroutine
 
 _CC, _CS, _SC, _SS = range(4)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.shapes import grown
+from inpaint.core.words import Hole, Pixels
 from inpaint.errors import InputError
-from inpaint.methods.contract import Hole, Pixels
-from inpaint.methods.networks.weights import Weights
-from inpaint.methods.shapes import grown
-from inpaint.runtime.sessions import session
+from inpaint.models.sessions import session
+from inpaint.models.weights import Weights
 
 SIDE = 512  # pixels; both networks were trained at this size
 

@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from inpaint.methods.contract import Chooser, Hole, Method, Stage
+from inpaint.core.words import Hole
+from inpaint.methods.contract import Chooser, Method, Stage
 from inpaint.methods.networks.network import SIDE, Network
 from inpaint.methods.networks.solving import solve
-from inpaint.methods.networks.weights import WEIGHTS
 from inpaint.methods.texture import TextureOptions
+from inpaint.models.weights import WEIGHTS
 
 
 def _declare(network: Network, summary: str, citation: str) -> Chooser[TextureOptions]:

@@ -9,8 +9,9 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
+from inpaint.core.words import Hole, Pixels
 from inpaint.methods import texture
-from inpaint.methods.contract import Filled, Hole, Pixels, Report
+from inpaint.methods.contract import Filled, Report
 from inpaint.methods.networks.network import SIDE, Network
 from inpaint.methods.networks.squares import plan_squares
 

@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.shapes import grown
+from inpaint.core.words import Box, Hole
 from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
-from inpaint.methods.contract import Hole
 from inpaint.methods.networks.network import SIDE
-from inpaint.methods.shapes import Box, grown
 
 _MARGIN = 1 / 6  # of a square's side; so near to its edge, the network sees too little to be believed
 _SIDE_PER_DEPTH = (

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.blocks import AREA, SIDE, full, least, load, store, total
-from inpaint.methods.local.planes import Planes, touching_patches
-from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.shapes import grown, shrunk
+from inpaint.core.planes import Planes
+from inpaint.core.shapes import grown, shrunk
+from inpaint.core.words import Floats, Hole
+from inpaint.methods.local.blocks import AREA, SIDE, full, least, load, store, total, touching_patches
 from inpaint.methods.synthesis.patch_match import TAPER
 from inpaint.runtime.compiling import kernel, subroutine
 from inpaint.runtime.threads import parallel_map
@@ -37,6 +36,9 @@ _MOST_FLAT = 0.35  # of the pixels, in a picture that has grain
 _COLOUR_SLACK = np.float32(20**2)  # squared levels
 _NEAR = np.float32(10**2)  # squared pixels
 _COHERENCE = np.float32(0.5)  # off the cost of carrying on with a neighbour's source
+_SAMPLED_ROWS = 12
+_FINEST, _UNDER_A_STEP = 1e-3, 0.55  # levels: above the floats' own rounding, and below that of 8 bits
+_USUAL_BEND = 6.0  # units
 _MOST_GAIN = 2.0
 _RIM_GAIN = 0.6  # next to the known pixels, where an estimate misses least
 
@@ -56,6 +58,17 @@ def solid_parts(hole: Hole) -> Hole:
     return grown(cores, 3) & hole
 
 
+def unit_of(planes: Planes, barred: Hole) -> float:
+    """1 for a picture of 8 bits. One of finer values may have true grain that is far fainter than a level."""
+    every = len(barred) // _SAMPLED_ROWS + 1
+    luminance, known = planes[0, ::every], ~barred[::every]
+    bends = np.abs(luminance[:, 2:] + luminance[:, :-2] - 2 * luminance[:, 1:-1])
+    bends = bends[known[:, 2:] & known[:, :-2] & known[:, 1:-1] & (bends > _FINEST)]
+    if np.count_nonzero(bends < _UNDER_A_STEP) <= 0.75 * len(bends):
+        return 1.0
+    return float(np.median(bends)) / _USUAL_BEND
+
+
 def add_grain(
     planes: Planes,
     where: Hole,
@@ -65,12 +78,21 @@ def add_grain(
     blur: int,
     most: float = 1e30,
     strength: float = 1.0,
+    kinds: Planes | None = None,
 ) -> None:
     """Add detail to `planes` in place, from within `reach` pixels and never from the `barred` ones.
 
     Detail is what a tent of the radius `blur`, at most 8, takes away. `most` caps its mean square.
+    A source should be like its patch in `kinds`, which are the planes themselves unless others are given.
     """
     padded = np.pad(planes, ((0, 0), (_BORDER, _BORDER), (_BORDER, _BORDER)), "reflect")
+    compared = (
+        padded
+        if kinds is None
+        else np.pad(kinds, ((0, 0), (_BORDER, _BORDER), (_BORDER, _BORDER)), "reflect")
+    )
+    if (unit := unit_of(planes, barred)) != 1:
+        padded, most, strength = padded / np.float32(unit), min(most / unit**2, 1e30), strength * unit
     inside = np.pad(where, _BORDER)
     allowed = np.pad(~touching_patches(np.pad(barred, _BORDER, constant_values=True)), (0, SIDE - 1))
     rows, columns = np.nonzero(touching_patches(inside)[::_STRIDE, ::_STRIDE])
@@ -82,7 +104,7 @@ def add_grain(
 
     def choose(band: slice) -> None:
         own = _Patches(places[band], patches.shifts, patches.usual[band])
-        _choose(padded, allowed, own, steps, starts[band])
+        _choose(padded, compared, allowed, own, steps, starts[band])
 
     parallel_map(choose, bands)
     np.minimum(patches.usual, most, out=patches.usual)
@@ -96,10 +118,15 @@ def add_grain(
 
 @kernel
 def _choose(
-    planes: Planes, allowed: Hole, patches: _Patches, steps: NDArray[np.intp], starts: NDArray[np.intp]
+    planes: Planes,
+    kinds: Planes,
+    allowed: Hole,
+    patches: _Patches,
+    steps: NDArray[np.intp],
+    starts: NDArray[np.intp],
 ) -> None:
     """Set each patch's usual detail, and the shift to its source."""
-    channels, height, width = planes.shape
+    channels, height, width = kinds.shape
     shifts = np.empty(_CANDIDATES, np.intp)
     weights, costs = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
     fine, coarse = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
@@ -115,7 +142,7 @@ def _choose(
                 continue
             unlike = np.float32(0)
             for start in range(0, channels * height * width, height * width):
-                gap = load(planes, start + place, width) - load(planes, start + place + shift, width)
+                gap = load(kinds, start + place, width) - load(kinds, start + place + shift, width)
                 unlike += (total(gap) / np.float32(AREA)) ** 2 / _COLOUR_SLACK
             distance = np.float32((row - place // width) ** 2 + (column - place % width) ** 2)
             energy = _energy(planes, place + shift, 1)

@@ -1,20 +1,21 @@
 """The structure that synthesis follows: a user's guide, or an estimate made on a small copy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.membrane import TENSION, membrane
+from inpaint.core.planes import Planes, to_pixels, to_planes
+from inpaint.core.shapes import bounds, grown, widened
+from inpaint.core.words import Box, Hole
 from inpaint.methods import non_local
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.membrane import TENSION, membrane
-from inpaint.methods.local.planes import Planes, to_pixels, to_planes
-from inpaint.methods.shapes import Box, bounds, grown, widened
+from inpaint.methods.synthesis.pins import Pins
 from inpaint.methods.synthesis.pyramid import FEATURES, Level, block_sums, enlarged
 
 _ESTIMATE_DEPTH = 12  # pixels from the hole's middle to its edge, at most, in the small copy
 _ESTIMATE_CONTEXT = 32  # pixels of it
-_ESTIMATE_BLUR = 2.0  # pixels of it
+_ESTIMATE_BLUR = 2.5  # pixels of it
 _ESTIMATE_PULLS = (1.0, 0.9)  # at the coarsest levels; at the finer ones it has nothing to add
 _ESTIMATE_LAST_PULL = 0.7
 _GIVEN_BLUR = 3.0  # pixels
@@ -22,6 +23,12 @@ _FINER_BLURS = (1.5, 0.7)  # pixels
 _AMPLE = 0.9  # of the copies' contrast; enlarging has cost the guide some of its own
 _DRAWN_SHARE = 0.4  # of a drawing's pixels, at most, differ from their neighbours
 _HARD_STEP = 20  # levels of luminance
+_ROUGH = 1.0  # pixels
+_SMOOTH, _TEXTURED = 0.15, 1.5  # levels; an edge must not count as rougher ground, and get more grain
+_ROUGH_GAIN = 60  # levels of colour that count as much as a factor of e in roughness
+_CALM_REACH = 96  # pixels
+_KIND, _LEAST_KIND = 40, 20  # levels that one kind of surface spans, and the pixels that must show it
+_LEEWAY = 0.15  # of the logarithm of its detail
 _FAINT = 0.01  # levels
 
 
@@ -52,34 +59,41 @@ class Guide:
 @dataclass(frozen=True)
 class Structure:
     guides: list[Guide]
-    """For the coarsest levels, or for all. A drawing has none."""
+    """For the coarsest levels, or for all."""
     last_pull: float
     """After the last guided level."""
     last_hold: float = 0.1
     """Of the last blend. Less is sharper, and shows more of any flaw in the layout."""
+    pins: list[Pins] = field(default_factory=list)
+    drawing: bool = False
+    """Whether pixels are copied plainly in the end, with no blend."""
+
+    def pinned(self, number: int) -> Pins | None:
+        return self.pins[number] if number < len(self.pins) and len(self.pins[number].rows) else None
 
     def guide(self, number: int) -> Guide | None:
         return self.guides[number] if number < len(self.guides) else None
 
 
-def estimate_structure(levels: list[Level]) -> Structure:
+def estimate_structure(levels: list[Level], pins: list[Pins], flat: bool) -> Structure:
     """On a copy so small that the hole is thin, the best estimate carries edges right across."""
-    if _is_drawing(levels[-1]):
-        return Structure([], 0)
-    small, zoom = levels[0], 1
+    if flat or _is_drawing(levels[-1]):
+        return Structure([], 0, pins=pins, drawing=True)
+    small, lined, zoom = levels[0], pins[0].taken_as_known(levels[0]), 1
     while small.depth.max() > _ESTIMATE_DEPTH:
-        small, zoom = small.halved(), 2 * zoom
+        small, lined, zoom = small.halved(), lined.halved(), 2 * zoom
     box = widened(bounds(small.hole), _ESTIMATE_CONTEXT)
-    planes, hole = small.planes.copy(), small.hole[box]
+    planes, hole = np.concatenate([lined.planes[:-FEATURES], small.planes[-FEATURES:]]), small.hole[box]
     colours, features = planes[:-FEATURES, *box], planes[-FEATURES:, *box]
-    colours[:] = to_planes(non_local.estimate(to_pixels(colours), hole, non_local.OUTLINE))
+    if lined.hole[box].any():
+        colours[:] = to_planes(non_local.estimate(to_pixels(colours), lined.hole[box], non_local.OUTLINE))
     features[:] = membrane(features, hole, TENSION)
     guides = []
     for level, pull in zip(levels, _ESTIMATE_PULLS, strict=False):
         box = bounds(level.hole)
         guides.append(Guide(box, enlarged(planes, zoom, box), _ESTIMATE_BLUR * zoom, pull, False))
         zoom *= 2
-    return Structure(guides, _ESTIMATE_LAST_PULL)
+    return Structure(guides, _ESTIMATE_LAST_PULL, pins=pins)
 
 
 def _is_drawing(level: Level) -> bool:
@@ -91,13 +105,13 @@ def _is_drawing(level: Level) -> bool:
     return bool(0 < len(changes) < _DRAWN_SHARE * len(steps) and np.median(changes) > _HARD_STEP)
 
 
-def given_structure(levels: list[Level], planes: Planes) -> Structure:
+def given_structure(levels: list[Level], planes: Planes, flat: bool) -> Structure:
     guides: list[Guide] = []
     for halvings, level in enumerate(levels[::-1]):
         box = bounds(level.hole)
         guides.insert(0, Guide(box, planes[:, *box], _GIVEN_BLUR / 2**halvings, 1.0, True))
         planes = block_sums(planes) * np.float32(0.25)
-    return Structure(guides, 1.0, last_hold=0.02)
+    return Structure(guides, 1.0, last_hold=0.02, drawing=flat)
 
 
 def restore_shapes(planes: Planes, guide: Planes, hole: Hole) -> None:
@@ -114,6 +128,27 @@ def restore_shapes(planes: Planes, guide: Planes, hole: Hole) -> None:
         )
         trust = np.minimum(offered / (_AMPLE * present), 1) ** 2
         window += trust * _blurred((guide - window) * inside, blur) * inside
+
+
+def roughness(guide: Planes) -> Planes:
+    """One plane that tells a guide's smooth surfaces from its rough ones, where its own grain is lost."""
+    detail = np.abs(_blurred(guide[:1], _ROUGH) - _blurred(guide[:1], 2 * _ROUGH))
+    return _ROUGH_GAIN * np.log(ndimage.uniform_filter(detail, 5, axes=(1, 2)).clip(0, _TEXTURED) + _SMOOTH)
+
+
+def calm(planes: Planes, guide: Planes, rough: Planes, hole: Hole) -> None:
+    """Cap the fine detail at that of the known places where the guide has the same colour and roughness."""
+    box = widened(bounds(hole), _CALM_REACH)
+    window, inside = planes[:, *box], hole[box]
+    kinds = np.floor(rough[0][box] / _KIND).astype(np.int64)
+    for plane in guide[:3, *box]:
+        kinds = kinds * 256 + np.floor(plane / _KIND).astype(np.int64)
+    kinds = np.unique(kinds, return_inverse=True)[1].reshape(inside.shape)
+    detail = window - _blurred(window, _FINER_BLURS[0])
+    present = np.log(ndimage.uniform_filter(np.abs(detail[0]), 5).clip(0) + _SMOOTH)
+    counts, sums = (np.bincount(kinds[~inside], each, kinds.max() + 1) for each in (None, present[~inside]))
+    excess = np.where(counts[kinds] >= _LEAST_KIND, present - (sums / counts.clip(1))[kinds] - _LEEWAY, 0)
+    window -= detail * _blurred(1 - np.exp(-excess.clip(0))[None], 1.0) * inside
 
 
 def _blurred(planes: Planes, blur: float) -> Planes:

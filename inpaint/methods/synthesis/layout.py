@@ -7,9 +7,9 @@ onto the picture, with the nearer parts of the rim counting most. That carries a
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.shapes import grown
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.shapes import grown
 from inpaint.methods.synthesis.patch_match import FLIPS, MIRRORED, UPSIDE_DOWN, Field, make_field, sources_of
 from inpaint.methods.synthesis.pyramid import Level
 from inpaint.runtime.compiling import kernel

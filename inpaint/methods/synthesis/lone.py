@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.shapes import grown
+from inpaint.core.shapes import grown
+from inpaint.core.words import Floats, Hole
 from inpaint.methods.synthesis.pyramid import FEATURES, Level, Sample
 
 _GROUND = 9  # pixels, over which a thing's ground is averaged

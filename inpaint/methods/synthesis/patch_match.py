@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole
+from inpaint.core.planes import Planes
+from inpaint.core.words import Floats, Hole
 from inpaint.methods.local.blocks import SIDE, full, load, mirror, store, total
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.small_matrices import Floats
 from inpaint.runtime.compiling import kernel, subroutine
 
 TAPER = np.outer(*[np.sin(np.pi * (np.arange(SIDE) + 0.5) / SIDE)] * 2).astype(np.float32)

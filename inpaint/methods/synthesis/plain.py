@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.membrane import TENSION, membrane
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.shapes import grown, widened
-from inpaint.methods.synthesis.grain import add_grain
+from inpaint.core.membrane import TENSION, membrane
+from inpaint.core.planes import Planes
+from inpaint.core.shapes import grown, widened
+from inpaint.core.words import Hole
+from inpaint.methods.synthesis.grain import add_grain, unit_of
 
 _WIDE_RIM = 4  # pixels; an outline may run through it
 _DEGREE = 3
@@ -40,7 +40,7 @@ def fill_plain_parts(
             window[:, piece] = (_powers(piece, gradient.degree) @ gradient.factors).T
             window[:, piece] += membrane(gradient.misses, piece, TENSION)[:, piece]
             rest[box] &= ~piece
-            if gradient.spread > _ROUNDING:
+            if gradient.spread > _ROUNDING * unit_of(window, hole[box] | barred[box]):
                 reach = _GRAIN_REACH + min(piece.shape) // 2
                 add_grain(
                     planes, pieces == number, barred, random, reach, blur=3, most=2 * gradient.spread**2

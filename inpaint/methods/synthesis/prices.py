@@ -2,11 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import ndimage
 
+from inpaint.core.shapes import grown
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.small_matrices import Floats
-from inpaint.methods.shapes import grown
 from inpaint.methods.synthesis.patch_match import FLIPS, MIRRORED, UPSIDE_DOWN
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
 from inpaint.runtime.threads import parallel_map
@@ -43,6 +43,8 @@ def move_prices(level: Level) -> Floats:
     A move is cheap if it maps edges near the hole onto like edges, as along a horizon, between courses of
     brick, or across the middle of something symmetric.
     """
+    from scipy import fft  # A spot does not wait for it.
+
     known = (~grown(level.hole, 1)).astype(np.float32)
     edges = np.array(np.gradient(level.planes[:-FEATURES], axis=(1, 2))) * known
     # A few strong edges must not decide alone.

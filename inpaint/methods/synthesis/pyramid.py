@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.methods.contract import Hole
-from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.planes import Planes, touching_patches
-from inpaint.methods.shapes import Box
+from inpaint.core.planes import Planes
+from inpaint.core.words import Box, Hole
+from inpaint.methods.local.blocks import SIDE, touching_patches
 
 Sample = TypeVar("Sample", np.float32, np.bool_)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.membrane import TENSION, membrane
+from inpaint.core.planes import Planes
+from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE
-from inpaint.methods.local.membrane import TENSION, membrane
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.guiding import Guide, Structure
 from inpaint.methods.synthesis.layout import lay_out
 from inpaint.methods.synthesis.patch_match import (
@@ -22,6 +22,7 @@ from inpaint.methods.synthesis.patch_match import (
     sources_of,
     vote,
 )
+from inpaint.methods.synthesis.pins import Pins
 from inpaint.methods.synthesis.prices import move_prices, source_prices
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
 from inpaint.methods.synthesis.seams import blend, copy_plainly
@@ -52,6 +53,7 @@ class _Fill:
     field: Field
     measure: Measure
     guide: Guide | None
+    pins: Pins | None
 
     def start(self, shifted: bool) -> None:
         vote(self.planes, self.level.hole, self.field, self.measure, np.ones_like(self.field.costs), shifted)
@@ -61,7 +63,12 @@ class _Fill:
         drawn = self.guide.drawn(planes, level.hole, self.guide.pull) if self.guide else planes
         priced = _discourage_reuse(self.measure, field) if open_search else self.measure
         improve(
-            drawn, field, priced, level.sources, max(level.hole.shape) if open_search else _CLOSE_BY, random
+            self.pins.drawn(drawn) if self.pins else drawn,
+            field,
+            priced,
+            level.sources,
+            max(level.hole.shape) if open_search else _CLOSE_BY,
+            random,
         )
         inward = level.depth[np.ix_(field.rows + SIDE // 2, field.columns + SIDE // 2)].clip(0, _INWARD_REACH)
         say = _closeness(field) ** 2 / (_INWARD_DECAY**inward).astype(np.float32)
@@ -92,13 +99,20 @@ def synthesise(
     surveyed: Survey, structure: Structure, random: np.random.Generator
 ) -> Iterator[tuple[float, int]]:
     """Fill the hole of each level in place. After each round, yield the share done and the level's number."""
-    levels, fill = surveyed.levels, _best_layout(surveyed, structure.guide(0), random)
+    levels, fill = surveyed.levels, _best_layout(surveyed, structure, random)
     for number, level in enumerate(levels):
         if number:
             rows, columns = np.nonzero(level.hole)
             level.planes[:, rows, columns] = fill.planes[:, rows // 2, columns // 2]
             field = _resample(fill.field, level, 2)
-            fill = _Fill(level, level.planes, field, surveyed.measures[number], structure.guide(number))
+            fill = _Fill(
+                level,
+                level.planes,
+                field,
+                surveyed.measures[number],
+                structure.guide(number),
+                structure.pinned(number),
+            )
             fill.start(shifted=True)
         open_search, last = number < len(_OPEN_ROUNDS), level is levels[-1]
         rounds = _OPEN_ROUNDS[number] if open_search else _LAST_ROUNDS if last else _CLOSE_ROUNDS
@@ -107,26 +121,29 @@ def synthesise(
             if not number:
                 fill.blend(_FIRST_HOLD)
             yield (number + (done + 1) / rounds) ** 2 / (len(levels) + 0.3) ** 2, number
-        if last and structure.guides:
-            fill.blend(structure.last_hold)
-        elif last:
+        if last and structure.drawing:
             copy_plainly(level.planes, level.hole, fill.field, _closeness(fill.field))
+            return
+        if last:
+            fill.blend(structure.last_hold)
         if fill.guide and fill.guide is structure.guides[-1]:
             fill.guide.adopt(fill.guide.drawn(fill.planes, level.hole, structure.last_pull), fill.planes)
+        if fill.pins and not structure.drawing:
+            fill.pins.straighten(fill.planes)
 
 
-def _best_layout(surveyed: Survey, guide: Guide | None, random: np.random.Generator) -> _Fill:
+def _best_layout(surveyed: Survey, structure: Structure, random: np.random.Generator) -> _Fill:
     """Work each layout out a little, and keep the one whose patches match best.
 
     A photograph goes on from the mean of them all, which is sharp where they agree and fades what one has.
     """
-    top, measure = surveyed.levels[0], surveyed.measures[0]
+    top, measure, guide = surveyed.levels[0], surveyed.measures[0], structure.guide(0)
     guess = membrane(top.planes, top.hole, TENSION)
     if guide:
         np.copyto(guess[: len(guide.planes), *guide.box], guide.planes, where=top.hole[guide.box])
 
     def tried(start: tuple[Field, np.random.Generator]) -> tuple[float, _Fill]:
-        fill = _Fill(top, guess.copy(), _resample(start[0], top, 1), measure, guide)
+        fill = _Fill(top, guess.copy(), _resample(start[0], top, 1), measure, guide, structure.pinned(0))
         fill.start(shifted=False)
         fill.step(True, start[1])
         fill.blend(_FIRST_HOLD)

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.methods.contract import Hole
+from inpaint.core.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.core.membrane import Links, links
+from inpaint.core.planes import Planes
+from inpaint.core.words import Floats, Hole
 from inpaint.methods.local.blocks import AREA, SIDE
-from inpaint.methods.local.conjugate import Descent, Vectors, advance, new_descent
-from inpaint.methods.local.membrane import Links, links
-from inpaint.methods.local.planes import Planes
-from inpaint.methods.local.small_matrices import Floats
 from inpaint.methods.synthesis.patch_match import MIRRORED, TAPER, UPSIDE_DOWN, Field
 from inpaint.runtime.compiling import kernel, subroutine
 

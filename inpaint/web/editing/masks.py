@@ -1,42 +1,55 @@
-"""The page's masks: strokes over a layer, which is a mask that was loaded, generated, grown or found.
+"""The page's masks: strokes and layers, one over another.
 
-A mask here is a stack: of one for all frames, or, where damage was found, of one for each.
+A *layer* is a mask that the server holds, because it was loaded, generated, grown or found. A mask here is a
+stack: of one for all frames, or, where damage was found, of one for each.
 """
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import read_mask, write_mask
-from inpaint.finding.levels import found_at
 from inpaint.jobs.job import MaskSource
 from inpaint.jobs.running import OnProgress
-from inpaint.methods.contract import Hole
-from inpaint.methods.options import parse_options
 from inpaint.pipeline.masks import generate_mask, grow_mask
-from inpaint.pipeline.repairing import RepairOptions, search
-from inpaint.pipeline.result import Progress
-from inpaint.web.editing.photo import Download, Photo, Upload, copy_upload, pack, unpack
-from inpaint.web.editing.strokes import Stroke, paint
-from inpaint.web.editing.views import overlay
+from inpaint.web.editing import views
+from inpaint.web.editing.downloads import Download
+from inpaint.web.editing.photo import Photo, bounds, pack, unpack
+from inpaint.web.editing.strokes import Stroke, check_length, paint
+from inpaint.web.editing.uploads import Attachment
+
+_MOST_LAYERS = 2000
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """A stroke in the shape of a layer."""
+
+    layer: str
+    erase: bool = False
 
 
 @dataclass(frozen=True)
 class Marks:
-    layer: str | None = None
-    strokes: list[Stroke] = field(default_factory=list)
+    strokes: list[Stroke | Stencil] = field(default_factory=list)
 
     def stack(self, photo: Photo) -> Hole:
+        paths = [stroke for stroke in self.strokes if isinstance(stroke, Stroke)]
+        check_length(paths, photo.height)
+        if len(self.strokes) - len(paths) > _MOST_LAYERS:
+            raise InputError(f"The mask is made of more than {_MOST_LAYERS:,} layers, which is the limit.")
         masks = np.zeros((1, photo.height, photo.width), bool)
-        if self.layer:
-            with np.load(photo.part(self.layer)) as stored:
-                masks = unpack(stored)
         for stroke in self.strokes:
-            paint(masks, stroke)
+            if isinstance(stroke, Stroke):
+                paint(masks, stroke)
+                continue
+            (rows, columns), inside = unpack(photo.arrays(stroke.layer))
+            if len(inside) > len(masks):
+                masks = masks.repeat(len(inside), axis=0)
+            np.copyto(masks[:, rows, columns], not stroke.erase, where=inside)
         return masks
 
     def holes(self, photo: Photo) -> Hole:
@@ -48,8 +61,14 @@ class Marks:
 
 @dataclass(frozen=True)
 class Layer:
+    """What the browser needs to draw a layer. The part of its name with ".png" shows the box around it."""
+
     name: str
-    overlay: Path
+    left: int
+    top: int
+    width: int
+    height: int
+    shrink: int
     pixels: int
     notes: list[str]
 
@@ -75,93 +94,57 @@ class ReshapeJob:
     invert: bool = False
 
 
-@dataclass(frozen=True)
-class SearchJob:
-    changes: list[str]
-    scratches: bool
+def load(photo: Photo, job: Attachment, progress: OnProgress) -> Layer:
+    file = job.copy_to(photo.new_folder("loaded"), photo)
+    mask, notes = read_mask(file, (photo.height, photo.width), max_pixels=photo.max_pixels)
+    return replace(add_layer(photo, mask), notes=notes)
 
 
-@dataclass(frozen=True)
-class Click:
-    x: float
-    y: float
-    reach: float
-
-    def nearest(self, pieces: NDArray[np.int32]) -> int:
-        """The number of the nearest piece within reach, or 0."""
-        corners = np.add((self.y, self.x), [[-self.reach], [self.reach + 1]]).clip(0).astype(int)
-        (top, left), (bottom, right) = corners
-        box = np.s_[top:bottom, left:right]
-        rows, columns = np.nonzero(pieces[box])
-        distances = np.hypot(left + columns + 0.5 - self.x, top + rows + 0.5 - self.y)
-        return int(pieces[box][rows, columns][distances.argmin()]) if rows.size else 0
-
-
-@dataclass(frozen=True)
-class SelectJob:
-    """Which of a search's findings to take."""
-
-    search: str
-    sensitivity: float
-    spared: list[Click]
-
-
-def load(photo: Photo, upload: Upload, max_pixels: int, progress: OnProgress) -> Layer:
-    file = copy_upload(upload, photo.new_folder("loaded"))
-    mask, notes = read_mask(file, (photo.height, photo.width), max_pixels=max_pixels)
-    return replace(_add_layer(photo, mask[None]), notes=notes)
-
-
-def generate(photo: Photo, recipe: Recipe, progress: OnProgress) -> Layer:
-    mask = generate_mask(recipe.kind, (photo.height, photo.width), recipe.source().ratio, recipe.seed)
-    return _add_layer(photo, mask[None])
+def generate(photo: Photo, job: Recipe, progress: OnProgress) -> Layer:
+    shape = photo.height, photo.width
+    return add_layer(photo, generate_mask(job.kind, shape, job.source().ratio, job.seed))
 
 
 def reshape(photo: Photo, job: ReshapeJob, progress: OnProgress) -> Layer:
-    return _add_layer(
-        photo, np.stack([grow_mask(mask, job.grow) for mask in job.marks.holes(photo)]) ^ job.invert
-    )
+    grow = min(job.grow, photo.width + photo.height)
+    return add_layer(photo, np.stack([grow_mask(mask, grow) for mask in job.marks.holes(photo)]) ^ job.invert)
 
 
-def save(photo: Photo, marks: Marks, progress: OnProgress) -> Download:
-    write_mask(file := photo.new_download("mask", ".png"), union(marks.holes(photo)))
+def save(photo: Photo, job: Marks, progress: OnProgress) -> Download:
+    write_mask(file := photo.new_download("mask", ".png"), union(job.holes(photo)))
     return Download(file, file.name, [])
 
 
-def find_damage(photo: Photo, job: SearchJob, progress: OnProgress) -> str:
-    """Search each frame once, for every sensitivity. Return the search's name."""
-    frames = photo.version(job.changes).frames
-    levels: list[NDArray[np.uint8]] = []
+def add_layer(
+    photo: Photo,
+    masks: Hole,
+    *,
+    corner: tuple[int, int] = (0, 0),
+    bold: bool = False,
+    beside: dict[str, str] | None = None,
+) -> Layer:
+    """Keep a mask, or a stack of them, whose first pixel is at the row and column `corner` of the picture.
 
-    def report(step: Progress) -> None:
-        progress(replace(step, fraction=(len(levels) + step.fraction) / len(frames)))
+    From afar a layer shows as strongly as it covers. If it is `bold`, a lone speck shows in full.
+    What is `beside` it is stored with it.
+    """
+    masks = masks if masks.ndim == 3 else masks[None]
+    box = bounds(mask := union(masks))
+    inside, top, left = mask[box], box[0].start + corner[0], box[1].start + corner[1]
+    stored: dict[str, Any] = {**pack(box, masks), "corner": (top, left), "bold": bold, **(beside or {})}
+    with photo.writing(file := photo.new_part(".npz")) as stream:
+        np.savez_compressed(stream, **stored)
+    shrink = views.shrink_for(inside.shape)
+    with photo.writing(file.with_suffix(".png")) as stream:
+        stream.write(views.overlay(inside, shrink, bold))
+    height, width = inside.shape
+    return Layer(file.name, left, top, width, height, shrink, int(np.count_nonzero(inside)), [])
 
-    for frame in frames:
-        alpha, nodata = frame.straight_alpha, frame.nodata()
-        levels.append(
-            search(frame.pixels, alpha=alpha, nodata=nodata, scratches=job.scratches, progress=report)
-        )
-    np.savez_compressed(file := photo.new_part(".npz"), levels=levels)
-    return file.name
 
-
-def select_damage(photo: Photo, job: SelectJob, progress: OnProgress) -> Layer:
-    options = parse_options(RepairOptions, {"sensitivity": job.sensitivity}, "Repair")
-    with np.load(photo.part(job.search)) as stored:
-        masks = found_at(stored["levels"], options.sensitivity)
-    if job.spared:
-        pieces, count = ndimage.label(union(masks), np.ones((3, 3)))
-        kept = np.ones(count + 1, bool)
-        kept[[click.nearest(pieces) for click in job.spared]] = False
-        masks &= kept[pieces]
-    return _add_layer(photo, masks)
+def draw_tile(photo: Photo, layer: str, shrink: int, column: int, row: int, progress: OnProgress) -> bytes:
+    inside = union(unpack(stored := photo.arrays(layer))[1])
+    return views.overlay(photo.screen.cut(inside, shrink, column, row), shrink, bool(stored.get("bold")))
 
 
 def union(masks: Hole) -> Hole:
     return masks[0] if len(masks) == 1 else np.logical_or.reduce(masks)
-
-
-def _add_layer(photo: Photo, masks: Hole) -> Layer:
-    np.savez_compressed(file := photo.new_part(".npz"), **pack(masks))
-    file.with_suffix(".png").write_bytes(overlay(mask := union(masks)))
-    return Layer(file.name, file.with_suffix(".png"), int(np.count_nonzero(mask)), [])

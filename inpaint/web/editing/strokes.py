@@ -1,24 +1,33 @@
 """Strokes. The editor sends them as paths in the picture's own pixels, and they are painted here.
 
 The first pixel's centre is (0.5, 0.5), as on a browser's canvas. A pixel is in a shape if its centre is.
+A shape is found row by row, from the places where a row crosses its edge: a count goes up or down at each,
+and what lies where the count is not zero is painted.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
-from inpaint.methods.contract import Hole
 
 Numbers = NDArray[np.float64]
-Spans = tuple[Numbers, Numbers, Numbers]
-"""Heights of pixel centres, and the left and right end of the shape at each."""
+Rows = NDArray[np.int64]
+Crossings = tuple[Rows, Numbers, Numbers]
+"""The row of each, its place along that row, and the step of the count."""
+
+MOST_ROWS = 30_000_000
+"""That the legs of one mask's strokes may cross. A whole hour of brushing crosses a third of that."""
 
 _FARTHEST = 1e7  # pixels
+_BAND = 1_000_000  # pixels that are counted at a time
+_BATCH = 100_000  # rows that are crossed at a time
+_SPARSE = 100  # pixels for each crossing, from which on it is quicker to sort crossings than to count pixels
+_ROWS_A_STROKE = 1000  # what it costs to begin one
 
 
 @dataclass(frozen=True)
@@ -29,42 +38,83 @@ class Stroke:
     erase: bool = False
 
 
+class _Legs:
+    """A stroke's straight pieces, and the rows that each reaches."""
+
+    def __init__(self, stroke: Stroke, height: int) -> None:
+        points, self.radius = np.array(stroke.points, float), stroke.radius
+        sized = self.radius is None or 0 < self.radius < _FARTHEST
+        if not (points.size and np.abs(points).max() < _FARTHEST and sized):
+            raise InputError("The strokes could not be read; clear the mask and draw it again.")
+        if self.radius is None or len(points) == 1:
+            points = np.concatenate([points, points[:1]])
+        self.starts, self.ends = points[:-1], points[1:]
+        reach = np.array([[-1], [1]]) * (self.radius or 0)
+        heights = np.sort([self.starts[:, 1], self.ends[:, 1]], axis=0) + reach
+        self.tops, self.bottoms = _first_centres(heights, height)
+        self.sides = np.array([[points[:, 0].min()], [points[:, 0].max()]]) + reach
+
+    def rows_in(self, top: int, bottom: int) -> Rows:
+        return self.bottoms.clip(top, bottom) - self.tops.clip(top, bottom)
+
+    def crossings(self, top: int, bottom: int) -> Iterator[Crossings]:
+        counts = self.rows_in(top, bottom)
+        cuts = np.flatnonzero(np.diff(counts.cumsum() // _BATCH)) + 1
+        for batch in np.split(np.arange(len(counts)), cuts):
+            legs = batch.repeat(own := counts[batch])
+            rows = np.arange(len(legs)) + (self.tops[batch].clip(top) - own.cumsum() + own).repeat(own)
+            (x, y), (run, rise) = self.starts[legs].T, (self.ends - self.starts)[legs].T
+            down = rows + 0.5 - y
+            if self.radius is None:  # as on a canvas, a lasso that overlaps itself leaves no gap
+                yield rows, x + down * run / rise, np.sign(rise)
+                continue
+            # What a disc sweeps. A row ends on the disc that touches the leg's edge in that row.
+            rise = np.where(rise, rise, 1e-9)
+            lean = self.radius * run / np.copysign(np.hypot(run, rise), rise)
+            for side in (-1, 1):
+                share = np.clip((down + side * lean) / rise, 0, 1)
+                reach = np.sqrt(np.maximum(self.radius**2 - (down - share * rise) ** 2, 0))
+                yield rows, x + share * run + side * reach, np.full(len(rows), -side, float)
+
+
+def check_length(strokes: Iterable[Stroke], height: int) -> None:
+    """Refuse strokes that would take more than a few seconds to paint."""
+    rows = 0
+    for stroke in strokes:
+        rows += _ROWS_A_STROKE + int(_Legs(stroke, height).rows_in(0, height).sum())
+        if rows > MOST_ROWS:
+            raise InputError(
+                f"The strokes cross more than {MOST_ROWS:,} rows of pixels, which is the limit for one mask."
+            )
+
+
 def paint(mask: Hole, stroke: Stroke) -> None:
     """Set, or clear, the stroke's pixels in a mask, or in each of a stack of masks."""
-    points, radius = np.array(stroke.points, float), stroke.radius
-    if not (points.size and np.abs(points).max() < _FARTHEST and (radius is None or 0 < radius < _FARTHEST)):
-        raise InputError("The strokes could not be read; clear the mask and draw it again.")
     height, width = mask.shape[-2:]
-    for heights, *ends in _inside(points, height) if radius is None else _along(points, radius, height):
-        starts, stops = np.clip(np.ceil(np.array(ends) - 0.5), 0, width).astype(int).tolist()
-        for row, start, stop in zip(heights.astype(int).tolist(), starts, stops, strict=True):
-            mask[..., row, start:stop] = not stroke.erase
+    legs = _Legs(stroke, height)
+    left, right = _first_centres(legs.sides, width).ravel().tolist()
+    side, last = right - left + 1, int(legs.bottoms.max())
+    for top in range(int(legs.tops.min()), last, step := math.ceil(_BAND / side)):
+        band = mask[..., top : (bottom := min(top + step, last)), left:right]
+        # Each row's steps add up to zero, so the band's rows can be counted as one long row.
+        found = (
+            ((rows - top) * side + _first_centres(places - left, side - 1), steps)
+            for rows, places, steps in legs.crossings(top, bottom)
+        )
+        size = (bottom - top) * side
+        if legs.rows_in(top, bottom).sum() * _SPARSE < size:
+            places, steps = map(np.concatenate, zip(*found, strict=True))
+            entered = np.flatnonzero(steps[order := places.argsort()].cumsum())
+            for start, stop in places[order][[entered, entered + 1],].T.tolist():
+                row, column = divmod(start, side)
+                band[..., row, column : column + stop - start] = not stroke.erase
+        else:
+            counts = np.zeros(size)
+            for places, steps in found:
+                np.add.at(counts, places, steps)
+            np.copyto(band, not stroke.erase, where=counts.cumsum().reshape(-1, side)[:, :-1] != 0)
 
 
-def _along(points: Numbers, radius: float, height: int) -> Iterator[Spans]:
-    """What a disc sweeps on each leg. A row ends on the disc that touches the leg's edge in that row."""
-    for (x, y), (end_x, end_y) in pairwise(points.tolist() * (2 if len(points) == 1 else 1)):
-        heights = _centres(min(y, end_y) - radius, max(y, end_y) + radius, height)
-        run, rise = end_x - x, (end_y - y) or 1e-9
-        side = np.array([[-1], [1]])
-        lean = side * radius * run / math.copysign(math.hypot(run, rise), rise)
-        share = np.clip((heights - y + lean) / rise, 0, 1)
-        reach = np.sqrt(np.maximum(radius**2 - (heights - y - share * rise) ** 2, 0))
-        lefts, rights = x + share * run + side * reach
-        yield heights, lefts, rights
-
-
-def _inside(points: Numbers, height: int) -> Iterator[Spans]:
-    """Where the outline winds around, as a canvas has it: a lasso that overlaps itself leaves no gap."""
-    crossings = [np.empty((0, 3))]
-    for (x, y), (end_x, end_y) in pairwise([*points.tolist(), points[0]]):
-        if (heights := _centres(min(y, end_y), max(y, end_y), height)).size:
-            places = x + (heights - y) * (end_x - x) / (end_y - y)
-            crossings.append(np.column_stack([heights, places, np.full_like(heights, np.sign(end_y - y))]))
-    heights, places, turns = (found := np.concatenate(crossings))[np.lexsort(found.T[1::-1])].T
-    entered = np.flatnonzero(np.cumsum(turns))
-    yield heights[entered], places[entered], places[entered + 1]
-
-
-def _centres(top: float, bottom: float, height: int) -> Numbers:
-    return np.arange(max(math.ceil(top - 0.5), 0) + 0.5, min(math.ceil(bottom - 0.5), height), dtype=float)
+def _first_centres(places: Numbers, size: int) -> Rows:
+    """The first pixel whose centre is not before each place."""
+    return np.ceil(places - 0.5).clip(0, size).astype(np.int64)

@@ -7,21 +7,19 @@ import io
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, BinaryIO, Self
 
 import imagecodecs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
+from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, view_range, viewable
-from inpaint.methods.contract import Hole
 
 _OVERVIEW_SIDE = 2560  # pixels
-_OVERLAY_SIDE = 4096  # pixels; phones refuse to draw much more
 _CELL = 128  # pixels; a change is sent as one patch for each cell that it touches
-_MARK_COLOUR = (255, 45, 120)  # as in stage.js
 
 
 @dataclass(frozen=True)
@@ -43,20 +41,28 @@ class Screen:
     @classmethod
     def of(cls, picture: Picture) -> Self:
         black, white = view_range(picture)
-        halvings = math.ceil(math.log2(max(picture.shape) / _OVERVIEW_SIDE))
-        return cls(2 ** max(halvings, 0), (float(black), float(white)))
+        return cls(shrink_for(picture.shape), (float(black), float(white)))
 
-    def overview(self, picture: Picture) -> bytes:
-        return _png(self._shown(picture, picture.pixels), self.shrink)
+    def write_overview(self, file: Path, picture: Picture) -> Image.Image:
+        overview = Image.fromarray(self._shown(picture, picture.pixels)).reduce(self.shrink)
+        file.write_bytes(_png(np.asarray(overview)))
+        return overview
+
+    def whole(self, picture: Picture) -> bytes:
+        return _png(self._shown(picture, picture.pixels))
 
     def tile(self, picture: Picture, shrink: int, column: int, row: int) -> bytes:
-        side = self.tile_side * shrink
-        pixels = picture.pixels[row * side : (row + 1) * side, column * side : (column + 1) * side]
-        if not 1 <= shrink <= self.shrink or min(row, column) < 0 or not pixels.size:
-            raise InputError("The picture has no such tile.")
-        return _png(self._shown(picture, pixels), shrink)
+        return _png(self._shown(picture, self.cut(picture.pixels, shrink, column, row)), shrink)
 
-    def write_patches(self, file: Path, picture: Picture, hole: Hole) -> list[Patch]:
+    def cut(self, values: NDArray[Any], shrink: int, column: int, row: int) -> NDArray[Any]:
+        """What a tile shows, of a picture or of a layer."""
+        side = self.tile_side * shrink
+        values = values[row * side : (row + 1) * side, column * side : (column + 1) * side]
+        if not 1 <= shrink <= self.shrink or min(row, column) < 0 or not values.size:
+            raise InputError("The picture has no such tile.")
+        return values
+
+    def write_patches(self, stream: BinaryIO, picture: Picture, hole: Hole) -> list[Patch]:
         boxes = _touched(hole, self.shrink)
         crops = [picture.pixels[box] for box in boxes]
         # Setting up a colour transform takes longer than applying it to a patch, so all go through as one.
@@ -64,22 +70,28 @@ class Screen:
             picture, np.concatenate([crop.reshape(1, -1, crop.shape[2]) for crop in crops], 1)
         )
         pieces = np.split(shown[0], np.cumsum([crop[..., 0].size for crop in crops[:-1]], dtype=int))
-        with file.open("wb") as stream:
-            return [
-                Patch(columns.start, rows.start, stream.write(_png(piece.reshape(*crop.shape[:2], -1))))
-                for (rows, columns), crop, piece in zip(boxes, crops, pieces, strict=True)
-            ]
+        return [
+            Patch(columns.start, rows.start, stream.write(_png(piece.reshape(*crop.shape[:2], -1))))
+            for (rows, columns), crop, piece in zip(boxes, crops, pieces, strict=True)
+        ]
 
     def _shown(self, picture: Picture, pixels: NDArray[np.generic]) -> NDArray[np.uint8]:
         return viewable(replace(picture, pixels=pixels, later=()), levels=self.levels)
 
 
-def overlay(mask: Hole) -> bytes:
-    """A mask in the brush's colour. Shrinking keeps any pixel that is set, so that a speck still shows."""
-    shrunk = Image.fromarray(mask * np.uint8(255)).reduce(math.ceil(max(mask.shape) / _OVERLAY_SIDE))
-    image, stream = shrunk.point(lambda share: share > 0), io.BytesIO()
-    image.putpalette([0, 0, 0, *_MARK_COLOUR])
-    image.save(stream, "PNG", transparency=0, bits=1, compress_level=1)
+def shrink_for(shape: tuple[int, ...]) -> int:
+    """The least power of two that makes an overview of something so large."""
+    return 2 ** max(math.ceil(math.log2(max(shape) / _OVERVIEW_SIDE)), 0)
+
+
+def overlay(mask: Hole, shrink: int, bold: bool) -> bytes:
+    """A mask as opacity: the share of each block that it covers, or if `bold`, whether it covers any."""
+    image, stream = Image.fromarray(mask * np.uint8(255)).reduce(shrink), io.BytesIO()
+    two_valued = bold or shrink == 1
+    opacities = bytes([0, 255] if two_valued else range(256))
+    image = image.point(lambda share: share > 0) if two_valued else image
+    image.putpalette(bytes(3 * len(opacities)))
+    image.save(stream, "PNG", transparency=opacities, compress_level=1)
     return stream.getvalue()
 
 

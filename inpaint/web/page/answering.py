@@ -1,4 +1,4 @@
-"""How the page's requests are answered: with lines of JSON, which server.js reads.
+"""How the page's requests are answered: with lines of JSON, which remote/server.js reads.
 
 Lines of progress come first, and then one with the `value` or the `problem`. The browser cancels by hanging
 up, as it also does when its tab is closed or reloaded; that ends the generator, and with it the task.
@@ -6,13 +6,14 @@ up, as it also does when its tab is closed or reloaded; that ends the generator,
 
 import asyncio
 import json
+import re
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 from pathlib import Path
 from typing import Any, TypeVarTuple
 
-from fastapi.encoders import jsonable_encoder
 from PIL import Image
+from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from inpaint.errors import InpaintError
@@ -20,6 +21,7 @@ from inpaint.jobs.running import OnProgress
 from inpaint.runtime.notice import COMPILING
 from inpaint.web.editing.examples import data_address
 from inpaint.web.server.service import Service, awaitable
+from inpaint.web.server.settings import Settings
 from inpaint.workers.pool import Pool
 
 Arguments = TypeVarTuple("Arguments")
@@ -28,17 +30,30 @@ Lines = AsyncGenerator[dict[str, Any], None]
 _LINE_SECONDS = 0.2
 
 
+async def read_message(request: Request, settings: Settings) -> bytes:
+    """A job, still as JSON. Its strokes' points are counted by their brackets, which takes no time."""
+    message = await request.body()
+    if message.count(b"[") > settings.max_stroke_points:
+        longest = await asyncio.to_thread(_longest_path, message)
+        settings.check("max_stroke_points", longest, "The number of points in a stroke")
+    return message
+
+
+def _longest_path(message: bytes) -> int:
+    return max((path[0].count(b"[") - 1 for path in re.finditer(rb'"points"[^}]*', message)), default=0)
+
+
 def stream(service: Service, lines: Lines) -> Response:
     """A path in a line becomes its address."""
+
+    def plain(value: object) -> object:
+        return service.store.address(value) if isinstance(value, Path) else vars(value)
 
     async def encoded() -> AsyncGenerator[str, None]:
         try:
             async with aclosing(lines):
                 async for line in lines:
-                    yield (
-                        json.dumps(jsonable_encoder(line, custom_encoder={Path: service.store.address}))
-                        + "\n"
-                    )
+                    yield json.dumps(line, default=plain) + "\n"
         except InpaintError as error:
             yield json.dumps({"problem": str(error)}) + "\n"
 

@@ -6,15 +6,15 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import quote
 
 from inpaint.batch.runners import Runner
-from inpaint.compare import report
 from inpaint.compare.live import LiveReport
 from inpaint.compare.running import run_comparison
 from inpaint.errors import Cancelled
-from inpaint.methods.networks.weights import WEIGHTS
+from inpaint.models.downloading import download
+from inpaint.models.weights import MODELS
 from inpaint.web.editing import comparing
-from inpaint.web.editing.names import derived_name
 from inpaint.web.editing.photo import Photo
 from inpaint.web.page.answering import Lines, goes_on, why_waiting
 from inpaint.web.server.service import Service, awaitable
@@ -22,37 +22,33 @@ from inpaint.web.server.service import Service, awaitable
 T = TypeVar("T")
 
 
-async def follow_comparison(
-    service: Service, photo: Photo, asked: comparing.PlanJob, uploads: list[Path]
-) -> Lines:
-    pool, folder, name = service.solvers, service.store.new_folder(), Path(photo.name)
-    archive = service.store.new_folder() / derived_name(name, "comparison", ".zip")
-    with service.admit(pool, photo.folder, folder, archive, *uploads) as admission:
-        planning = awaitable(
-            admission.submit(comparing.plan, photo, asked, folder, service.settings.max_pixels)
-        )
+async def follow_comparison(service: Service, photo: Photo, asked: comparing.PlanJob) -> Lines:
+    """The value is the name of the photo's part that holds the comparison."""
+    pool = service.solvers
+
+    def address(file: Path) -> str:
+        return f"page/photos/{photo.id}/parts/{quote(file.relative_to(photo.home).as_posix())}"
+
+    with service.admit(pool, photo.folder, limit="comparison_time_limit") as admission:
+        planning = awaitable(admission.submit(comparing.plan, photo, asked))
         while await goes_on(planning):
             yield {"text": why_waiting(pool)}
         job = planning.result()
-        live, shown = LiveReport(job, service.store.address), ""
+        live, shown = LiveReport(job, address), ""
         runner = Runner(admission.submit, lambda: pool.workers)
-        running = _in_thread(lambda: run_comparison(job, runner, live.hear))
+
+        def run() -> None:
+            run_comparison(job, runner, live.hear)
+            with photo.writing(job.output / comparing.FINDINGS) as stream:
+                stream.write(live.html().encode(errors="replace"))
+
+        running = _in_thread(run)
         while await goes_on(running):
-            html = live.html()
+            html = await asyncio.to_thread(live.html)
             yield {"text": live.text, "fraction": live.fraction, "html": None if html == shown else html}
             shown = html
         running.result()
-        await awaitable(admission.submit(comparing.pack, folder, archive))
-    exports = [{"label": "Download everything (ZIP)", "file": archive, "name": archive.name}]
-    for file, label in report.EXPORTS.items():
-        exports.append(
-            {
-                "label": label,
-                "file": folder / file,
-                "name": derived_name(name, "comparison", Path(file).suffix),
-            }
-        )
-    yield {"value": {"html": live.html(), "exports": exports}}
+    yield {"value": job.output.name}
 
 
 async def follow_download(name: str) -> Lines:
@@ -64,7 +60,7 @@ async def follow_download(name: str) -> Lines:
         if left.is_set():
             raise Cancelled("The download was cancelled.")
 
-    fetching = _in_thread(lambda: WEIGHTS[name].download(hear))
+    fetching = _in_thread(lambda: download(MODELS[name], hear))
     try:
         while await goes_on(fetching):
             yield {"fraction": fraction}

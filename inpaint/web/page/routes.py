@@ -1,148 +1,123 @@
 """The routes that the page's scripts call. They are private, and may change with the page.
 
-Each names a function of `editing` and the pool that runs it. FastAPI checks the body against the job's type.
+Most are a line of `OPERATIONS`. Those here need more than one task on one photo.
 """
 
-from collections.abc import Callable
-from contextlib import aclosing
-from pathlib import Path
-from typing import Annotated, Any, TypeVar
+import asyncio
+from dataclasses import dataclass
+from typing import Any
 
-from fastapi import APIRouter, Body, Depends, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
+from starlette.responses import FileResponse
 
 from inpaint.errors import InputError
-from inpaint.jobs.running import OnProgress
-from inpaint.methods.networks.weights import WEIGHTS
-from inpaint.web.editing import comparing, filling, masks
-from inpaint.web.editing import photo as photos
-from inpaint.web.editing.photo import Photo, Upload
-from inpaint.web.page.answering import Lines, follow, stream
+from inpaint.models.weights import MODELS
+from inpaint.web.editing import comparing, downloads, masks, uploads
+from inpaint.web.editing.operations import OPERATIONS
+from inpaint.web.editing.parsing import Parsing, parse
+from inpaint.web.editing.photo import PART, draw_tile
+from inpaint.web.keeping.entries import THUMBNAIL
+from inpaint.web.page import assets, work_routes
+from inpaint.web.page.answering import follow, read_message, stream
+from inpaint.web.page.desk import Seat, Seated
 from inpaint.web.page.long_runs import follow_comparison, follow_download
-from inpaint.web.server.service import Service, awaitable
-from inpaint.workers.pool import Pool
-
-Job = TypeVar("Job")
+from inpaint.web.server.service import awaitable
 
 router = APIRouter(prefix="/page")
+router.include_router(assets.router)
+router.include_router(work_routes.router)
+
+# What the owner has forgotten must not live on in the browser's cache.
+_PRIVATE = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
-async def _service(request: Request) -> Service:
-    return request.app.state.service
+@dataclass(frozen=True)
+class Bundled:
+    photo: str
+    job: downloads.DownloadJob
 
 
-Served = Annotated[Service, Depends(_service)]
+@router.get("/photos/{name}/overview")
+async def overview(seat: Seated, name: str) -> Response:
+    return FileResponse((await seat.photo(name)).overview, headers=_PRIVATE)
 
 
-async def _photo(photo: str, service: Served) -> Photo:
-    return service.store.recall(photo)
+@router.get("/photos/{name}/parts/{part:path}")
+async def read_part(seat: Seated, name: str, part: str) -> Response:
+    """Only a PNG is shown by the browser itself: a part may be anything that was uploaded."""
+    home, (first, *inner) = seat.home(name), part.replace("\\", "/").split("/")
+    named = part == THUMBNAIL or (PART.fullmatch(first) and not any(set(step) <= set(". ") for step in inner))
+    try:
+        found = bool(named) and (file := home.joinpath(first, *inner)).is_relative_to(home) and file.is_file()
+    except (OSError, ValueError):
+        found = False
+    if not found:
+        raise HTTPException(404, "The server no longer has a step of this picture.")
+    kind = "image/png" if file.suffix == ".png" else "application/octet-stream"
+    return FileResponse(file, headers=_PRIVATE, media_type=kind)
 
 
-Opened = Annotated[Photo, Depends(_photo)]
+@router.get("/photos/{name}/tiles/{shrink}/{column}/{row}")
+async def tile(seat: Seated, name: str, shrink: int, column: int, row: int) -> Response:
+    return await _drawn(seat, name, draw_tile, shrink, column, row)
 
 
-def _run(
-    service: Service, pool: Pool, function: Callable[[Photo, Job, OnProgress], Any], photo: Photo, job: Job
-) -> Response:
-    return stream(service, follow(service, pool, [photo.folder], function, photo, job))
+@router.get("/photos/{name}/layers/{layer}/{shrink}/{column}/{row}")
+async def layer_tile(seat: Seated, name: str, layer: str, shrink: int, column: int, row: int) -> Response:
+    return await _drawn(seat, name, masks.draw_tile, layer, shrink, column, row)
 
 
-def _files(service: Service, *uploads: Upload | None) -> list[Path]:
-    return [service.store.file(upload.path) for upload in uploads if upload]
-
-
-@router.post("/photos/{photo}/retouch")
-async def retouch(service: Served, photo: Opened, job: filling.StepJob) -> Response:
-    return _run(service, service.solvers, filling.retouch, photo, job)
-
-
-@router.post("/photos/{photo}/try")
-async def try_method(service: Served, photo: Opened, job: filling.TrialJob) -> Response:
-    files, limit = [photo.folder, *_files(service, job.reference)], service.settings.max_pixels
-    return stream(
-        service, follow(service, service.solvers, files, filling.try_method, photo, job, limit, previews=True)
-    )
-
-
-@router.post("/photos/{photo}/search")
-async def find_damage(service: Served, photo: Opened, job: masks.SearchJob) -> Response:
-    return _run(service, service.solvers, masks.find_damage, photo, job)
-
-
-@router.post("/photos/{photo}/select")
-async def select_damage(service: Served, photo: Opened, job: masks.SelectJob) -> Response:
-    return _run(service, service.chores, masks.select_damage, photo, job)
-
-
-@router.post("/photos/{photo}/generate")
-async def generate_mask(service: Served, photo: Opened, job: masks.Recipe) -> Response:
-    return _run(service, service.chores, masks.generate, photo, job)
-
-
-@router.post("/photos/{photo}/reshape")
-async def reshape_mask(service: Served, photo: Opened, job: masks.ReshapeJob) -> Response:
-    return _run(service, service.chores, masks.reshape, photo, job)
-
-
-@router.post("/photos/{photo}/save-mask")
-async def save_mask(service: Served, photo: Opened, job: masks.Marks) -> Response:
-    return _run(service, service.chores, masks.save, photo, job)
-
-
-@router.post("/photos/{photo}/load-mask")
-async def load_mask(service: Served, photo: Opened, upload: Upload) -> Response:
-    files, limit = [photo.folder, *_files(service, upload)], service.settings.max_pixels
-    return stream(service, follow(service, service.chores, files, masks.load, photo, upload, limit))
-
-
-@router.post("/photos/{photo}/download")
-async def download(service: Served, photo: Opened, job: photos.DownloadJob) -> Response:
-    return _run(service, service.chores, photos.download, photo, job)
-
-
-@router.get("/photos/{photo}/tiles/{shrink}/{column}/{row}")
-async def tile(service: Served, photo: Opened, shrink: int, column: int, row: int) -> Response:
+async def _drawn(seat: Seat, name: str, draw: Any, *arguments: Any) -> Response:
+    service, photo = seat.service, await seat.photo(name)
     with service.admit(service.chores, photo.folder) as admission:
-        drawn = await awaitable(admission.submit(photos.draw_tile, photo, shrink, column, row))
-    return Response(drawn, media_type="image/png", headers={"Cache-Control": "private, max-age=3600"})
+        drawn = await awaitable(admission.submit(draw, photo, *arguments))
+    return Response(drawn, media_type="image/png", headers=_PRIVATE)
 
 
-@router.post("/open")
-async def open_upload(service: Served, upload: Upload) -> Response:
-    return stream(service, _open(service, _files(service, upload), photos.open_upload, upload))
+@router.post("/photos/{name}/attach")
+async def attach(seat: Seated, name: str, upload: uploads.Upload) -> Response:
+    service, photo = seat.service, await seat.photo(name)
+    files = [photo.folder, service.store.file(upload.path)]
+    return stream(service, follow(service, service.chores, files, uploads.attach, photo, upload))
 
 
-@router.post("/example")
-async def open_example(service: Served, name: Annotated[str, Body(embed=True)]) -> Response:
-    return stream(service, _open(service, [], photos.open_example, name))
+@router.post("/photos/{name}/compare")
+async def compare(seat: Seated, name: str, request: Request) -> Response:
+    service, photo = seat.service, await seat.photo(name)
+    job = await asyncio.to_thread(parse, comparing.PlanJob, await read_message(request, service.settings))
+    service.settings.check("max_compared_pictures", 1 + len(job.others), "The number of pictures compared")
+    return stream(service, follow_comparison(service, photo, job))
 
 
-async def _open(
-    service: Service, files: list[Path], function: Callable[[Path, Job, int, OnProgress], Photo], job: Job
-) -> Lines:
-    folder, limit = service.store.new_folder(), service.settings.max_pixels
-    async with aclosing(
-        follow(service, service.chores, [folder, *files], function, folder, job, limit)
-    ) as lines:
-        async for line in lines:
-            if "value" in line:
-                service.store.remember(line["value"])
-            yield line
-
-
-@router.post("/photos/{photo}/compare")
-async def compare(service: Served, photo: Opened, job: comparing.PlanJob) -> Response:
+@router.post("/photos/{name}/{operation}")
+async def operate(seat: Seated, name: str, operation: str, request: Request) -> Response:
+    if (asked := OPERATIONS.get(operation)) is None:
+        raise HTTPException(404)
+    service, photo = seat.service, await seat.photo(name)
+    message, pool = await read_message(request, service.settings), getattr(service, asked.pool)
+    work = Parsing(asked.function)
     return stream(
-        service, follow_comparison(service, photo, job, _files(service, job.reference, *job.others))
+        service, follow(service, pool, [photo.folder], work, photo, message, previews=asked.previews)
     )
+
+
+@router.post("/download-all")
+async def download_all(seat: Seated, request: Request) -> Response:
+    service, wanted = seat.service, await asyncio.to_thread(parse, list[Bundled], await request.body())
+    service.settings.check("max_upload_files", len(wanted), "The number of pictures in one download")
+    jobs = list({each.photo: (await seat.photo(each.photo), each.job) for each in wanted}.values())
+    archive = service.store.new_folder() / "pictures.zip"
+    files = [archive.parent, *(photo.folder for photo, _ in jobs)]
+    return stream(service, follow(service, service.solvers, files, downloads.bundle, jobs, archive))
 
 
 @router.get("/networks")
 async def absent_networks() -> list[str]:
-    return [name for name, weights in WEIGHTS.items() if not weights.present()]
+    return [name for name, weights in MODELS.items() if not weights.present()]
 
 
 @router.post("/networks/{name}")
-async def fetch_network(service: Served, name: str) -> Response:
-    if name not in WEIGHTS or not service.settings.personal:
+async def fetch_network(seat: Seated, name: str) -> Response:
+    if name not in MODELS or not seat.owner:
         raise InputError("This server fetches no such weights; its owner can run `inpaint models download`.")
-    return stream(service, follow_download(name))
+    return stream(seat.service, follow_download(name))

@@ -7,20 +7,29 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 import gradio as gr
-from fastapi import Depends, FastAPI, HTTPException, Request
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from fastapi.telemetry import TelemetryConfig
+from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, Response
 
 from inpaint.errors import InpaintError
 from inpaint.web.page.layout import lay_out, look
 from inpaint.web.page.routes import router
+from inpaint.web.server import uploading
 from inpaint.web.server.endpoints import LenientBlocks, add_endpoints
 from inpaint.web.server.guard import Guard
 from inpaint.web.server.service import Service
+from inpaint.web.server.tidying import tidy
+from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
 
 _HEALTH_VERSION = 1
+_NO_TELEMETRY: TelemetryConfig = {"auto_configure": False, "tracing": False, "metrics": False, "logs": False}
+"""Variables that were meant for another program could have FastAPI report each request."""
 _SPARE_CALLS = 40
 """Gradio runs this many more calls at once than can be admitted, so that a refusal never has to wait."""
+_WAITING_CALLS = 1000
+"""Calls that Gradio has not yet passed on, to be admitted or refused."""
 _SESSIONS = 200
 """Gradio keeps a copy of the layout for each of the latest sessions. We keep nothing there."""
 _QUEUE_POLL_SECONDS = 0.025
@@ -32,19 +41,15 @@ def application(service: Service) -> Guard:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        expiry = asyncio.create_task(service.expire_files())
+        expiry = asyncio.create_task(service.expire(lambda: tidy(gradio)))
         yield
         expiry.cancel()
 
-    async def check_login(request: Request) -> None:
-        if not await gradio.is_authenticated(request):
-            raise HTTPException(401, "You are not logged in; reload the page.")
-
-    app = FastAPI(lifespan=lifespan, openapi_url=None)
+    app = FastAPI(lifespan=lifespan, openapi_url=None, telemetry=_NO_TELEMETRY)
     app.state.service = service
-    app.include_router(router, dependencies=[Depends(check_login)])
-    app.add_exception_handler(InpaintError, _refusal)
-    app.add_exception_handler(RequestValidationError, _refusal)
+    app.include_router(router)
+    app.include_router(uploading.router)
+    refuse_clearly(app)
 
     @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> dict[str, Any]:
@@ -64,11 +69,11 @@ def application(service: Service) -> Guard:
         run_history=False,
         enable_monitoring=False,
         mcp_server=False,
-        app_kwargs={"openapi_url": None},
+        app_kwargs={"openapi_url": None, "telemetry": _NO_TELEMETRY},
         **look(),
     )
     gradio = app.routes[-1].app  # type: ignore[attr-defined]
-    return Guard(app, settings, service.store)
+    return Guard(app, settings, service.store, gradio.is_authenticated)
 
 
 def _blocks(service: Service) -> gr.Blocks:
@@ -82,12 +87,21 @@ def _blocks(service: Service) -> gr.Blocks:
         add_endpoints(blocks, service)
     blocks.max_threads = service.solvers.workers + service.settings.queue_length + _SPARE_CALLS
     blocks.state_session_capacity = _SESSIONS + blocks.max_threads
-    blocks.queue(default_concurrency_limit=None, api_open=False)
+    blocks.queue(default_concurrency_limit=None, api_open=False, max_size=_WAITING_CALLS)
     blocks._queue.sleep_when_free = blocks._queue.progress_update_sleep_when_free = _QUEUE_POLL_SECONDS
     return blocks
 
 
+def refuse_clearly(app: FastAPI) -> None:
+    for kind in (InpaintError, RequestValidationError, OSError, ClientDisconnect):
+        app.add_exception_handler(kind, _refusal)
+
+
 async def _refusal(request: Request, error: Exception) -> Response:
+    if isinstance(error, NoRoom) or is_disk_full(error):
+        return JSONResponse({"detail": str(error) if isinstance(error, NoRoom) else DISK_FULL}, 507)
+    if isinstance(error, OSError):
+        raise error
     text = str(error)
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]

@@ -1,23 +1,40 @@
 """The HTTP endpoints, /fill and /repair. They are the whole public API."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from inspect import signature
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import gradio as gr
+from gradio.components import Component
 
+from inpaint.core.options import parse_options
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import SUFFIXES
+from inpaint.files.quality import parse_quality
+from inpaint.jobs import places
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.jobs.outcome import Outcome
+from inpaint.jobs.serving import outline, run_job
 from inpaint.methods.registry import find_method
-from inpaint.web.editing.files import run_job
+from inpaint.pipeline.lettering import TextOptions
 from inpaint.web.editing.names import derived_name
 from inpaint.web.server.service import Service, awaitable
 from inpaint.workers.task import Task
 
+T = TypeVar("T")
+
 _LOSSLESS = "lossless"
+_PARAMETERS: dict[Callable[..., Component], dict[str, Any]] = {
+    gr.File: dict.fromkeys(("image", "mask", "reference", "source", "guide")),
+    gr.Textbox: {"method": "auto", "format": _LOSSLESS, "wrap": None},
+    gr.Checkbox: dict.fromkeys(("invert_mask", "scratches", "mask_text"), False),
+    gr.Number: {"nodata": None, "sensitivity": 0.5},
+    partial(gr.Number, precision=0): {"grow": 0},
+    gr.JSON: dict.fromkeys(("options", "summary", "select", "within", "quality")),
+}
 
 
 class LenientBlocks(gr.Blocks):
@@ -32,32 +49,17 @@ def add_endpoints(blocks: gr.Blocks, service: Service) -> None:
     """The components are never shown: they give the endpoints their types and defaults."""
     endpoints = Endpoints(service)
     with gr.Column(visible=False):
-        image, mask, reference, source, guide = (
-            gr.File(label=label) for label in ("image", "mask", "reference", "source", "guide")
-        )
-        method, output_format = gr.Textbox("auto", label="method"), gr.Textbox(_LOSSLESS, label="format")
-        options, summary = gr.JSON(label="options"), gr.JSON(label="summary")
-        invert, grow = gr.Checkbox(False, label="invert_mask"), gr.Number(0, label="grow", precision=0)
-        wrap, nodata = gr.Textbox(None, label="wrap"), gr.Number(None, label="nodata")
-        sensitivity, scratches = gr.Number(0.5, label="sensitivity"), gr.Checkbox(False, label="scratches")
-        fill, repair = gr.Button(), gr.Button()
-    inputs = [
-        image,
-        mask,
-        method,
-        options,
-        invert,
-        grow,
-        reference,
-        output_format,
-        source,
-        guide,
-        wrap,
-        nodata,
-    ]
-    fill.click(endpoints.fill, inputs, [image, summary], api_name="fill")
-    inputs = [image, sensitivity, output_format, scratches, nodata]
-    repair.click(endpoints.repair, inputs, [image, mask, summary], api_name="repair")
+        parts: dict[str, Component] = {}
+        for kind, defaults in _PARAMETERS.items():
+            parts |= {name: kind(default, label=name) for name, default in defaults.items()}
+        for function, outputs in (
+            (endpoints.fill, "image summary"),
+            (endpoints.repair, "image mask summary"),
+        ):
+            inputs = [parts[name] for name in signature(function).parameters if name != "request"]
+            gr.Button().click(
+                function, inputs, [parts[name] for name in outputs.split()], api_name=function.__name__
+            )
     blocks.unload(endpoints.leave)
 
 
@@ -65,13 +67,13 @@ class Endpoints:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._limit = service.settings.max_pixels
-        self._clients: dict[Task[Outcome], str | None] = {}
+        self._clients: dict[Task[Any], str | None] = {}
 
     async def fill(
         self,
         request: gr.Request,
         image: str,
-        mask: str,
+        mask: str | None = None,
         method: str = "auto",
         options: dict[str, Any] | None = None,
         invert_mask: bool = False,
@@ -82,20 +84,36 @@ class Endpoints:
         guide: str | None = None,
         wrap: str | None = None,
         nodata: float | None = None,
+        select: list[Any] | str | None = None,
+        mask_text: bool = False,
+        sensitivity: float = 0.5,
+        within: Any = None,
+        quality: int | str | None = None,
     ) -> tuple[str, dict[str, Any]]:
-        """Fill the pixels that are white or painted in the mask. Returns the picture and a summary.
+        """Fill what is white or painted in the mask, the things that `select` points at, or the text.
 
-        Send local files: the server fetches no URL.
+        Returns the picture and a summary. Send local files: the server fetches no URL.
         """
         with _refusals():
             if not isinstance(options, dict | None):
                 raise InputError('The options must be an object, such as {"rank": 10}.')
             find_method(method).configure(options or {})
+            if sum(map(bool, (mask, select, mask_text))) > 1:
+                raise InputError("Give one of mask, select and mask_text.")
+            if within is not None and not mask_text:
+                raise InputError("within goes with mask_text.")
             picture = self._upload(image, "picture")
             job = FillJob(
                 picture,
                 _output(picture, "filled", format),
-                MaskSource(file=self._upload(mask, "mask"), invert=bool(invert_mask), grow=grow or 0),
+                MaskSource(
+                    file=self._upload(mask, "mask") if mask or not (select or mask_text) else None,
+                    things=_things(select),
+                    text=bool(mask_text),
+                    sensitivity=parse_options(TextOptions, {"sensitivity": sensitivity}, "/fill").sensitivity,
+                    invert=bool(invert_mask),
+                    grow=grow or 0,
+                ),
                 method,
                 options=options or {},
                 reference=self._upload(reference, "reference") if reference else None,
@@ -103,6 +121,8 @@ class Endpoints:
                 guide=self._upload(guide, "guide") if guide else None,
                 wrap=wrap or None,
                 nodata=nodata,
+                within=self._within(within),
+                quality=parse_quality(quality),
                 max_pixels=self._limit,
             )
             outcome = await self._run(job, format, request)
@@ -116,6 +136,8 @@ class Endpoints:
         format: str = _LOSSLESS,
         scratches: bool = False,
         nodata: float | None = None,
+        within: Any = None,
+        quality: int | str | None = None,
     ) -> tuple[str, str, dict[str, Any]]:
         """Find specks, and with `scratches` cracks and hairs too, and fill them.
 
@@ -130,6 +152,8 @@ class Endpoints:
                 options={"sensitivity": sensitivity, "scratches": bool(scratches)},
                 save_mask=Path(found),
                 nodata=nodata,
+                within=self._within(within),
+                quality=parse_quality(quality),
                 max_pixels=self._limit,
             )
             outcome = await self._run(job, format, request)
@@ -146,15 +170,44 @@ class Endpoints:
             raise InputError(f"No {role} was sent.")
         return self._service.store.file(named)
 
+    def _within(self, given: Any) -> Path | str | None:
+        """An upload or numbers. Text is never taken for a path."""
+        if isinstance(given, dict):
+            return self._upload(str(given.get("path", "")), "mask for within")
+        return None if given is None else places.box(_written(given))
+
     async def _run(self, job: FillJob | RepairJob, format: str, request: gr.Request) -> Outcome:
         """Run a job whose outputs are bare names. Its inputs are absolute, and so stay where they are."""
-        folder = self._service.store.new_folder()
+        service, folder = self._service, self._service.store.new_folder()
         job = job.with_paths(lambda role, path: folder / path)
-        with self._service.admit(self._service.solvers, folder, *job.inputs) as admission:
-            task = admission.submit(run_job, job, format == _LOSSLESS)
-            self._clients[task] = request.session_hash
-            task.add_done_callback(lambda _: self._clients.pop(task))
-            return await awaitable(task)
+        if isinstance(job, FillJob) and job.mask.things:  # One worker alone holds the network.
+            with service.admit(service.selector, folder, *job.inputs) as admission:
+                job = await self._follow(admission.submit(outline, job), request)
+        with service.admit(service.solvers, folder, *job.inputs) as admission:
+            return await self._follow(admission.submit(run_job, job, format == _LOSSLESS), request)
+
+    async def _follow(self, task: Task[T], request: gr.Request) -> T:
+        self._clients[task] = request.session_hash
+        task.add_done_callback(lambda _: self._clients.pop(task))
+        return await awaitable(task)
+
+
+def _things(select: Any) -> tuple[str, ...]:
+    """One place, or a list of them."""
+    if not select:
+        return ()
+    is_several = isinstance(select, list) and all(
+        isinstance(each, list) or "," in str(each) for each in select
+    )
+    return tuple(places.point_or_box(_written(place)) for place in (select if is_several else [select]))
+
+
+def _written(place: Any) -> str:
+    return (
+        ",".join(f"{each:f}" if isinstance(each, float) else str(each) for each in place)
+        if isinstance(place, list)
+        else str(place)
+    )
 
 
 def _output(picture: Path, ending: str, format: str) -> Path:

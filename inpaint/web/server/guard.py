@@ -1,40 +1,55 @@
-"""Refusals that must come before Gradio sees a request.
+"""Refusals that must come before a route sees a request.
 
 Left alone, Gradio serves any website that is open in the user's browser, fetches any public URL that a client
-names as a file, reads a request of any size, and offers routes that this page has no use for.
+names as a file, reads a request of any size before it asks for the login, and offers routes that this page
+has no use for.
 """
 
+import asyncio
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from gradio_client.utils import is_file_obj
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inpaint.errors import InputError
-from inpaint.web.server.settings import Settings, flag, is_loopback, variable
+from inpaint.web.server.asking import answers_to, named_hosts, without_port
+from inpaint.web.server.messages import Messages
+from inpaint.web.server.settings import Settings, flag, variable
 from inpaint.web.server.store import FILE_ROUTE, Store
+from inpaint.web.server.uploading import UPLOAD_ROUTE
+from inpaint.workers.room import NoRoom
 
-_USED_API = re.compile(
-    r"/gradio_api/(info|openapi\.json|upload|upload_progress|queue/(join|data)|call/.+|heartbeat/.+|cancel|reset"
-    r"|app_id|login_check|user)/?"
+_UNUSED = re.compile(
+    r"/gradio_api/(?!(info|openapi\.json|upload|queue/(join|data)|call/.+|heartbeat/.+|cancel|reset|app_id"
+    r"|login_check|user|file=.*)/?\Z).*|/pwa_icon/.+|/(dev|monitoring|profiling)/.*",
+    re.DOTALL,
 )
-_MESSAGE_BYTES = 8_000_000  # hours of brush strokes
-_FORM_BYTES = 10_000  # what an upload's form adds to its file
-_PROXY_ADVICE = f"If that is your proxy's name, add it to {flag('proxy_hosts')} or {variable('proxy_hosts')}."
+_BEHIND_LOGIN = re.compile(r"/(page/|gradio_api/(?!(app_id|login_check|user)/?\Z))")
+_WORK = re.compile(r"/(page/|gradio_api/(queue/join|call/))")
+_ROOM_FOR_WORK = 20_000  # bytes; with less, no job need begin
+_SILENCE_SECONDS = 60
 
 
 class Guard:
     """ASGI middleware."""
 
-    def __init__(self, app: ASGIApp, settings: Settings, store: Store) -> None:
+    def __init__(
+        self, app: ASGIApp, settings: Settings, store: Store, logged_in: Callable[[Request], Awaitable[bool]]
+    ) -> None:
         self._app = app
         self._settings = settings
         self._store = store
+        self._logged_in = logged_in
+        self._messages = Messages(settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -50,48 +65,55 @@ class Guard:
             receive = await self._check(path, scope, receive)
         except HTTPException as refusal:
             app = JSONResponse({"detail": refusal.detail}, refusal.status_code)
+        except NoRoom as refusal:
+            app = JSONResponse({"detail": str(refusal)}, 507)
         return await app(scope, receive, send)
 
     async def _check(self, path: str, scope: Scope, receive: Receive) -> Receive:
-        headers = Headers(scope=scope)
-        hosts = [
-            host.strip().lower()
-            for line in (*headers.getlist("host"), *headers.getlist("x-forwarded-host"))
-            for host in line.split(",")
-        ]
-        self._check_hosts(hosts)
+        headers, reads = Headers(scope=scope), scope["method"] in ("GET", "HEAD")
+        self._check_host(headers)
+        if _UNUSED.fullmatch(path):
+            raise HTTPException(404)
+        if not reads:
+            self._check_origin(headers)
+        needs_login = _BEHIND_LOGIN.match(path) if reads else path.rstrip("/") != "/login"
+        if needs_login and not await self._logged_in(Request(scope)):
+            raise HTTPException(401, "You are not logged in; reload the page.")
         if path.startswith(f"/{FILE_ROUTE}"):
             self._check_file(path.removeprefix(f"/{FILE_ROUTE}"))
-        elif path.startswith("/gradio_api/") and not _USED_API.fullmatch(path):
-            raise HTTPException(404)
-        if scope["method"] in ("GET", "HEAD"):
+        if reads:
             return receive
-        self._check_origin(headers, hosts)
-        if path.rstrip("/") == "/gradio_api/upload":
-            return self._limit_upload(headers, receive)
-        return await self._check_message(receive)
+        if path == UPLOAD_ROUTE:
+            return partial(_impatiently, receive)
+        call = not path.startswith("/page/")
+        body = await self._messages.read(headers, partial(_impatiently, receive), call)
+        for named in _named_files(body) if call else ():
+            self._check_file(named)
+        if scope["method"] == "POST" and _WORK.match(path):
+            # A route may store the message itself, with no task that would be measured.
+            await asyncio.to_thread(self._store.room.expect, max(len(body), _ROOM_FOR_WORK))
+        return _replaying(body, receive)
 
-    def _check_hosts(self, hosts: list[str]) -> None:
-        """A website can point its own name at 127.0.0.1, and the browser then takes us for that site."""
-        if not self._settings.on_loopback:
-            return
-        known = {_without_port(host) for host in (*self._settings.proxies, self._settings.host.lower())}
-        for name in map(_without_port, hosts):
-            if name not in known and not is_loopback(name):
-                raise HTTPException(403, f"This server does not answer to the name {name!r}. {_PROXY_ADVICE}")
+    def _check_host(self, headers: Headers) -> None:
+        """A website may set X-Forwarded-Host as it likes, so only Host tells."""
+        for name in map(without_port, named_hosts(headers, "host")):
+            if not answers_to(name, self._settings):
+                advice = _advice("allowed_hosts" if self._settings.allowed else "proxy_hosts")
+                raise HTTPException(403, f"This server does not answer to the name {name!r}. {advice}")
 
-    def _check_origin(self, headers: Headers, hosts: list[str]) -> None:
+    def _check_origin(self, headers: Headers) -> None:
         """A program sends neither header. A browser sends Sec-Fetch-Site only to loopback and over TLS."""
         site, origin = headers.get("sec-fetch-site"), headers.get("origin")
         if site not in (None, "same-origin", "none"):
             raise HTTPException(403, "This server takes no request from another website.")
-        if (
-            not site
-            and origin
-            and origin.lower().partition("://")[2] not in (*hosts, *self._settings.proxies)
-        ):
+        ours = (
+            *named_hosts(headers, "host"),
+            *named_hosts(headers, "x-forwarded-host"),
+            *self._settings.proxies,
+        )
+        if not site and origin and origin.lower().partition("://")[2] not in ours:
             raise HTTPException(
-                403, f"This server takes no request from the website {origin!r}. {_PROXY_ADVICE}"
+                403, f"This server takes no request from the website {origin!r}. {_advice('proxy_hosts')}"
             )
 
     def _check_file(self, named: str) -> None:
@@ -100,55 +122,37 @@ class Guard:
         except InputError as error:
             raise HTTPException(403, str(error)) from None
 
-    def _limit_upload(self, headers: Headers, receive: Receive) -> Receive:
-        limit = self._settings.max_upload_bytes + _FORM_BYTES
-        refusal = HTTPException(413, f"The upload is over the limit of {self._settings.max_upload_mb:g} MB.")
-        if int(headers.get("content-length", 0)) > limit:
-            raise refusal
-        received = 0
 
-        async def counting() -> Message:
-            nonlocal received
-            message = await receive()
-            received += len(message.get("body", b""))
-            if received > limit:
-                raise refusal
-            return message
-
-        return counting
-
-    async def _check_message(self, receive: Receive) -> Receive:
-        body, more = bytearray(), True
-        while more:
-            message = await receive()
-            body += message.get("body", b"")
-            more = message.get("more_body", False)
-            if len(body) > _MESSAGE_BYTES:
-                raise HTTPException(413, "The request is too large; send files as uploads.")
-        try:
-            sent = json.loads(body)
-        except RecursionError:
-            raise HTTPException(400, "The request is nested too deeply.") from None
-        except ValueError:
-            sent = None  # a login form, or something that Gradio will refuse
-        for named in _named_files(sent):
-            self._check_file(named)
-        unread = [{"type": "http.request", "body": bytes(body)}]
-
-        async def replay() -> Message:
-            return unread.pop() if unread else await receive()
-
-        return replay
+def _advice(setting: str) -> str:
+    return f"If that name is yours, add it to {flag(setting)} or {variable(setting)}."
 
 
-def _without_port(host: str) -> str:
-    return re.sub(r":\d*$", "", host).strip("[]")
+async def _impatiently(receive: Receive) -> Message:
+    try:
+        return await asyncio.wait_for(receive(), _SILENCE_SECONDS)
+    except TimeoutError:
+        raise HTTPException(
+            408, f"Nothing more of the request came for {_SILENCE_SECONDS} seconds."
+        ) from None
 
 
-def _named_files(sent: Any) -> Iterator[str]:
+def _replaying(body: bytes, receive: Receive) -> Receive:
+    unread = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return replay
+
+
+def _named_files(body: bytes) -> Iterator[str]:
     """Every file object's path, those inside another file object too."""
-    unseen = [sent]
-    while unseen:
-        if is_file_obj(value := unseen.pop()):
-            yield value["path"]
-        unseen += value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    objects: list[dict[str, Any]] = []
+
+    def note(found: dict[str, Any]) -> dict[str, Any]:
+        objects.append(found)
+        return found
+
+    with suppress(ValueError):  # a login form, or something that Gradio will refuse
+        json.loads(body, object_hook=note)
+    return (found["path"] for found in objects if is_file_obj(found))

@@ -3,37 +3,58 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, TypeVarTuple
 
-from inpaint.errors import WorkerError
+from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
+from inpaint.files.limits import Limits, impose
 from inpaint.jobs.running import OnProgress
 from inpaint.runtime.cores import available_cores
 from inpaint.web.editing.warming import warm_chores, warm_solver
-from inpaint.web.server.settings import Settings
+from inpaint.web.server.room import Room
+from inpaint.web.server.settings import Settings, flag
 from inpaint.web.server.store import Store
 from inpaint.workers.pool import Pool
+from inpaint.workers.room import watching_the_disk
 from inpaint.workers.task import Task
+from inpaint.workers.worker import TimedOut
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 _MOST_WORKERS = 4
+_MOST_SELECTING = 8  # threads
 
 
 class Admission:
     """A request's leave to use a pool. When it ends, so do the tasks that were submitted through it."""
 
-    def __init__(self, pool: Pool, files: tuple[Path, ...]) -> None:
+    def __init__(self, pool: Pool, room: Room, files: tuple[Path, ...]) -> None:
         self.pool = pool
-        self.files = files
-        self.ended: Future[None] = Future()
+        self._room = room
+        self._files = files
+        self._ended: Future[InpaintError] = Future()
 
     def submit(self, function: Callable[[*Arguments, OnProgress], T], *arguments: *Arguments) -> Task[T]:
-        task = self.pool.submit(function, *arguments)
-        self.ended.add_done_callback(lambda _: task.cancel())
+        """What the task writes beside the admission's files counts towards the store's quota."""
+        if self._ended.done():
+            raise self._ended.result()
+        watched: Any = partial(watching_the_disk, function)
+        task = self.pool.submit(watched, *arguments, within=self._attend)
+        self._ended.add_done_callback(lambda ended: task.fail(ended.result()))
         return task
+
+    def end(self, reason: InpaintError) -> None:
+        if not self._ended.done():
+            self._ended.set_result(reason)
+
+    def _attend(self, run: Callable[[], T]) -> T:
+        try:
+            return self._room.attend(self._files, run)
+        except TimedOut as error:
+            raise TimedOut(f"{str(error).removesuffix('.')} ({flag('time_limit')}).") from error
 
 
 class Service:
@@ -41,38 +62,56 @@ class Service:
 
     def __init__(self, settings: Settings, root: Path) -> None:
         self.settings = settings
-        self.store = Store(root, settings.keep_minutes * 60)
-        workers = settings.workers or min(available_cores(), _MOST_WORKERS)
-        self.solvers = Pool(workers, time_limit=settings.time_limit, warm=warm_solver, lend_cores=True)
+        self.store = Store(root, settings)
+        cores = available_cores()
+        workers = settings.workers or min(cores, _MOST_WORKERS)
+        limits = Limits(settings.max_frames, flag("max_frames"), flag("max_megapixels"))
+        pool = partial(Pool, time_limit=settings.time_limit, prepare=partial(impose, limits))
+        self.solvers = pool(workers, warm=warm_solver, lend_cores=True)
         # Opening a picture or making a mask must not wait behind a long solve.
-        self.chores = Pool(max(1, workers // 2), threads=1, time_limit=settings.time_limit, warm=warm_chores)
+        self.chores = pool(max(1, workers // 2), threads=1, warm=warm_chores)
+        # The network that selects takes gigabytes, so one process has it, and only once it is asked for.
+        self.selector = pool(1, threads=min(cores, _MOST_SELECTING))
         self._admissions: set[Admission] = set()
 
     def close(self) -> None:
-        self.solvers.close()
-        self.chores.close()
+        for pool in (self.solvers, self.chores, self.selector):
+            pool.close()
 
     @contextmanager
-    def admit(self, pool: Pool, *files: Path) -> Iterator[Admission]:
-        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts."""
+    def admit(self, pool: Pool, *files: Path, limit: str | None = None) -> Iterator[Admission]:
+        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts.
+
+        `limit` names the setting that has the seconds for the whole of it.
+        """
         if self.admitted(pool) >= pool.workers + self.settings.queue_length:
-            raise WorkerError("The server is busy: its queue is full. Try again in a moment.")
-        self._admissions.add(admission := Admission(pool, files))
-        try:
+            raise WorkerError(
+                f"The server is busy: its queue is full ({flag('queue_length')}), so try again in a moment."
+            )
+        admission = Admission(pool, self.store.room, files)
+        with ExitStack() as stack:
+            stack.enter_context(self.store.room.holding(files))
+            self._admissions.add(admission)
+            stack.callback(self._admissions.discard, admission)
+            stack.callback(admission.end, Cancelled("The job was cancelled."))
+            if limit:
+                late = InputError(self.settings.over(limit, "The time that this takes"))
+                timer = asyncio.get_running_loop().call_later(
+                    getattr(self.settings, limit), admission.end, late
+                )
+                stack.callback(timer.cancel)
             yield admission
-        finally:
-            self._admissions.discard(admission)
-            admission.ended.set_result(None)
 
     def admitted(self, pool: Pool) -> int:
         return sum(admission.pool is pool for admission in self._admissions)
 
-    async def expire_files(self) -> None:
-        """Runs for as long as the server."""
+    async def expire(self, tidy: Callable[[], object]) -> None:
+        """Runs for as long as the server. `tidy` forgets what others hold."""
+        keep_seconds = self.settings.keep_minutes * 60
         while True:
-            await asyncio.sleep(min(self.store.keep_seconds / 4, 60))
-            in_use = [file for admission in self._admissions for file in admission.files]
-            await asyncio.to_thread(self.store.sweep, in_use)
+            await asyncio.sleep(min(keep_seconds / 4, 60))
+            await asyncio.to_thread(self.store.room.sweep, keep_seconds)
+            tidy()
 
 
 def awaitable(future: Future[T] | asyncio.Future[T]) -> asyncio.Future[T]:

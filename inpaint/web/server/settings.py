@@ -1,6 +1,5 @@
 """The server's settings. Each is a flag of `inpaint serve` and an `INPAINT_*` environment variable."""
 
-import ipaddress
 import math
 import os
 import re
@@ -8,9 +7,14 @@ import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from inpaint.errors import InputError
+from inpaint.runtime.network import is_loopback
+
+_UNITS = {"KB": " kB", "MB": " MB", "SECONDS": " seconds"}
+_SWITCH = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
 def _setting(default: Any, metavar: str, help: str, low: float = 0, high: float = math.inf) -> Any:
@@ -32,20 +36,58 @@ class Settings:
     time_limit: float = _setting(1800.0, "SECONDS", "how long a job may run", low=0.1)
     keep_minutes: float = _setting(240.0, "MINUTES", "how long an unused upload or result is kept", low=0.01)
     login: str = _setting("", "USER:PASSWORD", "ask for this login")
+    allowed_hosts: str = _setting("", "NAME,...", "answer only to these names, the proxy's, and addresses")
+    keep_work: bool = _setting(True, "on|off", "keep the owner's pictures and steps between visits")
+    work_folder: str = _setting("", "FOLDER", "where that work is kept, if not in the user's data folder")
+    max_work_mb: float = _setting(20_000.0, "MB", "the room for kept work", low=1e-3)
+    max_store_mb: float = _setting(
+        20_000.0, "MB", "the room for uploads, open pictures and results", low=1e-3
+    )
+    max_upload_files: int = _setting(1000, "N", "the most files in one upload", low=1)
+    max_frames: int = _setting(5000, "N", "the most frames or pages in a file", low=1)
+    max_call_kb: float = _setting(32.0, "KB", "the largest call of an endpoint, without its files", low=1)
+    max_call_values: int = _setting(1000, "N", "the most values in such a call", low=100)
+    max_message_mb: float = _setting(8.0, "MB", "the largest request of the page's", low=0.01)
+    max_message_values: int = _setting(300_000, "N", "the most values in such a request", low=10_000)
+    max_message_depth: int = _setting(
+        32, "N", "how deeply the values of either may be nested", low=10, high=200
+    )
+    max_stroke_points: int = _setting(50_000, "N", "the most points in a stroke or a lasso", low=2)
+    max_compared_pictures: int = _setting(200, "N", "the most pictures in a comparison", low=1)
+    comparison_time_limit: float = _setting(
+        43_200.0, "SECONDS", "how long a whole comparison may run", low=0.1
+    )
+
+    def check(self, name: str, amount: float, what: str) -> None:
+        """Refuse an `amount` that is over the setting `name`. `what` is as for `over`."""
+        if amount > getattr(self, name):
+            raise InputError(self.over(name, what))
+
+    def over(self, name: str, what: str) -> str:
+        """The sentence for what is past a limit. `what` begins it, as "The number of points" does."""
+        unit = _UNITS.get(self.__dataclass_fields__[name].metadata["metavar"], "")
+        return f"{what} is over this server's limit of {getattr(self, name):,.10g}{unit} ({flag(name)})."
+
+    @property
+    def work_path(self) -> Path:
+        if self.work_folder:
+            return Path(self.work_folder).expanduser().absolute()
+        from platformdirs import user_data_path
+
+        return user_data_path("inpaint", appauthor=False) / "work"
+
+    @property
+    def allowed(self) -> list[str]:
+        return _names(self.allowed_hosts)
 
     @property
     def proxies(self) -> list[str]:
-        return re.findall(r"[^,\s]+", self.proxy_hosts.lower())
+        return _names(self.proxy_hosts)
 
     @cached_property
     def on_loopback(self) -> bool:
         """The host may be given as a name, such as the machine's own."""
         return all(is_loopback(str(found[4][0])) for found in socket.getaddrinfo(self.host.strip("[]"), None))
-
-    @property
-    def personal(self) -> bool:
-        """Whether only this machine's users can reach the server."""
-        return self.on_loopback and not self.proxies
 
     @property
     def max_pixels(self) -> int:
@@ -56,12 +98,8 @@ class Settings:
         return round(self.max_upload_mb * 1e6)
 
 
-def is_loopback(name: str) -> bool:
-    """Judged as text: whoever owns any other name can make it resolve to what they like."""
-    try:
-        return ipaddress.ip_address(name).is_loopback
-    except ValueError:
-        return name.lower() == "localhost"
+def _names(listed: str) -> list[str]:
+    return re.findall(r"[^,\s]+", listed.lower())
 
 
 def flag(name: str) -> str:
@@ -84,6 +122,8 @@ def read_settings(flags: Mapping[str, Any], environment: Mapping[str, str] = os.
             continue
         if isinstance(setting.default, str):
             values[name] = _text(name, given, source)
+        elif isinstance(setting.default, bool):
+            values[name] = _switch(given, source)
         else:
             values[name] = _number(type(setting.default), setting.metadata, given, source)
     return Settings(**values)
@@ -94,13 +134,19 @@ def _text(name: str, given: str, source: str) -> Any:
         raise InputError(f"{source} must name an address; 0.0.0.0 is every address.")
     if name == "login" and not re.fullmatch(r"[^:\s]+:.+", given):
         raise InputError(f"{source} must have the form USER:PASSWORD.")
-    if name == "proxy_hosts" and not re.fullmatch(r"[\w.:,\[\] -]*", given, re.ASCII):
+    if name.endswith("_hosts") and not re.fullmatch(r"[\w.:,\[\] -]*", given, re.ASCII):
         raise InputError(f"{source} must be names such as photos.example.org, not {given!r}.")
     if name == "path_prefix":
         if not re.fullmatch(r"[\w./~-]*", given, re.ASCII):
             raise InputError(f"{source} must be a path such as /inpaint, not {given!r}.")
         return f"/{given.strip('/')}".rstrip("/")
     return given
+
+
+def _switch(given: str, source: str) -> bool:
+    if given.lower() not in _SWITCH:
+        raise InputError(f"{source} must be on or off, not {given!r}.")
+    return _SWITCH[given.lower()]
 
 
 def _number(kind: type, limits: Mapping[str, Any], given: str, source: str) -> Any:

@@ -28,9 +28,7 @@ def serve(settings: Settings, window: bool = False) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(settings))
         stop = _stop_on_signals()
-        root = Path(
-            stack.enter_context(tempfile.TemporaryDirectory(prefix="inpaint-", ignore_cleanup_errors=True))
-        )
+        root = Path(stack.enter_context(_temporary_folder()))
         service = stack.enter_context(closing(Service(settings, root)))
         stack.enter_context(_running(application(service), listener, stop))
         address = _address(settings, listener)
@@ -42,6 +40,13 @@ def serve(settings: Settings, window: bool = False) -> None:
             if service.solvers.compiling and not told:
                 print(f"inpaint: {COMPILING}", file=sys.stderr)
                 told = True
+
+
+def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    try:
+        return tempfile.TemporaryDirectory(prefix="inpaint-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise InpaintError(f"No folder for uploads can be made ({error.strerror}); set TMPDIR.") from error
 
 
 def _stop_on_signals() -> threading.Event:

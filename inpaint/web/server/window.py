@@ -30,20 +30,23 @@ def show_window(address: str, store: Store, stop: threading.Event) -> bool:
     window = webview.create_window("inpaint", address, width=_WIDTH, height=_HEIGHT, text_select=True)
     assert window is not None
 
-    def save(link: str, name: str) -> str | None:
-        """namespace.js sends downloads here, as pywebview's own fail under Qt 6. Returns what went wrong."""
+    def save(link: str, name: str) -> str | bool:
+        """views/files.js sends downloads here, as pywebview's own fail under Qt 6.
+
+        Returns whether the user chose to save, or what went wrong.
+        """
         downloads = Path.home() / "Downloads"
         folder = downloads if downloads.is_dir() else Path.home()
         chosen = window.create_file_dialog(webview.FileDialog.SAVE, str(folder), save_filename=name)
         if not (target := chosen if isinstance(chosen, str) else next(iter(chosen or ()), None)):
-            return None
+            return False
         try:
             source = store.file(unquote(link.partition(FILE_ROUTE)[2]))
             with source.open("rb") as reader, atomic_write(Path(target)) as writer:
                 shutil.copyfileobj(reader, writer)
         except (InpaintError, OSError) as error:
             return str(error)
-        return None
+        return True
 
     def close_when_stopped() -> None:
         stop.wait()

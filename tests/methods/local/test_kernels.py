@@ -6,10 +6,11 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from inpaint.methods.local.conjugate import advance, new_descent
+from inpaint.core.conjugate import advance, new_descent
+from inpaint.core.membrane import membrane
+from inpaint.core.planes import to_pixels, to_planes
+from inpaint.methods.local.blocks import touching_patches
 from inpaint.methods.local.groups import Grouping, GroupPenalty, add_stencilled
-from inpaint.methods.local.membrane import membrane
-from inpaint.methods.local.planes import to_pixels, to_planes, touching_patches
 from inpaint.methods.local.search import EXCLUDED, find_similar
 from inpaint.methods.local.small_matrices import gram, negated_inverse
 from inpaint.methods.local.surface import MARGIN, Surface

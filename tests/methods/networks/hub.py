@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from huggingface_hub import constants
 
-from inpaint.methods.networks.weights import FOLDER_VARIABLE, WEIGHTS
+from inpaint.models.weights import FOLDER_VARIABLE, WEIGHTS
 
 
 class Hub(ThreadingHTTPServer):
@@ -16,6 +16,8 @@ class Hub(ThreadingHTTPServer):
         self.address = f"http://127.0.0.1:{self.server_port}"
         self.files = {}
         self.requests = []
+        self.heard = []  # each request's headers
+        self.more_headers = {}
         self.status = 200
         self.cut_at = None  # bytes
 
@@ -23,12 +25,15 @@ class Hub(ThreadingHTTPServer):
 class Handler(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.server.requests.append(f"{self.command} {self.path}")
+        self.server.heard.append(self.headers)
         found = self.path in self.server.files
         contents = self.server.files.get(self.path, b"")
         self.send_response(self.server.status if found else 404)
         if found:
             self.send_header("X-Repo-Commit", self.path.split("/")[-2])
             self.send_header("ETag", hashlib.sha256(contents).hexdigest())
+            for header in self.server.more_headers.items():
+                self.send_header(*header)
         self.send_header("Content-Length", str(len(contents)))
         self.end_headers()
         return contents

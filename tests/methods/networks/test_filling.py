@@ -8,8 +8,8 @@ from skimage import data
 import inpaint
 from inpaint.methods.networks import network
 from inpaint.methods.networks.squares import plan_squares
-from inpaint.methods.networks.weights import WEIGHTS
-from inpaint.runtime import sessions
+from inpaint.models import sessions
+from inpaint.models.weights import WEIGHTS
 from tests.methods.networks.stand_ins import GRAPHS, TINT, write_graph
 
 each_network = pytest.mark.parametrize("method", WEIGHTS)

@@ -2,28 +2,38 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
+from PIL import Image
 from PIL.ExifTags import Base
 from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
-from inpaint.files.formats.contract import CAMERA_RAW, CheckSize, Unreadable
+from inpaint.files.formats.contract import CAMERA_RAW
 from inpaint.files.formats.tiff import samples, tags
+from inpaint.files.limits import Allowance
 from inpaint.files.metadata.directories import Reader
 from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Picture
+from inpaint.files.wording import Unreadable
 
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _MAX_CHANNELS = 16
 _LAYERS_TAG = 37724
+_LIKENESS, _LIKENESS_SIDE, _LEAST_SIDE = 0.98, 96, 8  # a correlation, and the pixels that it is taken over
+_TAGS_A_PART = 2
+_BYTES_A_NUMBER = 40  # in a tuple
 _MASK_PAGE = 4  # a flag of NewSubfileType
 
 
-def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
+def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+    reader = Reader(stream)
+    _survey(reader, allowance)
+    stream.seek(0)
     # tifffile would make up the later pages of ScanImage's files, without their tags.
     with TiffFile(stream, name="picture.tif", is_scanimage=False) as file:
         listed = [page.aspage() for page in file.pages]
@@ -32,14 +42,14 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
             raise Unreadable(CAMERA_RAW)
         pages = [page for page in listed if not page.is_reduced] or listed[:1]
         planes = _unlisted_planes(file)
-        _check_sizes(pages, planes, check_size)
+        _check_sizes(pages, planes, allowance)
 
-        reader = Reader(stream)
         pictures = list(_pictures(pages[0], reader, file.series[0].asarray() if planes > 1 else None))
         rare = 0
         for page in pages[1:]:
             if samples.is_supported(page):
                 pictures += _pictures(page, reader)
+                allowance.count_metadata(len(pictures[-1].metadata.exif or b""))
             else:
                 rare += 1
         promised = int((file.imagej_metadata or {}).get("images", 1))
@@ -49,7 +59,9 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
     for number, other in enumerate(later):
         if other.metadata.nodata is None and not other.auxiliary:  # a stack may declare it once for all
             later[number] = replace(other, metadata=replace(other.metadata, nodata=first.metadata.nodata))
-    picture = replace(first, later=tuple(later), auxiliary=False)
+    picture = replace(
+        first, later=tuple(page for page in later if not _is_reduction(page, first)), auxiliary=False
+    )
     if _LAYERS_TAG in pages[0].tags:
         picture = picture.missing("The file has layers; only the merged picture is filled and written.")
     if rare := rare + sum(not page.is_reduced for page in below):
@@ -58,11 +70,45 @@ def read(stream: BinaryIO, check_size: CheckSize) -> Picture:
         picture = picture.missing(f"The file describes {promised} pages, but holds {len(pictures)}.")
     elif broken:
         picture = picture.missing(f"The file's list of pages breaks off after page {len(listed)}.")
-    if len(pages) < len(listed) or any(page.is_reduced for page in below):
-        picture = picture.noting(
-            "The file's thumbnails or pyramid levels would show what is removed, and are left out."
-        )
+    if len(pages) < len(listed) or any(page.is_reduced for page in below) or len(picture.later) < len(later):
+        picture = picture.without("thumbnails or pyramid levels")
     return picture
+
+
+def _is_reduction(page: Picture, first: Picture) -> bool:
+    """Slide scanners and some libraries write thumbnails and pyramid levels that are not marked as such."""
+    (height, width), (rows, columns) = first.shape, page.shape
+    if page.auxiliary or 2 * rows > height + 1 or abs(rows * width - columns * height) > width + height:
+        return False
+    size = min(columns, _LIKENESS_SIDE), min(rows, _LIKENESS_SIDE)
+    greys = (np.nan_to_num(each.colours.mean(axis=2, dtype=np.float32)) for each in (page, first))
+    small, large = (
+        np.asarray(Image.fromarray(grey).resize(size, Image.Resampling.BOX)).ravel() for grey in greys
+    )
+    with np.errstate(all="ignore"):
+        return min(size) >= _LEAST_SIDE and bool(np.corrcoef(small, large)[0, 1] > _LIKENESS)
+
+
+def _survey(reader: Reader, allowance: Allowance) -> None:
+    """Count the pages and weigh their tags, since tifffile loads all that it is told of."""
+    waiting, seen = [reader.first], {0}
+    while waiting:
+        if (offset := waiting.pop()) in seen:
+            continue
+        allowance.check_frames(len(seen))
+        seen.add(offset)
+        with suppress(ValueError):  # a list that breaks off is told of later
+            allowance.count_parts(reader.entry_count(offset) // _TAGS_A_PART)
+            outline = reader.outline(offset)
+            allowance.count_metadata(sum(
+                size if size <= count else count * _BYTES_A_NUMBER
+                for tag, count, size in outline
+                if tag != _LAYERS_TAG or offset != reader.first
+            ))  # fmt: skip
+            waiting.append(reader.following(offset))
+            if any(tag == Base.SubIFDs for tag, *_ in outline):
+                below = reader.entries(offset).get(Base.SubIFDs)
+                waiting += reader.numbers(below) if below else ()
 
 
 def _unlisted_planes(file: TiffFile) -> int:
@@ -76,16 +122,23 @@ def _unlisted_planes(file: TiffFile) -> int:
     return max(stack.size // first.size, 1) if whole else 1
 
 
-def _check_sizes(pages: list[TiffPage], planes: int, check_size: CheckSize) -> None:
+def _check_sizes(pages: list[TiffPage], planes: int, allowance: Allowance) -> None:
     first = pages[0]
-    check_size(first.imagewidth, first.imagelength)
-    pixels = planes * sum(page.imagewidth * page.imagelength * page.imagedepth for page in pages)
-    check_size(
-        first.imagewidth, first.imagelength, math.ceil(pixels / (first.imagewidth * first.imagelength))
+    allowance.check_size(first.imagewidth, first.imagelength)
+    counts = [planes * page.imagewidth * page.imagelength * page.imagedepth for page in pages]
+    allowance.check_frames(planes * sum(page.imagedepth for page in pages))
+    allowance.check_size(
+        first.imagewidth,
+        first.imagelength,
+        math.ceil(sum(counts) / (first.imagewidth * first.imagelength)),
+        pixel_bytes=sum(count * _pixel_bytes(page) for count, page in zip(counts, pages, strict=True))
+        / sum(counts),
     )
     for page in pages:
         if page.is_tiled:
-            check_size(page.tilewidth, page.tilelength, page.tiledepth)
+            allowance.check_size(
+                page.tilewidth, page.tilelength, page.tiledepth, pixel_bytes=_pixel_bytes(page)
+            )
         if page.samplesperpixel > _MAX_CHANNELS:
             raise Unreadable(f"has {page.samplesperpixel} channels, over the limit of {_MAX_CHANNELS}")
         # tifffile fills what is missing with zeros.
@@ -95,6 +148,11 @@ def _check_sizes(pages: list[TiffPage], planes: int, check_size: CheckSize) -> N
         )
         if len(spans) < math.prod(page.chunked) or any(start + size > length for start, size in spans):
             raise EOFError("strips are missing")
+
+
+def _pixel_bytes(page: TiffPage) -> int:
+    channels = 4 if page.photometric == PHOTOMETRIC.PALETTE else page.samplesperpixel
+    return channels * (page.dtype.itemsize if page.dtype else 1)
 
 
 def _pictures(page: TiffPage, reader: Reader, stack: NDArray[Any] | None = None) -> Iterator[Picture]:

@@ -52,7 +52,11 @@ def described(picture: Picture, page: TiffPage, reader: Reader, *, sliced: bool,
     if sliced and structural and not (first and page.is_imagej):
         stale.add(Base.ImageDescription)
         lost += [Base.ImageDescription] * first
-    kept = tuple((tag, entry) for tag, entry in entries if tag not in stale and tag not in lost)
+    own = [(tag, entry) for tag, entry in entries if tag not in stale and tag not in lost]
+    cleaned = [(tag, replace(entry, value=exif.value_without_copies(tag, entry))) for tag, entry in own]
+    pairs = list(zip(own, cleaned, strict=True))
+    kept = tuple(new for old, new in pairs if new == old or new[1].value.strip(b"\0 "))
+    picture = picture.without(*(f"data in the TIFF tag {_name(old[0])}" for old, new in pairs if new != old))
 
     metadata = Metadata(
         **blocks,  # type: ignore[arg-type]

@@ -1,0 +1,37 @@
+"""Ask for a server's health ten times a second, from a process in which no client's thread delays it."""
+
+import math
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.request import ProxyHandler, build_opener
+
+
+@contextmanager
+def taking_pulse(address: str, seconds: list[float]) -> Iterator[None]:
+    """Afterwards `seconds` has the time to each answer, and infinity where there was none."""
+    command = [sys.executable, "-m", "benchmarks.pulse", f"{address}health"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        yield
+        seconds += map(float, process.communicate()[0].split())
+
+
+def main() -> None:
+    (listening := threading.Thread(target=sys.stdin.read)).start()
+    web, seconds = build_opener(ProxyHandler({})), []
+    while listening.is_alive():
+        started = time.perf_counter()
+        try:
+            web.open(sys.argv[1], timeout=5).read()
+            seconds.append(time.perf_counter() - started)
+        except OSError:
+            seconds.append(math.inf)
+        listening.join(0.1)
+    print(*seconds)
+
+
+if __name__ == "__main__":
+    main()

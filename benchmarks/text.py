@@ -1,0 +1,89 @@
+"""`find_text` on pictures with a clean twin and on pictures without text, and the speed of its search."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import inpaint
+from benchmarks.halves import HALVES, by_halves, pictures_in
+from benchmarks.measure import isolated, print_table
+from benchmarks.pictures import read_picture
+from benchmarks.sizes import median_seconds, mosaic
+from inpaint.finding.damage.findings import suggesting
+from inpaint.pipeline.repairing import examine
+from inpaint.pipeline.scores import score
+
+_LARGE = (3000, 4000)
+
+
+def gains(folder: Path, sheets: Path | None) -> None:
+    """With `sheets`, each picture is drawn there: as it is, with what was found in red, and filled."""
+    decibels: list[float | None] = []
+    for path in pictures_in(folder):
+        picture, twin = read_picture(path), next(folder.glob(f"{path.stem}-clean.*"), None)
+        mask = inpaint.find_text(picture)
+        filled = inpaint.fill(picture, mask).image if twin or sheets else picture
+        if sheets:
+            marked = np.where(mask[..., None], np.array([255, 0, 0], np.uint8), picture)
+            Image.fromarray(np.hstack([picture, marked, filled])).save(sheets / f"{path.stem}.png")
+        before, after = (twin and score(read_picture(twin), each, mask).psnr for each in (picture, filled))
+        decibels.append(after - before if before and after else None)
+    means = (np.mean([gain for gain in half if gain is not None]) for half in by_halves(decibels))
+    print_table(
+        ["Gain over the lettered picture", *HALVES], [["Mean, dB", *(f"{mean:.2f}" for mean in means)]]
+    )
+
+
+def caution(folders: list[Path], lettered: list[str]) -> None:
+    rows = []
+    for folder in folders:
+        shares = [(path.stem, inpaint.find_text(read_picture(path)).mean()) for path in pictures_in(folder)]
+        halves = ([share for name, share in half if name not in lettered] for half in by_halves(shares))
+        marked = ", ".join(f"{name} {share:.2%}" for name, share in shares if share)
+        rows.append([folder.name, *(f"{np.mean(half):.3%} ({max(half):.2%})" for half in halves), marked])
+    print_table(["Marked: mean (most)", *HALVES, "Pictures"], rows)
+
+
+def both_searches() -> list[float]:
+    picture = mosaic(_LARGE)
+    inpaint.find_text(picture[:600, :600])
+    examine(picture[:600, :600], scratches=True)
+    return median_seconds(
+        lambda: inpaint.find_text(picture), lambda: examine(picture, scratches=True, most=suggesting(0.5))
+    )
+
+
+def search_alone() -> None:
+    inpaint.find_text(mosaic(_LARGE))
+
+
+def speed() -> None:
+    (ours, peer), _, _ = isolated(both_searches)
+    print_table(
+        ["Search at 4000×3000", "The search for scratches", "Ratio", "Peak memory"],
+        [[f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f}", f"{isolated(search_alone)[2]:.0f} MB"]],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lettering", nargs="?", type=Path, help="pictures, some with a twin NAME-clean")
+    parser.add_argument("--clean", type=Path, nargs="+", default=[], help="folders of pictures without text")
+    parser.add_argument("--lettered", nargs="+", default=[], help="names of those among them that have some")
+    parser.add_argument(
+        "--sheets", type=Path, help="a folder, in which to draw each lettered picture's result"
+    )
+    parser.add_argument("--no-speed", action="store_true")
+    arguments = parser.parse_args()
+    if arguments.lettering:
+        gains(arguments.lettering, arguments.sheets)
+    if arguments.clean:
+        caution(arguments.clean, arguments.lettered)
+    if not arguments.no_speed:
+        speed()
+
+
+if __name__ == "__main__":
+    main()

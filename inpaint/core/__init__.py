@@ -1,0 +1,1 @@
+"""The words that every layer shares, and small tools on them."""

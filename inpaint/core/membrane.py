@@ -1,0 +1,126 @@
+"""The smoothest surface through the known pixels, found from coarse to fine."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.core.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.core.planes import Planes
+from inpaint.core.shapes import grown
+from inpaint.core.words import Floats, Hole
+from inpaint.runtime.compiling import kernel
+
+TENSION = 30.0
+"""Of a membrane that never overshoots."""
+
+Links = NDArray[np.uint32]
+"""N×5: a pixel's flat position, and those of its four neighbours. Past the border it is its own neighbour."""
+
+
+def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) -> Planes:
+    """Fill the hole so as to minimise xᵀ(L² + tension·L)x, with L the grid Laplacian.
+
+    Each level of a pyramid takes `steps` of conjugate gradients from the answer of the level above.
+    """
+    filled, hole = planes.copy(), hole.copy()
+    _fill(filled, hole, tension, steps)
+    return filled
+
+
+def links(mask: Hole) -> Links:
+    places = np.flatnonzero(mask)
+    found = np.empty((len(places), 5), np.uint32)
+    _link(places, mask.shape[0], mask.shape[1], found)
+    return found
+
+
+def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
+    missing = links(hole)
+    if not len(missing):
+        return
+    height, width = ((size + 1) // 2 for size in hole.shape)
+    coarse, counts = np.zeros((len(planes), height, width), np.float32), np.zeros((height, width), np.float32)
+    _halve(planes, hole, coarse, counts)
+    # On a grid twice as coarse, tension weighs four times as much against bending.
+    _fill(coarse, counts == 0, 4 * tension, steps)
+    _interpolate(coarse, missing, planes)
+    values, near = planes.reshape(len(planes), -1), links(grown(hole, 1))
+    residual = np.zeros((len(planes), len(missing)), np.float32)
+    descent = new_descent(residual, np.ones(len(missing), np.float32))
+    change, curvature = np.zeros((2, hole.size), np.float32)
+    _relax(values, missing, near, np.float32(tension), steps, descent, change, curvature)
+
+
+@kernel
+def _link(places: NDArray[np.intp], height: int, width: int, found: Links) -> None:
+    for index, place in enumerate(places):
+        row, column = divmod(place, width)
+        found[index, 0] = place
+        found[index, 1], found[index, 2] = place - width * (row > 0), place + width * (row < height - 1)
+        found[index, 3], found[index, 4] = place - (column > 0), place + (column < width - 1)
+
+
+@kernel
+def _halve(planes: Planes, hole: Hole, coarse: Planes, counts: Floats) -> None:
+    """Average the known pixels of each 2×2 block. A block is missing only if all of it is."""
+    height, width = hole.shape
+    for channel in range(len(planes)):
+        for row in range(len(counts)):
+            top, bottom = 2 * row, min(2 * row + 1, height - 1)
+            for column in range(counts.shape[1]):
+                left, right = 2 * column, min(2 * column + 1, width - 1)
+                summed, count = np.float32(0), np.float32(0)
+                for at in ((top, left), (top, right), (bottom, left), (bottom, right)):
+                    if not hole[at]:
+                        summed += planes[channel, at[0], at[1]]
+                        count += np.float32(1)
+                coarse[channel, row, column], counts[row, column] = summed / max(count, np.float32(1)), count
+
+
+@kernel
+def _interpolate(coarse: Planes, missing: Links, planes: Planes) -> None:
+    channels, height, width = coarse.shape
+    for index in range(len(missing)):
+        row, column = divmod(np.intp(missing[index, 0]), planes.shape[2])
+        top, left = row // 2, column // 2
+        next_row = min(max(top + 2 * (row % 2) - 1, 0), height - 1)
+        next_column = min(max(left + 2 * (column % 2) - 1, 0), width - 1)
+        for channel in range(channels):
+            beside = coarse[channel, next_row, left] + coarse[channel, top, next_column]
+            summed = 9 * coarse[channel, top, left] + 3 * beside + coarse[channel, next_row, next_column]
+            planes[channel, row, column] = summed / 16
+
+
+@kernel
+def _relax(
+    values: Vectors,
+    missing: Links,
+    near: Links,
+    tension: np.float32,
+    steps: int,
+    descent: Descent,
+    change: Floats,
+    curvature: Floats,
+) -> None:
+    """Change the `missing` pixels in place. `near` holds them and their neighbours."""
+    four = np.float32(4)
+    for step in range(steps + 1):
+        for channel in range(len(values)):
+            plane = change if step else values[channel]
+            for i in range(len(missing)):
+                change[missing[i, 0]] = descent.direction[channel, i]
+            for i in range(len(near)):
+                around = plane[near[i, 1]] + plane[near[i, 2]] + plane[near[i, 3]] + plane[near[i, 4]]
+                curvature[near[i, 0]] = four * plane[near[i, 0]] - around
+            for i in range(len(missing)):
+                around = curvature[missing[i, 1]] + curvature[missing[i, 2]]
+                around += curvature[missing[i, 3]] + curvature[missing[i, 4]]
+                force = (four + tension) * curvature[missing[i, 0]] - around
+                if step:
+                    descent.image[channel, i] = force
+                else:
+                    descent.residual[channel, i] -= force
+        if not advance(descent):
+            break
+    for channel in range(len(values)):
+        for i in range(len(missing)):
+            values[channel, missing[i, 0]] += descent.solution[channel, i]

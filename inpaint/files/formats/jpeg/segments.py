@@ -1,0 +1,140 @@
+"""A JPEG as its segments, and what they say of how its pixels are stored."""
+
+import re
+import struct
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from PIL.JpegImagePlugin import zigzag_index
+
+MAX_SEGMENT = 65_533  # bytes, of which a signature takes some
+HUFFMAN, SCAN, STEPS, RESTARTS, COMMENT, APP0 = 0xC4, 0xDA, 0xDB, 0xDD, 0xFE, 0xE0
+JFIF, ADOBE = b"JFIF\0", b"Adobe"
+
+_END = 0xD9
+_MARKER = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])")
+_AFTER_SCAN = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
+_DECODABLE = (0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA)  # the kinds of frame that libjpeg knows
+_FRAMES = (*_DECODABLE, 0xC5, 0xC6, 0xC7, 0xCB, 0xCD, 0xCE, 0xCF, 0xDE, 0xF7)
+_PARTS_A_SCAN = 1000  # each takes the decoder through the whole picture
+
+
+class Segment(NamedTuple):
+    marker: int
+    body: bytes
+    coded: bytes | memoryview = b""
+    """The data that follows a scan's header."""
+
+    @property
+    def is_remark(self) -> bool:
+        return self.marker >> 4 == APP0 >> 4 or self.marker == COMMENT
+
+
+class Channel(NamedTuple):
+    name: int
+    across: int
+    down: int
+    """Its blocks in each unit of the picture."""
+    table: int
+
+
+@dataclass(frozen=True)
+class File:
+    kind: int
+    """The marker of the frame."""
+    bits: int
+    height: int
+    width: int
+    channels: list[Channel]
+    segments: list[Segment]
+    end: int | None
+    """Where the closing marker ends, if there is one."""
+
+    @property
+    def decodable(self) -> bool:
+        """A height of 0 is given after the first scan, which libjpeg does not read."""
+        return self.kind in _DECODABLE and self.height > 0
+
+    @property
+    def lossless(self) -> bool:
+        return self.kind & 3 == 3
+
+    @property
+    def progressive(self) -> bool:
+        return self.kind & 3 == 2
+
+    @property
+    def arithmetic(self) -> bool:
+        return bool(self.kind & 8)
+
+    @property
+    def space(self) -> Literal["plain", "YCbCr"]:
+        """Whether the first three channels are luma and chroma, as libjpeg judges it."""
+        transform = next((body[6] for body in self.bodies(ADOBE) if len(body) > 6), None)
+        if len(self.channels) != 3:
+            return "YCbCr" if len(self.channels) == 4 and transform else "plain"
+        named_rgb = transform is None and bytes(channel.name for channel in self.channels) == b"RGB"
+        return "plain" if not self.bodies(JFIF) and (transform == 0 or named_rgb) else "YCbCr"
+
+    @property
+    def steps(self) -> list[list[int]]:
+        """Each channel's quantisation table, row by row, as it stood at the channel's first scan."""
+        tables, latched = dict[int, list[int]](), dict[int, list[int]]()
+        for marker, body, _ in self.segments:
+            if marker == STEPS:
+                tables.update(_step_tables(body))
+            for name, _, _, number in self.channels if marker == SCAN else ():
+                if name in body[1:-3:2] and number in tables:
+                    latched.setdefault(name, tables[number])
+        return [latched.get(channel.name) or tables[channel.table] for channel in self.channels]
+
+    def bodies(self, signature: bytes) -> list[bytes]:
+        """What follows the signature in each application segment that has it."""
+        found = (body for marker, body, _ in self.segments if marker >> 4 == APP0 >> 4)
+        return [body[len(signature) :] for body in found if body.startswith(signature)]
+
+
+def parse(data: bytes, start: int = 0, count: Callable[[int], None] = lambda parts: None) -> File:
+    segments, end = list[Segment](), None
+    scanned = False
+    while end is None and (found := _MARKER.search(data, start)):
+        marker, start = found[1][0], found.end()
+        count(_PARTS_A_SCAN if marker == SCAN else 1)
+        if marker == _END:
+            end = start if scanned else None
+            continue
+        stop = start + int.from_bytes(data[start : start + 2])
+        body, start = data[start + 2 : stop], stop
+        if marker == SCAN:
+            following, scanned = _AFTER_SCAN.search(data, stop), True
+            start = following.start() if following else len(data)
+        segments.append(Segment(marker, body, memoryview(data)[stop:start]))
+    if not scanned:
+        raise EOFError("no scan")
+    kind, frame = next(((marker, body) for marker, body, _ in segments if marker in _FRAMES), (0, b""))
+    bits, height, width = struct.unpack_from(">BHH", frame)
+    channels = [
+        Channel(name, sampling >> 4, sampling & 15, table)
+        for name, sampling, table in struct.iter_unpack("BBB", frame[6:])
+    ]
+    return File(kind, bits, height, width, channels, segments, end)
+
+
+def join(segments: Iterable[Segment]) -> bytes:
+    parts: list[bytes | memoryview] = [b"\xff\xd8"]
+    for marker, body, coded in segments:
+        parts += [struct.pack(">BBH", 0xFF, marker, len(body) + 2), body, coded]
+    return b"".join([*parts, b"\xff\xd9"])
+
+
+def length(segments: Iterable[Segment]) -> int:
+    return sum(4 + len(body) + len(coded) for _, body, coded in segments)
+
+
+def _step_tables(body: bytes) -> Iterator[tuple[int, list[int]]]:
+    while body:
+        layout = ">64H" if body[0] >> 4 else "64B"
+        steps = struct.unpack_from(layout, body, 1)
+        yield body[0] % 16, [steps[place] for place in zigzag_index]
+        body = body[1 + struct.calcsize(layout) :]

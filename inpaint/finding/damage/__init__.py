@@ -1,0 +1,1 @@
+"""Find dust, cracks, stains and the like."""

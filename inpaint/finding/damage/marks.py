@@ -1,0 +1,49 @@
+"""Find cracks, hairs, dust, flakes and shades with the network that `training/` makes."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.finding.tiles import ask, exposed
+from inpaint.finding.tones import WHITE
+
+WEIGHTS = Path(__file__).with_name("marks.onnx")
+
+_SMALL = 1_000_000  # pixels
+_SOFTENING = 0.7  # pixels
+_HARSH = 1.2  # times the detail two octaves down; most photographs have half
+_SHADE_RARITY, _SHADE_UNIT = -4, 0.1 * WHITE  # as in training/courses.py
+
+
+class Answer(NamedTuple):
+    """The last two are at half the size."""
+
+    marks: Floats
+    """The log-odds that a pixel is lost."""
+    shaded: Floats
+    """The log-odds that it is only dimmed or lifted."""
+    shade: Pixels
+    """By how many levels."""
+
+
+def look_at(rgb: Pixels, picture_size: int, stroke: Hole | None = None) -> Answer:
+    """For a tile. A small picture can afford a mean over several turns of it, which makes fewer mistakes.
+
+    The `stroke` is where a user says that there is damage.
+    """
+    planes = np.zeros((4, *rgb.shape[:2]), np.float32)
+    planes[:3], planes[3], is_small = exposed(rgb), 0 if stroke is None else stroke, picture_size <= _SMALL
+    odds, broad = ask(WEIGHTS, planes, turns=4 if is_small else 1)
+    if is_small and _is_harsh(planes[1]):
+        planes[:3] = ndimage.gaussian_filter(planes[:3], _SOFTENING, axes=(1, 2))
+        odds = np.maximum(odds, ask(WEIGHTS, planes, turns=4)[0])
+    return Answer(odds, broad[0] + _SHADE_RARITY, broad[1:].transpose(1, 2, 0) * _SHADE_UNIT)
+
+
+def _is_harsh(plane: Floats) -> bool:
+    """Whether it was sharpened hard. Its cracks then have a texture, and pass for things until softened."""
+    fine, middling, coarse = (ndimage.gaussian_filter(plane, _SOFTENING * 2**octave) for octave in range(3))
+    return bool(np.median(np.abs(plane - fine)) > _HARSH * (np.median(np.abs(middling - coarse)) + 0.001))

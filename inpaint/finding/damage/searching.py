@@ -1,0 +1,180 @@
+"""Search a whole picture for damage: at its own size and, for wide marks, on smaller copies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint.core.shapes import grown, within
+from inpaint.core.words import Box, Hole, Pixels
+from inpaint.finding.damage.findings import Damage
+from inpaint.finding.damage.impulses import find_impulses
+from inpaint.finding.damage.judging import Setting, favour_its_tone, judge
+from inpaint.finding.damage.marks import look_at
+from inpaint.finding.damage.shades import add_shades
+from inpaint.finding.damage.sparing import letters, repeated
+from inpaint.finding.damage.specks import find_specks
+from inpaint.finding.damage.spots import add_spots
+from inpaint.finding.damage.streaks import RUN, add_streaks
+from inpaint.finding.levels import NEVER, Levels, found_at
+from inpaint.finding.tiles import (
+    UNSEEN,
+    Report,
+    between,
+    each_tile,
+    in_steps,
+    shrunk_box,
+    shrunk_copy,
+    shrunk_shape,
+    unheard,
+)
+from inpaint.finding.tones import Tones
+
+Read = Callable[[Box], Pixels]
+
+_SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
+_LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
+_LAMPS_FROM = 25  # level
+_STARS_FROM = 75
+_NOISY = 0.002  # of the pixels between letters and dots; with more impulses there, those on them are real too
+_MOSTLY = 0.5  # of a piece; with so much of it spared, so is the rest
+
+
+def search_damage(
+    tones: Tones, unread: Hole, scratches: bool, stroke: Hole | None, most: float, report: Report
+) -> Damage:
+    """Nothing is found in what is `unread`, outside a user's `stroke`, or past the sensitivity `most`."""
+    damage, impulses = Damage.none(unread.shape), np.full(unread.shape, NEVER, np.uint8)
+
+    def shown(box: Box) -> Pixels:
+        return tones.shown(box, unread[box])
+
+    if scratches:
+        _with_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
+    else:
+        _without_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
+    for levels in (damage.marks, damage.shades, impulses):
+        levels[~found_at(levels, most)] = NEVER
+    _spare(damage.marks, impulses, shown, between(report, 0.85, 1))
+    for levels in (damage.marks, damage.shades):
+        levels[unread if stroke is None else unread | ~stroke] = NEVER
+    report(1.0)
+    return damage
+
+
+def _without_network(
+    damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
+) -> None:
+    def search(tile: Box, seen: Box) -> None:
+        window = tones.bridged(seen, unread[seen])
+        single, cleaned = find_impulses(window)
+        specks = find_specks(window, cleaned, _STARS_FROM if tones.stretched else _LAMPS_FROM)
+        impulses[tile], damage.marks[tile] = single[within(tile, seen)], specks[within(tile, seen)]
+
+    each_tile(unread.shape, search, report, stroke)
+
+
+def _with_network(
+    damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
+) -> None:
+    """The network finds the specks too, and knows them better from lights and eyes."""
+    height, width = unread.shape
+    shrink = _next_shrink(unread.shape)
+    factor = shrink or _SHRINKS[0]
+    copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
+    grey, sight = np.empty(unread.shape, np.float32), _Sight.of(unread.shape, stroke)
+
+    def search(tile: Box, seen: Box) -> None:
+        rgb, kept = tones.bridged(seen, unread[seen]), within(tile, seen)
+        if stroke is None or stroke[tile].any():
+            single, rgb = find_impulses(rgb)
+            impulses[tile] = single[kept]
+            sight.take_in(tile, seen, tones.rgb(rgb))
+        rgb = tones.rgb(rgb)[kept]
+        copy[shrunk_box(tile, factor)] = shrunk_copy(rgb, factor)
+        grey[tile] = rgb @ np.full(3, 1 / 3, np.float32)
+
+    each_tile(unread.shape, search, between(report, 0, 0.85))
+    setting = Setting.of(sight.marks, copy, stroke is not None)
+    if not setting.is_print:  # There a cigarette or a button has the tone of bare paper too.
+        favour_its_tone(sight.marks, grey)
+    damage.marks[:] = judge(sight.marks, setting)
+    add_spots(damage, copy, factor)
+    add_streaks(damage, grey[: height // RUN * RUN].reshape(-1, RUN, width).mean(axis=1), sideways=False)
+    add_streaks(damage, grey[:, : width // RUN * RUN].reshape(height, -1, RUN).mean(axis=2).T, sideways=True)
+    add_shades(damage, sight.shaded, sight.shade, 2, setting.credit)
+    report, total = between(report, 0.85, 1), 1
+    while shrink:
+        total *= shrink
+        stroke = None if stroke is None else shrunk_copy(stroke.astype(np.float32), shrink) > 0
+        _add_wide_marks(damage, copy, stroke, total, setting, between(report, 0, 0.85))
+        report = between(report, 0.85, 1)
+        if shrink := _next_shrink(copy.shape):
+            copy = shrunk_copy(copy, shrink)
+
+
+def _next_shrink(shape: tuple[int, ...]) -> int | None:
+    return next((shrink for shrink in _SHRINKS if shape[0] * shape[1] >= (shrink * _LEAST_SIDE) ** 2), None)
+
+
+def _add_wide_marks(
+    damage: Damage, rgb: Pixels, stroke: Hole | None, shrink: int, setting: Setting, report: Report
+) -> None:
+    """From a copy `shrink` times smaller than the picture."""
+    sight = _Sight.of(rgb.shape, stroke)
+    each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
+    levels = judge(sight.marks, setting, coarse=True)
+    _spare(levels, np.full_like(levels, NEVER), rgb.__getitem__, unheard)
+    height, width = damage.marks.shape
+    np.minimum(damage.marks, levels.repeat(shrink, 1).repeat(shrink, 0)[:height, :width], out=damage.marks)
+    add_shades(damage, sight.shaded, sight.shade, 2 * shrink, setting.credit)
+
+
+@dataclass(frozen=True)
+class _Sight:
+    """The network's answers for one copy."""
+
+    marks: np.ndarray
+    shaded: np.ndarray
+    shade: Pixels
+    stroke: Hole | None
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], stroke: Hole | None) -> "_Sight":
+        half = shrunk_shape(shape, 2)
+        odds = (np.full(size, UNSEEN, np.int8) for size in (shape[:2], half))
+        return cls(next(odds), next(odds), np.zeros((*half, 3), np.float32), stroke)
+
+    def take_in(self, tile: Box, seen: Box, rgb: Pixels) -> None:
+        answer = look_at(rgb, self.marks.size, None if self.stroke is None else self.stroke[seen])
+        kept, half = within(tile, seen), shrunk_box(tile, 2)
+        self.marks[tile] = in_steps(answer.marks[kept])
+        self.shaded[half] = in_steps(answer.shaded[shrunk_box(kept, 2)])
+        self.shade[half] = answer.shade[shrunk_box(kept, 2)]
+
+
+def _spare(marks: Levels, impulses: Levels, read: Read, report: Report) -> None:
+    """Take letters and patterns out of the marks, and add the impulses."""
+    suspects, spared = (marks != NEVER) | (impulses != NEVER), np.zeros(marks.shape, bool)
+
+    def search(tile: Box, seen: Box) -> None:
+        rgb, kept = read(seen), within(tile, seen)
+        own = letters(rgb) | repeated(rgb, suspects[seen])
+        hit = impulses[seen] <= 50
+        free = ~grown(own, 2)
+        is_noisy = np.count_nonzero(hit & free) > max(
+            _NOISY * np.count_nonzero(free), 0.1 * np.count_nonzero(hit)
+        )
+        spared[tile] = own[kept]
+        if not is_noisy:
+            clean[tile] = own[kept]
+
+    clean = np.zeros(marks.shape, bool)
+    each_tile(marks.shape, search, report, suspects)
+    if spared.any():
+        seen = marks != NEVER
+        numbers = ndimage.label(seen, np.ones((3, 3)))[0][seen]
+        spared[seen] |= (np.bincount(numbers, spared[seen]) > _MOSTLY * np.bincount(numbers))[numbers]
+        marks[spared], impulses[clean] = NEVER, NEVER
+    np.minimum(marks, impulses, out=marks)

@@ -1,0 +1,136 @@
+"""From the network's answers to lines of text, each judged as a whole.
+
+Beside the letters, the network marks a *spine*: a narrow band along the middle of each line. Pieces of spine
+that continue each other are one line, and each stroke belongs to the nearest line.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.sparse import coo_array, csgraph
+
+from inpaint.core.shapes import widened
+from inpaint.core.words import Box, Hole
+from inpaint.finding.levels import NEVER, to_levels
+from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy
+
+Numbers = NDArray[np.int32]
+
+_SPINE, _FAINT_SPINE = -0.5, -2.5  # log-odds, at which a spine begins and down to which it is followed
+_SPINE_WIDTH = 0.38  # ems
+_LEAST_AREA = 5  # pixels of a spine
+_SPACE = 0.6  # ems, across which a faint spine is followed
+_FARTHEST = 12  # ems, for which it is
+_GAP = 1.6  # ems, across which a line goes on
+_UNLIKE = 1.8  # times the size; such letters are of another line
+_REACH = 1.0  # ems from the spine, within which lie accents, outlines and shadows
+_STROKE = ((0.3, 0.55), (-2.2, 0.0))
+"""Ems from the spine, and the log-odds that a stroke needs there: on it, a faint one is enough."""
+_SURE = (1.8, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
+_LENGTH = (4.0, 1.0)  # ems at which length counts for nothing, and the evidence for each factor of e
+_MOST_EVIDENCE = 5.0  # log-odds, from one pixel
+_LARGE = 22  # pixels to the em; smaller letters are seen better in a larger copy
+_SMALL_DOUBT = 1.5
+_COARSE_DOUBT = 0.4  # for each halving, since a mistake there erases more
+_HUGE = ((0.2, 0.35), (0.0, 2.0))  # shares of the shorter side that an em takes, and the doubt at each
+_NEXT_LINE = 2.2  # ems between two spines of one block
+_VOUCHED = 25  # levels, by which a line may be surer for its neighbour in a block
+
+
+@dataclass(frozen=True)
+class Line:
+    box: Box
+    """In the picture, past whose edge it may end."""
+    strokes: Hole
+    em: float
+    """In the picture's pixels."""
+    level: int
+    coarse: bool
+    """Whether a larger copy would have drawn it better."""
+
+
+def find_lines(odds: Odds, spines: Odds, shrink: int) -> list[Line]:
+    """For a copy that is `shrink` times smaller than the picture."""
+    pieces, _ = ndimage.label(spines > _SPINE / STEP, np.ones((3, 3)))
+    is_piece = np.bincount(pieces.ravel()) >= _LEAST_AREA
+    pieces, count = ndimage.label(is_piece[pieces] & (pieces > 0), np.ones((3, 3)))
+    if not count:
+        return []
+    firm, followed = pieces > 0, pieces.copy()
+    numbers = _joined(pieces, followed, spines)[followed]
+    boxes, ems, levels = ndimage.find_objects(numbers), [0.0], [NEVER]
+    for number, box in enumerate(boxes, 1):
+        spine = (numbers[box] == number) & firm[box]
+        ems.append(_em(spine))
+        levels.append(_level(spines[box][spine], ems[-1], shrink, min(spines.shape)))
+
+    nearest, owners = np.full(numbers.shape, _REACH, np.float32), np.zeros_like(numbers)
+    neighbours = []
+    for number, em in enumerate(ems[1:], 1):
+        box = boxes[number - 1] = widened(boxes[number - 1], math.ceil(_NEXT_LINE * em))
+        distances = ndimage.distance_transform_edt(numbers[box] != number) / em
+        owners[box][distances < nearest[box]] = number
+        np.minimum(nearest[box], distances, out=nearest[box], casting="same_kind")
+        neighbours.append(
+            [other for other in np.unique(numbers[box][distances < _NEXT_LINE]) if _alike(em, ems[other])]
+        )
+
+    lines = []
+    for number, (box, beside) in enumerate(zip(boxes, neighbours, strict=True), 1):
+        level = max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
+        if level <= 100:
+            needed = np.where(owners[box] == number, np.interp(nearest[box], *_STROKE) / STEP, 2 * -UNSEEN)
+            seen, em = enlarged_copy(odds[enlarged_box(box, 2)], shrink), 2 * ems[number]
+            strokes = seen > needed.repeat(2 * shrink, 0).repeat(2 * shrink, 1)[: len(seen), : seen.shape[1]]
+            lines.append(
+                Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, level, shrink > 1 and em < _LARGE)
+            )
+    return lines
+
+
+def _em(spine: Hole) -> float:
+    """Across a band, the mean distance to its edge is a quarter of its width."""
+    depths = ndimage.distance_transform_edt(np.pad(spine, 1))
+    return max(4 * float(depths[depths > 0].mean()) - 2, 1) / _SPINE_WIDTH
+
+
+def _alike(em: float, other: float) -> bool:
+    return 1 / _UNLIKE < other / em < _UNLIKE
+
+
+def _level(spine: Odds, em: float, shrink: int, side: int) -> int:
+    """Texture passes for a few letters, but seldom for many in a row."""
+    length = len(spine) / (_SPINE_WIDTH * em**2)
+    evidence = float(np.minimum(spine * STEP, _MOST_EVIDENCE).mean())
+    evidence += _LENGTH[1] * min(math.log(length / _LENGTH[0]), 1)
+    evidence -= _COARSE_DOUBT * math.log2(shrink) + _SMALL_DOUBT * (shrink > 1 and 2 * em < _LARGE)
+    evidence -= float(np.interp(em / side, *_HUGE))
+    return int(to_levels(np.array(0.5 + (_SURE[0] - evidence) / _SURE[1])))
+
+
+def _joined(pieces: Numbers, followed: Numbers, spines: Odds) -> Numbers:
+    """For each piece of spine, and for none, the number of its line. Faint ends are drawn in `followed`."""
+    boxes = ndimage.find_objects(pieces)
+    ems = [0.0, *(_em(pieces[box] == number) for number, box in enumerate(boxes, 1))]
+    pairs = [(0, 0)]
+    for number, box in enumerate(boxes, 1):
+        places, em = np.argwhere(pieces[box] == number) + np.array([axis.start for axis in box]), ems[number]
+        middle = places.mean(axis=0)
+        direction = np.linalg.eigh(np.cov(places.T))[1][:, 1]
+        along, steps = (places - middle) @ direction, np.arange(1, _FARTHEST * em)
+        if np.ptp(along) < em:  # It has no direction of its own.
+            continue
+        for ray in (along.min() - steps, along.max() + steps):
+            ahead = np.rint(middle + ray[:, None] * direction).astype(int)
+            ahead = ahead[((ahead >= 0) & (ahead < pieces.shape)).all(axis=1)]
+            faint = np.r_[0, 1 + np.flatnonzero(spines[*ahead.T] > _FAINT_SPINE / STEP)]
+            end = faint[np.argmax(np.diff(faint, append=np.inf) > _SPACE * em + 1)]
+            met = np.unique(pieces[*ahead[: end + round(_GAP * em)].T])
+            pairs += [(number, other) for other in met if _alike(em, ems[other])]
+            drawn = ahead[:end][followed[*ahead[:end].T] == 0]
+            followed[*drawn.T] = number
+    links = coo_array((np.ones(len(pairs)), np.array(pairs).T), shape=(len(ems), len(ems)))
+    return csgraph.connected_components(links, directed=False)[1]

@@ -1,0 +1,25 @@
+"""Give a result the modification time of its picture, so that it keeps its place among others."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from inpaint.errors import InputError
+from inpaint.files.wording import cause, named
+
+
+def date_of(image: Path) -> int | None:
+    """Ask before the job, which may replace the file. If it cannot be read, the job says why."""
+    with suppress(OSError):
+        return image.stat().st_mtime_ns
+    return None
+
+
+def set_date(output: Path, date: int | None) -> None:
+    try:
+        if date is not None:
+            os.utime(output, ns=(output.stat().st_atime_ns, date))
+    except OSError as error:
+        raise InputError(
+            f"The output {named(output)} is written, but its date cannot be set: {cause(error)}."
+        ) from error

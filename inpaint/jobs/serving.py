@@ -1,0 +1,24 @@
+"""What workers do for the HTTP endpoints."""
+
+from dataclasses import replace
+
+from inpaint.files import lossless_suffix, read_picture, write_mask
+from inpaint.jobs.inputs import load_inputs
+from inpaint.jobs.job import FillJob, MaskSource, RepairJob
+from inpaint.jobs.outcome import OnProgress, Outcome
+from inpaint.jobs.running import run_fill, run_repair
+
+
+def run_job(job: FillJob | RepairJob, lossless: bool, progress: OnProgress) -> Outcome:
+    """With `lossless`, the output's suffix becomes one that holds whatever the picture turns out to be."""
+    if lossless:
+        suffix = lossless_suffix(read_picture(job.image, job.max_pixels))
+        job = replace(job, output=job.output.with_suffix(suffix))
+    return run_fill(job, progress) if isinstance(job, FillJob) else run_repair(job, progress)
+
+
+def outline(job: FillJob, progress: OnProgress) -> FillJob:
+    """Return the job with a file in place of the things that it selects."""
+    mask = load_inputs(job.image, MaskSource(things=job.mask.things), max_pixels=job.max_pixels).mask
+    write_mask(file := job.output.with_name("selection.png"), mask)
+    return replace(job, mask=replace(job.mask, things=(), file=file))

@@ -1,0 +1,83 @@
+"""Every way to give a mask. The commands' flags, their checks and the making of the hole follow from this.
+
+It imports nothing heavy, as `--help` reads it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from inpaint.errors import InputError
+from inpaint.jobs import places
+
+# Repeated from the generators, which need NumPy; a test keeps the two equal.
+MASK_KINDS = ("random", "blocks", "triangle", "diamond", "text", "scratches")
+
+
+@dataclass(frozen=True)
+class Way:
+    name: str
+    """Of its flag, with underscores."""
+    field: str
+    """Of `MaskSource`. `holes.py` has a function for each."""
+    help: str
+    metavar: str | None = None
+    """A way without one is a switch."""
+    parse: Callable[[str], Any] = str
+    details: tuple[str, ...] = ()
+    """The flags that bear on this way alone."""
+    repeats: bool = False
+    compared: bool = True
+    """Whether a comparison takes it. What is found in a picture has no truth to be scored against."""
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
+
+
+def _share(text: str) -> float:
+    try:
+        if 0 <= float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"{text!r} is not a number from 0 to under 1")
+
+
+def _kind(text: str) -> str:
+    if text not in MASK_KINDS:
+        raise InputError(f"invalid choice: {text!r} (choose from {', '.join(MASK_KINDS)})")
+    return text
+
+
+WAYS = (
+    Way("mask", "file", "white or painted means fill", "FILE", Path),
+    Way(
+        "select",
+        "things",
+        "fill the thing at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more things",
+        "PLACE",
+        places.point_or_box,
+        repeats=True,
+        compared=False,
+    ),
+    Way(
+        "mask_text",
+        "text",
+        "fill captions, subtitles, stamps and print",
+        details=("sensitivity", "within"),
+        compared=False,
+    ),
+    Way("random", "kind", "hide this share of the pixels, at random", "RATIO", _share, ("seed",)),
+    Way("generate", "kind", f"hide a pattern: {', '.join(MASK_KINDS)}", "KIND", _kind, ("seed", "ratio")),
+    Way(
+        "mask_color",
+        "colour",
+        "fill the pixels of a colour: magenta, ff00ff or 255,0,255",
+        "COLOR",
+        details=("tolerance",),
+    ),
+    Way("mask_from_alpha", "from_alpha", "fill the picture's transparent pixels"),
+    Way("mask_from_nodata", "from_nodata", "fill the gaps: NaN, and the nodata value"),
+)

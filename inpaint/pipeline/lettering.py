@@ -1,0 +1,62 @@
+"""`find_text`: the mask of a picture's lettering."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from inpaint.core.options import option, parse_options
+from inpaint.core.words import Hole
+from inpaint.finding.text.lettering import Lettering
+from inpaint.finding.text.searching import search_text
+from inpaint.pipeline.inputs import ImageLike
+from inpaint.pipeline.looking import Subject, check_within
+from inpaint.pipeline.result import Progress
+
+
+@dataclass(frozen=True)
+class TextOptions:
+    sensitivity: float = option(
+        0.5, "Higher finds fainter text, and mistakes more patterns for it.", 0.0, 1.0
+    )
+
+
+def find_text(
+    image: ImageLike, *, within: ImageLike | Sequence[float] | None = None, sensitivity: float = 0.5
+) -> Hole:
+    """Return a boolean mask of the captions, subtitles, stamps and print, with the margin that a fill needs.
+
+    Parameters
+    ----------
+    image : array or PIL image
+        Any picture that `fill` takes.
+    within : (H, W) mask or (left, top, right, bottom), optional
+        Nothing outside this is marked.
+    sensitivity : float
+        From 0 to 1. Whatever one sensitivity finds, a higher one finds too.
+
+    Examples
+    --------
+    >>> from PIL import Image, ImageDraw
+    >>> picture = Image.new("RGB", (240, 120), "teal")
+    >>> ImageDraw.Draw(picture).text((20, 80), "Harbour at dawn", "white", font_size=22)
+    >>> mask = find_text(picture)
+    >>> bool(mask[80:].any()), bool(mask[:70].any())
+    (True, False)
+    """
+    options = parse_options(TextOptions, {"sensitivity": sensitivity}, "find_text")
+    subject = Subject.of(image, None, None)
+    place = True if within is None else check_within(within, subject.unread.shape)
+    return (
+        search_text(subject.tones, subject.unread, subject.reporting(None)).mask(options.sensitivity) & place
+    )
+
+
+def find_lettering(
+    image: ImageLike,
+    *,
+    alpha: bool | None = None,
+    nodata: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Lettering:
+    """The lines of a picture, for every sensitivity at once."""
+    subject = Subject.of(image, alpha, nodata)
+    return search_text(subject.tones, subject.unread, subject.reporting(progress))

@@ -1,0 +1,112 @@
+"""`select`: the mask of the thing at a point or in a box."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+
+import numpy as np
+from scipy import ndimage
+
+from inpaint.core.shapes import bounds, widened
+from inpaint.core.words import Hole
+from inpaint.errors import InputError
+from inpaint.finding.things.prompts import Point, Prompt, Rectangle, check_prompt
+from inpaint.finding.things.readings import NOTHING, Reading, read
+from inpaint.finding.things.regions import bare, cast_shadow, with_margin
+from inpaint.finding.things.views import Frame, Scene, View, frame_for
+from inpaint.pipeline.inputs import ImageLike
+from inpaint.pipeline.looking import Subject
+
+_KEPT_CROPS = 3
+
+
+def select(
+    image: ImageLike,
+    *,
+    points: Iterable[Point] = (),
+    avoid: Iterable[Point] = (),
+    box: Rectangle | None = None,
+    margin: float | None = None,
+    shadow: bool = True,
+) -> Hole:
+    """Return the mask of one thing, ready for `fill`. It needs the weights: `inpaint models download sam`.
+
+    Parameters
+    ----------
+    image
+        Any picture that `fill` takes.
+    points, avoid
+        (x, y) of pixels on the thing, and of pixels that are no part of it.
+    box
+        (left, top, right, bottom), around the thing. It is more reliable than a point.
+    margin
+        Pixels to grow the outline by. By default it suits the thing's size and the softness of its edge.
+    shadow
+        Whether to add the shadow that the thing casts, where one is found.
+
+    References
+    ----------
+    Ravi et al., "SAM 2: Segment Anything in Images and Videos".
+    """
+    return Selector(image).select(points=points, avoid=avoid, box=box, margin=margin, shadow=shadow)
+
+
+class Selector:
+    """Selects things in one picture. What it encodes, which takes seconds, is kept for the next thing."""
+
+    def __init__(self, image: ImageLike, *, alpha: bool | None = None, nodata: float | None = None) -> None:
+        subject = Subject.of(image, alpha, nodata)
+        height, width = subject.unread.shape
+        self._shape, self._whole = (height, width), Frame(0, 0, width, height)
+        self._scene = Scene(subject.tones, subject.unread)
+        self._views: dict[Frame, View] = {}
+
+    def select(
+        self,
+        *,
+        points: Iterable[Point] = (),
+        avoid: Iterable[Point] = (),
+        box: Rectangle | None = None,
+        margin: float | None = None,
+        shadow: bool = True,
+    ) -> Hole:
+        prompt = check_prompt(points, avoid, box, self._shape)
+        _check_margin(margin)
+        reading = self.readings(prompt)[0]
+        mask = np.zeros(self._shape, bool)
+        bare(reading).paint(mask)
+        if margin is None:
+            with_margin(reading).paint(mask)
+        elif margin and mask.any():
+            near = widened(bounds(mask), math.ceil(min(margin, sum(self._shape))))
+            mask[near] = ndimage.distance_transform_edt(~mask[near]) <= margin
+        if shadow and (shade := cast_shadow(reading, prompt.avoid)):
+            shade.paint(mask)
+        return mask
+
+    def readings(self, prompt: Prompt) -> list[Reading]:
+        """What the prompt may mean, the likeliest first. That one is outlined on a crop, if it is small."""
+        found = read(self._view(prompt.span()), prompt)
+        if (
+            found
+            and not prompt.box
+            and (closer := self._view(prompt.span(found[0].extent))) is not found[0].view
+        ):
+            found[:1] = read(closer, prompt, like=found[0].extent)[:1] or found[:1]
+        if not found:
+            raise InputError(NOTHING)
+        return found
+
+    def _view(self, thing: Rectangle | None) -> View:
+        frame = frame_for(thing, self._whole) if thing else self._whole
+        if frame not in self._views:
+            for crop in [each for each in self._views if each != self._whole][: 1 - _KEPT_CROPS]:
+                del self._views[crop]
+            self._views[frame] = self._scene.look(frame)
+        return self._views[frame]
+
+
+def _check_margin(margin: float | None) -> None:
+    number = isinstance(margin, Real) and not isinstance(margin, bool)
+    if margin is not None and not (number and margin >= 0):
+        raise InputError(f"margin must be None or a number of pixels from 0 up, not {margin!r}.")

@@ -1,0 +1,77 @@
+"""The encodings that the selecting worker keeps, and the thread that makes them.
+
+An encoding takes seconds, so it is made beside the worker's tasks: no click waits for one that it does not
+need, whoever asked for it. If the worker dies, they are only made again.
+"""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from inpaint.core.words import Hole
+from inpaint.finding.things.network import CELLS
+from inpaint.finding.things.views import Frame, Scene, View
+from inpaint.pipeline.looking import Subject
+from inpaint.web.editing.photo import Photo
+
+_KEPT = 8  # encodings, of at most 30 MB each
+
+
+@dataclass(eq=False)
+class Encoding:
+    folder: Path
+    changes: frozenset[str]
+    view: View
+    _outdated: dict[frozenset[str], Hole] = field(default_factory=dict)
+
+    def outdated(self, photo: Photo, changes: list[str]) -> Hole:
+        """The network's cells in which a version differs from the one that was encoded."""
+        if (others := self.changes.symmetric_difference(changes)) not in self._outdated:
+            left, top, right, bottom = self.view.frame
+            middles = (np.arange(CELLS) + 0.5) / CELLS
+            rows, columns = (
+                start + middles * (stop - start) for start, stop in ((top, bottom), (left, right))
+            )
+            cells = photo.changed(list(others))[np.ix_(rows.astype(int), columns.astype(int))]
+            self._outdated = {others: cells}
+        return self._outdated[others]
+
+
+class Encodings:
+    def __init__(self) -> None:
+        self._kept: list[Encoding] = []  # the last used is last
+        self._thread = ThreadPoolExecutor(1)
+        self._making: tuple[object, Future[Encoding]] | None = None
+
+    def of(self, photo: Photo) -> list[Encoding]:
+        return [each for each in self._kept if each.folder == photo.folder]
+
+    def use(self, encoding: Encoding) -> None:
+        others = [each for each in self._kept if each is not encoding and each.folder.is_dir()]
+        self._kept = [*others, encoding][-_KEPT:]
+
+    def make(self, photo: Photo, changes: list[str], frame: Frame) -> bool:
+        """Whether it is ready. If not, ask again: a call that finds the thread idle begins it."""
+        wanted = photo.folder, frozenset(changes), frame
+        self._collect(wanted)
+        if self._making is None and not self._has(wanted):
+            self._making = wanted, self._thread.submit(_encode, photo, changes, frame)
+        return self._has(wanted)
+
+    def _has(self, wanted: object) -> bool:
+        return any((each.folder, each.changes, each.view.frame) == wanted for each in self._kept)
+
+    def _collect(self, wanted: object) -> None:
+        """Only whoever wants an encoding hears why it failed."""
+        if self._making and self._making[1].done():
+            (made, result), self._making = self._making, None
+            if made == wanted or not result.exception():
+                self.use(result.result())
+
+
+def _encode(photo: Photo, changes: list[str], frame: Frame) -> Encoding:
+    picture = photo.version(changes)
+    subject = Subject.of(picture.pixels, picture.straight_alpha, picture.nodata())
+    return Encoding(photo.folder, frozenset(changes), Scene(subject.tones, subject.unread).look(frame))

@@ -1,0 +1,126 @@
+"""The Evaluate tab's work: a fill that is scored, and a smaller picture to try a slow method on."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpaint.compare.tables import COLUMNS
+from inpaint.files import Picture, lossless_suffix, write_picture
+from inpaint.files.picture import Encoding
+from inpaint.jobs.inputs import load_truths
+from inpaint.jobs.running import OnProgress
+from inpaint.jobs.scoring import score_frames
+from inpaint.pipeline.filling import for_scoring
+from inpaint.web.editing.filling import Change, StepJob, fill_version, keep
+from inpaint.web.editing.masks import Layer, Marks, add_layer, union
+from inpaint.web.editing.names import derived_name
+from inpaint.web.editing.opening import open_new, upload_folder
+from inpaint.web.editing.photo import Photo, Place
+from inpaint.web.editing.uploads import Attachment
+
+
+@dataclass(frozen=True)
+class TrialJob:
+    step: StepJob
+    reference: Attachment | None = None
+    """The truth; by default, the version itself."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    change: Change
+    scores: dict[str, str]
+    """As text, since JSON has no infinity."""
+
+
+@dataclass(frozen=True)
+class ReduceJob:
+    changes: list[str]
+    marks: Marks
+    share: float
+    """Of the pixels, at most, that are left."""
+    around: tuple[float, float] | None = None
+    """A crop is made at the masked pixel nearest to this. With none, the whole is shrunk."""
+    reference: Attachment | None = None
+
+
+@dataclass(frozen=True)
+class Reduced:
+    photo: Photo
+    mask: Layer
+    reference: Attachment | None
+
+
+def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
+    picture = photo.version(job.step.changes)
+    truths = _truths(photo, picture, job.reference)
+    step = replace(job.step, options=for_scoring(job.step.method, job.step.options))
+    filled, result = fill_version(photo, picture, step, progress)
+    scores = score_frames(truths, filled, result.mask, None)
+    figures = (vars(scores) if scores else {}) | {"seconds": result.seconds}
+    words = {name: format(value, COLUMNS[name][1]) for name, value in figures.items() if value is not None}
+    return Trial(keep(photo, filled, result), words)
+
+
+def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> Reduced:
+    """Open a part of the first frame, or a shrunk copy of it, with its mask and its reference."""
+    picture, mask = photo.version(job.changes), union(job.marks.holes(photo))
+    share = min(max(job.share, 1e-6), 1)
+    if job.around:
+        box, factor = _crop(mask, job.around, share), 1
+    else:
+        factor = min(math.ceil(share**-0.5), *mask.shape)
+        box = tuple(slice(size // factor * factor) for size in mask.shape)
+
+    def written(pixels: NDArray[Any], folder: Path, name: str) -> Path:
+        small = replace(
+            picture,
+            pixels=_block_means(pixels[box], factor),
+            later=(),
+            seconds=None,
+            encoding=Encoding(),
+            metadata=picture.metadata.stripped(),
+        )
+        file = folder / derived_name(Path(name), "crop" if job.around else "small", lossless_suffix(small))
+        write_picture(file, small)
+        return file
+
+    made, reference = open_new(place, written(picture.pixels, upload_folder(place), photo.name)), None
+    if job.reference:
+        truth = np.atleast_3d(_truths(photo, picture, job.reference)[0])[..., : picture.colours.shape[2]]
+        picture = replace(picture, has_alpha=False, premultiplied=False)
+        file = written(truth, made.home, job.reference.name)
+        reference = Attachment(file.replace(made.new_part(".upload")).name, file.name)
+    # A block with any damage in it is no longer true.
+    return Reduced(made, add_layer(made, _blocks(mask[box], factor).max(axis=(1, 3))), reference)
+
+
+def _truths(photo: Photo, picture: Picture, reference: Attachment | None) -> list[NDArray[Any]]:
+    if reference is None:
+        return [frame.pixels for frame in picture.frames]
+    return load_truths(reference.copy_to(photo.new_folder("reference"), photo), picture, photo.max_pixels)
+
+
+def _crop(mask: NDArray[np.bool_], around: tuple[float, float], share: float) -> tuple[slice, ...]:
+    rows = np.flatnonzero(mask.any(axis=1))
+    columns = np.flatnonzero(mask[row := rows[np.abs(rows - around[1]).argmin()]])
+    centre, spans = (row, columns[np.abs(columns - around[0]).argmin()]), []
+    for middle, size in zip(centre, mask.shape, strict=True):
+        side = min(math.ceil(math.sqrt(share * mask.size)), size)
+        start = int(np.clip(middle - side // 2, 0, size - side))
+        spans.append(slice(start, start + side))
+    return tuple(spans)
+
+
+def _blocks(values: NDArray[Any], side: int) -> NDArray[Any]:
+    height, width = values.shape[:2]
+    return values.reshape(height // side, side, width // side, side, *values.shape[2:])
+
+
+def _block_means(pixels: NDArray[Any], side: int) -> NDArray[Any]:
+    means = _blocks(pixels, side).mean(axis=(1, 3))
+    return (means if pixels.dtype.kind == "f" else means.round()).astype(pixels.dtype)

@@ -1,0 +1,51 @@
+"""From a request's JSON to the job that it describes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import SchemaValidator
+
+from inpaint.errors import InputError
+
+Job = TypeVar("Job")
+
+
+@dataclass(frozen=True)
+class Parsing:
+    """A function whose `job`, the last argument before the progress, comes as JSON.
+
+    So a message is read in the worker, as a long one would hold up the server.
+    """
+
+    function: Callable[..., Any]
+
+    def __call__(self, *arguments: Any) -> Any:
+        *before, message, progress = arguments
+        return self.function(*before, parse(get_type_hints(self.function)["job"], message), progress)
+
+
+def parse(kind: type[Job], message: bytes) -> Job:
+    try:
+        return _validator(kind).validate_json(message)  # type: ignore[arg-type]
+    except ValidationError as error:
+        first = error.errors(include_input=False)[0]
+        name = next((part[:40] for part in reversed(first["loc"]) if isinstance(part, str)), "the request")
+        raise InputError(f"The value of {name} cannot be used: {first['msg'].lower()}.") from None
+
+
+@cache
+def _validator(kind: type) -> SchemaValidator:
+    return SchemaValidator(_strict(TypeAdapter(kind).core_schema))
+
+
+def _strict(schema: Any) -> Any:
+    """Numbers are finite, and a list's first fault is its last: a report on each would take gigabytes."""
+    if isinstance(schema, list):
+        return [_strict(inner) for inner in schema]
+    if not isinstance(schema, dict):
+        return schema
+    rules = {"list": {"fail_fast": True}, "float": {"allow_inf_nan": False}}.get(str(schema.get("type")), {})
+    return {key: _strict(inner) for key, inner in schema.items()} | rules

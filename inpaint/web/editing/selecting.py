@@ -1,0 +1,98 @@
+"""The Select tool's work. A click is answered at once, from the best encoding that there is."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from inpaint.errors import InputError
+from inpaint.finding.things.network import CELLS
+from inpaint.finding.things.prompts import Point, Prompt, Rectangle, check_prompt
+from inpaint.finding.things.readings import NOTHING, read
+from inpaint.finding.things.regions import cast_shadow, with_margin
+from inpaint.finding.things.views import Frame, frame_for, marked, suits
+from inpaint.jobs.running import OnProgress
+from inpaint.web.editing.encodings import Encoding, Encodings
+from inpaint.web.editing.photo import Photo
+
+_OUTDATED = 0.1  # of a thing; where more of it has been filled since, it is encoded again
+
+_encodings = Encodings()
+
+
+@dataclass(frozen=True)
+class EncodeJob:
+    changes: list[str]
+    frame: tuple[int, int, int, int] | None = None
+    """By default the whole picture, and then in any version."""
+
+
+@dataclass(frozen=True)
+class SelectJob:
+    changes: list[str]
+    points: list[Point] = field(default_factory=list)
+    avoid: list[Point] = field(default_factory=list)
+    box: Rectangle | None = None
+    like: Rectangle | None = None
+    """The extent of the reading that is meant."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    wanted: Frame | None
+    """A frame to encode, for a better answer or for any."""
+    extents: list[Rectangle] = field(default_factory=list)
+    """Of each reading. The first is the one that is outlined."""
+    outline: list[list[Point]] = field(default_factory=list)
+    shadow: list[list[Point]] = field(default_factory=list)
+
+
+def encode(photo: Photo, job: EncodeJob, progress: OnProgress) -> bool:
+    """Whether the encoding is ready; the page asks until it is."""
+    whole = Frame(0, 0, photo.width, photo.height)
+    if job.frame is None and any(each.view.frame == whole for each in _encodings.of(photo)):
+        return True
+    frame = Frame(*job.frame or whole)
+    if min(frame.size) < 1 or not whole.holds(frame):
+        raise InputError("The frame to encode must lie within the picture.")
+    return _encodings.make(photo, job.changes, frame)
+
+
+def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
+    shape, whole = (photo.height, photo.width), Frame(0, 0, photo.width, photo.height)
+    prompt = check_prompt(job.points, job.avoid, job.box, shape)
+    like = job.like and check_prompt((), (), job.like, shape).box
+    span = prompt.span(like)
+    usable = [each for each in _encodings.of(photo) if _shows(each, photo, job.changes, prompt, span, whole)]
+    if not usable:
+        return Selection(frame_for(span, whole) if span else whole)
+    encoding = min(
+        usable,
+        key=lambda each: (max(each.view.frame.size), len(each.changes.symmetric_difference(job.changes))),
+    )
+    _encodings.use(encoding)
+    if not (readings := read(encoding.view, prompt, like)):
+        if span and not suits(encoding.view.frame, span, whole):
+            return Selection(frame_for(span, whole))
+        raise InputError(NOTHING)
+
+    reading = readings[0]
+    span = prompt.span(reading.extent) or whole
+    current = encoding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
+    shadow = cast_shadow(reading, prompt.avoid)
+    return Selection(
+        None if current and suits(encoding.view.frame, span, whole) else frame_for(span, whole),
+        [each.extent for each in readings],
+        with_margin(reading).polygons(),
+        shadow.polygons() if shadow else [],
+    )
+
+
+def _shows(
+    encoding: Encoding, photo: Photo, changes: list[str], prompt: Prompt, span: Rectangle | None, whole: Frame
+) -> bool:
+    """Whether it has room for the thing, and still shows what was clicked."""
+    frame = encoding.view.frame
+    if frame != whole and not (span and suits(frame, span, whole)):
+        return False
+    clicked = marked(frame.middles(prompt.points), (CELLS, CELLS))
+    return not np.any(encoding.outdated(photo, changes) & clicked)

@@ -1,0 +1,43 @@
+"""Files that a user brings: a picture to open, or a mask, a reference or a further picture."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from inpaint.jobs.running import OnProgress
+from inpaint.web.editing.names import safe_name
+from inpaint.web.editing.photo import Photo
+
+
+@dataclass(frozen=True)
+class Upload:
+    path: str
+    name: str
+    """It travels apart from the file, as Gradio would drop some of its characters."""
+
+    def copy_to(self, folder: Path) -> Path:
+        """Give the file its own name back, with a number if that is taken."""
+        folder.mkdir(exist_ok=True)
+        file = wanted = folder / safe_name(self.name)
+        taken = {other.name.casefold() for other in folder.iterdir()}
+        for number in range(2, len(taken) + 2):
+            if file.name.casefold() in taken:
+                file = wanted.with_stem(f"{wanted.stem}-{number}")
+        return Path(shutil.copyfile(self.path, file))
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """An upload that has become a part of a photo, and so lasts as long as that."""
+
+    part: str
+    name: str
+
+    def copy_to(self, folder: Path, photo: Photo) -> Path:
+        return Upload(str(photo.part(self.part)), self.name).copy_to(folder)
+
+
+def attach(photo: Photo, upload: Upload, progress: OnProgress) -> Attachment:
+    with Path(upload.path).open("rb") as source, photo.writing(file := photo.new_part(".upload")) as stream:
+        shutil.copyfileobj(source, stream)
+    return Attachment(file.name, safe_name(upload.name))

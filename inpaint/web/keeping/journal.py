@@ -1,0 +1,53 @@
+"""A document's journal: lines of JSON that are only ever added to. document/lines.js gives them meaning.
+
+A line counts once its newline is written, so a crash costs at most the line that was being written.
+"""
+
+import os
+import threading
+from pathlib import Path
+from typing import BinaryIO
+
+from inpaint.errors import InputError
+from inpaint.web.keeping.entries import DOWNLOADED, JOURNAL
+
+MOST_BYTES = 200_000_000
+
+_BLOCK = 65536  # bytes
+_LOCK = threading.Lock()
+
+
+def append(home: Path, after: int, line: bytes, *, downloaded: bool, durable: bool) -> int | None:
+    """Add a line if the journal is `after` bytes long, and return its new length.
+
+    Return None if it has another length: another window has written to it.
+    """
+    if b"\n" in line:
+        raise InputError("A step of the history must be one line.")
+    if after + len(line) > MOST_BYTES:
+        raise InputError(
+            f"The history is over its limit of {MOST_BYTES // 10**6} MB; download the picture and open that."
+        )
+    with _LOCK, (home / JOURNAL).open("ab+") as stream:
+        if _whole_lines(stream) != after:
+            return None
+        (home / DOWNLOADED).unlink(missing_ok=True)
+        stream.truncate(after)
+        stream.write(line + b"\n")
+        stream.flush()
+        if durable:
+            os.fsync(stream.fileno())
+        if downloaded:
+            (home / DOWNLOADED).touch()
+    return after + len(line) + 1
+
+
+def _whole_lines(stream: BinaryIO) -> int:
+    """The length up to the last newline."""
+    end = stream.seek(0, os.SEEK_END)
+    while end:
+        start = stream.seek(max(end - _BLOCK, 0))
+        if length := stream.read(end - start).rfind(b"\n") + 1:
+            return start + length
+        end = start
+    return 0

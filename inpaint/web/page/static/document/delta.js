@@ -1,0 +1,47 @@
+// The difference between two values of JSON, itself as JSON. A field that is undefined counts as absent.
+
+/** @typedef {{is?: any, keep?: number, add?: any[], in?: Record<string, Delta>}} Delta */
+
+/** @type {(value: any) => boolean} */
+const isRecord = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** @type {(first: object, second: object) => string[]} */
+const fields = (first, second) => [...new Set([...Object.keys(first), ...Object.keys(second)])];
+
+/** @type {(first: any, second: any) => boolean} */
+export function same(first, second) {
+  if (first === second) return true;
+  if (Array.isArray(first) && Array.isArray(second)) {
+    return first.length === second.length && shared(first, second) === first.length;
+  }
+  return isRecord(first) && isRecord(second) && fields(first, second).every((key) => same(first[key], second[key]));
+}
+
+/**
+ * How many items two lists begin with alike.
+ * @type {(first: unknown[], second: unknown[]) => number}
+ */
+export function shared(first, second) {
+  let count = 0;
+  while (count < Math.min(first.length, second.length) && same(first[count], second[count])) count++;
+  return count;
+}
+
+/** @type {(before: any, after: any) => Delta} */
+export function difference(before, after) {
+  if (Array.isArray(before) && Array.isArray(after)) {
+    const keep = shared(before, after);
+    return { keep, add: after.slice(keep) };
+  }
+  if (!isRecord(before) || !isRecord(after)) return { is: after };
+  const changed = fields(before, after).filter((key) => !same(before[key], after[key]));
+  return { in: Object.fromEntries(changed.map((key) => [key, difference(before[key], after[key])])) };
+}
+
+/** @type {(before: any, delta: Delta) => any} */
+export function apply(before, delta) {
+  if (delta.add) return [...before.slice(0, delta.keep), ...delta.add];
+  if (!delta.in) return delta.is;
+  const changed = Object.entries(delta.in).map(([key, inner]) => [key, apply(before[key], inner)]);
+  return { ...before, ...Object.fromEntries(changed) };
+}

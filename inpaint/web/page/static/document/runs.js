@@ -1,0 +1,96 @@
+// Evaluate's runs. Each holds all that it was made from, so its scores can never stand beside something else.
+
+/** @import {Attachment, Change, Choice, Shape, State} from "./state.js" */
+/** @import {Work} from "./work.js" */
+import { same } from "./delta.js";
+import { withMarks, withSettings } from "./state.js";
+import { names } from "./work.js";
+
+/** @typedef {{kind: string, percent: number, seed: number}} Recipe */
+/** @typedef {{changes: string[], hole: Shape[], reference: Attachment | null}} Case What a method is tried on. */
+/** @typedef {Case & {choice: Choice}} Setup */
+/** @typedef {{id: string, number: number, setup: Setup, change: Change, scores: Record<string, string>, ticked: boolean}} Run */
+
+const DIFFERENCES = {
+  hole: "the mask",
+  choice: "the method or its options",
+  methods: "the methods or their options",
+  changes: "the picture",
+  reference: "the reference",
+  others: "the further pictures",
+};
+
+/** @type {(work: Work) => Change[]} */
+export const triedChanges = (work) => (work.state.settings["trial.original"] ? [] : work.version.changes);
+
+/** @type {(work: Work) => Case} */
+export const caseOf = (work) => ({
+  changes: names(triedChanges(work)),
+  hole: work.state.marks.trial,
+  reference: work.state.attached.reference?.[0] ?? null,
+});
+
+/** @type {(recipe: Recipe) => Shape} */
+export const generated = (recipe) => ({ by: "recipe", ask: { route: "generate", job: recipe } });
+
+/**
+ * The recipe that a mask began with.
+ * @type {(hole: Shape[]) => Recipe | undefined}
+ */
+export const recipeOf = (hole) => (hole[0]?.by === "recipe" ? hole[0].ask?.job : undefined);
+
+/**
+ * A sentence on how the controls differ from what a result was made with, or none.
+ * @type {(then: any, now: any) => string}
+ */
+export function staleness(then, now) {
+  const changed = Object.entries(DIFFERENCES).filter(([field]) => !same(then[field], now[field]));
+  const listed = new Intl.ListFormat("en").format(changed.map(([, words]) => words));
+  return listed && `Out of date: you have changed ${listed} since.`;
+}
+
+/** @type {(choice: Choice) => string} */
+export const choiceInWords = ({ method, options }) =>
+  [method, ...Object.entries(options).map(([name, value]) => `${name}=${value}`)].join(" ");
+
+/**
+ * Masks that have no recipe are told apart by the first run that used them.
+ * @type {(hole: Shape[], runs: Run[]) => string}
+ */
+export function maskInWords(hole, runs) {
+  const recipe = recipeOf(hole);
+  const own = `own mask ${runs.find((run) => same(run.setup.hole, hole))?.number ?? ""}`;
+  if (!recipe || hole.length > 1) return own;
+  return `${recipe.kind}${recipe.kind === "random" ? ` ${recipe.percent}%` : ""}, seed ${recipe.seed}`;
+}
+
+/**
+ * The best of a column, as it is printed: figures that print alike are equally good.
+ * @type {(runs: Run[], column: string) => string | undefined}
+ */
+export function best(runs, column) {
+  const worth = (/** @type {string} */ text) =>
+    Number(text.replace("inf", "Infinity")) * (column === "seconds" ? -1 : 1);
+  const texts = runs.map((run) => run.scores[column]).filter(Boolean);
+  return texts.length > 1 ? texts.reduce((most, text) => (worth(text) > worth(most) ? text : most)) : undefined;
+}
+
+/**
+ * Show a run, and set the controls as they were for it.
+ * @type {(state: State, run: Run) => State}
+ */
+export function showRun(state, { id, setup: { changes, hole, reference, choice } }) {
+  const prefix = `evaluate.${choice.method}.`;
+  const settings = [
+    ...Object.keys(state.settings)
+      .filter((name) => name.startsWith(prefix))
+      .map((name) => [name, undefined]),
+    ...Object.entries(choice.options).map(([name, value]) => [prefix + name, value]),
+    ...Object.entries(recipeOf(hole) ?? {}).map(([name, value]) => [`mask.${name}`, `${value}`]),
+    ["evaluate.method", choice.method],
+    ["trial.original", (!changes.length && state.steps.length > 0) || undefined],
+  ];
+  const attached = { ...state.attached, reference: reference ? [reference] : undefined };
+  const shown = /** @type {State} */ ({ ...state, run: id, attached });
+  return withSettings(withMarks(shown, "trial", hole), Object.fromEntries(settings));
+}

@@ -1,0 +1,125 @@
+// The steps of retouching. A step is in the document from the moment it is asked for. Its result is a *fact*:
+// that lies outside the history, under a key that says what it was made from. So the fills that wait are just
+// those without a fact, and undo, redo and a reload need no queue of their own.
+
+/** @import {Change, Choice, Shape, Sheet, State} from "./state.js" */
+import { same } from "./delta.js";
+import { newId, withMarks } from "./state.js";
+
+/** @typedef {Choice & {avoided: Shape[], shunned: Shape[]}} Manner As a `StepJob` has it. */
+/** @typedef {Manner & {id: string, attempt: number}} Fill */
+
+/**
+ * @typedef {object} Step
+ * @property {string} id
+ * @property {Sheet} sheet Where its marks came from.
+ * @property {Shape[]} hole
+ * @property {boolean} joins Whether it and the step before are one object, filled as one from the picture before.
+ * @property {Fill[]} fills Those that were tried.
+ * @property {number} shown
+ */
+
+/** @typedef {{key: string, base: Change[], hole: Shape[], fill: Fill}} Order */
+
+/**
+ * @typedef {object} Version What the steps come to, with the facts so far.
+ * @property {Change[]} changes The picture to show.
+ * @property {Change[]} before The picture before the last object was filled.
+ * @property {Shape[]} hole That object's.
+ * @property {Order | null} order The fill to make next.
+ * @property {Step[]} waiting Steps of which nothing shows yet.
+ * @property {string[]} unfinished The ids of all fills that are still to be made.
+ */
+
+/** @type {(steps: Step[], facts: Map<string, any>) => Version} */
+export function resolve(steps, facts) {
+  /** @type {Version} */
+  const version = { changes: [], before: [], hole: [], order: null, waiting: [], unfinished: [] };
+  for (const object of objects(steps)) {
+    const base = version.changes;
+    /** @type {(count: number, fill: Fill) => string} */
+    const keyOf = (count, fill) => [base.at(-1)?.name, ...object.slice(0, count).map(({ id }) => id), fill.id].join();
+    /** @type {(count: number, fill: Fill) => Change | undefined} */
+    const made = (count, fill) => (version.order ? undefined : facts.get(keyOf(count, fill)));
+    const last = object[object.length - 1];
+    const fill = last.fills[last.shown];
+    const hole = object.flatMap((step) => step.hole);
+
+    // Until the wanted fill is there, the latest that the object has stands in.
+    const done = object.findLastIndex((step, place) => step.fills.some((each) => made(place + 1, each))) + 1;
+    const tried = object[done - 1]?.fills ?? [];
+    const wanted = made(object.length, fill);
+    const change = wanted ?? tried.map((each) => made(done, each)).findLast(Boolean);
+    Object.assign(version, { before: base, hole, changes: change ? [...base, change] : base });
+    if (wanted) continue;
+    const waiting = object.slice(done);
+    const unfinished = [...tried.filter((each) => !made(done, each)), ...waiting.flatMap((step) => step.fills)];
+    version.waiting.push(...waiting);
+    version.unfinished.push(...unfinished.map(({ id }) => id));
+    version.order ??= { key: keyOf(object.length, fill), base, hole, fill };
+  }
+  return version;
+}
+
+/** @type {(state: State, sheet: Sheet, hole: Shape[], manner: Manner, joins?: boolean) => State} */
+export function addStep(state, sheet, hole, manner, joins = false) {
+  const fills = [{ ...manner, id: newId(), attempt: 0 }];
+  return { ...state, steps: [...state.steps, { id: newId(), sheet, hole, joins, fills, shown: 0 }] };
+}
+
+/** @type {(state: State, sheet: Sheet, manner: Manner) => State} */
+export const fillMarks = (state, sheet, manner) =>
+  addStep(withMarks(state, sheet, []), sheet, state.marks[sheet], manner);
+
+/**
+ * Another fill of the last hole. The same choice again takes the next seed.
+ * @type {(state: State, manner: Manner) => State}
+ */
+export const addFill = (state, manner) =>
+  withLast(state, (step) => {
+    const alike = step.fills.filter((fill) => fill.method === manner.method && same(fill.options, manner.options));
+    const fills = [...step.fills, { ...manner, id: newId(), attempt: alike.length }];
+    return { ...step, fills, shown: fills.length - 1 };
+  });
+
+/** @type {(state: State, shown: number) => State} */
+export const showFill = (state, shown) => withLast(state, (step) => ({ ...step, shown }));
+
+/**
+ * Take fills out of a state. A step that is left with none gives its marks back.
+ * @type {(state: State, ids: string[]) => State}
+ */
+export function withdraw(state, ids) {
+  const named = (/** @type {Fill} */ fill) => ids.includes(fill.id);
+  if (!state.steps.some((step) => step.fills.some(named))) return state;
+  /** @type {Step[]} */
+  const steps = [];
+  let next = state;
+  for (const step of state.steps.toReversed()) {
+    const fills = step.fills.filter((fill) => !named(fill));
+    if (fills.length === step.fills.length) steps.unshift(step);
+    else if (fills.length) steps.unshift({ ...step, fills, shown: Math.min(step.shown, fills.length - 1) });
+    else {
+      next = withMarks(next, step.sheet, [...step.hole, ...next.marks[step.sheet]]);
+      if (steps[0]?.joins) steps[0] = { ...steps[0], joins: step.joins };
+    }
+  }
+  return { ...next, steps };
+}
+
+/** @type {(state: State, alter: (step: Step) => Step) => State} */
+const withLast = (state, alter) => ({
+  ...state,
+  steps: [...state.steps.slice(0, -1), ...state.steps.slice(-1).map(alter)],
+});
+
+/** @type {(steps: Step[]) => Step[][]} */
+function objects(steps) {
+  /** @type {Step[][]} */
+  const found = [];
+  for (const step of steps) {
+    if (step.joins && found.length) found[found.length - 1].push(step);
+    else found.push([step]);
+  }
+  return found;
+}

@@ -1,0 +1,134 @@
+// One picture's document: its one history of states, and the facts that the server has added.
+
+/** @import {Change, State} from "./state.js" */
+import { same } from "./delta.js";
+import { BLANK } from "./state.js";
+import { resolve } from "./steps.js";
+
+/**
+ * @typedef {object} Contents All of a document, as a value.
+ * @property {State[]} states
+ * @property {number} at The present one's place.
+ * @property {Map<string, any>} facts Results of fills, and answers to asks. They are never taken back.
+ * @property {string[] | null} downloaded The changes in the last download.
+ */
+
+/** @type {(first?: State) => Contents} */
+export const beginning = (first = BLANK) => ({ states: [first], at: 0, facts: new Map(), downloaded: null });
+
+/** @type {(first: State, second: State) => boolean} */
+const alike = (first, second) => same({ ...first, did: "" }, { ...second, did: "" });
+
+/** @type {(changes: Change[]) => string[]} */
+export const names = (changes) => changes.map((change) => change.name);
+
+export class Work {
+  /** @type {string | undefined} */
+  #merging;
+  #changed;
+
+  /**
+   * @param {Contents} contents
+   * @param {() => void} changed
+   */
+  constructor(contents, changed) {
+    this.contents = contents;
+    this.version = resolve(this.state.steps, contents.facts);
+    this.#changed = changed;
+  }
+
+  get state() {
+    return this.contents.states[this.contents.at];
+  }
+
+  /** Whether anything here is in no download. */
+  get unsaved() {
+    const { marks, runs, comparison } = this.state;
+    const pending = [marks.retouch, marks.repair, marks.trial, runs].some((list) => list.length);
+    const shown = names(this.version.changes);
+    return Boolean(
+      pending || comparison || this.version.order || (shown.length && !same(shown, this.contents.downloaded)),
+    );
+  }
+
+  /**
+   * Make the next state. This is the only way in which the user changes a document.
+   * @param {string} did What was done, to follow "Undid".
+   * @param {(state: State) => State} change
+   * @param {string} [merge] Changes in a row that have the same one, as a slider's, are undone as one.
+   */
+  commit(did, change, merge) {
+    const next = { ...change(this.state), did };
+    if (alike(next, this.state)) return;
+    const { states, at } = this.contents;
+    const earlier = states.slice(0, merge && merge === this.#merging ? at : at + 1);
+    const returned = alike(next, earlier[earlier.length - 1]);
+    const later = returned ? earlier : [...earlier, next];
+    this.#merging = returned ? undefined : merge;
+    this.update({ states: later, at: later.length - 1 });
+  }
+
+  /** @param {-1 | 1} way */
+  canTravel(way) {
+    return this.contents.at + way in this.contents.states;
+  }
+
+  /**
+   * Undo or redo, and return what that was.
+   * @param {-1 | 1} way
+   */
+  travel(way) {
+    const { states, at } = this.contents;
+    this.#merging = undefined;
+    this.update({ at: at + way });
+    return states[Math.max(at, at + way)].did;
+  }
+
+  /**
+   * Change every state, for what turns out never to have happened: as a step of its own, undo would bring it back.
+   * @param {(state: State) => State} change
+   */
+  rewrite(change) {
+    /** @type {State[]} */
+    const states = [];
+    let at = 0;
+    for (const [place, state] of this.contents.states.map(change).entries()) {
+      if (!place || !alike(state, states[states.length - 1])) states.push(state);
+      if (place === this.contents.at) at = states.length - 1;
+    }
+    this.#merging = undefined;
+    this.update({ states, at });
+  }
+
+  /**
+   * @param {string} key
+   * @param {unknown} fact
+   */
+  learn(key, fact) {
+    this.update({ facts: new Map(this.contents.facts).set(key, fact) });
+  }
+
+  /**
+   * Go on from a history that another window wrote. What is here becomes one more step, so neither is lost.
+   * @param {Contents} theirs
+   */
+  goOnFrom(theirs) {
+    const states = theirs.states.slice(0, theirs.at + 1);
+    if (!alike(states[theirs.at], this.state)) states.push({ ...this.state, did: "this window's changes" });
+    this.#merging = undefined;
+    this.update({ states, at: states.length - 1, facts: new Map([...this.contents.facts, ...theirs.facts]) });
+  }
+
+  /** @param {string[]} wanted The names of changes that were made here. */
+  changesNamed(wanted) {
+    const known = new Map([...this.contents.facts.values()].map((fact) => [fact?.name, fact]));
+    return wanted.map((name) => /** @type {Change} */ (known.get(name)));
+  }
+
+  /** @param {Partial<Contents>} fields */
+  update(fields) {
+    this.contents = { ...this.contents, ...fields };
+    this.version = resolve(this.state.steps, this.contents.facts);
+    this.#changed();
+  }
+}

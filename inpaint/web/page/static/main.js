@@ -1,0 +1,16 @@
+// Gradio calls this for the masthead, and for each tab when it is first shown.
+
+import { workspace } from "./remote/workspace.js";
+import { masthead } from "./views/masthead.js";
+import { compare } from "./views/tabs/compare.js";
+import { evaluate } from "./views/tabs/evaluate.js";
+import { repair } from "./views/tabs/repair.js";
+import { retouch } from "./views/tabs/retouch.js";
+
+const VIEWS = { header: masthead, retouch, repair, evaluate, compare };
+
+/** @type {(name: keyof typeof VIEWS, root: HTMLElement) => void} */
+export const mount = (name, root) => VIEWS[name](root);
+
+// For the tests, the benchmark and the browser's console.
+Object.assign(window, { inpaint: workspace });

@@ -1,0 +1,68 @@
+// Requests to the server. Each failure is an Error whose message is fit to show.
+
+/** @typedef {{text?: string | null, fraction?: number, preview?: string | null, html?: string | null}} News */
+/** @typedef {{hear?: (news: News) => void, signal?: AbortSignal}} Watch */
+/** @typedef {{file: string, name: string, notes: string[]}} Download */
+
+export const NO_ANSWER = "The server did not answer. Try again.";
+
+/** The settings of the server that the page needs, from the markup. */
+export const limits = { uploadBytes: Infinity, comparedPictures: Infinity };
+
+/**
+ * Call a route that answers in lines, and return its value. `hear` gets each line of progress; `signal` cancels.
+ * @type {(route: string, job: unknown, watch?: Watch) => Promise<any>}
+ */
+export async function call(route, job, { hear, signal } = {}) {
+  const answer = await post(route, JSON.stringify(job), signal);
+  const reader = /** @type {ReadableStream} */ (answer.body).pipeThrough(new TextDecoderStream()).getReader();
+  for (let unread = ""; ; ) {
+    const { value: text } = await reader.read().catch(() => ({ value: undefined }));
+    signal?.throwIfAborted();
+    if (text === undefined) throw new Error(NO_ANSWER);
+    const lines = (unread + text).split("\n");
+    unread = lines.pop() ?? "";
+    for (const line of lines.map((json) => JSON.parse(json))) {
+      if ("value" in line) return line.value;
+      if ("problem" in line) throw new Error(line.problem);
+      hear?.(line);
+    }
+  }
+}
+
+/** @type {(route: string, body: string, signal?: AbortSignal) => Promise<Response>} */
+export const post = (route, body, signal) =>
+  request(`page/${route}`, { method: "POST", headers: { "Content-Type": "application/json" }, body, signal });
+
+/** @type {(route: string, signal?: AbortSignal) => Promise<any>} */
+export const read = async (route, signal) => (await request(`page/${route}`, { signal })).json();
+
+/** @type {(file: File, signal?: AbortSignal) => Promise<{path: string, name: string}>} */
+export async function upload(file, signal) {
+  if (file.size > limits.uploadBytes) {
+    throw new Error(`${file.name} is over the upload limit of ${limits.uploadBytes / 1e6} MB (--max-upload-mb).`);
+  }
+  if (!file.size) throw new Error(`${file.name} is empty.`);
+  const body = new FormData();
+  body.append("files", file, "upload");
+  const [path] = await (await request("gradio_api/upload", { method: "POST", body, signal })).json();
+  return { path, name: file.name };
+}
+
+/** @type {(address: string) => Promise<Blob>} */
+export const blob = async (address) => (await request(address)).blob();
+
+/** @type {(address: string, details?: RequestInit) => Promise<Response>} */
+export async function request(address, details) {
+  const answer = await fetch(address, details).catch(() => null);
+  details?.signal?.throwIfAborted();
+  if (answer?.ok) return answer;
+  const refusal = await answer?.json().catch(() => null);
+  throw new Error(typeof refusal?.detail === "string" ? refusal.detail : NO_ANSWER);
+}
+
+/** @type {(error: unknown) => string} */
+export const inWords = (error) => (error instanceof Error ? error.message : `${error}`);
+
+/** @type {(error: unknown) => boolean} */
+export const isAbort = (error) => error instanceof DOMException && error.name === "AbortError";

@@ -1,0 +1,189 @@
+// The pictures that are open in this window, and how it looks at them. It sends "change" when any of it changes.
+
+/** @import {Line} from "../document/lines.js" */
+/** @import {State} from "../document/state.js" */
+/** @import {Photo} from "./session.js" */
+import { lineBetween, NOTHING } from "../document/lines.js";
+import { BLANK } from "../document/state.js";
+import { beginning } from "../document/work.js";
+import { activity } from "./activity.js";
+import { Journal } from "./journal.js";
+import { inWords, isAbort, read, request } from "./server.js";
+import { Session } from "./session.js";
+
+/** @typedef {{id: string, name: string, changed: number, size: number, downloaded: boolean, problem: string | null}} Entry */
+
+/**
+ * @typedef {object} Memory What a reload needs, besides what the server has.
+ * @property {{id: string, name: string, unsent?: Line}[]} pictures
+ * @property {string} [shown]
+ * @property {State["settings"]} settings
+ * @property {Record<string, any>} preferences
+ */
+
+const KEY = `inpaint 2 ${location.pathname}`;
+
+class Workspace extends EventTarget {
+  tell = () => void this.dispatchEvent(new Event("change"));
+  #memory = recall();
+  #resumed = false;
+  #turn = 0;
+  /** @type {Session[]} */
+  sessions = [];
+  /** The one on show. */
+  session = new Session(null, beginning({ ...BLANK, settings: this.#memory.settings }), this.tell);
+  /** How the user works and looks: the tab, its tool, the brush. That is no part of a document, nor of its history. */
+  preferences = this.#memory.preferences;
+  /** @type {{owner: boolean, keeps: boolean, entries: Entry[]}} */
+  recent = { owner: false, keeps: false, entries: [] };
+  /** @type {string[]} The models whose weights the server lacks. */
+  absent = [];
+
+  /** A new picture starts with the settings of the last. */
+  get fresh() {
+    return { ...BLANK, settings: this.session.work.state.settings };
+  }
+
+  /** @param {Record<string, unknown>} preferences */
+  prefer(preferences) {
+    this.preferences = { ...this.preferences, ...preferences };
+    this.tell();
+  }
+
+  async start() {
+    addEventListener("pagehide", () => this.#remember());
+    document.addEventListener("visibilitychange", () => this.#remember());
+    addEventListener("beforeunload", (event) => this.sessions.some((each) => each.atRisk) && event.preventDefault());
+    await Promise.all([this.listRecent(), this.listAbsent(), activity.run("Opening…", () => this.#resume())]);
+  }
+
+  async listRecent() {
+    this.recent = await read("recent").catch(() => this.recent);
+    this.tell();
+  }
+
+  async listAbsent() {
+    this.absent = await read("networks").catch(() => this.absent);
+    this.tell();
+  }
+
+  /**
+   * @param {Photo} photo One that the server has just opened.
+   * @param {State} first
+   */
+  add(photo, first = this.fresh) {
+    return this.#place(new Session(new Journal(photo), beginning(first), this.tell));
+  }
+
+  /**
+   * @param {string} id
+   * @param {AbortSignal} signal
+   */
+  async reopen(id, signal) {
+    const isIt = (/** @type {Session} */ each) => each.photo?.id === id;
+    const session = this.sessions.find(isIt) ?? (await Session.resume(id, this.tell, { signal, first: this.fresh }));
+    await this.#prepare(session);
+    await this.show(this.sessions.find(isIt) ?? this.#place(session));
+  }
+
+  /** @param {Session} session */
+  async show(session) {
+    const turn = ++this.#turn;
+    await this.#prepare(session);
+    if (turn !== this.#turn || !this.sessions.includes(session)) return;
+    if (session !== this.session) this.session.tiles?.release();
+    this.session = session;
+    this.#remember();
+    this.tell();
+  }
+
+  /** @param {Session[]} closed */
+  async close(closed) {
+    const place = this.sessions.indexOf(this.session);
+    this.sessions = this.sessions.filter((each) => !closed.includes(each));
+    for (const session of closed) session.close();
+    if (closed.includes(this.session)) {
+      this.session = new Session(null, beginning(this.fresh), this.tell);
+      const next = this.sessions[place] ?? this.sessions.at(-1);
+      if (next) await this.show(next);
+    }
+    this.#remember();
+    this.tell();
+  }
+
+  /** @param {string} [id] With none, all kept work is deleted. */
+  async forget(id) {
+    await this.close(this.sessions.filter(({ photo }) => photo?.kept && (id ?? photo.id) === photo.id));
+    await request(id ? `page/recent/${id}` : "page/recent", { method: "DELETE" }).finally(() => this.listRecent());
+  }
+
+  /** @param {Session} session */
+  async #prepare({ tiles, work }) {
+    try {
+      await Promise.all([tiles?.picture.loaded, tiles?.fetchPatches(work.version.changes)]);
+    } catch (error) {
+      tiles?.release();
+      throw error;
+    }
+  }
+
+  /** @param {Session} session */
+  #place(session) {
+    this.sessions = [...this.sessions, session];
+    this.#remember();
+    session.changed();
+    return session;
+  }
+
+  async #resume() {
+    const { pictures, shown } = this.#memory;
+    const problems = [];
+    for (const { id, name, unsent } of pictures) {
+      try {
+        const session = await Session.resume(id, this.tell, { unsent, first: this.fresh });
+        if (id === shown) await this.#prepare(session);
+        this.#place(session);
+        if (id === shown && !this.session.photo) await this.show(session);
+      } catch (error) {
+        if (!isAbort(error)) problems.push(`${name} could not be brought back. ${inWords(error)}`);
+      }
+    }
+    this.#resumed = true;
+    if (!this.session.photo && this.sessions.length) await this.show(this.sessions[0]);
+    if (problems.length) throw new Error(problems.join(" "));
+  }
+
+  #remember() {
+    if (!this.#resumed) return;
+    /** @type {(withUnsent: boolean) => Memory} */
+    const memory = (withUnsent) => ({
+      pictures: this.sessions.map(({ photo, journal, work }) => ({
+        id: `${photo?.id}`,
+        name: `${photo?.name}`,
+        unsent: (withUnsent && journal?.isBehind(work) && lineBetween(NOTHING, work.contents)) || undefined,
+      })),
+      shown: this.session.photo?.id,
+      settings: this.session.work.state.settings,
+      preferences: this.preferences,
+    });
+    for (const withUnsent of [false, true]) {
+      try {
+        sessionStorage.setItem(KEY, JSON.stringify(memory(withUnsent)));
+      } catch {
+        // The browser has no room, or keeps nothing. The server still has all but the last moment.
+      }
+    }
+  }
+}
+
+/** @returns {Memory} */
+function recall() {
+  const blank = { pictures: [], settings: {}, preferences: {} };
+  try {
+    return { ...blank, ...JSON.parse(sessionStorage.getItem(KEY) ?? "{}") };
+  } catch {
+    return blank;
+  }
+}
+
+export const workspace = new Workspace();

@@ -1,0 +1,16 @@
+// Every tool, in the toolbar's order.
+
+import { avoid } from "./avoid.js";
+import { brush } from "./brush.js";
+import { clone } from "./clone.js";
+import { eraser } from "./eraser.js";
+import { lasso } from "./lasso.js";
+import { move } from "./move.js";
+import { point } from "./point.js";
+import { rectangle } from "./rectangle.js";
+import { select } from "./select.js";
+import { spare } from "./spare.js";
+import { text } from "./text.js";
+
+/** @type {import("../views/toolbox.js").Tool[]} */
+export const TOOLS = [spare, point, select, text, brush, rectangle, lasso, clone, avoid, eraser, move];

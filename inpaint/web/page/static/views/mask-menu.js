@@ -1,0 +1,75 @@
+// Clear, grow, invert, save and load. Where fills become steps and nothing is marked, the last hole is the mask.
+
+/** @import {Layer, State} from "../document/state.js" */
+/** @import {Watch} from "../remote/activity.js" */
+/** @import {Editor, Feature} from "./editor.js" */
+import { withMarks } from "../document/state.js";
+import { addStep } from "../document/steps.js";
+import { activity } from "../remote/activity.js";
+import { attach, pick, save } from "./files.js";
+
+/** @type {(editor: Editor) => Feature} */
+export function maskMenu(editor) {
+  const { parts, sheet } = editor;
+  const onLastHole = () => sheet !== "trial" && !editor.marked && editor.state.steps.length > 0;
+  const mask = () => editor.session.asks.sent(onLastHole() ? editor.work.version.hole : editor.marks);
+
+  /**
+   * The new layer takes the place of the mask. Strokes drawn while it was being made stay on top of it.
+   * @type {(did: string, make: (watch: Watch) => Promise<Layer>) => unknown}
+   */
+  const replace = (did, make, { work, marks } = editor) =>
+    editor.run("Working on the mask…", async (watch) => {
+      const layer = await make(watch);
+      const since = (/** @type {State} */ state) => state.marks[sheet].filter((shape) => !marks.includes(shape));
+      work.commit(did, (state) => withMarks(state, sheet, [{ layer }, ...since(state)]));
+      activity.say(layer.notes.join(" "));
+    });
+
+  /** @type {(how: object) => (watch: Watch) => Promise<Layer>} */
+  const reshaped =
+    (how, { session } = editor) =>
+    async (watch) =>
+      session.call("reshape", { marks: await mask(), ...how }, watch);
+
+  /** The grown hole joins the last step, and is filled as that was. */
+  function growLastHole(/** @type {(watch: Watch) => Promise<Layer>} */ grown) {
+    const { work } = editor;
+    const last = work.state.steps[work.state.steps.length - 1];
+    return editor.run("Working on the mask…", async (watch) => {
+      const layer = await grown(watch);
+      const joins = work.state.steps.at(-1)?.id === last.id;
+      work.commit("growing the last hole", (state) =>
+        addStep(state, last.sheet, [{ layer }], last.fills[last.shown], joins),
+      );
+    });
+  }
+
+  return {
+    actions: {
+      clear: () =>
+        editor.work.commit("clearing the marks", (state) =>
+          editor.sheets.reduce((next, each) => withMarks(next, each, []), state),
+        ),
+      grow() {
+        const grown = reshaped({ grow: Number(parts.growth.value) });
+        return onLastHole() ? growLastHole(grown) : replace("growing the mask", grown);
+      },
+      invert: () => replace("inverting the mask", reshaped({ invert: true })),
+      load: () =>
+        pick(editor, false, ([file], { session } = editor) =>
+          replace("loading a mask", async (watch) =>
+            session.call("load-mask", await attach(session, file, watch), watch),
+          ),
+        ),
+      save() {
+        const { session } = editor;
+        editor.run("Saving…", async (watch) => save(await session.call("save-mask", await mask(), watch)));
+      },
+    },
+    refresh() {
+      parts.clear.disabled = editor.sheets.every((each) => !editor.state.marks[each].length);
+      parts.lastHole.hidden = !onLastHole();
+    },
+  };
+}

@@ -1,0 +1,48 @@
+"""Who asks: under which name the server was reached, and whether by its owner or by a visitor."""
+
+import ipaddress
+import re
+from collections.abc import Mapping
+
+from inpaint.runtime.network import is_loopback
+from inpaint.web.server.settings import Settings
+
+_PROXYS_HEADER = re.compile(r"forwarded|x-forwarded-.*|via|x-real-ip", re.IGNORECASE)
+
+
+def is_owner(headers: Mapping[str, str], settings: Settings) -> bool:
+    """Whether a request comes from this machine, with no sign of a proxy. Everyone else is a visitor."""
+    if not settings.on_loopback or settings.proxies or settings.path_prefix:
+        return False
+    if any(map(_PROXYS_HEADER.fullmatch, headers.keys())):
+        return False
+    names = [without_port(host) for host in named_hosts(headers, "host")]
+    return bool(names) and all(map(is_loopback, names))
+
+
+def answers_to(name: str, settings: Settings) -> bool:
+    """A website can point its own name at this machine, and the browser then takes us for that site.
+
+    It cannot do so with an address or with localhost. Nor is it given the cookie of a login.
+    """
+    known = map(without_port, (*settings.proxies, *settings.allowed, settings.host.lower()))
+    if name in known or name == "localhost" or _is_address(name):
+        return True
+    return not settings.allowed and (not settings.on_loopback or bool(settings.login))
+
+
+def named_hosts(headers: Mapping[str, str], header: str) -> list[str]:
+    lines = [line for name, line in headers.items() if name.lower() == header]
+    return [host.strip().lower() for line in lines for host in line.split(",")]
+
+
+def without_port(host: str) -> str:
+    return host if _is_address(host) else re.sub(r":\d*$", "", host).strip("[]")
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,38 @@
+"""Tell a full disk from a job's other failures."""
+
+import errno
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from inpaint.errors import WorkerError
+
+T = TypeVar("T")
+
+DISK_FULL = "The server's disk is full; try again in a few minutes."
+_SHORT_WRITE = re.compile(r"\d+ requested and \d+ written")  # NumPy's, which has no error number
+
+
+class NoRoom(WorkerError):
+    """There is no room for a file."""
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Whether that is the error, or lies behind it."""
+    while error:
+        if isinstance(error, OSError) and (
+            error.errno in (errno.ENOSPC, errno.EDQUOT) or _SHORT_WRITE.search(str(error))
+        ):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def watching_the_disk(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a function in a worker. An error's cause would not reach the parent."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        if is_disk_full(error):
+            raise NoRoom(DISK_FULL) from None
+        raise

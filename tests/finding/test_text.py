@@ -1,0 +1,115 @@
+"""The shipped network, on Pillow's own font, which it was not trained on."""
+
+import doctest
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from scipy import ndimage
+from skimage import data
+from skimage.metrics import peak_signal_noise_ratio as psnr
+
+import inpaint
+from inpaint.finding.text.searching import WEIGHTS
+from inpaint.pipeline import lettering
+
+
+def captioned(
+    picture, place=(20, 150), size=26, words="Meet me at the harbour", turn=0, outline=2, ink="white"
+):
+    """The picture with the words, and the pixels that they changed."""
+    sheet = Image.new("RGBA", picture.shape[1::-1])
+    ImageDraw.Draw(sheet).text(place, words, ink, font_size=size, stroke_width=outline, stroke_fill="black")
+    sheet = sheet.rotate(turn, Image.Resampling.BICUBIC)
+    lettered = np.asarray(Image.alpha_composite(Image.fromarray(picture).convert("RGBA"), sheet))[..., :3]
+    return lettered, np.abs(lettered - picture.astype(int)).max(axis=2) > 12
+
+
+@pytest.fixture
+def scene():
+    return data.chelsea()[50:250, 60:400].copy()
+
+
+@pytest.mark.parametrize(
+    "style",
+    [{}, {"size": 11, "outline": 0}, {"turn": 15, "place": (20, 90)}, {"ink": "yellow", "outline": 0}],
+    ids=["outlined", "small", "slanted", "plain"],
+)
+def test_a_caption_is_found_whole_and_filled_away(scene, style):
+    lettered, ink = captioned(scene, **style)
+    mask = inpaint.find_text(lettered)
+    assert mask.dtype == bool and mask[ink].mean() > 0.99
+    assert not mask[~ndimage.binary_dilation(ink, iterations=9)].any()
+    assert psnr(scene, inpaint.fill(lettered, mask, effort="fast").image) > psnr(scene, lettered) + 7
+
+
+def test_letters_a_quarter_of_the_picture_high_are_found_across_the_tiles():
+    scene = np.asarray(Image.fromarray(data.rocket()).resize((901, 601)))
+    lettered, ink = captioned(scene, (120, 200), 190, "Sold out", outline=6)
+    assert inpaint.find_text(lettered)[ink].mean() > 0.98
+
+
+@pytest.mark.parametrize("name", ["brick", "grass", "gravel", "coffee", "chelsea"])
+def test_a_picture_without_text_has_none(name):
+    assert inpaint.find_text(getattr(data, name)()[:300, :400]).mean() < 0.001
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda rgb: rgb[..., 1],
+        lambda rgb: rgb.astype(np.uint16) * 16,
+        lambda rgb: np.where(np.arange(len(rgb))[:, None, None] < 9, np.nan, rgb / 255),
+        lambda rgb: Image.fromarray(rgb).convert("CMYK"),
+        lambda rgb: Image.fromarray(rgb).convert("LA"),
+        lambda rgb: Image.fromarray(rgb).quantize(),
+    ],
+    ids=["grey", "12 bits", "floats with NaN", "CMYK", "grey and alpha", "palette"],
+)
+def test_every_kind_of_picture_is_searched(scene, convert):
+    lettered, ink = captioned(scene)
+    mask = inpaint.find_text(convert(lettered))
+    assert mask[ink].mean() > 0.98 and not mask[:130].any()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 700, 3), (3, 2, 4), (40, 40, 7)])
+def test_a_tiny_picture_has_an_empty_mask(shape):
+    assert np.array_equal(inpaint.find_text(np.full(shape, 9, np.uint8)), np.zeros(shape[:2], bool))
+
+
+def test_each_line_has_a_number_and_within_takes_one(scene):
+    first, upper = captioned(scene, (20, 20))
+    lettered, lower = captioned(first, (20, 54), words="Bring the blue lantern")
+    found = lettering.find_lettering(lettered)
+    numbers = [np.bincount(found.numbers[ink]) for ink in (upper, lower)]
+    assert numbers[0].argmax() != numbers[1].argmax() and all(
+        each.max() > 0.95 * each.sum() for each in numbers
+    )
+
+    place = np.zeros(upper.shape, bool)
+    place[54:] = True
+    assert np.array_equal(inpaint.find_text(lettered, within=place), found.mask(0.5) & place)
+    assert np.array_equal(inpaint.find_text(lettered, within=(-5, 54, 999, 999)), found.mask(0.5) & place)
+    assert (found.mask(0.2) <= found.mask(0.5)).all() and (found.mask(0.5) <= found.mask(1)).all()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"within": (400, 0, 500, 10)}, "lies outside the picture, which is 340×200"),
+        ({"within": (50, 50, 40, 60)}, "is empty"),
+        ({"within": (1, 2, 3)}, "four numbers"),
+        ({"within": (0, 0, np.nan, 9)}, "four numbers"),
+        ({"within": np.ones((3, 3))}, "is 3×3 pixels"),
+        ({"within": "corner"}, "must be an array"),
+        ({"sensitivity": 2}, "from 0 to 1"),
+    ],
+)
+def test_bad_arguments_are_named(scene, keywords, message):
+    with pytest.raises(inpaint.InputError, match=message):
+        inpaint.find_text(scene, **keywords)
+
+
+def test_the_weights_are_small_and_the_docstring_holds():
+    results = doctest.testmod(lettering)
+    assert WEIGHTS.stat().st_size < 4e6 and results.attempted and not results.failed

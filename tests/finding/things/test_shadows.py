@@ -1,0 +1,67 @@
+import numpy as np
+from scipy import ndimage
+
+from inpaint.finding.things.margins import choose_margin
+from inpaint.finding.things.shadows.joining import find_shadow
+from tests.finding.things.scenes import horse, lawn, photograph, shadow_of
+
+THING = horse()
+
+
+def test_a_cast_shadow_is_found_and_little_else():
+    shade = shadow_of(THING)
+    found = find_shadow(photograph(lawn(), THING, shade), THING)
+    assert found[shade].mean() > 0.98
+    assert (ndimage.distance_transform_edt(~shade)[found] < 15).mean() > 0.95
+
+
+def test_soft_shade_that_hugs_the_thing_is_found():
+    disc = np.hypot(*(np.indices(THING.shape) - [[[170]], [[240]]])) < 80
+    shade = ndimage.gaussian_filter(np.roll(disc, (8, 8), (0, 1)) * 1.0, 5)
+    found = find_shadow(photograph(lawn() * (1 - 0.3 * shade[..., None]), disc), disc)
+    assert found[(shade > 0.5) & ~disc].mean() > 0.9
+
+
+def test_even_ground_has_no_shadow():
+    assert not find_shadow(photograph(lawn(), THING), THING).any()
+
+
+def test_a_dark_patch_of_another_hue_is_no_shadow():
+    ground = lawn()
+    ground[shadow_of(THING)] = 110, 30, 40
+    assert not find_shadow(photograph(ground, THING), THING).any()
+
+
+def test_shade_that_does_not_touch_the_thing_is_left():
+    assert not find_shadow(photograph(lawn(), THING, np.roll(shadow_of(THING), 30, axis=0)), THING).any()
+
+
+def test_shade_that_does_not_end_is_left():
+    wall = np.zeros_like(THING)
+    wall[225:] = True
+    assert not find_shadow(photograph(lawn(), THING, wall), THING).any()
+
+
+def test_a_dark_neighbour_is_no_shadow():
+    thing, neighbour = np.zeros((2, *THING.shape), bool)
+    thing[100:260, 200:250], neighbour[105:260, 250:300] = True, True
+    assert not find_shadow(photograph(lawn(), thing, neighbour), thing).any()
+
+
+def margin(thing, blur):
+    distance = ndimage.distance_transform_edt(~thing).astype(np.float32)
+    return choose_margin(photograph(lawn(), thing, blur=blur), distance, 1)
+
+
+def test_the_margin_follows_softness_and_size():
+    reach = np.hypot(*(np.indices(THING.shape) - [[[180]], [[240]]]))
+    assert 4 < margin(reach < 20, 0.6) < margin(reach < 120, 0.6) < 9
+    assert margin(reach < 80, 6) > 2.3 * 6  # Beyond that, under a hundredth of the thing's colour is left.
+
+
+def test_faint_wide_shade_on_a_plain_table_is_found():
+    reach = np.hypot(*(np.indices(THING.shape) - [[[180]], [[240]]]))
+    table = np.linspace(180, 220, THING.shape[1])[:, None] * np.array([1, 0.9, 0.8])
+    shade = 0.15 * np.exp(-(reach - 80).clip(0) / 15)
+    found = find_shadow(photograph(table * (1 - shade[..., None]), reach < 80), reach < 80)
+    assert found[(shade > 0.04) & (reach > 82)].all() and not found[reach > 130].any()

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+import inpaint
+from inpaint.errors import InputError
+from inpaint.finding.things import network
+from inpaint.finding.things.prompts import MAX_POINTS, Prompt
+from inpaint.models.weights import FOLDER_VARIABLE, SAM
+from inpaint.pipeline.selecting import Selector
+from tests.finding.things.scenes import horse, iou, lawn, photograph, shadow_of
+from tests.sam import sam_weights  # noqa: F401
+
+BARE = {"margin": 0, "shadow": False}
+THING, BODY, BOX = horse(), (220, 145), (120, 75, 325, 245)
+TAIL = 135, 160
+ROWS, COLUMNS = np.indices((256, 256))
+
+real = pytest.mark.xdist_group("sam")
+
+
+@pytest.fixture(scope="module")
+def selector(sam_weights):  # noqa: F811
+    return Selector(photograph(lawn(), THING, shadow_of(THING)))
+
+
+@real
+@pytest.mark.parametrize(
+    "prompt", [{"points": [BODY]}, {"box": BOX}, {"box": BOX, "points": np.array([BODY])}]
+)
+def test_the_network_outlines_a_thing(selector, prompt):
+    assert iou(selector.select(**prompt, **BARE), THING) > 0.9
+
+
+@real
+def test_a_point_to_avoid_takes_its_part_and_leaves_the_rest(selector):
+    mask = selector.select(box=BOX, avoid=[TAIL], **BARE)
+    assert not mask[TAIL[::-1]] and mask[THING].mean() > 0.75
+
+
+@real
+def test_the_default_mask_takes_the_edge_and_the_shadow(selector):
+    shade, mask = shadow_of(THING), selector.select(box=BOX)
+    assert mask[ndimage.binary_dilation(THING, iterations=2)].mean() > 0.995
+    assert mask[shade].mean() > 0.98
+    assert mask.sum() < 1.7 * (THING | shade).sum()
+    assert selector.select(box=BOX, shadow=False)[shade].mean() < 0.1
+
+
+@real
+def test_a_small_thing_in_a_large_picture_is_outlined_as_well(sam_weights):  # noqa: F811
+    picture, thing = np.tile(lawn().astype(np.uint8), (8, 8, 1)), np.zeros((2880, 3840), bool)
+    picture[720:1080, 2400:2880], thing[720:1080, 2400:2880] = photograph(lawn(), THING), THING
+    assert iou(inpaint.select(picture, box=np.add(BOX, (2400, 720) * 2), **BARE), thing) > 0.9
+
+
+def disc(x, y, radius, slope=4.0):
+    return (slope * (radius - np.hypot(COLUMNS - x, ROWS - y))).astype(np.float32)
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    """In the network's place: it notes the squares that it is shown, and gives the answers that are set."""
+
+    class StandIn:
+        def __init__(self):
+            self.squares, self.answers = [], [disc(128, 128, 30)] * 4
+
+    fake = StandIn()
+    monkeypatch.setattr(network, "encode", fake.squares.append)
+    monkeypatch.setattr(network, "decode", lambda *_: (np.array(fake.answers), None))
+    return fake
+
+
+def chosen(**arguments):
+    return inpaint.select(np.zeros((256, 256), np.uint8), **{"points": [(128, 128)], **BARE, **arguments})
+
+
+def test_a_click_means_the_largest_firm_mask(stand_in):
+    stand_in.answers = [disc(128, 128, 5), disc(128, 128, 90, 0.02), disc(128, 128, 10), disc(128, 128, 40)]
+    assert np.array_equal(chosen(), disc(128, 128, 40) > 0)
+    readings = Selector(np.zeros((256, 256))).readings(Prompt(((128, 128),)))
+    assert [round((reading.area / np.pi) ** 0.5) for reading in readings] == [40, 10, 90]
+
+
+def test_a_point_to_avoid_rules_out_the_masks_that_hold_it(stand_in):
+    stand_in.answers = [disc(128, 128, radius) for radius in (60, 50, 10, 30)]
+    assert np.array_equal(chosen(avoid=[(168, 128)]), disc(128, 128, 30) > 0)
+
+
+def test_pinholes_and_islands_go_but_gaps_and_what_is_clicked_stay(stand_in):
+    ring = np.minimum(disc(128, 128, 60), -disc(150, 128, 15))
+    stand_in.answers = [np.maximum(np.minimum(ring, -disc(100, 128, 3)), disc(20, 20, 4))] * 4
+    assert np.array_equal(chosen(), ring > 0)
+    assert chosen(points=[(128, 128), (20, 20)])[20, 20]
+    assert not chosen(avoid=[(100, 128)])[128, 100]
+
+
+@pytest.mark.parametrize("margin", [1, 7.5, 1e9, np.inf])
+def test_a_given_margin_is_exact(stand_in, margin):
+    assert np.array_equal(chosen(margin=margin), ndimage.distance_transform_edt(~chosen()) <= margin)
+
+
+def test_a_click_on_a_small_thing_is_answered_from_a_crop_and_encodings_are_kept(stand_in):
+    stand_in.answers = [disc(128, 128, 10)] * 4
+    selector = Selector(np.zeros((1500, 2000), np.uint8))
+    for _ in range(2):
+        frame = selector.readings(Prompt(((1000, 750),)))[0].view.frame
+    assert frame.holds((900, 650, 1100, 850)) and max(frame.size) < 500
+    assert len(stand_in.squares) == 2
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda photo: photo.astype(np.uint16) * 257,
+        lambda photo: photo / 255,
+        lambda photo: np.dstack([photo, np.full(photo.shape[:2], 255, np.uint8)]),
+        lambda photo: Image.fromarray(photo).convert("CMYK"),
+        lambda photo: np.where(np.arange(128)[:, None] == 0, np.nan, photo / 255),
+    ],
+)
+def test_every_kind_of_picture_looks_the_same_to_the_network(stand_in, photo, convert):
+    for picture in (photo, convert(photo)):
+        assert inpaint.select(picture, points=[(64, 48)]).shape == photo.shape[:2]
+    assert np.median(np.abs(np.subtract(*stand_in.squares, dtype=int))) <= 1
+
+
+def test_a_black_thing_shows_on_a_clear_ground(stand_in):
+    inpaint.select(np.dstack([np.zeros_like(THING), THING]).astype(np.uint8) * 255, points=[BODY])
+    assert (stand_in.squares[0].min(), stand_in.squares[0].max()) == (0, 128)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 700), (700, 2), (3, 3, 7)])
+@pytest.mark.parametrize("radius", [1, 30, 400])
+def test_odd_shapes_give_a_mask(stand_in, shape, radius):
+    stand_in.answers = [disc(128, 128, radius)] * 4
+    mask = inpaint.select(np.ones(shape, bool), points=[(0, 0)])
+    assert (mask.shape, mask.dtype) == (shape[:2], bool)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "sentence"),
+    [
+        ({}, "Give a point"),
+        ({"avoid": [(1, 1)]}, "Give a point"),
+        ({"points": [(128, 5)]}, r"\(128, 5\) is outside the picture, which is 128×96"),
+        ({"points": [(5, 5)], "avoid": [(5, -1)]}, "outside the picture"),
+        ({"points": (5, 5)}, "list of .x, y. pairs"),
+        ({"points": [(5, np.nan)]}, "finite numbers"),
+        ({"points": [(5, 10**400)]}, "finite numbers"),
+        ({"points": "55"}, "pairs"),
+        ({"points": [(1, 1)] * (MAX_POINTS + 1)}, "at most 64 points"),
+        ({"box": (10, 10, 10, 20)}, "is empty"),
+        ({"box": (200, 10, 300, 20)}, "outside the picture"),
+        ({"box": (1, 2, 3)}, "four finite numbers"),
+        ({"box": (1, 2, 30, 40), "margin": -1}, "margin must be"),
+        ({"box": (1, 2, 30, 40), "margin": np.nan}, "margin must be"),
+        ({"box": (1, 2, 30, 40), "margin": "3"}, "margin must be"),
+    ],
+)
+def test_bad_prompts_are_refused_before_any_work(stand_in, photo, arguments, sentence):
+    with pytest.raises(InputError, match=sentence):
+        inpaint.select(photo, **arguments)
+    assert not stand_in.squares
+
+
+def test_an_empty_answer_is_explained(stand_in):
+    stand_in.answers = [disc(0, 0, -1)] * 4
+    with pytest.raises(InputError, match="Nothing was found there"):
+        chosen()
+
+
+def test_missing_and_damaged_weights_are_explained(photo, tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    monkeypatch.delenv(SAM.variable, raising=False)
+    with pytest.raises(InputError, match=r"needs its weights \(156 MB\).*inpaint models download sam"):
+        inpaint.select(photo, points=[(5, 5)])
+    SAM.downloaded.write_bytes(b"cut short")
+    with pytest.raises(InputError, match="not the published ones"):
+        inpaint.select(photo, points=[(5, 5)])

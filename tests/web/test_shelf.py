@@ -1,0 +1,69 @@
+"""The folder of kept work, in this process."""
+
+import json
+import os
+
+import pytest
+
+from inpaint.errors import InputError
+from inpaint.web.keeping import entries, journal
+from inpaint.web.keeping.shelf import NotKept, Shelf
+
+
+def keep(shelf, name, downloaded, age):
+    home = shelf.new_home(1000, [])
+    (home / "upload").mkdir()
+    (file := home / "upload" / name).write_bytes(bytes(1000))
+    entries.complete(home, file)
+    journal.append(home, 0, b"{}", downloaded=downloaded, durable=False)
+    for file in home.rglob("*"):
+        os.utime(file, (moment := file.stat().st_mtime - age, moment))
+    return home
+
+
+def test_only_downloaded_work_that_rests_is_dropped_and_only_if_that_makes_room(tmp_path):
+    shelf = Shelf(tmp_path / "work", 5500, "Full.")
+    keep(shelf, "unsaved", False, 9000)
+    in_use = keep(shelf, "in use", True, 8000)
+    for name, age in (("oldest", 7000), ("older", 6000), ("fresh", 0)):
+        keep(shelf, name, True, age)
+
+    def left():
+        return [entry.name for entry in shelf.entries()]
+
+    with pytest.raises(NotKept, match="Full"):
+        shelf.new_home(3000, [in_use.name])
+    assert len(left()) == 5
+    shelf.new_home(1000, [in_use.name]).rmdir()
+    assert left() == ["fresh", "older", "in use", "unsaved"]
+
+
+def test_a_step_after_a_download_makes_the_work_unsaved_again_and_a_stale_writer_is_told(tmp_path):
+    home = keep(shelf := Shelf(tmp_path, 10**6, ""), "a.png", True, 0)
+    assert journal.append(home, 0, b"[]", downloaded=False, durable=True) is None
+    assert shelf.entries()[0].downloaded
+    assert journal.append(home, 3, b"[]", downloaded=False, durable=True) == 6
+    assert not shelf.entries()[0].downloaded
+
+
+@pytest.mark.parametrize(
+    ("record", "problem"),
+    [
+        ({"version": 2, "name": "a.png"}, "a.png was written by a later release"),
+        ({"version": 1, "name": "../entry.json"}, "a.png is damaged"),
+        ({"version": "1"}, "a.png is damaged"),
+        ([], "a.png is damaged"),
+    ],
+)
+def test_an_entry_that_cannot_be_read_is_named(tmp_path, record, problem):
+    home = keep(shelf := Shelf(tmp_path, 10**6, ""), "a.png", False, 0)
+    (home / "entry.json").write_text(json.dumps(record))
+    assert problem in shelf.entries()[0].problem
+    with pytest.raises(InputError, match=problem):
+        entries.name_of(home)
+
+
+def test_a_folder_that_cannot_be_made_is_a_question_not_a_fault(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(NotKept, match="cannot be written"):
+        Shelf(tmp_path / "file" / "work", 10**6, "").new_home(1, [])

@@ -1,0 +1,87 @@
+"""What each of the two networks is, sees and is judged by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from training import damage_samples, text_samples
+from training.album import Album, listed
+from training.chance import Random
+from training.damage_samples import VISIBLE
+from training.darkroom import Sample
+from training.network import Detector
+from training.typecase import Typecase
+
+SHADE_UNIT = 0.1  # of white, in the broad channels
+
+_FINDING = Path(__file__).parents[1] / "inpaint" / "finding"
+
+
+@dataclass(frozen=True)
+class Course:
+    weights: Path
+    steps: int
+    network: Callable[[], Detector]
+    draw: Callable[[Random, Album, Typecase], Sample]
+    loss: Callable[[Tensor, Tensor, Tensor, Tensor], Tensor]
+    """Of the odds, the broad channels, the pictures and the truth."""
+    favoured: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+
+
+def _overlap_loss(odds: Tensor, truth: Tensor, missed: Tensor, mistaken: Tensor, dice: float) -> Tensor:
+    """Cross-entropy, weighted by what each kind of error would cost, plus Dice's loss."""
+    wanted = truth * missed
+    costs, chances = wanted + (1 - truth) * mistaken, odds.sigmoid()
+    entropy = functional.binary_cross_entropy_with_logits(odds, wanted / costs.clamp(min=1e-6), costs)
+    return entropy + dice * (
+        1 - (2 * (chances * wanted).sum() + 100) / ((chances * costs).sum() + wanted.sum() + 100)
+    )
+
+
+def _text_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -> Tensor:
+    one, spines = torch.ones(()), functional.avg_pool2d(truth[:, 1:], 2)
+    return _overlap_loss(odds, truth[:, :1], 1.3 * one, one, 0.3) + _overlap_loss(
+        broad, spines, one, one, 0.2
+    )
+
+
+def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -> Tensor:
+    """A miss costs more the more it shows, and a mistake the more detail it erases."""
+    harm, grey = truth[:, :1], pictures[:, :3].mean(dim=1, keepdim=True)
+    nearby = functional.max_pool2d(harm, 3, 1, 1)
+    detail = (grey - functional.avg_pool2d(grey, 7, 1, 3, count_include_pad=False)).abs()
+    missed, mistaken = 0.3 + 2.75 * (harm + nearby), 1.3 + 9 * detail * (nearby < VISIBLE)
+    marks = _overlap_loss(odds, (harm / VISIBLE - 0.5).clamp(0, 1), missed, mistaken, 0.15)
+
+    shade, one = functional.avg_pool2d(truth[:, 1:], 2), torch.ones(())
+    shaded = (shade.abs().amax(dim=1, keepdim=True) / VISIBLE * 2 - 0.5).clamp(0, 1)
+    near = functional.max_pool2d(shaded, 7, 1, 3) + 0.02
+    misfit = (
+        functional.smooth_l1_loss(broad[:, 1:], shade / SHADE_UNIT, reduction="none", beta=0.2) * near
+    ).mean()
+    return marks + 0.4 * _overlap_loss(broad[:, :1] - 4, shaded, one, one, 0.05) + 1.5 * misfit
+
+
+COURSES = {
+    "damage": Course(
+        _FINDING / "damage" / "marks.onnx",
+        10_000,
+        lambda: Detector(4, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=4),
+        damage_samples.draw_sample,
+        _damage_loss,
+        favoured=listed("portraits.txt"),
+    ),
+    "text": Course(
+        _FINDING / "text" / "lettering.onnx",
+        14_000,
+        lambda: Detector(3, (16, 32, 64, 96, 96), (1, 1, 2, 3, 2), broad=1),
+        text_samples.draw_sample,
+        _text_loss,
+        without=listed("lettered.txt"),
+    ),
+}

@@ -1,0 +1,54 @@
+"""Damage through which the picture still shows: stains, and the light on a soft fold."""
+
+import numpy as np
+
+from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
+from training.darkroom import blurred
+from training.marks import crest, stamp
+
+_PLACES = np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]
+
+
+def stained(random: Random, picture: Floats) -> Floats:
+    """Foxing in small spots, or a yellow blot with a darker tide line."""
+    depth = np.zeros((SIDE, SIDE), np.float32)
+    if happens(random, 0.5):
+        number, radius = count(random, 1, 12), size(random, 2, 8)
+        centres = (SIDE * random.random(2 * number)).view(np.complex128)
+        stamp(depth, centres, radius * random.lognormal(0, 0.35, number), random.uniform(0.4, 1, number))
+        depth = blurred(depth, radius * random.uniform(0.2, 0.6))
+    else:
+        radius, centre = size(random, 7, 45), complex(*random.uniform(0, SIDE, 2))
+        inside = radius * (1 + 0.25 * field(random, radius / 2)) - np.abs(_PLACES - centre).astype(np.float32)
+        depth = np.clip(inside / size(random, 1, radius / 2), 0, 1)
+        depth *= 0.7 + happens(random, 0.5) * 0.5 * np.exp(-inside.clip(0) / 4)
+    dye = np.array([random.uniform(0.05, 0.45), random.uniform(0.45, 0.7), 1], np.float32)
+    return picture * (
+        1 - np.clip(depth * (1 + 0.15 * field(random, 4)), 0, 1)[..., None] * dye * size(random, 0.15, 0.6)
+    )
+
+
+def folded(random: Random, picture: Floats) -> tuple[Floats, Floats]:
+    """A light band beside a dark one, right across. Also returns where the emulsion has broken along it."""
+    turn = np.exp(
+        1j * (random.integers(4) * np.pi / 2 + random.normal(0, 0.05 if happens(random, 0.5) else 2))
+    )
+    centre = complex(*random.uniform(20, SIDE - 20, 2))
+    along = np.arange(-1.5 * SIDE, 1.5 * SIDE, 0.5)
+    sway = size(random, 0.3, 4) * wander(random, len(along), 140) + size(random, 0.1, 0.8) * wander(
+        random, len(along), 20
+    )
+    strength = np.clip(1 + random.uniform(0.1, 0.5) * wander(random, len(along), 90), 0, 2)
+    turned = (_PLACES - centre) / turn
+    steps = ((turned.real - along[0]) * 2).astype(int).clip(0, len(along) - 1)
+    across, width = (turned.imag - sway[steps]).astype(np.float32), size(random, 1.5, 8)
+
+    def band(offset: float, breadth: float) -> Floats:
+        return (np.exp(-(((across - offset) / breadth) ** 2)) * strength[steps])[..., None].astype(np.float32)
+
+    lit = band(0.7 * width, width * size(random, 0.6, 1.5)) * size(random, 0.04, 0.25)
+    dimmed = band(-0.7 * width, width * size(random, 0.6, 1.5)) * size(random, 0.04, 0.3)
+    broken = np.zeros((SIDE, SIDE), np.float32)
+    if happens(random, 0.7):
+        crest(random, broken, centre + turn * (along + 1j * sway))
+    return picture * (1 - dimmed) + lit * (1 - picture), broken

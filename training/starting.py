@@ -1,0 +1,30 @@
+"""Start a network from the exported weights of an earlier one, which may have fewer levels and inputs."""
+
+from pathlib import Path
+
+import onnx
+import torch
+from onnx import numpy_helper
+from torch import nn
+
+from training.network import Detector, Layer
+
+
+@torch.no_grad()
+def start_from(network: Detector, file: Path) -> None:
+    """What is new adds nothing at first, so the network answers as the earlier one did."""
+    graph = onnx.load(file).graph
+    values = {each.name: torch.from_numpy(numpy_helper.to_array(each).copy()) for each in graph.initializer}
+    for lift in network.lifts:
+        for part in lift.parameters():
+            nn.init.zeros_(part)
+    for module in network.up.modules():
+        if isinstance(module, Layer):  # It passes its input on.
+            module.matrix.zero_().view(module.shape)[:, 1, 1] = torch.eye(module.shape[0])
+    for node in graph.node:
+        if node.op_type == "Conv":  # It is named after its module, as "/down.0/blocks.0/Conv" is.
+            module = network.get_submodule(".".join(node.name.split("/")[1:-1]))
+            if isinstance(module, Layer):
+                weights = values.pop(node.input[1]).permute(0, 2, 3, 1)
+                module.matrix.zero_().view(module.shape)[..., : weights.shape[3]] = weights
+    network.load_state_dict(values, strict=False)

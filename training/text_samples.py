@@ -1,0 +1,44 @@
+"""A sample for the text finder: a scene, lettered and then stored."""
+
+import numpy as np
+
+from training.album import Album
+from training.chance import SIDE, Random, count, happens, size
+from training.damage_samples import as_film, as_print
+from training.darkroom import Sample, aged, blurred, grainy, greatest, stored
+from training.lettering import captioned, in_bubble, printed
+from training.patterns import graphic, line_art, paper, patterned
+from training.typecase import Typecase
+
+
+def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
+    """The truth's channels are the lettering, and the spines of its lines."""
+    picture, write, chance_of_text = album.crop(random), captioned, 0.66
+    kind = random.random()
+    if kind < 0.15:
+        picture, chance_of_text = patterned(random, picture), 0.4
+    elif kind < 0.28:
+        picture, write = line_art(random, picture), in_bubble if happens(random, 0.75) else captioned
+    elif kind < 0.34:
+        picture, chance_of_text = graphic(random, picture), 0.85
+    elif kind < 0.41:
+        picture, write, chance_of_text = paper(random, picture), printed, 0.97
+    elif kind < 0.46:
+        picture = aged(random, picture)
+    elif kind < 0.52:  # A frame of a film, enlarged before it was subtitled.
+        picture = blurred(picture, size(random, 0.6, 2.5))
+    if happens(random, 0.07):  # Repair asks which of its finds are letters.
+        picture = (as_print if happens(random, 0.4) else as_film)(random, picture)
+    truth = np.zeros((SIDE, SIDE, 2), np.float32)
+    for _ in range(count(random, 1, 3) * happens(random, chance_of_text)):
+        lettered = write(random, picture, typecase)
+        is_changed = greatest(lettered.picture - picture) > 0.01
+        if not truth[is_changed | (lettered.spines > 0)].any():
+            picture, truth = lettered.picture, np.maximum(truth, np.dstack([lettered.cover, lettered.spines]))
+    if happens(random, 0.3):
+        softness = size(random, 0.35, 1.1)
+        picture = blurred(picture, softness)
+        truth[..., 0] = np.minimum(blurred(truth[..., 0], softness) * 1.8, 1)
+    if happens(random, 0.08):
+        picture = picture + size(random, 0.4, 2) * (picture - blurred(picture, size(random, 0.6, 1.5)))
+    return Sample(stored(random, grainy(random, picture, 0.15), 0.55, worst=25), truth)
