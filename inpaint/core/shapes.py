@@ -29,8 +29,10 @@ def any_in_rectangles(mask: Hole, height: int, width: int) -> Hole:
 
 
 def bounds(mask: Hole) -> Box:
-    """The least box that holds a mask, which must not be empty."""
-    rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
+    """The least box that holds a mask, or one pixel if it is empty."""
+    if not (rows := np.flatnonzero(mask.any(axis=1))).size:
+        return np.s_[0:1, 0:1]
+    columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(axis=0))
     return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
+from inpaint.core.shapes import bounds, widened
 from inpaint.core.words import Hole
 from inpaint.errors import InputError
 
@@ -37,8 +38,7 @@ def grow_mask(mask: Hole, pixels: int) -> Hole:
         raise InputError(f"A mask grows by a whole number of pixels from 0 up, not {pixels!r}.")
     grown = mask.copy()
     if pixels and mask.any():
-        spans = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
-        box = tuple(slice(max(int(span[0]) - pixels, 0), int(span[-1]) + pixels + 1) for span in spans)
+        box = widened(bounds(mask), int(pixels))
         grown[box] = ndimage.distance_transform_edt(~mask[box]) < pixels + 0.5
     return grown
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from inpaint.core.shapes import bounds
 from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import read_mask, write_mask
@@ -17,7 +18,7 @@ from inpaint.jobs.running import OnProgress
 from inpaint.pipeline.masks import generate_mask, grow_mask
 from inpaint.web.editing import views
 from inpaint.web.editing.downloads import Download
-from inpaint.web.editing.photo import Photo, bounds, pack, unpack
+from inpaint.web.editing.photo import Photo, pack, unpack
 from inpaint.web.editing.strokes import Stroke, check_length, paint
 from inpaint.web.editing.uploads import Attachment
 

@@ -22,6 +22,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from inpaint.core.shapes import bounds
 from inpaint.core.words import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture
@@ -150,14 +151,6 @@ class Photo(Place):
 
 def draw_tile(photo: Photo, shrink: int, column: int, row: int, progress: OnProgress) -> bytes:
     return photo.screen.tile(photo.version(), shrink, column, row)
-
-
-def bounds(mask: Hole) -> Box:
-    """The smallest box around a mask, or one pixel if it is empty."""
-    if not (rows := np.flatnonzero(mask.any(axis=1))).size:
-        return np.s_[0:1, 0:1]
-    columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(axis=0))
-    return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
 
 
 def pack(box: Box, masks: Hole) -> dict[str, Any]:
