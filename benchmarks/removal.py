@@ -63,14 +63,17 @@ def tight_masks(grounds: list[Picture], things: list[tuple[Picture, Mask]]) -> N
     rows: dict[str, list[tuple[float, float]]] = {
         "The exact outline": [],
         "The same, with no thing there": [],
+        "The generous mask, with another seed": [],
     }
     for ground, thing in zip(grounds, things, strict=False):
         picture, mask = pasted(ground, *thing)
         inner = ndimage.distance_transform_edt(mask) >= _INSET
-        generous = run(ours, picture, ndimage.distance_transform_edt(~mask) <= _GENEROUS)[inner].mean(axis=0)
+        wider = ndimage.distance_transform_edt(~mask) <= _GENEROUS
+        generous = run(ours, picture, wider)[inner].mean(axis=0)
         towards = picture[mask].mean(axis=0) - generous
-        for row, given in zip(rows.values(), (picture, ground), strict=True):
-            shift = run(ours, given, mask)[inner].mean(axis=0) - generous
+        fills = run(ours, picture, mask), run(ours, ground, mask), run(partial(ours, seed=1), picture, wider)
+        for row, filled in zip(rows.values(), fills, strict=True):
+            shift = filled[inner].mean(axis=0) - generous
             row.append((np.abs(shift).max(), shift @ towards / np.abs(towards).sum()))
     print_table(
         ["", "Median distance, levels", "Mean", f"Within {_SAME} levels", "Mean tint, levels"],

@@ -34,6 +34,7 @@ _PLAIN_NOISE = 10.0  # levels of luminance
 _NEIGHBOURS = 8  # pixels from the hole
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
 _GRAIN_BLUR = 3  # pixels
+_MOST_GRAIN = 30.0  # squared levels; stronger detail has shapes, which would mottle the copies
 _GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 0.8
 """Copies bring most of their own grain. Those that had to match a soft guide bring less."""
 
@@ -123,12 +124,12 @@ def _copied(
     planes = colours / gains
     if flat:
         return planes
-    strength, kinds = _GRAIN_STRENGTH, None
+    most, strength, kinds = _MOST_GRAIN, _GRAIN_STRENGTH, None
     if guide is not None:
         restore_shapes(planes, guide, hole)
-        strength, kinds = _GUIDED_GRAIN_STRENGTH, np.concatenate([planes, roughness(guide)])
+        most, strength, kinds = 1e30, _GUIDED_GRAIN_STRENGTH, np.concatenate([planes, roughness(guide)])
     reach = _GRAIN_REACH + int(levels[0].depth.max()) * 2 ** len(levels)
-    add_grain(planes, hole, levels[-1].barred, random, reach, _GRAIN_BLUR, strength=strength, kinds=kinds)
+    add_grain(planes, hole, levels[-1].barred, random, reach, _GRAIN_BLUR, most, strength, kinds)
     if guide is not None and kinds is not None:
         calm(planes, guide, kinds[-1:], hole)
     return planes

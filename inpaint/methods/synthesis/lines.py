@@ -24,7 +24,7 @@ _MET, _ADRIFT = 0.8, 0.15  # times the odds of an open line that meets another, 
 # The odds are a product of powers, fitted by logistic regression to photographs under brushed holes.
 _DECAY = 1.5  # the power of the distance into the hole
 _OFF_RIM, _LEAST_DEPTH = 4.0, 20.0  # pixels; near the rim, copies do as well as a line
-_POSSIBLE, _DOUBTFUL, _SURE = 0.3, 0.45, 0.8  # chances; a line is faded in between the last two
+_POSSIBLE, _DOUBTFUL, _SURE = 0.3, 0.58, 0.88  # chances; a line is faded in between the last two
 
 
 class Lines(NamedTuple):
