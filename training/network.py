@@ -23,9 +23,17 @@ class Layer(nn.Module):
         self.norm = nn.BatchNorm2d(outputs, momentum=0.01)
 
     def forward(self, features: Tensor) -> Tensor:
-        weights = self.matrix.view(self.shape).permute(0, 3, 1, 2)
-        convolved = functional.conv2d(features, weights, None, self.stride, (self.shape[1] - 1) // 2)
-        return self.norm(convolved).relu_()
+        norm = self.norm
+        if norm.training or torch.onnx.is_in_onnx_export():
+            return norm(self._convolved(features, self.matrix, None)).relu_()
+        # With its statistics fixed, it is quicker to normalise the weights than the features.
+        scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
+        shift = norm.bias - norm.running_mean * scale
+        return self._convolved(features, self.matrix * scale[:, None], shift).relu_()
+
+    def _convolved(self, features: Tensor, matrix: Tensor, bias: Tensor | None) -> Tensor:
+        weights = matrix.view(self.shape).permute(0, 3, 1, 2)
+        return functional.conv2d(features, weights, bias, self.stride, (self.shape[1] - 1) // 2)
 
 
 class Level(nn.Module):
