@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size
 from training.darkroom import LUMA, any_colour, blurred, from_image, greatest, mean_colour, painted, rounded
@@ -52,14 +53,18 @@ def set_block(
     advance = whole_em * (size(random, 1, 1.15) if is_down else size(random, 1, 1.5))
     pitch, is_upper = whole_em * size(random, 1.1, 1.9), happens(random, 0.35) and name != "stamp"
     stroke = max(round(outline * whole_em), 1) if outline else 0
-    length = max(size(random, 60, 420), 2.5 * whole_em)
+    weight = round(whole_em * size(random, 0.015, 0.045)) * happens(random, 0.03 + 0.15 * (name == "latin"))
+    length, shortest = max(size(random, 60, 420), 2.5 * whole_em), 0.2 if manga else 0.6
     along, across = _SHEET / 2 + random.uniform(-0.42, 0.42, 2) * SIDE
+    if happens(random, 0.12):  # Against the picture's edge.
+        inset = (lines - 1) / 2 * pitch + whole_em * random.uniform(0.3, 0.8)
+        across = _SHEET / 2 + random.choice([-1, 1]) * max(SIDE / 2 - inset, 0)
     padding, is_centred = whole_em * random.uniform(0.7, 1.4), happens(random, 0.6)
     for line in range(lines):
         middle = across + (line - (lines - 1) / 2) * pitch
         if not -whole_em < middle < _SHEET + whole_em:
             continue
-        text = _words(random, script, length * random.uniform(0.6, 1) / whole_em, is_upper)
+        text = _words(random, script, length * random.uniform(shortest, 1) / whole_em, is_upper)
         pieces = list(text) if is_spaced else [text]
         widths = [
             advance if is_down else font.getlength(piece) + is_spaced * (advance - whole_em)
@@ -67,7 +72,8 @@ def set_block(
         ]
         start = along - (sum(widths) if is_centred else length) / 2
         for piece, place in zip(pieces, start + np.cumsum(widths) - np.array(widths) / 2, strict=True):
-            _write(glyphs, outlined, (middle, place) if is_down else (place, middle), piece, font, stroke)
+            at = (middle, place) if is_down else (place, middle)
+            _write(glyphs, outlined, at, piece, font, weight, stroke)
         for draw, half, beyond in (
             (spines, _SPINE * whole_em, -0.1 * whole_em),
             (panel, padding, padding / 2),
@@ -80,6 +86,8 @@ def set_block(
             )
             rounded(draw, (box[:, ::-1] if is_down else box).ravel().tolist(), half * (line % 2) / 2, 255)
     placed = from_image(_placed(random, Image.merge("CMYK", layers), em / whole_em))
+    if happens(random, 0.06 + 0.12 * manga):
+        placed = _by_hand(random, placed, em)
     return Block(placed[..., 0], placed[..., bool(stroke) * 1], placed[..., 2], placed[..., 3], em, name)
 
 
@@ -116,6 +124,15 @@ def captioned(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
     if happens(random, 0.13):
         lettered = picture + (lettered - picture) * random.uniform(0.35, 0.85)
     return Lettered(lettered, _cover(picture, lettered, solid), block.spines)
+
+
+def watermarked(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
+    """A site's name or a credit: small, pale and thin, with the picture showing through."""
+    block = set_block(random, typecase, size(random, 8, 30), 1, 0.07 * happens(random, 0.5))
+    marked = painted(picture, block.outlined * random.uniform(0, 0.6), _BLACK)
+    ink = _WHITE if picture.mean() < 0.75 else _WHITE * 0.3
+    marked = painted(marked, block.glyphs * random.uniform(0.3, 0.8), ink)
+    return Lettered(marked, _cover(picture, marked, block.glyphs), block.spines)
 
 
 def printed(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
@@ -165,7 +182,8 @@ def _unlike(random: Random, other: Floats, least: float) -> Floats:
     """A colour that can be read against the other."""
     while True:
         yellow = np.array([1, random.uniform(0.75, 1), random.uniform(0, 0.3)], np.float32)
-        colour = (_WHITE, _WHITE, _BLACK, yellow, *[any_colour(random)] * 4)[random.integers(8)]
+        red = np.array([random.uniform(0.7, 1), *random.uniform(0, 0.15, 2)], np.float32)
+        colour = (_WHITE, _WHITE, _WHITE, _BLACK, yellow, red, *[any_colour(random)] * 4)[random.integers(10)]
         if max(abs((colour - other) @ LUMA), 0.55 * np.abs(colour - other).max()) > least:
             return colour
 
@@ -197,13 +215,14 @@ def _write(
     middle: tuple[float, float],
     text: str,
     font: ImageFont.FreeTypeFont,
+    weight: int,
     stroke: int,
 ) -> None:
     """Fonts disagree on where their middle is, so it is taken to lie a third of an em over the baseline."""
     baseline = round(middle[0]), round(middle[1] + 0.34 * font.size)
-    glyphs.text(baseline, text, 255, font, "ms")
+    glyphs.text(baseline, text, 255, font, "ms", stroke_width=weight, stroke_fill=255)
     if stroke:
-        outlined.text(baseline, text, 255, font, "ms", stroke_width=stroke, stroke_fill=255)
+        outlined.text(baseline, text, 255, font, "ms", stroke_width=weight + stroke, stroke_fill=255)
 
 
 def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
@@ -213,13 +232,21 @@ def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
         return sheet.crop((border, border, border + SIDE, border + SIDE))
     angle = 0.0
     if happens(random, 0.25):
-        angle = random.normal(0, 0.3) if happens(random, 0.75) else random.choice([-1, 1]) * np.pi / 2
+        steep = random.choice([-1, 1]) * min(random.uniform(0.5, 2.2), np.pi / 2)
+        angle = random.normal(0, 0.3) if happens(random, 0.55) else steep
     stretch = size(random, 0.66, 1.15) if happens(random, 0.4) else 1
     shear = random.uniform(0.1, 0.3) * happens(random, 0.1)
     turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     matrix = np.array([[1 / stretch, shear], [0, 1]]) @ turn / scale
     terms = np.column_stack([matrix, _SHEET / 2 - matrix @ [SIDE / 2, SIDE / 2]]).ravel().tolist()
     return sheet.transform((SIDE, SIDE), Image.Transform.AFFINE, terms, Image.Resampling.BILINEAR)
+
+
+def _by_hand(random: Random, layers: Floats, em: float) -> Floats:
+    """No stroke stays quite straight, and no two letters are alike."""
+    sway = np.array([field(random, em / 5), field(random, em / 5)]) * em * size(random, 0.02, 0.06)
+    places = np.mgrid[:SIDE, :SIDE] + sway
+    return np.dstack([ndimage.map_coordinates(layer, places, order=1) for layer in layers.transpose(2, 0, 1)])
 
 
 def _shifted(sheet: Floats, down: int, across: int) -> Floats:

@@ -6,7 +6,7 @@ from training.album import Album
 from training.chance import SIDE, Random, count, happens, size
 from training.damage_samples import as_film, as_print
 from training.darkroom import Sample, aged, blurred, grainy, greatest, stored
-from training.lettering import captioned, in_bubble, printed
+from training.lettering import captioned, in_bubble, printed, watermarked
 from training.patterns import graphic, line_art, paper, patterned
 from training.typecase import Typecase
 
@@ -27,6 +27,8 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
         picture = aged(random, picture)
     elif kind < 0.52:  # A frame of a film, enlarged before it was subtitled.
         picture = blurred(picture, size(random, 0.6, 2.5))
+    elif kind < 0.6:
+        write, chance_of_text = watermarked, 0.9
     if happens(random, 0.07):  # Repair asks which of its finds are letters.
         picture = (as_print if happens(random, 0.4) else as_film)(random, picture)
     truth = np.zeros((SIDE, SIDE, 2), np.float32)

@@ -10,6 +10,8 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
+from inpaint.finding.text.lettering import Lettering
+from inpaint.finding.text.lines import Line
 from inpaint.finding.text.searching import WEIGHTS
 from inpaint.pipeline import lettering
 
@@ -113,3 +115,20 @@ def test_bad_arguments_are_named(scene, keywords, message):
 def test_the_weights_are_small_and_the_docstring_holds():
     results = doctest.testmod(lettering)
     assert WEIGHTS.stat().st_size < 4e6 and results.attempted and not results.failed
+
+
+def test_the_face_of_an_outlined_letter_goes_even_where_it_has_the_grounds_colour():
+    ground = np.full((200, 420, 3), (140, 175, 140), np.uint8)
+    lettered, _ = captioned(ground, (20, 60), 64, "Valid name", outline=2, ink=(135, 182, 135))
+    assert inpaint.find_text(lettered)[(lettered != ground).any(axis=2)].all()
+
+
+def test_the_margin_is_wider_on_a_calm_ground_where_the_last_of_a_shadow_would_show():
+    strokes = np.zeros((80, 200), bool)
+    strokes[35:45, 40:160] = True
+    heights = []
+    for is_calm in (False, True):
+        found = Lettering.blank(strokes.shape)
+        found.add([Line(np.s_[0:80, 0:200], strokes, 40, 0, False)], np.full(strokes.shape, is_calm))
+        heights.append(found.mask(0.5)[:, 100].sum())
+    assert heights == [12, 18]

@@ -6,13 +6,19 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from inpaint.core.shapes import grown
-from inpaint.core.words import Hole
+from inpaint.core.words import Hole, Pixels
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.lines import Line
 
 _MARGIN = (1.5, 0.01)  # pixels, and ems on top: a letter's soft edge and the ringing of a JPEG
+_TAIL = (1.5, 0.04)  # likewise, on top of that on a calm ground
+_BEYOND = 3  # pixels
+_MOSTLY = 0.7  # of the ground there
+_CALM = 8  # levels, over six pixels
+_SLIVER = 0.12  # ems from its middle to its edge
 _SAME = 0.3  # of a line's pixels that another holds, for the two to be one
 _SHOWN = 0.6  # of a coarse line's pixels; with so many found in a larger copy, it has nothing to add
 _LEAD = 15  # levels; a line that is so much surer than another does not vouch for it
@@ -32,17 +38,16 @@ class Lettering:
     def mask(self, sensitivity: float) -> Hole:
         return found_at(self.levels, sensitivity)[self.numbers]
 
-    def add(self, lines: Iterable[Line]) -> None:
+    def add(self, lines: Iterable[Line], calm: Hole) -> None:
         """Take in the lines of one copy, after those of all larger ones. A pixel goes to the surest line."""
         levels, earlier = self.levels.tolist(), len(self.levels)
         for line in sorted(lines, key=lambda line: line.level):
             window = self.numbers[line.box]
-            strokes = line.strokes[: len(window), : window.shape[1]]
-            if not strokes.any():
+            if not line.strokes.any():
                 continue
-            cover = _with_margin(strokes, _MARGIN[0] + _MARGIN[1] * line.em)
+            cover = _cover(line, calm[line.box])
             present = np.array(levels, np.uint8)[window]
-            if line.coarse and (present[strokes] <= line.level).mean() > _SHOWN:
+            if line.coarse and (present[line.strokes] <= line.level).mean() > _SHOWN:
                 continue
             shared = np.bincount(window[cover])[:earlier]
             shared[0] = 0
@@ -53,6 +58,28 @@ class Lettering:
                 levels.append(line.level)
             window[cover & (present > line.level)] = number
         self.levels = np.array(levels, np.uint8)
+
+
+def calm_ground(half: Pixels) -> Hole:
+    """Where a picture has neither an edge nor a texture, from its copy at half the size."""
+    grey = half @ np.full(3, 1 / 3, np.float32)
+    return (ndimage.morphological_gradient(grey, 3) < _CALM).repeat(2, 0).repeat(2, 1)
+
+
+def _cover(line: Line, calm: Hole) -> Hole:
+    """The strokes with their margin, and the slivers that they enclose.
+
+    On a calm ground the last of a shadow would show, and a wider hole costs little. A sliver may be the face
+    of an outlined letter, whose colour the fill would spread.
+    """
+    cover = _with_margin(line.strokes, _MARGIN[0] + _MARGIN[1] * line.em)
+    wider = _with_margin(cover, _TAIL[0] + _TAIL[1] * line.em)
+    ring = grown(wider, 2 * _BEYOND) & ~grown(wider, _BEYOND)
+    if np.count_nonzero(calm[: len(ring), : ring.shape[1]][ring]) > _MOSTLY * np.count_nonzero(ring):
+        cover = wider
+    gaps, _ = ndimage.label(~cover)
+    is_wide = np.bincount(gaps[~_with_margin(cover, _SLIVER * line.em)], minlength=gaps.max() + 1) > 0
+    return ~is_wide[gaps]
 
 
 def _with_margin(strokes: Hole, radius: float) -> Hole:

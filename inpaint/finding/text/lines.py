@@ -5,17 +5,19 @@ that continue each other are one line, and each stroke belongs to the nearest li
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 
-from inpaint.core.shapes import widened
-from inpaint.core.words import Box, Hole
+from inpaint.core.shapes import widened, within
+from inpaint.core.words import Box, Floats, Hole
 from inpaint.finding.levels import NEVER, to_levels
-from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy
+from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy, shrunk_box
 
 Numbers = NDArray[np.int32]
 
@@ -27,14 +29,19 @@ _FARTHEST = 12  # ems, for which it is
 _GAP = 1.6  # ems, across which a line goes on
 _UNLIKE = 1.8  # times the size; such letters are of another line
 _REACH = 1.0  # ems from the spine, within which lie accents, outlines and shadows
-_STROKE = ((0.3, 0.55), (-2.2, 0.0))
+_STROKE = ((0.3, 0.55), (-1.0, 0.0))
 """Ems from the spine, and the log-odds that a stroke needs there: on it, a faint one is enough."""
-_SURE = (1.8, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
-_LENGTH = (4.0, 1.0)  # ems at which length counts for nothing, and the evidence for each factor of e
-_MOST_EVIDENCE = 5.0  # log-odds, from one pixel
+_BEST = (55, 1.3)  # pixels to the em at which strokes are seen best, and the doublings over which that falls
+_LEAST_SAY = 0.1  # of the best copy's
+_SURE = (1.6, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
+_EVIDENCE = (-6.0, 5.0)  # log-odds, the least and the most from one pixel
+_WEIGHTS = (1.0, 0.33, 0.28)
+"""Of the spine's odds, the strokes', and the spine's in the next copy; from a fit to drawn lines."""
+_FIRMEST = 0.8  # the quantile of the odds along a spine that stands for its strokes
+_LENGTH = (4.0, 0.3)  # ems at which length counts for nothing, and the evidence for each factor of e
 _LARGE = 22  # pixels to the em; smaller letters are seen better in a larger copy
-_SMALL_DOUBT = 1.5
-_COARSE_DOUBT = 0.4  # for each halving, since a mistake there erases more
+_SIZE_DOUBT = 0.8  # for each factor of e over that size, since a mistake there erases more
+_COARSE_DOUBT = 0.3  # for each halving
 _HUGE = ((0.2, 0.35), (0.0, 2.0))  # shares of the shorter side that an em takes, and the doubt at each
 _NEXT_LINE = 2.2  # ems between two spines of one block
 _VOUCHED = 25  # levels, by which a line may be surer for its neighbour in a block
@@ -52,8 +59,17 @@ class Line:
     """Whether a larger copy would have drawn it better."""
 
 
-def find_lines(odds: Odds, spines: Odds, shrink: int) -> list[Line]:
-    """For a copy that is `shrink` times smaller than the picture."""
+class Answers(NamedTuple):
+    """The network's, for one copy."""
+
+    odds: Odds
+    spines: Odds
+    """At half the size."""
+
+
+def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
+    """For one of the copies, which are named by how many times smaller than the picture they are."""
+    spines = copies[shrink].spines
     pieces, _ = ndimage.label(spines > _SPINE / STEP, np.ones((3, 3)))
     is_piece = np.bincount(pieces.ravel()) >= _LEAST_AREA
     pieces, count = ndimage.label(is_piece[pieces] & (pieces > 0), np.ones((3, 3)))
@@ -65,7 +81,8 @@ def find_lines(odds: Odds, spines: Odds, shrink: int) -> list[Line]:
     for number, box in enumerate(boxes, 1):
         spine = (numbers[box] == number) & firm[box]
         ems.append(_em(spine))
-        levels.append(_level(spines[box][spine], ems[-1], shrink, min(spines.shape)))
+        places = np.argwhere(spine) + np.array([axis.start for axis in box])
+        levels.append(_level(copies, shrink, places, ems[-1]))
 
     nearest, owners = np.full(numbers.shape, _REACH, np.float32), np.zeros_like(numbers)
     neighbours = []
@@ -83,12 +100,24 @@ def find_lines(odds: Odds, spines: Odds, shrink: int) -> list[Line]:
         level = max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
         if level <= 100:
             needed = np.where(owners[box] == number, np.interp(nearest[box], *_STROKE) / STEP, 2 * -UNSEEN)
-            seen, em = enlarged_copy(odds[enlarged_box(box, 2)], shrink), 2 * ems[number]
+            em = 2 * ems[number]
+            seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
             strokes = seen > needed.repeat(2 * shrink, 0).repeat(2 * shrink, 1)[: len(seen), : seen.shape[1]]
-            lines.append(
-                Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, level, shrink > 1 and em < _LARGE)
-            )
+            coarse = shrink > 1 and em < _LARGE
+            lines.append(Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, level, coarse))
     return lines
+
+
+def _seen(copies: Mapping[int, Answers], box: Box, em: float) -> Floats:
+    """The mean odds in a box of the picture. A copy has most say if it shows such letters at their best."""
+    says = {shrink: math.exp(-((math.log2(em / shrink / _BEST[0]) / _BEST[1]) ** 2)) for shrink in copies}
+    says = {shrink: say for shrink, say in says.items() if say > _LEAST_SAY * max(says.values())}
+    total = np.zeros(copies[1].odds[box].shape, np.float32)
+    for shrink, say in says.items():
+        small = shrunk_box(box, shrink)
+        large = enlarged_copy(copies[shrink].odds[small], shrink)[within(box, enlarged_box(small, shrink))]
+        total += say * large[: len(total), : total.shape[1]]
+    return total / sum(says.values())
 
 
 def _em(spine: Hole) -> float:
@@ -101,13 +130,18 @@ def _alike(em: float, other: float) -> bool:
     return 1 / _UNLIKE < other / em < _UNLIKE
 
 
-def _level(spine: Odds, em: float, shrink: int, side: int) -> int:
-    """Texture passes for a few letters, but seldom for many in a row."""
-    length = len(spine) / (_SPINE_WIDTH * em**2)
-    evidence = float(np.minimum(spine * STEP, _MOST_EVIDENCE).mean())
-    evidence += _LENGTH[1] * min(math.log(length / _LENGTH[0]), 1)
-    evidence -= _COARSE_DOUBT * math.log2(shrink) + _SMALL_DOUBT * (shrink > 1 and 2 * em < _LARGE)
-    evidence -= float(np.interp(em / side, *_HUGE))
+def _level(copies: Mapping[int, Answers], shrink: int, places: NDArray[np.intp], em: float) -> int:
+    """Texture passes for a few letters at one size, but seldom for a row of them, or at two sizes."""
+
+    def along(copy: int) -> float:
+        return float((copies[copy].spines[*(places * shrink // copy).T] * STEP).clip(*_EVIDENCE).mean())
+
+    strokes = np.quantile(copies[shrink].odds[*(2 * places).T] * STEP, _FIRMEST)
+    elsewhere = max((along(copy) for copy in (shrink // 2, shrink * 2) if copy in copies), default=0)
+    evidence = float(np.dot(_WEIGHTS, (along(shrink), strokes, elsewhere)))
+    evidence += _LENGTH[1] * min(math.log(len(places) / (_SPINE_WIDTH * em**2) / _LENGTH[0]), 1)
+    evidence -= _COARSE_DOUBT * math.log2(shrink) + _SIZE_DOUBT * max(math.log(2 * em / _LARGE), 0)
+    evidence -= float(np.interp(em / min(copies[shrink].spines.shape), *_HUGE))
     return int(to_levels(np.array(0.5 + (_SURE[0] - evidence) / _SURE[1])))
 
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from inpaint.core.shapes import within
 from inpaint.core.words import Box, Floats, Hole, Pixels
-from inpaint.finding.text.lettering import Lettering
-from inpaint.finding.text.lines import find_lines
+from inpaint.finding.text.lettering import Lettering, calm_ground
+from inpaint.finding.text.lines import Answers, find_lines
 from inpaint.finding.tiles import (
-    Odds,
     Report,
     ask,
     between,
@@ -30,17 +29,16 @@ _LEAST_SIDE = 220  # pixels; in a copy this narrow, the network reads letters a 
 
 def search_text(tones: Tones, unread: Hole, report: Report) -> Lettering:
     """Pixels that are `unread` are never found."""
-    lettering, shrink = Lettering.blank(unread.shape), 1
-    odds, spines, copy = _look(
-        unread.shape, lambda box: tones.shown(box, unread[box]), between(report, 0, 0.75)
-    )
-    while True:
-        lettering.add(find_lines(odds, spines, shrink))
-        if min(odds.shape) <= _LEAST_SIDE:
-            break
+    shrink, copies = 1, dict[int, Answers]()
+    copies[1], copy = _look(unread.shape, lambda box: tones.shown(box, unread[box]), between(report, 0, 0.75))
+    calm = calm_ground(copy)
+    while min(copies[shrink].odds.shape) > _LEAST_SIDE:
         shrink *= 2
         share = between(report, 1 - 1 / shrink**2, 1 - 0.25 / shrink**2)
-        odds, spines, copy = _look(copy.shape, copy.__getitem__, share)
+        copies[shrink], copy = _look(copy.shape, copy.__getitem__, share)
+    lettering = Lettering.blank(unread.shape)
+    for shrink in copies:
+        lettering.add(find_lines(copies, shrink), calm)
     lettering.numbers[unread] = 0
     report(1.0)
     return lettering
@@ -51,8 +49,8 @@ def letter_odds(rgb: Pixels) -> Floats:
     return ask(WEIGHTS, exposed(rgb))[0]
 
 
-def _look(shape: tuple[int, ...], read: Callable[[Box], Pixels], report: Report) -> tuple[Odds, Odds, Pixels]:
-    """The odds of lettering, those of a line's spine at half the size, and the picture at half the size."""
+def _look(shape: tuple[int, ...], read: Callable[[Box], Pixels], report: Report) -> tuple[Answers, Pixels]:
+    """Also returns the picture at half the size."""
     half = shrunk_shape(shape, 2)
     odds, spines = np.empty(shape[:2], np.int8), np.empty(half, np.int8)
     copy = np.empty((*half, 3), np.float32)
@@ -64,4 +62,4 @@ def _look(shape: tuple[int, ...], read: Callable[[Box], Pixels], report: Report)
         copy[halved] = shrunk_copy(rgb[kept], 2)
 
     each_tile(shape, search, report)
-    return odds, spines, copy
+    return Answers(odds, spines), copy
