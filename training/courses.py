@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
+from inpaint.finding.damage.paper import PLANES
 from training import damage_samples, text_samples
 from training.album import Album, listed
-from training.chance import Random
+from training.chance import Floats, Random
 from training.damage_samples import VISIBLE
 from training.darkroom import Sample
 from training.network import Detector
@@ -29,6 +31,8 @@ class Course:
     draw: Callable[[Random, Album, Typecase], Sample]
     loss: Callable[[Tensor, Tensor, Tensor, Tensor], Tensor]
     """Of the odds, the broad channels, the pictures and the truth."""
+    shown: Callable[[Floats], Floats] = np.asarray
+    """What the network is given of a clean picture, in the search for false alarms."""
     favoured: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
 
@@ -55,7 +59,7 @@ def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -
     harm, grey = truth[:, :1], pictures[:, :3].mean(dim=1, keepdim=True)
     nearby = functional.max_pool2d(harm, 3, 1, 1)
     detail = (grey - functional.avg_pool2d(grey, 7, 1, 3, count_include_pad=False)).abs()
-    missed, mistaken = 0.3 + 2.75 * (harm + nearby), 1.3 + 9 * detail * (nearby < VISIBLE)
+    missed, mistaken = 0.5 + 2.5 * (harm + nearby), 0.9 + 13 * detail * (nearby < VISIBLE)
     marks = _overlap_loss(odds, (harm / VISIBLE - 0.5).clamp(0, 1), missed, mistaken, 0.15)
 
     shade, one = functional.avg_pool2d(truth[:, 1:], 2), torch.ones(())
@@ -70,15 +74,16 @@ def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -
 COURSES = {
     "damage": Course(
         _FINDING / "damage" / "marks.onnx",
-        10_000,
-        lambda: Detector(4, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=4),
+        22_000,
+        lambda: Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=4),
         damage_samples.draw_sample,
         _damage_loss,
+        damage_samples.as_if_damaged,
         favoured=listed("portraits.txt"),
     ),
     "text": Course(
         _FINDING / "text" / "lettering.onnx",
-        14_000,
+        24_000,
         lambda: Detector(3, (16, 32, 64, 96, 96), (1, 1, 2, 3, 2), broad=1),
         text_samples.draw_sample,
         _text_loss,

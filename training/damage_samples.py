@@ -3,10 +3,12 @@
 import numpy as np
 from scipy import ndimage
 
+from inpaint.finding.damage.paper import colour_of, likeness, specimens
 from training.album import Album
 from training.chance import SIDE, Floats, Random, count, field, happens, size
 from training.darkroom import LUMA, Sample, aged, blurred, grainy, greatest, mean_colour, painted, stored
-from training.marks import ON_FILM, ON_PRINTS, TORN, Mark, path, stamp
+from training.fractures import fractured
+from training.marks import ON_FILM, ON_PRINTS, TORN, Mark, Path, path, stamp
 from training.scenes import furnished
 from training.shades import folded, stained
 from training.typecase import Typecase
@@ -14,34 +16,37 @@ from training.typecase import Typecase
 VISIBLE = 8 / 255
 """A pixel that the marks changed by more than this is damaged."""
 
-_CLEAN_SHARE = 0.3
-_POINTED_SHARE = 0.25
+_TOLD_SHARE = 0.65
+_CLEAN_SHARES = {False: 0.42, True: 0.17}  # by whether the network is told the damage's colour
+_POINTED_SHARE = 0.22
 
 
 def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
-    """The picture's fourth channel is a user's rough stroke, if there is one.
+    """The picture's fourth channel is a user's rough stroke, if there is one; then comes its `likeness`.
 
     The truth's first channel is how far the marks moved each pixel, in the colour where they moved it most.
     The other three are the shade: what was added to a picture that still shows through.
     """
     scene = furnished(random, album.crop(random), typecase)
-    is_old = happens(random, 0.44)
+    is_old, is_negative = happens(random, 0.48), False
     if is_old:
         scene = aged(random, scene)
     elif happens(random, 0.08):
         scene = (scene @ LUMA)[..., None].repeat(3, axis=2)
-    elif happens(random, 0.04):
+    elif is_negative := happens(random, 0.12):
         scene = _negative(random, scene)
     shaded = damaged = scene
-    if not happens(random, _CLEAN_SHARE):
-        is_print = happens(random, 0.8 if is_old else 0.07)
-        if is_print and happens(random, 0.15):
+    is_told, is_print = happens(random, _TOLD_SHARE), happens(random, 0.85 if is_old else 0.06)
+    if not happens(random, _CLEAN_SHARES[is_told]):
+        if is_print and happens(random, 0.12):
             shaded = stained(random, shaded)
-        crest = None
+        fold = None
         if is_print and happens(random, 0.25):
-            shaded, crest = folded(random, shaded)
-        damaged = _torn(random, shaded) if is_print and is_old and happens(random, 0.1) else shaded
-        damaged = as_print(random, damaged, crest) if is_print else as_film(random, damaged)
+            shaded, fold = folded(random, shaded)
+        if is_negative:
+            damaged = _dusty(random, shaded)
+        else:
+            damaged = as_print(random, shaded, fold) if is_print else as_film(random, shaded)
     if happens(random, 0.004):
         hit = random.random((SIDE, SIDE, 1)) < size(random, 0.001, 0.15)
         damaged = np.where(hit, random.random((SIDE, SIDE, 3), np.float32), damaged)
@@ -56,11 +61,37 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
         radius, amount = size(random, 0.5, 1.8), size(random, 0.5, 4)
         sharp = [part + amount * (part - blurred(part, radius)) for part in (seen, seen + change)]
         seen, change = sharp[0].clip(0, 1), sharp[1].clip(0, 1) - sharp[0].clip(0, 1)
-    harm, shade = greatest(change), shaded - scene
+    harm, shade, picture = greatest(change), shaded - scene, stored(random, seen + change, 0.7 * roughness)
+    if is_print:  # Between a crack's lit side and its shade lies a line that looks whole.
+        harm = ndimage.grey_closing(harm, 3)
     stroke = _stroke(random, np.maximum(harm, greatest(shade)) > 1.5 * VISIBLE)
-    return Sample(
-        np.dstack([stored(random, seen + change, 0.7 * roughness), stroke]), np.dstack([harm, shade])
-    )
+    planes = picture.transpose(2, 0, 1)
+    colour = _colour_told(random, planes, harm, is_print) if is_told else None
+    return Sample(np.dstack([picture, stroke, *likeness(planes, colour)]), np.dstack([harm, shade]))
+
+
+def as_if_damaged(picture: Floats) -> Floats:
+    """All channels of a clean picture, for a network that is told that its highlights' colour is damage."""
+    planes = picture.transpose(2, 0, 1)
+    return np.dstack([picture, np.zeros_like(planes[0]), *likeness(planes, _lightest(planes))])
+
+
+def _lightest(planes: Floats) -> Floats:
+    return np.quantile(planes[:, ::2, ::2], 0.998, axis=(1, 2)).astype(np.float32)
+
+
+def _colour_told(random: Random, planes: Floats, harm: Floats, is_print: bool) -> Floats:
+    """A search takes it from all over the picture, so it is never quite that of the damage at hand."""
+    damaged = harm > 5 * VISIBLE
+    if np.count_nonzero(damaged) > 10 and not happens(random, 0.25 if is_print else 0.04):
+        colour = colour_of(specimens(planes, damaged))
+    elif happens(random, 0.85 if is_print else 0.7):
+        colour = _lightest(planes)
+        colour = colour + (1 - colour.max()) * random.random() ** (2 if is_print else 0.3)
+    else:
+        colour = np.full(3, random.uniform(0, 0.15), np.float32)
+    doubt = size(random, 0.015, 0.08) if is_print else size(random, 0.004, 0.04)
+    return colour + (doubt * (random.normal() + random.normal(0, 0.25, 3))).astype(np.float32)
 
 
 def _stroke(random: Random, damage: np.ndarray) -> Floats:
@@ -86,48 +117,65 @@ def _negative(random: Random, picture: Floats) -> Floats:
     mask = np.array(
         [random.uniform(0.7, 0.95), random.uniform(0.45, 0.65), random.uniform(0.3, 0.5)], np.float32
     )
-    return mask * (1 - random.uniform(0.45, 0.8) * picture)
+    if happens(random, 0.5):
+        return mask * (1 - random.uniform(0.45, 0.8) * picture)
+    response = np.float32(-random.uniform(0.35, 0.6))  # Film answers to light by a power.
+    return (mask * (1 + size(random, 3, 25) * picture) ** response).astype(np.float32)
 
 
-def as_print(random: Random, picture: Floats, crest: Floats | None = None) -> Floats:
-    """`crest` is where a fold has broken the emulsion."""
-    if crest is not None:
-        picture = _bared(random, picture, crest)
-    for _ in range(count(random, 1, 2) * (crest is None or happens(random, 0.4))):
+def _dusty(random: Random, negative: Floats) -> Floats:
+    """Dust blocks the light. It lies just off the film, so much of it is round and soft."""
+    motes, number = np.zeros((SIDE, SIDE), np.float32), count(random, 3, 20)
+    places, radius = (SIDE * random.random(2 * number)).view(np.complex128), size(random, 1, 3.5)
+    stamp(motes, places, radius * random.lognormal(0, 0.25, number), random.uniform(0.5, 1, number))
+    opacity = np.maximum(
+        blurred(motes, size(random, 0.4, 1.1)), _opacity(random, ON_FILM, count(random, 1, 3))
+    )
+    return painted(negative, opacity * random.uniform(0.55, 1), np.zeros(3, np.float32))
+
+
+def as_print(random: Random, picture: Floats, fold: Path | None = None) -> Floats:
+    paper = _paper(random, picture)
+    if fold is not None and happens(random, 0.85):
+        picture = fractured(random, picture, paper, fold)
+    for _ in range(count(random, 1, 4) * (fold is None or happens(random, 0.5))):
         kind = random.random()
-        if kind < 0.15:  # Dirt in the cracks, rust or mould.
+        if kind < 0.48:
+            picture = fractured(random, picture, paper)
+        elif kind < 0.6:  # Dirt in the cracks, rust or mould.
             colour = random.uniform(0, 0.35) * _tint(random, picture) ** size(random, 1, 4)
             picture = painted(picture, _opacity(random, ON_PRINTS, count(random, 1, 2)), colour)
-        elif kind < 0.3:
-            picture = _embossed(random, picture, _opacity(random, ON_PRINTS, count(random, 1, 2)))
+        elif kind < 0.68:
+            picture = _torn(random, picture, paper)
         else:
-            picture = _bared(random, picture, _opacity(random, ON_PRINTS, count(random, 1, 3)))
+            picture = _bared(random, picture, _opacity(random, ON_PRINTS, count(random, 1, 3)), paper)
     return picture
 
 
-def _bared(random: Random, picture: Floats, opacity: Floats) -> Floats:
-    """The paper shows, white or yellowed, and at times a lifted edge casts a shadow."""
-    colour = min(random.uniform(0.7, 1.1), 1) * _tint(random, picture)
+def _paper(random: Random, picture: Floats) -> Floats:
+    """White or yellowed; or hardly lighter than the picture's highlights, which are the same paper."""
+    if happens(random, 0.5):
+        return min(random.uniform(0.7, 1.1), 1) * _tint(random, picture)
+    lightest = _lightest(picture.transpose(2, 0, 1))
+    lightest = lightest + max(0.6 - lightest.max(), 0)
+    return lightest + (1 - lightest) * random.uniform(0, 0.6)
+
+
+def _bared(random: Random, picture: Floats, opacity: Floats, paper: Floats) -> Floats:
+    """The paper shows, and at times a lifted edge casts a shadow."""
     if happens(random, 0.45):
-        picture = picture * (1 - _beside(random, opacity)[..., None] * random.uniform(0.15, 0.7))
+        picture = picture * (1 - _beside(random, opacity)[..., None] * random.uniform(0.1, 0.6))
     fibres = 1 - np.abs(field(random, size(random, 0.6, 4))) * size(random, 0.01, 0.12)
-    return painted(picture, opacity, colour * fibres[..., None])
+    return painted(picture, opacity, (paper * fibres[..., None]).astype(np.float32))
 
 
-def _embossed(random: Random, picture: Floats, opacity: Floats) -> Floats:
-    """A crack that has not opened shows only in the scanner's slanting light: one side lit, one in shade."""
-    lit, dimmed = size(random, 0.08, 0.45), size(random, 0.1, 0.6)
-    picture = picture * (1 - dimmed * _beside(random, opacity))[..., None]
-    return painted(picture, lit * opacity, _tint(random, picture))
-
-
-def _torn(random: Random, picture: Floats) -> Floats:
+def _torn(random: Random, picture: Floats, paper: Floats) -> Floats:
     """A band of bare, fibrous paper with a grimy edge, and at times the gap itself along it."""
     band = _opacity(random, TORN, 1)
     grime = blurred(band, size(random, 0.7, 2)) * (1 + 0.4 * field(random, 4))
     brown = np.array([0.45, 0.33, 0.2], np.float32) * random.uniform(0.2, 1.3)
     picture = painted(picture, np.clip(grime * random.uniform(0, 1.2), 0, 1), brown)
-    picture = _bared(random, picture, band)
+    picture = _bared(random, picture, band, paper)
     if happens(random, 0.5):
         gap = np.clip(band - _beside(random, band), 0, 1) * np.clip(1 + field(random, 8), 0, 1)
         picture = painted(picture, gap * random.uniform(0.4, 1), 0.4 * brown)
@@ -142,17 +190,16 @@ def _beside(random: Random, opacity: Floats) -> Floats:
 
 def as_film(random: Random, picture: Floats) -> Floats:
     """What blocks the light is white on a negative and black on a slide. A scratched dye is coloured."""
-    is_light = happens(random, 0.85 - 0.75 * picture.mean())  # Mostly the kind that shows.
+    is_light = happens(random, 0.8 - 0.7 * picture.mean())  # Mostly the kind that shows.
     level = min(random.uniform(0.82, 1.05), 1) if is_light else max(random.uniform(-0.04, 0.16), 0)
+    colour = np.full(3, level, np.float32)
+    if happens(random, 0.2):
+        colour *= _tint(random, picture) ** random.uniform(0.2, 1)
     for _ in range(count(random, 1, 2)):
-        colour = np.full(3, level, np.float32)
-        if happens(random, 0.15):
-            colour *= _tint(random, picture)
-        elif happens(random, 0.03):
-            colour = random.uniform(0.3, 1, 3).astype(np.float32)
-        picture = painted(picture, _opacity(random, ON_FILM, count(random, 2, 6)), colour)
+        dye = random.uniform(0.3, 1, 3).astype(np.float32) if happens(random, 0.03) else colour
+        picture = painted(picture, _opacity(random, ON_FILM, count(random, 2, 6)), dye)
         if happens(random, 0.08):
-            level = 1 - level
+            colour = 1 - colour
     return picture
 
 

@@ -119,9 +119,7 @@ class Trainer:
         self._network.eval()
         height, width = picture.shape[:2]
         rest = [(0, -side % self._network.stride) for side in (height, width)]
-        whole = np.pad(
-            np.pad(picture, [*rest, (0, 0)], "edge"), [(0, 0), (0, 0), (0, self._network.inputs - 3)]
-        )
+        whole = np.pad(self._course.shown(picture), [*rest, (0, 0)], "edge")
         odds, _ = self._answers(torch.from_numpy(whole[None]).permute(0, 3, 1, 2))
         return odds[0, 0, :height, :width].sigmoid().numpy()
 

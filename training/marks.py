@@ -46,15 +46,6 @@ def crease(random: Random, sheet: Floats) -> None:
     _crumbs(random, sheet, random.choice(fold, count(random, 5, 150)), 1.5 * radius, 0.7)
 
 
-def crest(random: Random, sheet: Floats, fold: Path) -> None:
-    """Along a soft fold the emulsion breaks only here and there, in short strands side by side."""
-    for _ in range(count(random, 1, 3)):
-        aside = (wander(random, len(fold), 40) + 1j * wander(random, len(fold), 40)) * size(random, 0.2, 2)
-        broken = wander(random, len(fold), size(random, 10, 120)) + random.uniform(-0.4, 1.2)
-        radii = size(random, 0.4, 1.8) * np.exp(0.35 * wander(random, len(fold), 8))
-        stamp(sheet, fold + aside, radii, np.clip(broken, 0, 1))
-
-
 def hairline(random: Random, sheet: Floats) -> None:
     """A long crack under a pixel wide, which fades out and comes back."""
     for _ in range(count(random, 1, 3)):
@@ -138,11 +129,12 @@ def scuff(random: Random, sheet: Floats) -> None:
 def graze(random: Random, sheet: Floats) -> None:
     """Where something was dragged across: a dense fan of skipping scratches, among crumbs."""
     centre, heading, spread = _place(random), random.uniform(0, np.pi), size(random, 12, 50)
+    fan = size(random, 0.1, 0.8)
     for _ in range(count(random, 8, 45)):
-        line = path(random, size(random, 10, 110), 0.003, 0.03, heading + random.normal(0, 0.3))
+        line = path(random, size(random, 10, 150), 0.003, 0.03, heading + random.normal(0, fan))
         line += centre + spread * _scatter(random, 1) - line[len(line) // 2]
         touched = line[
-            random.random(len(line)) < size(random, 0.08, 0.7) * np.exp(wander(random, len(line), 12))
+            random.random(len(line)) < size(random, 0.08, 1) * np.exp(wander(random, len(line), 12))
         ]
         _crumbs(random, sheet, touched, size(random, 0.2, 1.8), size(random, 0.45, 1.2))
     _crumbs(random, sheet, np.full(count(random, 20, 250), centre), 1.3 * spread, 0.7)
@@ -187,7 +179,7 @@ ON_PRINTS: dict[Mark, float] = {
 }  # fmt: skip
 TORN: dict[Mark, float] = {tear: 2, scale: 1}
 ON_FILM: dict[Mark, float] = {
-    hair: 4.5, lint: 2.5, dust: 4, scuff: 4, graze: 1.6, spray: 1.5, scratch: 1.2, chip: 1, flake: 0.4,
+    hair: 4.5, lint: 2.5, dust: 4, scuff: 4, graze: 2.5, spray: 1.5, scratch: 1.2, chip: 1, flake: 0.4,
     crack: 0.5, abrasion: 0.3,
 }  # fmt: skip
 

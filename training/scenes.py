@@ -19,6 +19,7 @@ def furnished(random: Random, picture: Floats, typecase: Typecase) -> Floats:
         picture = captioned(random, picture, typecase).picture
     for draw, chance in (
         (_jewellery, 0.09),
+        (_rods, 0.06),
         (_piping, 0.04),
         (_lamps, 0.03),
         (_wires, 0.03),
@@ -58,6 +59,18 @@ def _jewellery(random: Random, picture: Floats) -> Floats:
     return painted(
         painted(picture, blurred(body, softness), metal), blurred(glint, softness), np.ones(3, np.float32)
     )
+
+
+def _rods(random: Random, picture: Floats) -> Floats:
+    """Light, straight and of even width, and round in the light: a cigarette, a pen, a cuff's edge."""
+    body, side = np.zeros((2, SIDE, SIDE), np.float32)
+    for _ in range(count(random, 1, 2)):
+        line, radius = path(random, size(random, 14, 80), size(random, 0.0002, 0.01), 0), size(random, 1.3, 5)
+        stamp(body, line, radius, 1)
+        stamp(side, line + 2j * radius * (line[1] - line[0]), 0.7 * radius, random.uniform(0.1, 0.6))
+    light = (picture.mean(axis=(0, 1)) + 0.05) ** 0.2
+    light = light / light.max() * random.uniform(0.6, 1) * (1 - blurred(side, 1.2))[..., None]
+    return painted(picture, blurred(body, size(random, 0.5, 1.2)), light)
 
 
 def _piping(random: Random, picture: Floats) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
 from training.darkroom import blurred
-from training.marks import crest, stamp
+from training.marks import Path, stamp
 
 _PLACES = np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]
 
@@ -28,8 +28,8 @@ def stained(random: Random, picture: Floats) -> Floats:
     )
 
 
-def folded(random: Random, picture: Floats) -> tuple[Floats, Floats]:
-    """A light band beside a dark one, right across. Also returns where the emulsion has broken along it."""
+def folded(random: Random, picture: Floats) -> tuple[Floats, Path]:
+    """A light band beside a dark one, right across. Also returns the line of the fold."""
     turn = np.exp(
         1j * (random.integers(4) * np.pi / 2 + random.normal(0, 0.05 if happens(random, 0.5) else 2))
     )
@@ -43,12 +43,17 @@ def folded(random: Random, picture: Floats) -> tuple[Floats, Floats]:
     steps = ((turned.real - along[0]) * 2).astype(int).clip(0, len(along) - 1)
     across, width = (turned.imag - sway[steps]).astype(np.float32), size(random, 1.5, 8)
 
-    def band(offset: float, breadth: float) -> Floats:
-        return (np.exp(-(((across - offset) / breadth) ** 2)) * strength[steps])[..., None].astype(np.float32)
+    is_sharp = happens(random, 0.6)
 
-    lit = band(0.7 * width, width * size(random, 0.6, 1.5)) * size(random, 0.04, 0.25)
-    dimmed = band(-0.7 * width, width * size(random, 0.6, 1.5)) * size(random, 0.04, 0.3)
-    broken = np.zeros((SIDE, SIDE), np.float32)
-    if happens(random, 0.7):
-        crest(random, broken, centre + turn * (along + 1j * sway))
-    return picture * (1 - dimmed) + lit * (1 - picture), broken
+    def band(side: int) -> Floats:
+        """From a sharp fold the light dies away to each side, and over a round one it swells."""
+        out = side * across / (width * size(random, 0.6, 2.5 if is_sharp else 1.5))
+        shape = (
+            np.exp(-out.clip(0)) * np.clip(side * across + 0.5, 0, 1)
+            if is_sharp
+            else np.exp(-((out - 0.7) ** 2))
+        )
+        return (shape * strength[steps])[..., None].astype(np.float32)
+
+    lit, dimmed = band(1) * size(random, 0.03, 0.25), band(-1) * size(random, 0.04, 0.3)
+    return picture * (1 - dimmed) + lit * (1 - picture), centre + turn * (along + 1j * sway)

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.words import Hole
-from inpaint.finding.damage.judging import Setting, judge
+from inpaint.finding.damage.judging import judge
+from inpaint.finding.damage.setting import Setting
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
 from inpaint.runtime.threads import set_threads
@@ -21,9 +22,8 @@ def warm_up() -> None:
     fill(picture, np.roll(mask, 32, (0, 1)), "texture")
     fill(picture, mask, finish="hard")
     repair(specked)
-    judge(
-        np.zeros(mask.shape, np.int8), Setting(0, 0)
-    )  # The network itself is loaded only when it is needed.
+    # The network itself is loaded only when it is needed.
+    judge(np.zeros(mask.shape, np.int8), np.zeros(mask.shape, np.float32), Setting(None, 0, False))
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
 

@@ -12,6 +12,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
 from inpaint.finding.damage.marks import WEIGHTS, look_at
+from inpaint.finding.damage.setting import Setting
 from inpaint.finding.levels import found_at
 from inpaint.pipeline.repairing import examine
 
@@ -113,3 +114,12 @@ def test_dust_is_found_in_a_linear_scan_of_a_negative():
         found((negative**power * 65535).astype(np.uint16))[places].mean() for power in (1, 1 / 2.2)
     )
     assert linear >= max(encoded - 0.1, 0.7)
+
+
+def test_the_colour_of_the_damage_is_told_only_where_there_is_much_of_it():
+    clean = data.chelsea()[150:278, 280:440]
+    damaged = cracked(clean, 3)[0]
+    told, untold = (
+        Setting.of(each.shape, each.astype(np.float32).__getitem__, None).colour for each in (damaged, clean)
+    )
+    assert untold is None and told * 255 == pytest.approx([245] * 3, abs=4)

@@ -41,7 +41,7 @@ def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
 
 
 @pytest.mark.parametrize(
-    ("module", "channels"), [(damage_samples, 4), (text_samples, 3)], ids=["damage", "text"]
+    ("module", "channels"), [(damage_samples, 6), (text_samples, 3)], ids=["damage", "text"]
 )
 def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, typecase, module, channels):
     album = Album(folder, validation=False)

@@ -7,12 +7,14 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.finding.damage.paper import likeness, specimens
 from inpaint.finding.tiles import ask, exposed
 from inpaint.finding.tones import WHITE
 
 WEIGHTS = Path(__file__).with_name("marks.onnx")
 
 _SMALL = 1_000_000  # pixels
+_TELLING = 1.5  # log-odds
 _SOFTENING = 0.7  # pixels
 _HARSH = 1.2  # times the detail two octaves down; most photographs have half
 _SHADE_RARITY, _SHADE_UNIT = -4, 0.1 * WHITE  # as in training/courses.py
@@ -29,18 +31,31 @@ class Answer(NamedTuple):
     """By how many levels."""
 
 
-def look_at(rgb: Pixels, picture_size: int, stroke: Hole | None = None) -> Answer:
+def look_at(
+    rgb: Pixels, picture_size: int, stroke: Hole | None = None, colour: Floats | None = None
+) -> Answer:
     """For a tile. A small picture can afford a mean over several turns of it, which makes fewer mistakes.
 
-    The `stroke` is where a user says that there is damage.
+    The `stroke` is where a user says that there is damage, and `colour` is the damage's, if that is known.
     """
-    planes = np.zeros((4, *rgb.shape[:2]), np.float32)
-    planes[:3], planes[3], is_small = exposed(rgb), 0 if stroke is None else stroke, picture_size <= _SMALL
-    odds, broad = ask(WEIGHTS, planes, turns=4 if is_small else 1)
+    planes, is_small = exposed(rgb), picture_size <= _SMALL
+    odds, broad = ask(WEIGHTS, _told(planes, stroke, colour), turns=4 if is_small else 1)
     if is_small and _is_harsh(planes[1]):
-        planes[:3] = ndimage.gaussian_filter(planes[:3], _SOFTENING, axes=(1, 2))
-        odds = np.maximum(odds, ask(WEIGHTS, planes, turns=4)[0])
+        planes = ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2))
+        odds = np.maximum(odds, ask(WEIGHTS, _told(planes, stroke, colour), turns=4)[0])
     return Answer(odds, broad[0] + _SHADE_RARITY, broad[1:].transpose(1, 2, 0) * _SHADE_UNIT)
+
+
+def glance_at(rgb: Pixels, stroke: Hole | None) -> Floats:
+    """The `specimens` of a window's plainest damage."""
+    planes = exposed(rgb)
+    telling = ask(WEIGHTS, _told(planes, stroke, None))[0] > _TELLING
+    return specimens(planes, telling if stroke is None else telling & stroke)
+
+
+def _told(planes: Floats, stroke: Hole | None, colour: Floats | None) -> Floats:
+    pointed = np.zeros_like(planes[0]) if stroke is None else stroke
+    return np.concatenate([planes, pointed[None], likeness(planes, colour)], dtype=np.float32)
 
 
 def _is_harsh(plane: Floats) -> bool:

@@ -7,11 +7,12 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.core.shapes import grown, within
-from inpaint.core.words import Box, Hole, Pixels
+from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.impulses import find_impulses
-from inpaint.finding.damage.judging import Setting, favour_its_tone, judge
+from inpaint.finding.damage.judging import credit, judge
 from inpaint.finding.damage.marks import look_at
+from inpaint.finding.damage.setting import Setting
 from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sparing import letters, repeated
 from inpaint.finding.damage.specks import find_specks
@@ -83,7 +84,8 @@ def _with_network(
     shrink = _next_shrink(unread.shape)
     factor = shrink or _SHRINKS[0]
     copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
-    grey, sight = np.empty(unread.shape, np.float32), _Sight.of(unread.shape, stroke)
+    setting = Setting.of(unread.shape, lambda box: tones.shown(box, unread[box]), stroke)
+    grey, sight = np.empty(unread.shape, np.float32), _Sight.of(unread.shape, stroke, setting.colour)
 
     def search(tile: Box, seen: Box) -> None:
         rgb, kept = tones.bridged(seen, unread[seen]), within(tile, seen)
@@ -96,14 +98,11 @@ def _with_network(
         grey[tile] = rgb @ np.full(3, 1 / 3, np.float32)
 
     each_tile(unread.shape, search, between(report, 0, 0.85))
-    setting = Setting.of(sight.marks, copy, stroke is not None)
-    if not setting.is_print:  # There a cigarette or a button has the tone of bare paper too.
-        favour_its_tone(sight.marks, grey)
-    damage.marks[:] = judge(sight.marks, setting)
+    damage.marks[:] = judge(sight.marks, grey, setting)
     add_spots(damage, copy, factor)
     add_streaks(damage, grey[: height // RUN * RUN].reshape(-1, RUN, width).mean(axis=1), sideways=False)
     add_streaks(damage, grey[:, : width // RUN * RUN].reshape(height, -1, RUN).mean(axis=2).T, sideways=True)
-    add_shades(damage, sight.shaded, sight.shade, 2, setting.credit)
+    add_shades(damage, sight.shaded, sight.shade, 2, credit(setting))
     report, total = between(report, 0.85, 1), 1
     while shrink:
         total *= shrink
@@ -121,14 +120,17 @@ def _next_shrink(shape: tuple[int, ...]) -> int | None:
 def _add_wide_marks(
     damage: Damage, rgb: Pixels, stroke: Hole | None, shrink: int, setting: Setting, report: Report
 ) -> None:
-    """From a copy `shrink` times smaller than the picture."""
-    sight = _Sight.of(rgb.shape, stroke)
+    """From a copy `shrink` times smaller than the picture.
+
+    The network is not told the damage's colour, or it would take a white bow for a flake.
+    """
+    sight = _Sight.of(rgb.shape, stroke, None)
     each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
-    levels = judge(sight.marks, setting, coarse=True)
+    levels = judge(sight.marks, rgb.mean(axis=2), setting, coarse=True)
     _spare(levels, np.full_like(levels, NEVER), rgb.__getitem__, unheard)
     height, width = damage.marks.shape
     np.minimum(damage.marks, levels.repeat(shrink, 1).repeat(shrink, 0)[:height, :width], out=damage.marks)
-    add_shades(damage, sight.shaded, sight.shade, 2 * shrink, setting.credit)
+    add_shades(damage, sight.shaded, sight.shade, 2 * shrink, credit(setting))
 
 
 @dataclass(frozen=True)
@@ -139,15 +141,17 @@ class _Sight:
     shaded: np.ndarray
     shade: Pixels
     stroke: Hole | None
+    colour: Floats | None
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], stroke: Hole | None) -> "_Sight":
+    def of(cls, shape: tuple[int, ...], stroke: Hole | None, colour: Floats | None) -> "_Sight":
         half = shrunk_shape(shape, 2)
         odds = (np.full(size, UNSEEN, np.int8) for size in (shape[:2], half))
-        return cls(next(odds), next(odds), np.zeros((*half, 3), np.float32), stroke)
+        return cls(next(odds), next(odds), np.zeros((*half, 3), np.float32), stroke, colour)
 
     def take_in(self, tile: Box, seen: Box, rgb: Pixels) -> None:
-        answer = look_at(rgb, self.marks.size, None if self.stroke is None else self.stroke[seen])
+        stroke = None if self.stroke is None else self.stroke[seen]
+        answer = look_at(rgb, self.marks.size, stroke, self.colour)
         kept, half = within(tile, seen), shrunk_box(tile, 2)
         self.marks[tile] = in_steps(answer.marks[kept])
         self.shaded[half] = in_steps(answer.shaded[shrunk_box(kept, 2)])

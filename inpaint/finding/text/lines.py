@@ -112,11 +112,12 @@ def _seen(copies: Mapping[int, Answers], box: Box, em: float) -> Floats:
     """The mean odds in a box of the picture. A copy has most say if it shows such letters at their best."""
     says = {shrink: math.exp(-((math.log2(em / shrink / _BEST[0]) / _BEST[1]) ** 2)) for shrink in copies}
     says = {shrink: say for shrink, say in says.items() if say > _LEAST_SAY * max(says.values())}
-    total = np.zeros(copies[1].odds[box].shape, np.float32)
+    height, width = copies[1].odds[box].shape
+    total = np.zeros((height, width), np.float32)
     for shrink, say in says.items():
         small = shrunk_box(box, shrink)
-        large = enlarged_copy(copies[shrink].odds[small], shrink)[within(box, enlarged_box(small, shrink))]
-        total += say * large[: len(total), : total.shape[1]]
+        large = enlarged_copy(copies[shrink].odds[small], shrink)
+        total += say * large[within(box, enlarged_box(small, shrink))][:height, :width]
     return total / sum(says.values())
 
 

@@ -1,0 +1,68 @@
+"""A first look at the whole picture: whether it is damaged, in what colour, and whether it is a print."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.finding.damage.impulses import find_impulses
+from inpaint.finding.damage.marks import glance_at
+from inpaint.finding.damage.paper import colour_of
+from inpaint.runtime.threads import parallel_map
+
+_WINDOW = 256  # pixels
+_WINDOWS = 12  # at most
+_WORN = 0.005
+"""The share of telling pixels that the median window needs: damage lies all over, unlike its mimics."""
+_LEAST = 20  # telling pixels
+_TONED = ((9.0, 11.0), (1.0, 0.0))
+"""Levels by which a picture's colours stray from one tone, and how much it is then taken for an old print."""
+_SAMPLED = 9  # pixels between those whose colours are taken
+
+
+@dataclass(frozen=True)
+class Setting:
+    colour: Floats | None
+    """The damage's, if there is enough of it to tell."""
+    is_print: float
+    is_pointed_at: bool
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], read: Callable[[Box], Pixels], stroke: Hole | None) -> Self:
+        def glance(box: Box) -> tuple[Floats, Floats, int]:
+            rgb = find_impulses(read(box))[1]
+            found = glance_at(rgb, None if stroke is None else stroke[box])
+            return found, rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3), rgb[..., 0].size
+
+        if not (windows := _windows(shape, stroke)):
+            return cls(None, 0, False)
+        specimens, colours, sizes = zip(*parallel_map(glance, windows), strict=True)
+        found, is_print = np.concatenate(specimens), _tonedness(np.concatenate(colours))
+        share = np.median([len(each) / size for each, size in zip(specimens, sizes, strict=True)])
+        is_worn = stroke is not None or share >= _WORN
+        colour = colour_of(found) if is_worn and len(found) >= _LEAST else None
+        return cls(colour, is_print, stroke is not None)
+
+
+def _windows(shape: tuple[int, ...], stroke: Hole | None) -> list[Box]:
+    """All of a small picture, and a spread of places in a large one."""
+    rows, columns = (
+        np.linspace(0, side, math.ceil(side / _WINDOW) + 1).round().astype(int).tolist() for side in shape[:2]
+    )
+    boxes = [
+        np.s_[top:bottom, left:right] for top, bottom in pairwise(rows) for left, right in pairwise(columns)
+    ]
+    boxes = [box for box in boxes if stroke is None or stroke[box].any()]
+    # Multiples of the golden ratio spread evenly, and fall in with no number of columns.
+    order = np.argsort(np.arange(len(boxes)) * (math.sqrt(5) - 1) / 2 % 1)
+    return [boxes[number] for number in order[:_WINDOWS]]
+
+
+def _tonedness(colours: Floats) -> float:
+    tones = np.vander(colours.mean(axis=1, dtype=np.float64) / 255, 4)
+    strays = colours - tones @ np.linalg.lstsq(tones, colours)[0]
+    return float(np.interp(np.sqrt(np.square(strays).sum(axis=1).mean()), *_TONED))
