@@ -46,10 +46,10 @@ def look_at(
     return Answer(odds, broad[0] + _SHADE_RARITY, broad[1:].transpose(1, 2, 0) * _SHADE_UNIT)
 
 
-def glance_at(rgb: Pixels, stroke: Hole | None) -> Floats:
+def glance_at(rgb: Pixels, stroke: Hole | None, colour: Floats | None) -> Floats:
     """The `specimens` of a window's plainest damage."""
     planes = exposed(rgb)
-    telling = ask(WEIGHTS, _told(planes, stroke, None))[0] > _TELLING
+    telling = ask(WEIGHTS, _told(planes, stroke, colour))[0] > _TELLING
     return specimens(planes, telling if stroke is None else telling & stroke)
 
 

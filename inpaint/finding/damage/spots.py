@@ -37,11 +37,11 @@ def _hollows(light: Floats, blur: float) -> list[list[int]]:
     """The places that are darkest against their surroundings, where these are calm."""
     soft = ndimage.gaussian_filter(light, blur / 1.5, truncate=3)
     hollow = ndimage.uniform_filter(soft, 2 * round(2 * blur) + 1) - soft
-    rows, columns = np.nonzero(hollow > _DEPTHS[0] / 3)
+    rows, columns = (axis.astype(np.int32) for axis in np.nonzero(hollow > _DEPTHS[0] / 3))
     turns = np.exp(2j * np.pi * np.arange(12) / 12)[:, None]
 
     def around(plane: Floats, radius: float) -> Floats:
-        down, across = (np.rint(radius * part).astype(int) for part in (turns.real, turns.imag))
+        down, across = (np.rint(radius * part).astype(np.int32) for part in (turns.real, turns.imag))
         return plane[(rows + down).clip(0, len(light) - 1), (columns + across).clip(0, light.shape[1] - 1)]
 
     peaks = hollow[rows, columns] >= around(hollow, 1.2).max(axis=0, initial=0)
