@@ -131,7 +131,7 @@ def _dusty(random: Random, negative: Floats) -> Floats:
     opacity = np.maximum(
         blurred(motes, size(random, 0.4, 1.1)), _opacity(random, ON_FILM, count(random, 1, 3))
     )
-    return painted(negative, opacity * random.uniform(0.55, 1), np.zeros(3, np.float32))
+    return painted(negative, opacity * np.float32(random.uniform(0.55, 1)), np.zeros(3, np.float32))
 
 
 def as_print(random: Random, picture: Floats, fold: Path | None = None) -> Floats:
