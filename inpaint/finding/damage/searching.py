@@ -164,8 +164,8 @@ def _spare(marks: Levels, impulses: Levels, read: Read, report: Report) -> None:
 
     def search(tile: Box, seen: Box) -> None:
         rgb, kept = read(seen), within(tile, seen)
-        own = letters(rgb) | repeated(rgb, suspects[seen])
         hit = impulses[seen] <= 50
+        own = letters(rgb, hit) | repeated(rgb, suspects[seen])
         free = ~grown(own, 2)
         is_noisy = np.count_nonzero(hit & free) > max(
             _NOISY * np.count_nonzero(free), 0.1 * np.count_nonzero(hit)

@@ -5,10 +5,12 @@ from scipy import fft, ndimage
 
 from inpaint.core.shapes import grown, widened, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.text.searching import letter_odds
 
 _LETTER = 0.5  # log-odds
 _LETTER_MARGIN = 2  # pixels
+_TRACE, _TRACE_MARGIN = -1.5, 6  # log-odds and pixels, of fine print that has lost its sharpest pixels
 _CELL = 64  # pixels, over which a pattern stays the same
 _GROUND = 9  # pixels
 _PITCHES = (3, 24)  # pixels
@@ -17,8 +19,12 @@ _DIP = 0.35  # by which it is less half way there
 _ECHO = 0.4  # of a mark's contrast, found a step away
 
 
-def letters(rgb: Pixels) -> Hole:
-    return grown(letter_odds(rgb) > _LETTER, _LETTER_MARGIN)
+def letters(rgb: Pixels, impulses: Hole) -> Hole:
+    """A row of impulses can pass for a line of text, but only true letters outlast their removal."""
+    found = grown(letter_odds(rgb) > _LETTER, _LETTER_MARGIN)
+    if (found & impulses).any():
+        found &= grown(letter_odds(find_impulses(rgb)[1]) > _TRACE, _TRACE_MARGIN)
+    return found
 
 
 def repeated(rgb: Pixels, suspects: Hole) -> Hole:
