@@ -47,6 +47,12 @@ def test_a_tight_mask_does_not_tint_the_fill(mask, blur):
     assert np.array_equal(filled[~mask], picture[~mask])
 
 
+def test_the_tail_of_a_very_soft_edge_is_not_trusted_though_grain_hides_it():
+    filled = inpaint.fill(pasted(GRASS, DISC, (220, 30, 30), 3), DISC).image
+    shift = (filled - GRASS)[ndimage.binary_erosion(DISC, iterations=4)].mean(axis=0)
+    assert abs(shift[0] - shift[1]) < 8  # The ring at the mask's edge is off by over 100.
+
+
 def test_a_faint_fringe_does_not_swell():
     picture, mask = pasted(255, DISC, (20, 40, 140)), np.hypot(ROWS - 100, COLUMNS - 110) < 41.5
     filled = inpaint.fill(picture, mask).image

@@ -17,7 +17,8 @@ _FADE = (0.45, 0.35, 0.3)
 """Each ring of the hole keeps this share of what the ring outside it is off by."""
 
 _RINGS = 12  # each a pixel wide, that are compared
-_WIDEST = 7  # rings
+_WIDTHS = (0, 2, 3, 6, 7)
+"""The rings of a fringe, by how many are steep. A soft edge has a long tail, which grain hides."""
 _OUTER = 5  # rings out, the usual steps begin
 _MOST = 1.2  # times the hole's area
 _CELL = 12  # pixels
@@ -42,13 +43,15 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
     logs, shares = np.stack([_steepness(at, ring[1], grid) for at, ring in zip(cells, rings, strict=True)], 1)
     outer = shares[_OUTER:].sum(axis=0)
     usual = _mean((logs * shares)[_OUTER:].sum(axis=0, keepdims=True) / outer.clip(1e-6), outer, 3)[0]
-    going = _stands_out(logs[0] - usual, shares[0])
-    for number in range(_WIDEST):
+    going, steep = np.ones(grid, bool), np.zeros(grid, int)
+    for number in range(len(_WIDTHS) - 1):
+        going &= _stands_out(logs[number] - usual, shares[number])
         if not going.any():
             break
-        found[box].flat[rings[number][0][going.flat[cells[number]]]] = True
-        # The ring after the last steep step goes too, as it still holds a trace.
-        going &= _stands_out(logs[number] - usual, shares[number])
+        steep += going
+    widths = np.take(_WIDTHS, steep)
+    for number in range(widths.max()):
+        found[box].flat[rings[number][0][widths.flat[cells[number]] > number]] = True
     # More than this is the flank of something whose top is to be restored, as of a saturated star.
     return found if np.count_nonzero(found) < _MOST * np.count_nonzero(wanted) else np.zeros_like(hole)
 
