@@ -130,8 +130,8 @@ def _copied(
         most, strength, kinds = 1e30, _GUIDED_GRAIN_STRENGTH, np.concatenate([planes, roughness(guide)])
     reach = _GRAIN_REACH + int(levels[0].depth.max()) * 2 ** len(levels)
     add_grain(planes, hole, levels[-1].barred, random, reach, _GRAIN_BLUR, most, strength, kinds)
-    if guide is not None and kinds is not None:
-        calm(planes, guide, kinds[-1:], hole)
+    if guide is not None:
+        calm(planes, guide, hole)
     return planes
 
 

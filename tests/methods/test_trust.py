@@ -1,4 +1,4 @@
-"""What a fill must not believe: the fringe of what was masked, and print."""
+"""What a fill must not believe: the fringe of what was masked, print, and copies that belie a guide."""
 
 import numpy as np
 import pytest
@@ -118,3 +118,16 @@ def test_a_scratch_through_large_letters_is_repaired():
     ImageDraw.Draw(sheet).text((8, 50), "HUN", 0, ImageFont.load_default(90))
     mask = np.abs(ROWS - 122) < 8
     assert (inpaint.fill(sheet, mask).image[mask & (np.asarray(sheet) < 50)] < 128).mean() > 0.75
+
+
+def test_a_smooth_panel_that_only_the_guide_shows_does_not_get_the_lattice_around_it():
+    bars = ((ROWS + COLUMNS // 3) % 9 < 2) | (COLUMNS % 9 < 2)
+    facade, panel = (
+        np.where(bars[..., None], 245.0, (40, 60, 120)),
+        np.abs(np.dstack([ROWS - 100, COLUMNS - 110])).max(2) < 14,
+    )
+    facade[panel], facade[170:] = 150, (70, 110, 190)
+    picture = noisy(ndimage.gaussian_filter(facade, 0.6, axes=(0, 1)), 1)
+    grey = inpaint.fill(picture, DISC, guide=np.asarray(Image.fromarray(picture).reduce(4))).image.mean(2)
+    detail = grey - ndimage.gaussian_filter(grey, 1.5)
+    assert detail[ndimage.binary_erosion(panel, iterations=8)].std() < 0.4 * detail[:50].std()

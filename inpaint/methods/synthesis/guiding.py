@@ -130,25 +130,30 @@ def restore_shapes(planes: Planes, guide: Planes, hole: Hole) -> None:
         window += trust * _blurred((guide - window) * inside, blur) * inside
 
 
-def roughness(guide: Planes) -> Planes:
+def roughness(guide: Planes, side: int = 5, most: float = _TEXTURED) -> Planes:
     """One plane that tells a guide's smooth surfaces from its rough ones, where its own grain is lost."""
     detail = np.abs(_blurred(guide[:1], _ROUGH) - _blurred(guide[:1], 2 * _ROUGH))
-    return _ROUGH_GAIN * np.log(ndimage.uniform_filter(detail, 5, axes=(1, 2)).clip(0, _TEXTURED) + _SMOOTH)
+    return _ROUGH_GAIN * np.log(ndimage.uniform_filter(detail, side, axes=(1, 2)).clip(0, most) + _SMOOTH)
 
 
-def calm(planes: Planes, guide: Planes, rough: Planes, hole: Hole) -> None:
-    """Cap the fine detail at that of the known places where the guide has the same colour and roughness."""
+def calm(planes: Planes, guide: Planes, hole: Hole) -> None:
+    """Cap the fine detail at that of the known places where the guide has the same colour and roughness.
+
+    For a colour that is found only in the hole, the roughness alone decides.
+    """
     box = widened(bounds(hole), _CALM_REACH)
     window, inside = planes[:, *box], hole[box]
-    kinds = np.floor(rough[0][box] / _KIND).astype(np.int64)
+    coloured = rough = np.floor(roughness(guide[:, *box], 3, np.inf)[0] / _KIND).astype(np.int64)
     for plane in guide[:3, *box]:
-        kinds = kinds * 256 + np.floor(plane / _KIND).astype(np.int64)
-    kinds = np.unique(kinds, return_inverse=True)[1].reshape(inside.shape)
+        coloured = coloured * 256 + np.floor(plane / _KIND).astype(np.int64)
     detail = window - _blurred(window, _FINER_BLURS[0])
     present = np.log(ndimage.uniform_filter(np.abs(detail[0]), 5).clip(0) + _SMOOTH)
-    counts, sums = (np.bincount(kinds[~inside], each, kinds.max() + 1) for each in (None, present[~inside]))
-    excess = np.where(counts[kinds] >= _LEAST_KIND, present - (sums / counts.clip(1))[kinds] - _LEEWAY, 0)
-    window -= detail * _blurred(1 - np.exp(-excess.clip(0))[None], 1.0) * inside
+    usual = present
+    for names in (rough, coloured):
+        kinds = np.unique(names, return_inverse=True)[1].reshape(inside.shape)
+        counts, sums = (np.bincount(kinds[~inside], by, kinds.max() + 1) for by in (None, present[~inside]))
+        usual = np.where(counts[kinds] >= _LEAST_KIND, (sums / counts.clip(1))[kinds], usual)
+    window -= detail * _blurred(1 - np.exp(-(present - usual - _LEEWAY).clip(0))[None], 1.0) * inside
 
 
 def _blurred(planes: Planes, blur: float) -> Planes:
