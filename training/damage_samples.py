@@ -120,7 +120,7 @@ def _negative(random: Random, picture: Floats) -> Floats:
     if happens(random, 0.5):
         return mask * (1 - random.uniform(0.45, 0.8) * picture)
     response = np.float32(-random.uniform(0.35, 0.6))  # Film answers to light by a power.
-    return (mask * (1 + size(random, 3, 25) * picture) ** response).astype(np.float32)
+    return (mask * (1 + size(random, 3, 25) * picture.clip(0)) ** response).astype(np.float32)
 
 
 def _dusty(random: Random, negative: Floats) -> Floats:

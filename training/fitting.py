@@ -95,7 +95,7 @@ class Trainer:
         loss = self._course.loss(*self._answers(pictures), pictures, truth)
         self._network.zero_grad()
         loss.backward()
-        torch.nn.utils.clip_grad_norm_(self._network.parameters(), 1.0, foreach=True)
+        torch.nn.utils.clip_grad_norm_(self._network.parameters(), 1.0, error_if_nonfinite=True, foreach=True)
         for optimiser, rate in zip(self._optimisers, (_MUON_RATE, _ADAM_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = rate * pace
             optimiser.step()
