@@ -93,3 +93,10 @@ def test_a_scored_run_is_exact_unless_told_otherwise():
     assert for_scoring("auto", {"seed": 1}) == {"finish": "exact", "seed": 1}
     assert for_scoring("auto", {"finish": "natural"}) == {"finish": "natural"}
     assert for_scoring("qtnn", {}) == {}
+
+
+@pytest.mark.parametrize("side", [9, 12, 15])
+def test_the_edges_of_small_tiles_are_not_borrowed_as_grain(side):
+    tiles = np.where((ROWS // side + COLUMNS // side) % 2, 200, 30)
+    picture = (tiles + np.random.default_rng(0).normal(0, 1.5, tiles.shape)).round().astype(np.uint8)
+    assert inpaint.fill(picture, np.abs(ROWS - 0.6 * COLUMNS - 15) < 5).image.max() < 240

@@ -30,6 +30,9 @@ _USUAL = 0.6  # the quantile of the candidates' detail that counts as usual
 _CALM = 0.12  # another quantile
 _MOST_OVER_CALM = np.float32(2.5)
 """Grain is about the same in every patch. Where some have far more, as around an eye, that is no grain."""
+_CAPPINGS, _MOST_OVER_CAPPED = 16, np.float32(64)  # Noise keeps a thirtieth.
+_OWN_RANGE = np.float32(2.5)
+"""Standard deviations of a source, to which its surroundings are clipped: an edge there would cast a halo."""
 _ROUNDING = np.float32(0.45)  # the squared detail of a clean gradient in 8 bits
 _FLAT = np.float32(0.1)  # squared detail, below which a pixel is drawn and not photographed
 _MOST_FLAT = 0.35  # of the pixels, in a picture that has grain
@@ -129,7 +132,7 @@ def _choose(
     channels, height, width = kinds.shape
     shifts = np.empty(_CANDIDATES, np.intp)
     weights, costs = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
-    fine, coarse = np.empty(_CANDIDATES, np.float32), np.empty(_CANDIDATES, np.float32)
+    fine, dense, coarse = np.empty((3, _CANDIDATES), np.float32)
     for number, place in enumerate(patches.places):
         count, flat, mass = 0, np.float32(0), np.float32(0)
         for attempt in range(_TRIES):
@@ -147,6 +150,7 @@ def _choose(
             distance = np.float32((row - place // width) ** 2 + (column - place % width) ** 2)
             energy = _energy(planes, place + shift, 1)
             fine[count] = total(energy) / AREA
+            dense[count] = _dense(energy, fine[count])
             coarse[count] = total(_energy(planes, place + shift, _COARSE)) / AREA
             weights[count] = 1 / ((1 + unlike) * (_NEAR + distance)) ** 2
             shifts[count], costs[count] = shift, np.log(1 + unlike) - _COHERENCE * (attempt < 2)
@@ -155,7 +159,7 @@ def _choose(
             count += 1
         if count == 0 or flat > _MOST_FLAT * mass:
             continue
-        usual_fine, usual_coarse = _usual(fine, weights, count, mass), _usual(coarse, weights, count, mass)
+        usual_fine, usual_coarse = _usual(dense, weights, count, mass), _usual(coarse, weights, count, mass)
         best = 0
         for index in range(count):
             costs[index] += np.log((fine[index] + 1) / (usual_fine + 1)) ** 2
@@ -176,10 +180,14 @@ def _borrow(
         for at in range(place, (patches.shifts[place] != 0) * channels * height * width, height * width):
             source = at + patches.shifts[place]
             block = load(planes, source, width)
+            middle = full(total(block) / np.float32(AREA))
+            block = block - middle
+            limit = full(_OWN_RANGE * np.sqrt(total(block * block) / np.float32(AREA)))
             for down in range(len(tent)):
                 for across in range(len(tent)):
                     near = load(planes, source + (down - blur) * width + across - blur, width)
-                    block = block - full(tent[down] * tent[across]) * near
+                    below = least(full(0) - least(near - middle, limit), limit)
+                    block = block + full(tent[down] * tent[across]) * below
             store(detail, at, width, load(detail, at, width) + load(_FADE, 0, SIDE) * block)
     for number, place in enumerate(patches.places):
         usual = patches.usual[number]
@@ -204,6 +212,15 @@ def _energy(planes: Planes, place: int, step: int) -> Any:
         gap = load(planes, at, width) - full(0.25) * around
         energy = energy + gap * gap
     return energy
+
+
+@subroutine
+def _dense(energy: Any, mean: np.float32) -> np.float32:
+    """The `mean` energy, if it is grain. That of an edge lies in a few pixels, and capping wears it away."""
+    capped = mean
+    for _ in range(_CAPPINGS):
+        capped = total(least(energy, full(capped))) / np.float32(AREA)
+    return min(mean, _MOST_OVER_CAPPED * capped)
 
 
 @subroutine
