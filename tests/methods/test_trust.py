@@ -53,6 +53,13 @@ def test_the_tail_of_a_very_soft_edge_is_not_trusted_though_grain_hides_it():
     assert abs(shift[0] - shift[1]) < 8  # The ring at the mask's edge is off by over 100.
 
 
+@pytest.mark.parametrize("pitch", [18, 22])
+def test_the_picture_between_close_lines_is_no_fringe(pitch):
+    picture = data.coffee()[100:300, 200:420]
+    lines = (ROWS % pitch < 11) & (np.abs(ROWS - 100) < 80) & (np.abs(COLUMNS - 110) < 90)
+    assert (inpaint.fill(picture, lines).image / 1 - picture)[lines].std() < 26
+
+
 def test_a_faint_fringe_does_not_swell():
     picture, mask = pasted(255, DISC, (20, 40, 140)), np.hypot(ROWS - 100, COLUMNS - 110) < 41.5
     filled = inpaint.fill(picture, mask).image

@@ -20,6 +20,8 @@ _RINGS = 12  # each a pixel wide, that are compared
 _WIDTHS = (0, 2, 3, 6, 7)
 """The rings of a fringe, by how many are steep. A soft edge has a long tail, which grain hides."""
 _OUTER = 5  # rings out, the usual steps begin
+_ROOM = 0.5
+"""Their least length, over the first ring's. Between close holes there is nothing to compare a rim with."""
 _MOST = 1.2  # times the hole's area
 _CELL = 12  # pixels
 _STRETCHES = (1, 3, 9, 27)  # cells, over which evidence adds up
@@ -43,7 +45,8 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
     logs, shares = np.stack([_steepness(at, ring[1], grid) for at, ring in zip(cells, rings, strict=True)], 1)
     outer = shares[_OUTER:].sum(axis=0)
     usual = _mean((logs * shares)[_OUTER:].sum(axis=0, keepdims=True) / outer.clip(1e-6), outer, 3)[0]
-    going, steep = np.ones(grid, bool), np.zeros(grid, int)
+    room = _mean(outer[None] / (_RINGS - _OUTER) - _ROOM * shares[0], np.ones_like(outer), 3)[0]
+    going, steep = room > 0, np.zeros(grid, int)
     for number in range(len(_WIDTHS) - 1):
         going &= _stands_out(logs[number] - usual, shares[number])
         if not going.any():
