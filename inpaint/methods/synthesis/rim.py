@@ -45,8 +45,9 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
     logs, shares = np.stack([_steepness(at, ring[1], grid) for at, ring in zip(cells, rings, strict=True)], 1)
     outer = shares[_OUTER:].sum(axis=0)
     usual = _mean((logs * shares)[_OUTER:].sum(axis=0, keepdims=True) / outer.clip(1e-6), outer, 3)[0]
-    room = _mean(outer[None] / (_RINGS - _OUTER) - _ROOM * shares[0], np.ones_like(outer), 3)[0]
-    going, steep = room > 0, np.zeros(grid, int)
+    going = ndimage.uniform_filter(outer / (_RINGS - _OUTER) - _ROOM * shares[0], 5) > 0
+    shares *= going & grown(outer > 0, 1)
+    steep = np.zeros(grid, int)
     for number in range(len(_WIDTHS) - 1):
         going &= _stands_out(logs[number] - usual, shares[number])
         if not going.any():
@@ -61,6 +62,8 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
 
 def _steepness(cells: NDArray[np.intp], steps: Floats, grid: tuple[int, int]) -> Floats:
     """For each cell: the logarithm of a ring's mean step, and how much of a cell's length the ring has."""
+    leads_on = ~np.isnan(steps[0])
+    cells, steps = cells[leads_on], steps[:, leads_on]
     counts = np.bincount(cells, minlength=grid[0] * grid[1])
     sums = np.linalg.norm([np.bincount(cells, step, len(counts)) for step in steps], axis=0)
     return np.reshape([np.log(sums / counts.clip(1) + _FAINT), (counts / _CELL).clip(0, 1)], (2, *grid))
@@ -77,7 +80,7 @@ def _stands_out(excess: Floats, shares: Floats) -> Hole:
 
 
 def _rings(planes: Planes, hole: Hole, wanted: Hole) -> list[tuple[NDArray[np.intp], Floats]]:
-    """From the hole outwards: each ring's flat positions, and its steps in colour to the next."""
+    """From the hole outwards: each ring's flat positions, and its steps to the next, or NaN at a dead end."""
     height, width = hole.shape
     values, free = planes.reshape(len(planes), -1), ~hole.ravel()
     places, rings = np.flatnonzero((grown(wanted, 0, 1) | grown(wanted, 1, 0)) & ~hole), []
@@ -91,10 +94,9 @@ def _rings(planes: Planes, hole: Hole, wanted: Hole) -> list[tuple[NDArray[np.in
         onward = free[around]
         if not onward.any():
             break
-        steps = ((values.take(around, 1) - values.take(places, 1)[:, None]) * onward).sum(
-            axis=1
-        ) / onward.sum(axis=0).clip(1)
-        rings.append((places, steps))
+        steps = (values.take(around, 1) - values.take(places, 1)[:, None]) * onward
+        ways = onward.sum(axis=0)
+        rings.append((places, steps.sum(axis=1) / np.where(ways, ways, np.nan)))
         places = around[onward]
         order[places] = np.arange(len(places))
         places = places[order[places] == np.arange(len(places))]  # Each of them once.
