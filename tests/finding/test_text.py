@@ -45,6 +45,14 @@ def test_a_caption_is_found_whole_and_filled_away(scene, style):
     assert psnr(scene, inpaint.fill(lettered, mask, effort="fast").image) > psnr(scene, lettered) + 7
 
 
+def test_a_line_is_followed_by_its_colour_across_a_ground_that_hides_it(scene):
+    blots = np.array([(190, 45, 45), (255, 255, 255), (0, 0, 0), (255, 120, 0)], np.uint8)
+    scene[120:, 170:] = blots[np.random.default_rng(0).integers(4, size=(40, 85))].repeat(2, 0).repeat(2, 1)
+    lettered, _ = captioned(scene, outline=0, ink="red")
+    ink = (lettered == (255, 0, 0)).all(axis=2)
+    assert inpaint.find_text(lettered)[ink].mean() > 0.98
+
+
 def test_letters_a_quarter_of_the_picture_high_are_found_across_the_tiles():
     scene = np.asarray(Image.fromarray(data.rocket()).resize((901, 601)))
     lettered, ink = captioned(scene, (120, 200), 190, "Sold out", outline=6)

@@ -1,14 +1,16 @@
 """Search a picture for lettering, at its own size and on copies half, a quarter and so on as wide."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from inpaint.core.shapes import within
+from inpaint.core.shapes import bounds, widened, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.finding.text.ink import as_print, main_ink
 from inpaint.finding.text.lettering import Lettering, calm_ground
-from inpaint.finding.text.lines import Answers, find_lines
+from inpaint.finding.text.lines import Answers, Line, find_lines
 from inpaint.finding.tiles import (
     Report,
     ask,
@@ -22,23 +24,26 @@ from inpaint.finding.tiles import (
 )
 from inpaint.finding.tones import Tones
 
+Read = Callable[[Box], Pixels]
+
 WEIGHTS = Path(__file__).with_name("lettering.onnx")
 
 _LEAST_SIDE = 220  # pixels; in a copy this narrow, the network reads letters a quarter of the picture high
+_SURE = 0.5  # sensitivity
+_BEGUN = (0.2, 0.95)  # of a line's strokes; with fewer it is another line, and with more it is whole
 
 
 def search_text(tones: Tones, unread: Hole, report: Report) -> Lettering:
     """Pixels that are `unread` are never found."""
-    shrink, copies = 1, dict[int, Answers]()
-    copies[1], copy = _look(unread.shape, lambda box: tones.shown(box, unread[box]), between(report, 0, 0.75))
-    calm = calm_ground(copy)
-    while min(copies[shrink].odds.shape) > _LEAST_SIDE:
-        shrink *= 2
-        share = between(report, 1 - 1 / shrink**2, 1 - 0.25 / shrink**2)
-        copies[shrink], copy = _look(copy.shape, copy.__getitem__, share)
+
+    def read(box: Box) -> Pixels:
+        return tones.shown(box, unread[box])
+
     lettering = Lettering.blank(unread.shape)
+    copies, calm = _survey(unread.shape, read, between(report, 0, 0.8))
     for shrink in copies:
         lettering.add(find_lines(copies, shrink), calm)
+    lettering.add(_missed_parts(lettering, read, between(report, 0.8, 1)), calm)
     lettering.numbers[unread] = 0
     report(1.0)
     return lettering
@@ -49,7 +54,45 @@ def letter_odds(rgb: Pixels) -> Floats:
     return ask(WEIGHTS, exposed(rgb))[0]
 
 
-def _look(shape: tuple[int, ...], read: Callable[[Box], Pixels], report: Report) -> tuple[Answers, Pixels]:
+def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line]:
+    """What a second look, at the ink alone, adds to the lines that are sure."""
+    sure = lettering.mask(_SURE)
+    if not sure.any() or (ink := main_ink(read, sure)) is None:
+        return []
+    region = widened(bounds(sure), max(sure[bounds(sure)].shape) // 2)
+    shape = sure[region].shape
+
+    def placed(box: Box) -> Box:
+        rows, columns = (
+            slice(whole.start + axis.start, whole.start + min(axis.stop, side))
+            for whole, axis, side in zip(region, box, shape, strict=True)
+        )
+        return rows, columns
+
+    copies, _ = _survey(shape, lambda box: as_print(read(placed(box)), ink), report)
+    parts = []
+    for line in (line for shrink in copies for line in find_lines(copies, shrink) if not line.coarse):
+        box = placed(line.box)
+        begun = line.strokes & sure[box]
+        if _BEGUN[0] < np.count_nonzero(begun) / max(np.count_nonzero(line.strokes), 1) < _BEGUN[1]:
+            level = max(line.level, int(np.median(lettering.levels[lettering.numbers[box][begun]])))
+            parts.append(replace(line, box=box, strokes=line.strokes & ~begun, level=level))
+    return parts
+
+
+def _survey(shape: tuple[int, ...], read: Read, report: Report) -> tuple[dict[int, Answers], Hole]:
+    """The answers for each copy, by how many times smaller it is; and the calm ground."""
+    shrink, copies = 1, dict[int, Answers]()
+    copies[1], copy = _look(shape, read, between(report, 0, 0.75))
+    calm = calm_ground(copy)
+    while min(copies[shrink].odds.shape) > _LEAST_SIDE:
+        shrink *= 2
+        share = between(report, 1 - 1 / shrink**2, 1 - 0.25 / shrink**2)
+        copies[shrink], copy = _look(copy.shape, copy.__getitem__, share)
+    return copies, calm
+
+
+def _look(shape: tuple[int, ...], read: Read, report: Report) -> tuple[Answers, Pixels]:
     """Also returns the picture at half the size."""
     half = shrunk_shape(shape, 2)
     odds, spines = np.empty(shape[:2], np.int8), np.empty(half, np.int8)

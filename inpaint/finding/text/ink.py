@@ -1,0 +1,39 @@
+"""Most overlaid text has one flat colour. Seen by its likeness to that, it stands clear of a busy ground."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from inpaint.core.shapes import grown
+from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.finding.tiles import each_tile, exposed, unheard
+from inpaint.finding.tones import WHITE
+
+_BINS = 11  # in each channel
+_AROUND = 10  # pixels
+_LEAST_SHARE = 0.1  # of the lettering with its margin
+_RARER = 8  # times, that the ink's colour is in the ground
+_UNLIKE = (0.08, 0.3)  # distances in colour, of white, between which ink becomes ground
+
+
+def main_ink(read: Callable[[Box], Pixels], lettered: Hole) -> Floats | None:
+    """The colour that much of the lettering has, and the ground around it has not."""
+    near, samples = grown(lettered, _AROUND), []
+
+    def sample(tile: Box, seen: Box) -> None:
+        colours, own = exposed(read(tile))[:, near[tile]], lettered[tile][near[tile]]
+        bins = np.ravel_multi_index(np.rint(colours * (_BINS - 1)).astype(np.intp), (_BINS,) * 3)
+        samples.append([np.bincount(bins, weights, _BINS**3) for weights in (~own, own, *(colours * own))])
+
+    each_tile(lettered.shape, sample, unheard, near)
+    ground, inked, *sums = np.sum(samples, axis=0)
+    shares = inked / inked.sum()
+    shares *= shares > _RARER * ground / max(ground.sum(), 1)
+    best = shares.argmax()
+    return (np.array(sums)[:, best] / inked[best]).astype(np.float32) if shares[best] > _LEAST_SHARE else None
+
+
+def as_print(rgb: Pixels, ink: Floats) -> Pixels:
+    """Black where the picture has the ink's colour, and white elsewhere."""
+    distances = np.linalg.norm(exposed(rgb) - ink[:, None, None], axis=0)
+    return np.dstack([np.interp(distances, _UNLIKE, (0, WHITE)).astype(np.float32)] * 3)
