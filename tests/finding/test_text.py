@@ -46,10 +46,11 @@ def test_a_caption_is_found_whole_and_filled_away(scene, style):
 
 
 def test_a_line_is_followed_by_its_colour_across_a_ground_that_hides_it(scene):
-    blots = np.array([(190, 45, 45), (255, 255, 255), (0, 0, 0), (255, 120, 0)], np.uint8)
-    scene[120:, 170:] = blots[np.random.default_rng(0).integers(4, size=(40, 85))].repeat(2, 0).repeat(2, 1)
-    lettered, _ = captioned(scene, outline=0, ink="red")
-    ink = (lettered == (255, 0, 0)).all(axis=2)
+    blots = np.array([(200, 55, 55), (255, 255, 255), (0, 0, 0), (255, 120, 0)], np.uint8)
+    kinds = np.random.default_rng(0).integers(4, size=(80, 340))
+    scene[120:, 100:] = blots[kinds].repeat(3, 0).repeat(3, 1)[:80, :240]
+    lettered, _ = captioned(scene, size=16, outline=0, ink="red")
+    ink = (np.abs(lettered - np.array([255, 0, 0])) < 25).all(axis=2)
     assert inpaint.find_text(lettered)[ink].mean() > 0.98
 
 
