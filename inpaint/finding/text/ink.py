@@ -11,7 +11,7 @@ from inpaint.finding.tones import WHITE
 
 _BINS = 11  # in each channel
 _AROUND = 10  # pixels
-_LEAST_SHARE = 0.04  # of the lettering with its margin
+_LEAST_SHARE = 0.07  # of the lettering with its margin
 _RARER = 8  # times, that the ink's colour is in the ground
 _UNLIKE = (0.08, 0.3)  # distances in colour, of white, between which ink becomes ground
 

@@ -59,7 +59,7 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
     sure = lettering.mask(_SURE)
     if not sure.any() or (ink := main_ink(read, sure)) is None:
         return []
-    region = widened(bounds(sure), max(sure[bounds(sure)].shape) // 2)
+    region = widened(bounds(sure), 2 * max(sure[bounds(sure)].shape))
     shape = sure[region].shape
 
     def placed(box: Box) -> Box:
