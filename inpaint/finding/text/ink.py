@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import ndimage
 
 from inpaint.core.shapes import grown
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.tiles import each_tile, exposed, unheard
 from inpaint.finding.tones import WHITE
 
-_BINS = 11  # in each channel
+_BINS = 21  # in each channel; two together are one colour, so that none falls between
 _AROUND = 10  # pixels
 _LEAST_SHARE = 0.07  # of the lettering with its margin
 _RARER = 8  # times, that the ink's colour is in the ground
@@ -26,9 +27,12 @@ def main_ink(read: Callable[[Box], Pixels], lettered: Hole) -> Floats | None:
         samples.append([np.bincount(bins, weights, _BINS**3) for weights in (~own, own, *(colours * own))])
 
     each_tile(lettered.shape, sample, unheard, near)
-    ground, inked, *sums = np.sum(samples, axis=0)
-    shares = inked / inked.sum()
-    shares *= shares > _RARER * ground / max(ground.sum(), 1)
+    cubes = np.sum(samples, axis=0).reshape(-1, _BINS, _BINS, _BINS)
+    ground, inked, *sums = ndimage.convolve(cubes, np.ones((1, 2, 2, 2)), mode="constant").reshape(
+        len(cubes), -1
+    )
+    shares = inked / cubes[1].sum()
+    shares *= shares > _RARER * ground / max(cubes[0].sum(), 1)
     best = shares.argmax()
     return (np.array(sums)[:, best] / inked[best]).astype(np.float32) if shares[best] > _LEAST_SHARE else None
 

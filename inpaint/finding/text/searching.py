@@ -74,7 +74,7 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
     for line in (line for shrink in copies for line in find_lines(copies, shrink) if not line.coarse):
         box = placed(line.box)
         begun = line.strokes & sure[box]
-        if _BEGUN[0] < np.count_nonzero(begun) / max(np.count_nonzero(line.strokes), 1) < _BEGUN[1]:
+        if begun.any() and _BEGUN[0] < begun[line.strokes].mean() < _BEGUN[1]:
             level = max(line.level, int(np.median(lettering.levels[lettering.numbers[box][begun]])))
             parts.append(replace(line, box=box, strokes=line.strokes & ~begun, level=level))
     return parts
