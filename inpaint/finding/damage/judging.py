@@ -12,11 +12,11 @@ from inpaint.finding.tiles import STEP, UNSEEN, Odds, shrunk_copy
 from inpaint.runtime.compiling import kernel
 
 _PIECE = 0.0  # log-odds, above which pixels that touch are one piece
-_SURE = (1.9, 7.0)  # the evidence that a piece needs, and its range from sensitivity 0 to 1
-_PLAUSIBLE = (0.2, 4.0)  # likewise, the log-odds down to which a mark is followed from there
+_SURE = (1.5, 7.0)  # the evidence that a piece needs, and its range from sensitivity 0 to 1
+_PLAUSIBLE = (-0.3, 4.0)  # likewise, the log-odds down to which a mark is followed from there
 _FOLLOWED = 0.2  # of a picture's credit, by which that falls
 _KNOWN_CREDIT = 2.0  # where the damage's colour is known, or a user points at it
-_PRINT_CREDIT = 0.6
+_PRINT_CREDIT = 0.8
 _ROUGH_DOUBT = 1.0  # on a print
 _CELL, _AROUND, _GROUND = 8, 5, 35  # pixels, cells, and the percentile of those that is the ground
 _ROUGH = (10, 28)  # levels between neighbours, down and across together, over which a ground gets rough
