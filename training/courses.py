@@ -74,7 +74,7 @@ def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -
 COURSES = {
     "damage": Course(
         _FINDING / "damage" / "marks.onnx",
-        22_000,
+        52_000,
         lambda: Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=4),
         damage_samples.draw_sample,
         _damage_loss,
