@@ -55,8 +55,6 @@ def set_block(
     stroke = max(round(outline * whole_em), 1) if outline else 0
     weight = round(whole_em * size(random, 0.015, 0.045)) * happens(random, 0.03 + 0.15 * (name == "latin"))
     length, shortest = max(size(random, 60, 420), 2.5 * whole_em), 0.2 if manga else 0.6
-    if happens(random, 0.12):  # A word, a time or a temperature.
-        length = whole_em * random.uniform(2, 4)
     along, across = _SHEET / 2 + random.uniform(-0.42, 0.42, 2) * SIDE
     if happens(random, 0.12):  # Against the picture's edge.
         inset = (lines - 1) / 2 * pitch + whole_em * random.uniform(0.3, 0.8)
@@ -88,7 +86,7 @@ def set_block(
             )
             rounded(draw, (box[:, ::-1] if is_down else box).ravel().tolist(), half * (line % 2) / 2, 255)
     placed = from_image(_placed(random, Image.merge("CMYK", layers), em / whole_em))
-    if happens(random, 0.08 + 0.25 * manga):
+    if happens(random, 0.06 + 0.12 * manga):
         placed = _by_hand(random, placed, em)
     return Block(placed[..., 0], placed[..., bool(stroke) * 1], placed[..., 2], placed[..., 3], em, name)
 
@@ -228,7 +226,7 @@ def _write(
 
 
 def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
-    """The middle of the sheet: as it was set, or scaled, stretched, sheared and turned."""
+    """The middle of the sheet: as it was set, or scaled, condensed, sheared and turned."""
     border = (_SHEET - SIDE) // 2
     if happens(random, 0.35):
         return sheet.crop((border, border, border + SIDE, border + SIDE))
@@ -236,7 +234,7 @@ def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
     if happens(random, 0.25):
         steep = random.choice([-1, 1]) * min(random.uniform(0.5, 2.2), np.pi / 2)
         angle = random.normal(0, 0.3) if happens(random, 0.55) else steep
-    stretch = size(random, 0.66, 1.5) if happens(random, 0.45) else 1
+    stretch = size(random, 0.66, 1.15) if happens(random, 0.4) else 1
     shear = random.uniform(0.1, 0.3) * happens(random, 0.1)
     turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     matrix = np.array([[1 / stretch, shear], [0, 1]]) @ turn / scale
