@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,7 @@ _BEYOND = 3  # pixels
 _MOSTLY = 0.7  # of the ground there
 _CALM = 8  # levels, over six pixels
 _SLIVER = 0.12  # ems from its middle to its edge
+_RECTANGLES = 5  # at most, for a disc
 _SAME = 0.3  # of a line's pixels that another holds, for the two to be one
 _SHOWN = 0.6  # of a coarse line's pixels; with so many found in a larger copy, it has nothing to add
 _LEAD = 15  # levels; a line that is so much surer than another does not vouch for it
@@ -84,5 +86,6 @@ def _cover(line: Line, calm: Hole) -> Hole:
 
 def _with_margin(strokes: Hole, radius: float) -> Hole:
     """A disc is a few rectangles, which is far quicker than a distance transform."""
-    widths = {int((radius**2 - down**2) ** 0.5): down for down in range(int(radius) + 1)}
-    return np.logical_or.reduce([grown(strokes, down, across) for across, down in widths.items()])
+    widths = list({int((radius**2 - down**2) ** 0.5): down for down in range(int(radius) + 1)}.items())
+    chosen = np.unique(np.linspace(0, len(widths) - 1, _RECTANGLES).round().astype(int))
+    return reduce(np.logical_or, (grown(strokes, *widths[number][::-1]) for number in chosen))

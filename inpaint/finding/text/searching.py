@@ -1,5 +1,6 @@
 """Search a picture for lettering, at its own size and on copies half, a quarter and so on as wide."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -30,6 +31,7 @@ WEIGHTS = Path(__file__).with_name("lettering.onnx")
 
 _LEAST_SIDE = 220  # pixels; in a copy this narrow, the network reads letters a quarter of the picture high
 _SURE = 0.5  # sensitivity
+_AFFORDED = (1_000_000, 0.25)  # pixels, or the share of a larger picture, for a second look
 _BEGUN = (0.2, 0.95)  # of a line's strokes; with fewer it is another line, and with more it is whole
 
 
@@ -57,10 +59,15 @@ def letter_odds(rgb: Pixels) -> Floats:
 def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line]:
     """What a second look, at the ink alone, adds to the lines that are sure."""
     sure = lettering.mask(_SURE)
-    if not sure.any() or (ink := main_ink(read, sure)) is None:
+    if not sure.any():
         return []
-    region = widened(bounds(sure), 2 * max(sure[bounds(sure)].shape))
+    region = widened(bounds(sure), max(sure[bounds(sure)].shape))
     shape = sure[region].shape
+    if (
+        math.prod(shape) > max(_AFFORDED[0], _AFFORDED[1] * sure.size)
+        or (ink := main_ink(read, sure)) is None
+    ):
+        return []
 
     def placed(box: Box) -> Box:
         rows, columns = (
