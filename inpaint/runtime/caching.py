@@ -31,7 +31,7 @@ from inpaint.runtime.processors import portable_processor
 
 config: Any = numba.config  # Numba makes up its settings at run time, unseen by mypy.
 
-_VERSION = 2  # of the files' format, and of how their contents are compiled
+_VERSION = 3  # of the files' format, and of how their contents are compiled
 _SEAL = hashlib.sha256().digest_size  # bytes
 _TOOLS = sys.version, numba.__version__, llvmlite.__version__, np.__version__, config.OPT, config.BOUNDSCHECK
 

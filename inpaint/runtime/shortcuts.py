@@ -1,4 +1,7 @@
-"""Numba's compiler, without the work that our kernels gain nothing from. That is a fifth of its time."""
+"""Numba's compiler, without the work that our kernels gain nothing from.
+
+Its passes over single functions must stay: without them, loops over a small window are not vectorised.
+"""
 
 from typing import Any
 
@@ -8,7 +11,7 @@ from numba.core.compiler import Compiler
 
 def is_usable() -> bool:
     """Whether this Numba is built as the classes below expect. If not, kernels just compile more slowly."""
-    names = "_optimize_functions", "_finalize_specific", "_get_module_for_linking", "enable_object_caching"
+    names = "_finalize_specific", "_get_module_for_linking", "enable_object_caching"
     expected = ["self", "typingctx", "targetctx", "library", "args", "return_type", "flags"]
     code = Compiler.__init__.__code__
     return all(hasattr(JITCodeLibrary, name) for name in names) and list(code.co_varnames[:7]) == expected
@@ -32,10 +35,6 @@ class _Library(JITCodeLibrary):
                 function.attributes.add("noinline")
                 function.attributes.add("optnone")
         super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        """The passes over the whole module do all this again."""
-        module.data_layout = self._codegen._data_layout
 
 
 class _Inlined(_Library):
