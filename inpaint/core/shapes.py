@@ -28,6 +28,13 @@ def any_in_rectangles(mask: Hole, height: int, width: int) -> Hole:
     return mask
 
 
+def any_in_cells(mask: Hole, side: int) -> Hole:
+    """For each square of a grid, whether anything in it is true."""
+    for axis in (0, 1):
+        mask = np.logical_or.reduceat(mask, np.arange(0, mask.shape[axis], side), axis)
+    return mask
+
+
 def bounds(mask: Hole) -> Box:
     """The least box that holds a mask, or one pixel if it is empty."""
     if not (rows := np.flatnonzero(mask.any(axis=1))).size:

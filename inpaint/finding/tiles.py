@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from inpaint.core.shapes import widened
+from inpaint.core.shapes import any_in_cells, widened
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.tones import WHITE
 from inpaint.models.sessions import session
 from inpaint.runtime.threads import parallel_stream
 
+Read = Callable[[Box], Pixels]
 Report = Callable[[float], object]
 
 Odds = NDArray[np.int8]
@@ -52,18 +53,26 @@ def each_tile(
             report(number / len(tiles))
 
 
+def grey_of(rgb: Pixels) -> Floats:
+    """The mean of the channels; a product is many times quicker than `mean`."""
+    return rgb @ np.full(3, 1 / 3, np.float32)
+
+
 def exposed(rgb: Pixels) -> Floats:
     """Planes from 0 to 1. A part that is all brighter than white, as an HDR sky, is exposed for itself."""
     white = max(WHITE, float(np.quantile(rgb[::8, ::8], 0.75)))
-    return (rgb.transpose(2, 0, 1) / np.float32(white)).clip(0, 1)
+    planes = np.divide(rgb.transpose(2, 0, 1), np.float32(white), order="C")
+    return planes.clip(0, 1, out=planes)
 
 
 def ask(weights: Path, planes: Floats, turns: int = 1) -> tuple[Floats, Floats]:
     """A network's log-odds, and its broad channels at half the size, as the mean over some quarter turns."""
     _, height, width = planes.shape
-    whole = np.pad(planes, ((0, 0), (0, -height % _STRIDE), (0, -width % _STRIDE)), "edge")[None]
+    rest = (0, 0), (0, -height % _STRIDE), (0, -width % _STRIDE)
+    whole = (np.pad(planes, rest, "edge") if np.any(rest) else planes)[None]
     network = session(weights, threads=1)  # Tiles run side by side, each on one thread.
-    answers = [network.run(None, {"picture": np.rot90(whole, turn, (2, 3)).copy()}) for turn in range(turns)]
+    turned = (np.ascontiguousarray(np.rot90(whole, turn, (2, 3))) for turn in range(turns))
+    answers = [network.run(None, {"picture": each}) for each in turned]
     odds, broad = (
         reduce(np.add, (np.rot90(view[0], -turn, (1, 2)) for turn, view in enumerate(views))) / turns
         for views in zip(*answers, strict=True)
@@ -104,8 +113,7 @@ def enlarged_copy(plane: NDArray[np.number], factor: int) -> Floats:
 
 def _parts(tile: Box, wanted: Hole) -> Iterator[Box]:
     """Boxes around what is wanted; or one, if with their margins they would cost more."""
-    for axis in (0, 1):
-        wanted = np.logical_or.reduceat(wanted, np.arange(0, wanted.shape[axis], _CELL), axis)
+    wanted = any_in_cells(wanted, _CELL)
     apart, together = (
         ndimage.find_objects(each) for each in (ndimage.label(wanted, np.ones((3, 3)))[0], wanted * 1)
     )

@@ -1,6 +1,5 @@
 """Search a whole picture for damage: at its own size and, for wide marks, on smaller copies."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,13 +16,15 @@ from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sparing import letters, repeated
 from inpaint.finding.damage.specks import find_specks
 from inpaint.finding.damage.spots import add_spots
-from inpaint.finding.damage.streaks import RUN, add_streaks
+from inpaint.finding.damage.streaks import add_streaks
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.tiles import (
     UNSEEN,
+    Read,
     Report,
     between,
     each_tile,
+    grey_of,
     in_steps,
     shrunk_box,
     shrunk_copy,
@@ -31,8 +32,7 @@ from inpaint.finding.tiles import (
     unheard,
 )
 from inpaint.finding.tones import Tones
-
-Read = Callable[[Box], Pixels]
+from inpaint.runtime.threads import run_both
 
 _SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
 _LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
@@ -80,7 +80,6 @@ def _with_network(
     damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
 ) -> None:
     """The network finds the specks too, and knows them better from lights and eyes."""
-    height, width = unread.shape
     shrink = _next_shrink(unread.shape)
     factor = shrink or _SHRINKS[0]
     copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
@@ -95,14 +94,16 @@ def _with_network(
             sight.take_in(tile, seen, tones.rgb(rgb))
         rgb = tones.rgb(rgb)[kept]
         copy[shrunk_box(tile, factor)] = shrunk_copy(rgb, factor)
-        grey[tile] = rgb @ np.full(3, 1 / 3, np.float32)
+        grey[tile] = grey_of(rgb)
 
     each_tile(unread.shape, search, between(report, 0, 0.85))
-    damage.marks[:] = judge(sight.marks, grey, setting)
-    add_spots(damage, copy, factor)
-    add_streaks(damage, grey[: height // RUN * RUN].reshape(-1, RUN, width).mean(axis=1), sideways=False)
-    add_streaks(damage, grey[:, : width // RUN * RUN].reshape(height, -1, RUN).mean(axis=2).T, sideways=True)
-    add_shades(damage, sight.shaded, sight.shade, 2, credit(setting))
+
+    def find_shades() -> None:
+        add_spots(damage, copy, factor)
+        add_streaks(damage, grey)
+        add_shades(damage, sight.shaded, sight.shade, 2, credit(setting))
+
+    damage.marks[:], _ = run_both(lambda: judge(sight.marks, grey, setting), find_shades)
     report, total = between(report, 0.85, 1), 1
     while shrink:
         total *= shrink
@@ -126,7 +127,7 @@ def _add_wide_marks(
     """
     sight = _Sight.of(rgb.shape, stroke, None)
     each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
-    levels = judge(sight.marks, rgb.mean(axis=2), setting, coarse=True)
+    levels = judge(sight.marks, grey_of(rgb), setting, coarse=True)
     _spare(levels, np.full_like(levels, NEVER), rgb.__getitem__, unheard)
     height, width = damage.marks.shape
     np.minimum(damage.marks, levels.repeat(shrink, 1).repeat(shrink, 0)[:height, :width], out=damage.marks)

@@ -1,17 +1,17 @@
 """A first look at the whole picture: whether it is damaged, in what colour, and whether it is a print."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.core.words import Box, Floats, Hole
 from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.damage.marks import glance_at
 from inpaint.finding.damage.paper import colour_of
+from inpaint.finding.tiles import Read
 from inpaint.runtime.threads import parallel_map
 
 _WINDOW = 256  # pixels
@@ -36,7 +36,7 @@ class Setting:
     is_pointed_at: bool
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], read: Callable[[Box], Pixels], stroke: Hole | None) -> Self:
+    def of(cls, shape: tuple[int, ...], read: Read, stroke: Hole | None) -> Self:
         if not (boxes := _windows(shape, stroke)):
             return cls(None, 0, False)
         windows = parallel_map(lambda box: find_impulses(read(box))[1], boxes)

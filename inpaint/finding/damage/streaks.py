@@ -10,7 +10,7 @@ from inpaint.core.words import Floats
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.levels import NEVER, contrast_levels
 
-RUN = 8  # pixels along the film, that are averaged before anything else
+_RUN = 8  # pixels along the film, that are averaged before anything else
 
 _STRETCHES = 8
 _LEAST_LENGTH = 24  # runs
@@ -25,22 +25,29 @@ _FEW, _MOST = 2, 6  # streaks; more may be lines of the scene, and are a pattern
 _MANY_DOUBT = 1.4  # times as clear
 
 
-def add_streaks(damage: Damage, runs: Floats, sideways: bool) -> None:
-    """`runs` is the picture's grey, averaged over `RUN` rows; or columns, transposed, if `sideways`."""
+def add_streaks(damage: Damage, grey: Floats) -> None:
+    height, width = grey.shape
+    mean = np.full(_RUN, 1 / _RUN, np.float32)
+    _add_along(damage, mean @ grey[: height // _RUN * _RUN].reshape(-1, _RUN, width), sideways=False)
+    _add_along(damage, (grey[:, : width // _RUN * _RUN].reshape(height, -1, _RUN) @ mean).T, sideways=True)
+
+
+def _add_along(damage: Damage, runs: Floats, sideways: bool) -> None:
+    """`runs` is the picture's grey, averaged over `_RUN` rows; or columns, transposed, if `sideways`."""
     length, width = runs.shape
     if length < _LEAST_LENGTH or width < 8 * _ASIDE[-1]:
         return
-    reach = min(round(_MOST_SLANT * RUN * length), _MOST_DRIFT)
+    reach = min(round(_MOST_SLANT * _RUN * length), _MOST_DRIFT)
     drifts, found = np.arange(-reach, reach + 1), []
     for aside in _ASIDE:
         soft = ndimage.uniform_filter1d(runs, aside - 1, axis=1)
         padded = np.pad(soft, ((0, 0), (aside, aside)), "edge")
         # A streak stands out from both sides, and an edge from one.
         sides = np.array([soft - padded[:, : -2 * aside], soft - padded[:, 2 * aside :]])
-        stretches = np.array([np.median(part, axis=1) for part in np.array_split(sides, _STRETCHES, axis=1)])
+        stretches = np.array([_median(part) for part in np.array_split(sides, _STRETCHES, axis=1)])
         ridges = np.sign(stretches.sum(axis=1)) * np.abs(stretches).min(axis=1) * (stretches.prod(axis=1) > 0)
         along = np.array([_straightened(ridges, drift) for drift in drifts])
-        depths = np.median(along, axis=1)
+        depths = _median(along)
         spread = (
             ndimage.uniform_filter1d(np.abs(stretches).mean(axis=(0, 1)), 65) / np.sqrt(_STRETCHES) + _QUIET
         )
@@ -57,6 +64,12 @@ def add_streaks(damage: Damage, runs: Floats, sideways: bool) -> None:
     for clear, column, drift, aside in sorted(found, reverse=True) if count <= _MOST else []:
         level = contrast_levels(np.array([clear / (_MANY_DOUBT if count > _FEW else 1)]))[0]
         _add(damage, runs, sideways, int(level), column, drift, aside + 1)
+
+
+def _median(values: Floats) -> Floats:
+    """Along the second axis. So few values are sorted sooner than `np.median` picks the middle ones."""
+    ordered, count = np.sort(np.moveaxis(values, 1, -1)), values.shape[1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 
 
 def _offsets(count: int, drift: int) -> np.ndarray:
@@ -78,7 +91,7 @@ def _add(
     across = np.arange(-half, half + 1)
     sections = np.take_along_axis(runs, column + across + _offsets(len(runs), drift)[:, None], axis=1)
     profile = np.median(sections - np.linspace(sections[:, 0], sections[:, -1], len(across), axis=1), axis=0)
-    shade = np.zeros((RUN * len(runs), stop - start), np.float32)
+    shade = np.zeros((_RUN * len(runs), stop - start), np.float32)
     np.put_along_axis(shade, column - start + across + _offsets(len(shade), drift)[:, None], profile, axis=1)
     box = slice(0, len(shade)), slice(start, stop)
     damage.add_shade(

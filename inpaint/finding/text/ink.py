@@ -1,13 +1,11 @@
 """Most overlaid text has one flat colour. Seen by its likeness to that, it stands clear of a busy ground."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import ndimage
 
 from inpaint.core.shapes import grown
 from inpaint.core.words import Box, Floats, Hole, Pixels
-from inpaint.finding.tiles import each_tile, exposed, unheard
+from inpaint.finding.tiles import Read, each_tile, exposed, unheard
 from inpaint.finding.tones import WHITE
 
 _BINS = 21  # in each channel; two together are one colour, so that none falls between
@@ -17,7 +15,7 @@ _RARER = 8  # times, that the ink's colour is in the ground
 _UNLIKE = (0.08, 0.3)  # distances in colour, of white, between which ink becomes ground
 
 
-def main_ink(read: Callable[[Box], Pixels], lettered: Hole) -> Floats | None:
+def main_ink(read: Read, lettered: Hole) -> Floats | None:
     """The colour that much of the lettering has, and the ground around it has not."""
     near, samples = grown(lettered, _AROUND), []
 

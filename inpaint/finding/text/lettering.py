@@ -13,6 +13,7 @@ from inpaint.core.shapes import grown
 from inpaint.core.words import Hole, Pixels
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.lines import Line
+from inpaint.finding.tiles import grey_of
 
 _MARGIN = (1.5, 0.01)  # pixels, and ems on top: a letter's soft edge and the ringing of a JPEG
 _TAIL = (1.5, 0.04)  # likewise, on top of that on a calm ground
@@ -64,8 +65,7 @@ class Lettering:
 
 def calm_ground(half: Pixels) -> Hole:
     """Where a picture has neither an edge nor a texture, from its copy at half the size."""
-    grey = half @ np.full(3, 1 / 3, np.float32)
-    return (ndimage.morphological_gradient(grey, 3) < _CALM).repeat(2, 0).repeat(2, 1)
+    return (ndimage.morphological_gradient(grey_of(half), 3) < _CALM).repeat(2, 0).repeat(2, 1)
 
 
 def _cover(line: Line, calm: Hole) -> Hole:

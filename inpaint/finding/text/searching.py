@@ -1,7 +1,6 @@
 """Search a picture for lettering, at its own size and on copies half, a quarter and so on as wide."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from inpaint.finding.text.ink import as_print, main_ink
 from inpaint.finding.text.lettering import Lettering, calm_ground
 from inpaint.finding.text.lines import Answers, Line, find_lines
 from inpaint.finding.tiles import (
+    Read,
     Report,
     ask,
     between,
@@ -24,8 +24,6 @@ from inpaint.finding.tiles import (
     shrunk_shape,
 )
 from inpaint.finding.tones import Tones
-
-Read = Callable[[Box], Pixels]
 
 WEIGHTS = Path(__file__).with_name("lettering.onnx")
 
@@ -61,7 +59,8 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
     sure = lettering.mask(_SURE)
     if not sure.any():
         return []
-    region = widened(bounds(sure), max(sure[bounds(sure)].shape))
+    lettered = bounds(sure)
+    region = widened(lettered, max(sure[lettered].shape))
     shape = sure[region].shape
     if (
         math.prod(shape) > max(_AFFORDED[0], _AFFORDED[1] * sure.size)
