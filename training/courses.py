@@ -62,20 +62,21 @@ def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -
     missed, mistaken = 0.5 + 2.5 * (harm + nearby), 0.9 + 13 * detail * (nearby < VISIBLE)
     marks = _overlap_loss(odds, (harm / VISIBLE - 0.5).clamp(0, 1), missed, mistaken, 0.15)
 
-    shade, one = functional.avg_pool2d(truth[:, 1:], 2), torch.ones(())
+    shade, one = functional.avg_pool2d(truth[:, 1:4], 2), torch.ones(())
     shaded = (shade.abs().amax(dim=1, keepdim=True) / VISIBLE * 2 - 0.5).clamp(0, 1)
     near = functional.max_pool2d(shaded, 7, 1, 3) + 0.02
     misfit = (
-        functional.smooth_l1_loss(broad[:, 1:], shade / SHADE_UNIT, reduction="none", beta=0.2) * near
+        functional.smooth_l1_loss(broad[:, 1:4], shade / SHADE_UNIT, reduction="none", beta=0.2) * near
     ).mean()
-    return marks + 0.4 * _overlap_loss(broad[:, :1] - 4, shaded, one, one, 0.05) + 1.5 * misfit
+    spared = _overlap_loss(broad[:, 4:] - 4, functional.avg_pool2d(truth[:, 4:], 2), 4 * one, one, 0)
+    return marks + 0.4 * _overlap_loss(broad[:, :1] - 4, shaded, one, one, 0.05) + 1.5 * misfit + spared / 8
 
 
 COURSES = {
     "damage": Course(
         _FINDING / "damage" / "marks.onnx",
         52_000,
-        lambda: Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=4),
+        lambda: Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=5),
         damage_samples.draw_sample,
         _damage_loss,
         damage_samples.as_if_damaged,

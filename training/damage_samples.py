@@ -4,28 +4,31 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.finding.damage.paper import colour_of, likeness, specimens
+from inpaint.finding.damage.sparing import letters, repeated
 from training.album import Album
 from training.chance import SIDE, Floats, Random, count, field, happens, size
 from training.darkroom import LUMA, Sample, aged, blurred, grainy, greatest, mean_colour, painted, stored
 from training.fractures import fractured
-from training.marks import ON_FILM, ON_PRINTS, TORN, Mark, Path, path, stamp
+from training.marks import ON_FILM, ON_PRINTS, TORN, Mark, crazing, pepper
+from training.pen import Path, path, stamp
 from training.scenes import furnished
-from training.shades import folded, stained
+from training.shades import buckled, folded, stained
 from training.typecase import Typecase
 
 VISIBLE = 8 / 255
 """A pixel that the marks changed by more than this is damaged."""
 
-_TOLD_SHARE = 0.65
-_CLEAN_SHARES = {False: 0.42, True: 0.17}  # by whether the network is told the damage's colour
-_POINTED_SHARE = 0.22
+_TOLD_SHARES = {False: 0.75, True: 0.4}  # by whether it is a print, whose damage seldom has one colour
+_CLEAN_SHARES = {False: 0.36, True: 0.15}  # by whether the network is told the damage's colour
+_POINTED_SHARE = 0.3
 
 
 def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
     """The picture's fourth channel is a user's rough stroke, if there is one; then comes its `likeness`.
 
     The truth's first channel is how far the marks moved each pixel, in the colour where they moved it most.
-    The other three are the shade: what was added to a picture that still shows through.
+    The next three are the shade: what was added to a picture that still shows through. The last is what a
+    search would spare, as letters or as a pattern.
     """
     scene = furnished(random, album.crop(random), typecase)
     is_old, is_negative = happens(random, 0.48), False
@@ -36,13 +39,14 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
     elif is_negative := happens(random, 0.12):
         scene = _negative(random, scene)
     shaded = damaged = scene
-    is_told, is_print = happens(random, _TOLD_SHARE), happens(random, 0.85 if is_old else 0.06)
+    is_print = happens(random, 0.88 if is_old else 0.06)
+    is_told = happens(random, _TOLD_SHARES[is_print])
     if not happens(random, _CLEAN_SHARES[is_told]):
         if is_print and happens(random, 0.12):
             shaded = stained(random, shaded)
         fold = None
-        if is_print and happens(random, 0.25):
-            shaded, fold = folded(random, shaded)
+        if is_print and happens(random, 0.35):
+            shaded, fold = (folded if happens(random, 0.5) else buckled)(random, shaded)
         if is_negative:
             damaged = _dusty(random, shaded)
         else:
@@ -56,18 +60,41 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
         softness = size(random, 0.4, 1.3)
         seen, change = blurred(seen, softness), blurred(change, softness)
     roughness = 0.65 if is_old else 0.2
-    seen = grainy(random, seen, roughness)
-    if happens(random, 0.3 if is_old else 0.06):  # Scanners sharpen hard, and a mark's halo is damage too.
+    seen = grainy(random, _embossed(random, seen) if is_print and happens(random, 0.2) else seen, roughness)
+    if happens(random, 0.4 if is_old else 0.06):  # Scanners sharpen hard, and a mark's halo is damage too.
         radius, amount = size(random, 0.5, 1.8), size(random, 0.5, 4)
         sharp = [part + amount * (part - blurred(part, radius)) for part in (seen, seen + change)]
         seen, change = sharp[0].clip(0, 1), sharp[1].clip(0, 1) - sharp[0].clip(0, 1)
-    harm, shade, picture = greatest(change), shaded - scene, stored(random, seen + change, 0.7 * roughness)
+    harm, shade, picture = (
+        greatest(change),
+        shaded - scene,
+        stored(random, seen + change, 0.7 if is_old else 0.14),
+    )
     if is_print:  # Between a crack's lit side and its shade lies a line that looks whole.
-        harm = ndimage.grey_closing(harm, 3)
+        harm = ndimage.grey_closing(harm, 3) * _calm_gain(scene)
     stroke = _stroke(random, np.maximum(harm, greatest(shade)) > 1.5 * VISIBLE)
     planes = picture.transpose(2, 0, 1)
     colour = _colour_told(random, planes, harm, is_print) if is_told else None
-    return Sample(np.dstack([picture, stroke, *likeness(planes, colour)]), np.dstack([harm, shade]))
+    nothing = np.zeros((SIDE, SIDE), bool)
+    truth = np.dstack([harm, shade, letters(255 * picture, nothing) | repeated(255 * picture, ~nothing)])
+    return Sample(np.dstack([picture, stroke, *likeness(planes, colour)]), truth)
+
+
+def _calm_gain(scene: Floats) -> Floats:
+    """On a plain wall or in a sky, a far fainter line shows."""
+    grey = scene @ LUMA
+    unrest = ndimage.uniform_filter(np.abs(grey - ndimage.uniform_filter(grey, 5)), 11)
+    return 1 + 0.6 * np.exp(-unrest / np.float32(0.01))
+
+
+def _embossed(random: Random, picture: Floats) -> Floats:
+    """The paper's own surface, of silk or of fibres, which is no damage."""
+    rows, columns = np.ogrid[:SIDE, :SIDE]
+    turn, pitch = np.exp(1j * random.uniform(0, np.pi)), size(random, 2.2, 7)
+    waves = [(columns + 1j * rows) * turn * np.exp(1j * np.pi * third / 3) for third in range(3)]
+    silk = sum(np.cos(2 * np.pi * wave.real / pitch) for wave in waves)
+    surface = silk if happens(random, 0.4) else np.gradient(field(random, size(random, 0.6, 2)), axis=0) * 2
+    return picture + np.asarray(surface * size(random, 0.004, 0.025), np.float32)[..., None]
 
 
 def as_if_damaged(picture: Floats) -> Floats:
@@ -136,16 +163,19 @@ def _dusty(random: Random, negative: Floats) -> Floats:
 
 def as_print(random: Random, picture: Floats, fold: Path | None = None) -> Floats:
     paper = _paper(random, picture)
-    if fold is not None and happens(random, 0.85):
+    if happens(random, 0.4):  # A print that has a crack is worn all over.
+        wear = _opacity(random, {pepper: 2, crazing: 1}, count(random, 1, 3)) * size(random, 0.05, 0.5)
+        picture = painted(picture, wear, paper * happens(random, 0.6))
+    if fold is not None and happens(random, 0.9):
         picture = fractured(random, picture, paper, fold)
     for _ in range(count(random, 1, 4) * (fold is None or happens(random, 0.5))):
         kind = random.random()
-        if kind < 0.48:
+        if kind < 0.4:
             picture = fractured(random, picture, paper)
-        elif kind < 0.6:  # Dirt in the cracks, rust or mould.
+        elif kind < 0.54:  # Dirt in the cracks, rust or mould.
             colour = random.uniform(0, 0.35) * _tint(random, picture) ** size(random, 1, 4)
             picture = painted(picture, _opacity(random, ON_PRINTS, count(random, 1, 2)), colour)
-        elif kind < 0.68:
+        elif kind < 0.62:
             picture = _torn(random, picture, paper)
         else:
             picture = _bared(random, picture, _opacity(random, ON_PRINTS, count(random, 1, 3)), paper)
@@ -165,6 +195,10 @@ def _bared(random: Random, picture: Floats, opacity: Floats, paper: Floats) -> F
     """The paper shows, and at times a lifted edge casts a shadow."""
     if happens(random, 0.45):
         picture = picture * (1 - _beside(random, opacity)[..., None] * random.uniform(0.1, 0.6))
+    if happens(random, 0.5):  # Within one pixel, some emulsion is left.
+        opacity = opacity * np.clip(
+            0.85 + size(random, 0.1, 0.35) * field(random, size(random, 0.6, 2)), 0, 1
+        )
     fibres = 1 - np.abs(field(random, size(random, 0.6, 4))) * size(random, 0.01, 0.12)
     return painted(picture, opacity, (paper * fibres[..., None]).astype(np.float32))
 

@@ -67,7 +67,8 @@ def aged(random: Random, picture: Floats) -> Floats:
     if happens(random, 0.5):
         darkest, lightest = float(grey.min()), float(grey.max())
         faded = np.clip((faded - darkest) / max(lightest - darkest, 0.45) * random.uniform(1, 1.3), 0, 1)
-    faded = blurred(faded, size(random, 0.35, 1.6))
+    if happens(random, 0.6):  # A print that was scanned small is as sharp as its damage.
+        faded = blurred(faded, size(random, 0.35, 1.6))
     if happens(random, 0.3):
         faded = faded + field(random, size(random, 2, 16))[..., None] * size(random, 0.004, 0.025)
     warmth = 0 if happens(random, 0.3) else size(random, 0.02, 0.35)

@@ -2,6 +2,8 @@
 
 import time
 import warnings
+from collections.abc import Iterator
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -17,15 +19,18 @@ from training.typecase import Typecase
 
 _HAS_BFLOAT16 = torch.cpu.get_capabilities().get("avx512_bf16", False)
 """Without the processor's help, bfloat16 is many times slower than float32."""
-_BATCH = 4  # samples
+_BATCH = 6  # samples
+_ROUND = 100  # batches that are drawn at once
+_MIRRORS = ((), (3,), (2, 3))
+"""The axes along which they are flipped at each showing. To draw one costs nearly as much as to learn it."""
 _MUON_RATE = 0.003
 _ADAM_RATE = 0.001
 _WEIGHT_DECAY = 0.03
 _WARM_UP = 200  # steps
 _SETTLING = 0.12  # of the steps
 """From then on the normalisation keeps its statistics: those of so small a batch are mostly noise."""
-_CHECKPOINT_EVERY = 2000  # steps
-_VALIDATION_BATCHES = 75
+_CHECKPOINT_EVERY = 1500  # steps
+_VALIDATION_BATCHES = 50
 _VERSION = 2  # of the checkpoint
 
 
@@ -63,7 +68,7 @@ class Trainer:
             if self._step >= self._settling * steps:
                 self._album.note_mistakes(np.random.default_rng([self._seed, self._step, 2]), self._alarm)
             stop = min(self._step + _CHECKPOINT_EVERY, steps)
-            losses = [self._advance(steps) for _ in range(self._step, stop)]
+            losses = [self._advance(steps, *batch) for batch in islice(self._batches(), stop - self._step)]
             self._seconds += time.process_time() - started
             self._save()
             print(
@@ -87,11 +92,16 @@ class Trainer:
                 dynamo=False,
             )
 
-    def _advance(self, steps: int) -> float:
+    def _batches(self) -> Iterator[tuple[Tensor, Tensor]]:
+        for first in count(self._step, _ROUND * len(_MIRRORS)):
+            drawn = [self._batch(self._album, [self._seed, first + step, 1]) for step in range(_ROUND)]
+            for axes in _MIRRORS:
+                yield from ((pictures.flip(axes), truth.flip(axes)) for pictures, truth in drawn)
+
+    def _advance(self, steps: int, pictures: Tensor, truth: Tensor) -> float:
         self._step += 1
         self._network.train(self._step <= self._settling * steps)
         pace = min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
-        pictures, truth = self._batch(self._album, [self._seed, self._step, 1])
         loss = self._course.loss(*self._answers(pictures), pictures, truth)
         self._network.zero_grad()
         loss.backward()

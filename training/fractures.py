@@ -9,7 +9,7 @@ import numpy as np
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
 from training.darkroom import blurred, painted
-from training.marks import Path, path, stamp
+from training.pen import Path, path, stamp
 
 Strands = Iterator[tuple[Path, float]]
 """Each with its strength, which is 1 for the main one."""
@@ -18,7 +18,7 @@ Strands = Iterator[tuple[Path, float]]
 def fractured(random: Random, picture: Floats, paper: Floats, along: Path | None = None) -> Floats:
     """`paper` is the colour under the emulsion, and `along` the line of a fold."""
     ridges, bare, grime = np.zeros((3, SIDE, SIDE), np.float32)
-    radius, openness = size(random, 0.4, 2.8), random.uniform(-1.2, 2)
+    radius, openness = size(random, 0.4, 2.8), random.uniform(-1.8, 2)
     dirtiness = random.uniform(-1, 1.5) if happens(random, 0.3) else -9
     grow: Callable[[Random, Path], Strands] = (_bundle, _tree, _tree, _single)[random.integers(4)]
     for line, strength in grow(random, _trunk(random) if along is None else along):
@@ -33,7 +33,7 @@ def fractured(random: Random, picture: Floats, paper: Floats, along: Path | None
         stamp(grime, line, 0.5 * radii + 0.5, np.clip(dirtiness - state, 0, 1) * height)
     softness, turn = size(random, 0.45, 1.2), random.uniform(0, 2 * np.pi)
     down, across = np.gradient(blurred(ridges, softness))
-    light = (np.sin(turn) * down + np.cos(turn) * across) * (1 + softness) * size(random, 0.14, 0.8)
+    light = (np.sin(turn) * down + np.cos(turn) * across) * (1 + softness) * size(random, 0.08, 0.8)
     fibres = 1 - np.abs(field(random, size(random, 0.6, 2))) * size(random, 0.01, 0.1)
     bare = blurred(bare, size(random, 0.3, 0.9)) * min(random.uniform(0.5, 1.6), 1)
     if happens(random, 0.25):  # The emulsion is crushed pale beside it.

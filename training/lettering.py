@@ -55,11 +55,13 @@ def set_block(
     stroke = max(round(outline * whole_em), 1) if outline else 0
     weight = round(whole_em * size(random, 0.015, 0.045)) * happens(random, 0.03 + 0.15 * (name == "latin"))
     length, shortest = max(size(random, 60, 420), 2.5 * whole_em), 0.2 if manga else 0.6
+    if happens(random, 0.12):  # A word, a time or a temperature.
+        length = whole_em * random.uniform(1.5, 4)
     along, across = _SHEET / 2 + random.uniform(-0.42, 0.42, 2) * SIDE
     if happens(random, 0.12):  # Against the picture's edge.
         inset = (lines - 1) / 2 * pitch + whole_em * random.uniform(0.3, 0.8)
         across = _SHEET / 2 + random.choice([-1, 1]) * max(SIDE / 2 - inset, 0)
-    padding, is_centred = whole_em * random.uniform(0.7, 1.4), happens(random, 0.6)
+    padding, is_centred = whole_em * size(random, 0.55, 1.4), happens(random, 0.6)
     for line in range(lines):
         middle = across + (line - (lines - 1) / 2) * pitch
         if not -whole_em < middle < _SHEET + whole_em:
@@ -86,22 +88,24 @@ def set_block(
             )
             rounded(draw, (box[:, ::-1] if is_down else box).ravel().tolist(), half * (line % 2) / 2, 255)
     placed = from_image(_placed(random, Image.merge("CMYK", layers), em / whole_em))
-    if happens(random, 0.06 + 0.12 * manga):
+    if happens(random, 0.08 + 0.25 * manga):
         placed = _by_hand(random, placed, em)
     return Block(placed[..., 0], placed[..., bool(stroke) * 1], placed[..., 2], placed[..., 3], em, name)
 
 
 def captioned(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
     """As over a film, a meme or an advert."""
-    em = size(random, 8, 76) if happens(random, 0.45) else size(random, 16, 100)
+    em = size(random, 7, 76) if happens(random, 0.45) else size(random, 16, 100)
     outline = size(random, 0.025, 0.16) if happens(random, 0.42) else 0
     block = set_block(random, typecase, em, count(random, 1, 3), outline)
     if block.script == "stamp" and happens(random, 0.8):
         return _stamped(random, picture, block)
-    if happens(random, 0.13):
+    if happens(random, 0.18):
         picture = painted(picture, block.panel * min(random.uniform(0.3, 1.6), 1), any_colour(random))
     ground = np.average(picture[::2, ::2], (0, 1), block.glyphs[::2, ::2] + 1e-6)
     face = _WHITE if outline and happens(random, 0.5) else _unlike(random, ground, 0.1 if outline else 0.28)
+    if outline and happens(random, 0.1):  # Only the outline tells it from the ground.
+        face = (ground + random.normal(0, 0.05, 3)).clip(0, 1).astype(np.float32)
     edge = _BLACK if face @ LUMA > 0.5 and happens(random, 0.7) else _unlike(random, face, 0.4)
     lettered, solid = picture, block.outlined
     if happens(random, 0.22):
@@ -130,7 +134,7 @@ def watermarked(random: Random, picture: Floats, typecase: Typecase) -> Lettered
     """A site's name or a credit: small, pale and thin, with the picture showing through."""
     block = set_block(random, typecase, size(random, 8, 30), 1, 0.07 * happens(random, 0.5))
     marked = painted(picture, block.outlined * random.uniform(0, 0.6), _BLACK)
-    ink = _WHITE if picture.mean() < 0.75 else _WHITE * 0.3
+    ink = _WHITE if picture.mean() < 0.8 else _WHITE * 0.3
     marked = painted(marked, block.glyphs * random.uniform(0.3, 0.8), ink)
     return Lettered(marked, _cover(picture, marked, block.glyphs), block.spines)
 
@@ -153,7 +157,7 @@ def printed(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
 
 
 def in_bubble(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
-    block = set_block(random, typecase, size(random, 9, 36), count(random, 1, 6), manga=happens(random, 0.5))
+    block = set_block(random, typecase, size(random, 8, 36), count(random, 1, 6), manga=happens(random, 0.5))
     roundness = size(random, 2, 9)
     shape = blurred(block.panel, roundness) + 0.02 * field(random, 8)
     width = random.uniform(0.03, 0.25) / roundness
@@ -226,7 +230,7 @@ def _write(
 
 
 def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
-    """The middle of the sheet: as it was set, or scaled, condensed, sheared and turned."""
+    """The middle of the sheet: as it was set, or scaled, stretched, sheared and turned."""
     border = (_SHEET - SIDE) // 2
     if happens(random, 0.35):
         return sheet.crop((border, border, border + SIDE, border + SIDE))
@@ -234,7 +238,7 @@ def _placed(random: Random, sheet: Image.Image, scale: float) -> Image.Image:
     if happens(random, 0.25):
         steep = random.choice([-1, 1]) * min(random.uniform(0.5, 2.2), np.pi / 2)
         angle = random.normal(0, 0.3) if happens(random, 0.55) else steep
-    stretch = size(random, 0.66, 1.15) if happens(random, 0.4) else 1
+    stretch = size(random, 0.66, 1.5) if happens(random, 0.45) else 1
     shear = random.uniform(0.1, 0.3) * happens(random, 0.1)
     turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     matrix = np.array([[1 / stretch, shear], [0, 1]]) @ turn / scale

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size
 from training.darkroom import LUMA, any_colour, blurred, from_image, mean_colour, painted, rounded, to_image
-from training.marks import path, stamp
+from training.pen import path, stamp
 
 _FINE = 2  # drawn pixels to one of the sample
 _ROWS, _COLUMNS = np.mgrid[:SIDE, :SIDE].astype(np.float32)

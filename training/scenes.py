@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from training.chance import SIDE, Floats, Random, count, happens, size
+from training.chance import SIDE, Floats, Random, count, happens, size, wander
 from training.darkroom import blurred, painted
 from training.lettering import captioned, printed
-from training.marks import path, stamp
 from training.patterns import paper, patterned
+from training.pen import path, stamp
 from training.typecase import Typecase
 
 
@@ -18,7 +18,8 @@ def furnished(random: Random, picture: Floats, typecase: Typecase) -> Floats:
     elif happens(random, 0.05):
         picture = captioned(random, picture, typecase).picture
     for draw, chance in (
-        (_jewellery, 0.09),
+        (_jewellery, 0.08),
+        (_cord, 0.06),
         (_rods, 0.06),
         (_piping, 0.04),
         (_lamps, 0.03),
@@ -59,6 +60,25 @@ def _jewellery(random: Random, picture: Floats) -> Floats:
     return painted(
         painted(picture, blurred(body, softness), metal), blurred(glint, softness), np.ones(3, np.float32)
     )
+
+
+def _cord(random: Random, picture: Floats) -> Floats:
+    """A fine chain or a lanyard: one smooth curve, which takes the scene's light and casts a shadow."""
+    span, radius = size(random, 20, 130), size(random, 0.5, 2.6)
+    along = np.linspace(-1, 1, 1600)
+    curve = span * (along + 1j * size(random, 0.6, 2.2) * (1 - np.abs(along) ** random.uniform(1.8, 3.2)))
+    curve = curve * np.exp(1j * random.normal(0, 0.25)) + 0.01 * span * wander(random, len(along), 200)
+    curve += complex(*random.uniform(30, SIDE - 30, 2)) - curve[random.integers(400, 1200)]
+    radii = radius * (1 + happens(random, 0.4) * (np.abs(along - random.uniform(-1, 1)) < 4 / span) * 0.7)
+    shadow, body = np.zeros((2, SIDE, SIDE), np.float32)
+    stamp(
+        shadow, curve + (radius + 0.5) * complex(random.normal(0, 0.6), 1), radii, random.uniform(0.05, 0.5)
+    )
+    stamp(body, curve, radii, np.clip(0.8 + 0.15 * wander(random, len(along), size(random, 8, 200)), 0, 1))
+    softness = size(random, 0.5, 1.3)
+    lit = blurred(picture, 5) * random.uniform(0.7, 1.2) + random.uniform(0.1, 0.5)
+    picture = picture * (1 - blurred(shadow, softness + radius / 2))[..., None]
+    return painted(picture, blurred(body, softness), lit.clip(0, 1))
 
 
 def _rods(random: Random, picture: Floats) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
 from training.darkroom import blurred
-from training.marks import Path, stamp
+from training.pen import Path, path, sideways, stamp
 
 _PLACES = np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]
 
@@ -26,6 +26,18 @@ def stained(random: Random, picture: Floats) -> Floats:
     return picture * (
         1 - np.clip(depth * (1 + 0.15 * field(random, 4)), 0, 1)[..., None] * dye * size(random, 0.15, 0.6)
     )
+
+
+def buckled(random: Random, picture: Floats) -> tuple[Floats, Path]:
+    """The paper tilts on one side of a wandering line, and catches more light or less. Also returns it."""
+    line = path(random, size(random, 200, 520), size(random, 0.002, 0.012), size(random, 0.05, 0.3))
+    tilt, reach = np.zeros((SIDE, SIDE), np.float32), size(random, 4, 22)
+    strength = np.clip(0.7 + 0.3 * wander(random, len(line), 120), 0, 1) * np.hanning(len(line)) ** 0.3
+    for share in np.linspace(0.1, 1, 7):
+        middles = line + sideways(line) * share * reach / 2
+        stamp(tilt, middles[::3], share * reach / 2, strength[::3] * (1.1 - share))
+    depth = size(random, 0.03, 0.18) * random.choice([-1, -1, 1])
+    return picture * (1 + np.float32(depth) * blurred(tilt, size(random, 0.6, 1.5)))[..., None], line
 
 
 def folded(random: Random, picture: Floats) -> tuple[Floats, Path]:

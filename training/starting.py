@@ -1,4 +1,4 @@
-"""Start a network from the exported weights of an earlier one, which may have fewer levels and inputs."""
+"""Start a network from an earlier one's exported weights. That may have fewer levels, inputs and outputs."""
 
 from pathlib import Path
 
@@ -27,4 +27,7 @@ def start_from(network: Detector, file: Path) -> None:
             if isinstance(module, Layer):
                 weights = values.pop(node.input[1]).permute(0, 2, 3, 1)
                 module.matrix.zero_().view(module.shape)[..., : weights.shape[3]] = weights
+    for name, part in network.broad_head.named_parameters("broad_head"):
+        known = values.pop(name, part[:0])
+        part.zero_()[: len(known)] = known
     network.load_state_dict(values, strict=False)

@@ -44,7 +44,8 @@ def _alphabet(letters: str) -> Word:
 
 def _figures(random: Random) -> str:
     groups = (_pick(random, string.digits, count(random, 1, 4)) for _ in range(count(random, 1, 3)))
-    return _pick(random, ".:/-,").join(groups) + (_pick(random, "%$=+") if happens(random, 0.15) else "")
+    unit = random.choice(["%", "$", "=", "+", "°F", "°C", " PM", "km/h"]) if happens(random, 0.25) else ""
+    return _pick(random, ".:/-,").join(groups) + unit
 
 
 def _date(random: Random) -> str:
@@ -108,6 +109,8 @@ _CASUAL = (
     "ComicNeue-* lobster* KaushanScript* DancingScript* Quicksand-* Humor-Sans* LeckerliOne* CherryBomb*"
 )
 _OTHERS = "YanoneKaffeesatz-* Courier?Prime* OCRB.otf DotGothic16* 3270-* Play-* EBGaramond12-* StayPuft*"
+_SCREENS = "Px_IBM_CGA.ttf Px_* TerminusTTF*"
+_PENNED = "KleeOne-* kiloji.ttf kiloji_[bp].ttf setofont.ttf YuseiMagic* kouzan-mouhitsu.ttf"
 _CJK = "NotoSansCJK-* NotoSansCJK-B* NotoSansCJK-[MR]* NotoSerifCJK-*"
 _HANZI, _KANA = (
     _common("gb2312", 0xB0, 0xD6),
@@ -119,7 +122,7 @@ SCRIPTS = {
     "latin": Script(
         42,
         _alphabet("eeeeetttaaaooiiinnnssrrhhllddcumfpgwyb" + string.ascii_lowercase),
-        f"{_SANS} {_SANS} LiberationSans-Bold.* {_SERIF} {_POSTER} {_POSTER} {_CASUAL} {_OTHERS}",
+        f"{_SANS} {_SANS} LiberationSans-Bold.* {_SERIF} {_POSTER} {_POSTER} {_CASUAL} {_OTHERS} {_SCREENS}",
     ),
     "cyrillic": Script(6, _alphabet("ооееааиинтс" + _between(0x430, 0x44F)), f"{_SANS} {_SERIF}"),
     "chinese": Script(
@@ -129,9 +132,9 @@ SCRIPTS = {
         True,
     ),
     "japanese": Script(
-        8,
+        10,
         _unspaced(_KANA * 5 + _common("euc_jp", 0xB0, 0xCE)[::5], "、。！？…「」"),
-        f"{_CJK} RocknRollOne* DotGothic16*",
+        f"{_CJK} RocknRollOne* DotGothic16* {_PENNED}",
         True,
     ),
     "korean": Script(3, _unspaced(_common("euc_kr", 0xB0, 0xC8), "   ."), f"{_CJK} NanumSquare*"),
@@ -149,7 +152,7 @@ SCRIPTS = {
     "kannada": Script(0.6, _syllables(0xC80), "NotoS*Kannada-*"),
     "malayalam": Script(0.8, _syllables(0xD00), "NotoS*Malayalam-*"),
     "thai": Script(0.8, _unspaced(_between(0xE01, 0xE2E) + "าาเแะ", " "), "NotoS*Thai-*"),
-    "figures": Script(3, lambda random: _figures(random) + " ", f"{_SANS} {_OTHERS}"),
+    "figures": Script(5, lambda random: _figures(random) + " ", f"{_SANS} {_OTHERS} {_SCREENS} {_SCREENS}"),
     "stamp": Script(3.5, _date, "DSEG7Classic-* DSEG7Modern-* DSEG7*Mini-*"),
 }
 

@@ -51,7 +51,7 @@ def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, t
     for one, other in zip(first, again, strict=True):
         assert np.array_equal(one.picture, other.picture) and np.array_equal(one.truth, other.truth)
         assert one.picture.shape == (SIDE, SIDE, channels) and np.isfinite(one.truth).all()
-    assert 2 < sum(not sample.truth.any() for sample in first) < 20
+    assert 2 < sum(not sample.truth[..., :4].any() for sample in first) < 20
 
 
 def test_missing_fonts_are_named():
