@@ -132,12 +132,24 @@ def test_the_face_of_an_outlined_letter_goes_even_where_it_has_the_grounds_colou
     assert inpaint.find_text(lettered)[(lettered != ground).any(axis=2)].all()
 
 
-def test_the_margin_is_wider_on_a_calm_ground_where_the_last_of_a_shadow_would_show():
-    strokes = np.zeros((80, 200), bool)
+def rows_covered(ground):
+    """Of a stroke in rows 35 to 44, by its margin."""
+    strokes, found = np.zeros((80, 200), bool), Lettering.blank((80, 200))
     strokes[35:45, 40:160] = True
-    heights = []
-    for is_calm in (False, True):
-        found = Lettering.blank(strokes.shape)
-        found.add([Line(np.s_[0:80, 0:200], strokes, 40, 0, False)], np.full(strokes.shape, is_calm))
-        heights.append(found.mask(0.5)[:, 100].sum())
-    assert heights == [12, 18]
+    rgb = np.dstack([np.where(strokes, 255, ground)] * 3).astype(np.float32)
+    found.add([Line(np.s_[0:80, 0:200], strokes, 40, 0, False)], rgb.__getitem__)
+    return np.flatnonzero(found.mask(0.5)[:, 100])[[0, -1]].tolist()
+
+
+def test_the_margin_takes_in_the_last_of_a_shadow_on_a_calm_ground_alone():
+    plain, shadowed = np.full((2, 80, 200), 120.0)
+    shadowed[45:49, 42:162] = 108
+    assert rows_covered(plain) == [34, 45]
+    assert rows_covered(shadowed) == [34, 48]
+    assert rows_covered(shadowed + np.random.default_rng(0).normal(0, 10, plain.shape)) == [34, 45]
+
+
+def test_the_margin_stops_short_of_an_edge_of_the_scene():
+    panel = np.full((80, 200), 120.0)
+    panel[48:] = 200
+    assert rows_covered(panel)[1] < 47

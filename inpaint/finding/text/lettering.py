@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.core.shapes import grown
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.words import Floats, Hole
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.lines import Line
-from inpaint.finding.tiles import grey_of
+from inpaint.finding.tiles import Read, grey_of
 
 _MARGIN = (1.5, 0.01)  # pixels, and ems on top: a letter's soft edge and the ringing of a JPEG
 _TAIL = (1.5, 0.04)  # likewise, on top of that on a calm ground
 _BEYOND = 3  # pixels
 _MOSTLY = 0.7  # of the ground there
-_CALM = 8  # levels, over six pixels
+_CALM, _EDGE = 6, 16  # levels, over three pixels
+_SHOWS = 3  # levels, against the ground
 _SLIVER = 0.12  # ems from its middle to its edge
 _RECTANGLES = 5  # at most, for a disc
 _SAME = 0.3  # of a line's pixels that another holds, for the two to be one
@@ -41,14 +42,14 @@ class Lettering:
     def mask(self, sensitivity: float) -> Hole:
         return found_at(self.levels, sensitivity)[self.numbers]
 
-    def add(self, lines: Iterable[Line], calm: Hole) -> None:
+    def add(self, lines: Iterable[Line], read: Read) -> None:
         """Take in the lines of one copy, after those of all larger ones. A pixel goes to the surest line."""
         levels, earlier = self.levels.tolist(), len(self.levels)
         for line in sorted(lines, key=lambda line: line.level):
             window = self.numbers[line.box]
             if not line.strokes.any():
                 continue
-            cover = _cover(line, calm[line.box])
+            cover = _cover(line, grey_of(read(line.box)))
             present = np.array(levels, np.uint8)[window]
             if line.coarse and (present[line.strokes] <= line.level).mean() > _SHOWN:
                 continue
@@ -63,25 +64,32 @@ class Lettering:
         self.levels = np.array(levels, np.uint8)
 
 
-def calm_ground(half: Pixels) -> Hole:
-    """Where a picture has neither an edge nor a texture, from its copy at half the size."""
-    return (ndimage.morphological_gradient(grey_of(half), 3) < _CALM).repeat(2, 0).repeat(2, 1)
-
-
-def _cover(line: Line, calm: Hole) -> Hole:
+def _cover(line: Line, grey: Floats) -> Hole:
     """The strokes with their margin, and the slivers that they enclose.
 
-    On a calm ground the last of a shadow would show, and a wider hole costs little. A sliver may be the face
-    of an outlined letter, whose colour the fill would spread.
+    A sliver may be the face of an outlined letter, whose colour the fill would spread.
     """
     cover = _with_margin(line.strokes, _MARGIN[0] + _MARGIN[1] * line.em)
-    wider = _with_margin(cover, _TAIL[0] + _TAIL[1] * line.em)
-    ring = grown(wider, 2 * _BEYOND) & ~grown(wider, _BEYOND)
-    if np.count_nonzero(calm[: len(ring), : ring.shape[1]][ring]) > _MOSTLY * np.count_nonzero(ring):
-        cover = wider
+    cover = cover | _remains(cover, grey, _TAIL[0] + _TAIL[1] * line.em)
     gaps, _ = ndimage.label(~cover)
     is_wide = np.bincount(gaps[~_with_margin(cover, _SLIVER * line.em)], minlength=gaps.max() + 1) > 0
     return ~is_wide[gaps]
+
+
+def _remains(cover: Hole, grey: Floats, reach: float) -> Hole:
+    """What would show on a calm ground: the last of a shadow, or a stroke's tip. A scene's edge goes on."""
+    near = _with_margin(cover, reach)
+    lightest = ndimage.maximum_filter(np.where(cover, -np.inf, grey), 3)
+    steps = lightest - ndimage.minimum_filter(np.where(cover, np.inf, grey), 3)
+    ring = grown(near, _BEYOND) & ~near
+    if not ring.any() or np.quantile(steps[ring], _MOSTLY) > _CALM:
+        return np.zeros_like(cover)
+    edges = (steps > _EDGE) & ~cover
+    near &= ~grown(ndimage.binary_propagation(edges & ~grown(near, _BEYOND), np.ones((3, 3)), edges), 1)
+    beyond = (~near & ~cover).astype(np.float32)
+    sums, counts = (ndimage.uniform_filter(each, 4 * round(reach) + 1) for each in (grey * beyond, beyond))
+    shows = near & ~cover & (np.abs(grey * counts - sums) >= _SHOWS * counts)
+    return near & grown(shows, round(reach / 2))
 
 
 def _with_margin(strokes: Hole, radius: float) -> Hole:

@@ -9,7 +9,7 @@ import numpy as np
 from inpaint.core.shapes import bounds, widened, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.text.ink import as_print, main_ink
-from inpaint.finding.text.lettering import Lettering, calm_ground
+from inpaint.finding.text.lettering import Lettering
 from inpaint.finding.text.lines import Answers, Line, find_lines
 from inpaint.finding.tiles import (
     Read,
@@ -40,10 +40,10 @@ def search_text(tones: Tones, unread: Hole, report: Report) -> Lettering:
         return tones.shown(box, unread[box])
 
     lettering = Lettering.blank(unread.shape)
-    copies, calm = _survey(unread.shape, read, between(report, 0, 0.8))
+    copies = _survey(unread.shape, read, between(report, 0, 0.8))
     for shrink in copies:
-        lettering.add(find_lines(copies, shrink), calm)
-    lettering.add(_missed_parts(lettering, read, between(report, 0.8, 1)), calm)
+        lettering.add(find_lines(copies, shrink), read)
+    lettering.add(_missed_parts(lettering, read, between(report, 0.8, 1)), read)
     lettering.numbers[unread] = 0
     report(1.0)
     return lettering
@@ -75,7 +75,7 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
         )
         return rows, columns
 
-    copies, _ = _survey(shape, lambda box: as_print(read(placed(box)), ink), report)
+    copies = _survey(shape, lambda box: as_print(read(placed(box)), ink), report)
     parts = []
     for line in (line for shrink in copies for line in find_lines(copies, shrink) if not line.coarse):
         box = placed(line.box)
@@ -86,16 +86,15 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
     return parts
 
 
-def _survey(shape: tuple[int, ...], read: Read, report: Report) -> tuple[dict[int, Answers], Hole]:
-    """The answers for each copy, by how many times smaller it is; and the calm ground."""
+def _survey(shape: tuple[int, ...], read: Read, report: Report) -> dict[int, Answers]:
+    """The answers for each copy, by how many times smaller it is."""
     shrink, copies = 1, dict[int, Answers]()
     copies[1], copy = _look(shape, read, between(report, 0, 0.75))
-    calm = calm_ground(copy)
     while min(copies[shrink].odds.shape) > _LEAST_SIDE:
         shrink *= 2
         share = between(report, 1 - 1 / shrink**2, 1 - 0.25 / shrink**2)
         copies[shrink], copy = _look(copy.shape, copy.__getitem__, share)
-    return copies, calm
+    return copies
 
 
 def _look(shape: tuple[int, ...], read: Read, report: Report) -> tuple[Answers, Pixels]:
