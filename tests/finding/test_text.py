@@ -138,6 +138,7 @@ def rows_covered(ground):
     strokes[35:45, 40:160] = True
     rgb = np.dstack([np.where(strokes, 255, ground)] * 3).astype(np.float32)
     found.add([Line(np.s_[0:80, 0:200], strokes, 40, 0, False)], rgb.__getitem__)
+    found.finish(rgb.__getitem__)
     return np.flatnonzero(found.mask(0.5)[:, 100])[[0, -1]].tolist()
 
 
@@ -147,6 +148,23 @@ def test_the_margin_takes_in_the_last_of_a_shadow_on_a_calm_ground_alone():
     assert rows_covered(plain) == [34, 45]
     assert rows_covered(shadowed) == [34, 48]
     assert rows_covered(shadowed + np.random.default_rng(0).normal(0, 10, plain.shape)) == [34, 45]
+
+
+def test_a_scrap_beside_the_letters_goes_with_them():
+    logo = np.full((80, 200), 120.0)
+    logo[45:55, 95:105] = 250
+    assert rows_covered(logo)[1] >= 55
+
+
+def test_a_line_is_surer_on_a_plain_ground_than_in_a_texture():
+    strokes, levels = np.zeros((80, 200), bool), []
+    strokes[35:45, 40:160] = True
+    for noise in (0, 15):
+        rgb = np.random.default_rng(0).normal(120, noise, (80, 200, 3)).astype(np.float32)
+        found = Lettering.blank(strokes.shape)
+        found.add([Line(np.s_[0:80, 0:200], strokes, 40, 60, False)], rgb.__getitem__)
+        levels.append(found.levels[1])
+    assert levels == [30, 60]
 
 
 def test_the_margin_stops_short_of_an_edge_of_the_scene():

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 
-from inpaint.core.shapes import widened, within
+from inpaint.core.shapes import grown, widened, within
 from inpaint.core.words import Box, Floats, Hole
 from inpaint.finding.levels import NEVER, to_levels
 from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy, shrunk_box
@@ -29,14 +29,18 @@ _FARTHEST = 12  # ems, for which it is
 _GAP = 1.6  # ems, across which a line goes on
 _UNLIKE = 1.8  # times the size; such letters are of another line
 _REACH = 1.0  # ems from the spine, within which lie accents, outlines and shadows
-_STROKE = ((0.3, 0.55), (-1.0, 0.0))
+_STROKE = ((0.3, 0.55), (-0.5, 0.0))
 """Ems from the spine, and the log-odds that a stroke needs there: on it, a faint one is enough."""
+_FAINT_STROKE = (0.6, -3.0)  # likewise, in a part of a line that the network hardly sees
+_FAINT_PART = 2  # ems of faint spine that make one; every line fades out at its ends
 _BEST = (55, 1.3)  # pixels to the em at which strokes are seen best, and the doublings over which that falls
 _LEAST_SAY = 0.1  # of the best copy's
-_SURE = (1.6, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
+_SURE = (2.5, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
 _EVIDENCE = (-6.0, 5.0)  # log-odds, the least and the most from one pixel
 _WEIGHTS = (1.0, 0.33, 0.28)
 """Of the spine's odds, the strokes', and the spine's in the next copy; from a fit to drawn lines."""
+_TOO_SMALL = ((12, 24), (-2.0, _EVIDENCE[0]))
+"""Pixels to the em, and the least that the next copy counts for: it cannot show the smallest letters."""
 _FIRMEST = 0.8  # the quantile of the odds along a spine that stands for its strokes
 _LENGTH = (4.0, 0.3)  # ems at which length counts for nothing, and the evidence for each factor of e
 _LARGE = 22  # pixels to the em; smaller letters are seen better in a larger copy
@@ -99,8 +103,12 @@ def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
     for number, (box, beside) in enumerate(zip(boxes, neighbours, strict=True), 1):
         level = max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
         if level <= 100:
-            needed = np.where(owners[box] == number, np.interp(nearest[box], *_STROKE) / STEP, 2 * -UNSEEN)
             em = 2 * ems[number]
+            least = np.interp(nearest[box], *_STROKE)
+            faint = (numbers[box] == number) & ~firm[box]
+            if np.count_nonzero(faint) > _FAINT_PART * ems[number]:
+                least[grown(faint, round(_FAINT_STROKE[0] * ems[number]))] = _FAINT_STROKE[1]
+            needed = np.where(owners[box] == number, least / STEP, 2 * -UNSEEN)
             seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
             strokes = seen > needed.repeat(2 * shrink, 0).repeat(2 * shrink, 1)[: len(seen), : seen.shape[1]]
             coarse = shrink > 1 and em < _LARGE
@@ -139,6 +147,7 @@ def _level(copies: Mapping[int, Answers], shrink: int, places: NDArray[np.intp],
 
     strokes = np.quantile(copies[shrink].odds[*(2 * places).T] * STEP, _FIRMEST)
     elsewhere = max((along(copy) for copy in (shrink // 2, shrink * 2) if copy in copies), default=0)
+    elsewhere = max(elsewhere, float(np.interp(2 * em, *_TOO_SMALL)))
     evidence = float(np.dot(_WEIGHTS, (along(shrink), strokes, elsewhere)))
     evidence += _LENGTH[1] * min(math.log(len(places) / (_SPINE_WIDTH * em**2) / _LENGTH[0]), 1)
     evidence -= _COARSE_DOUBT * math.log2(shrink) + _SIZE_DOUBT * max(math.log(2 * em / _LARGE), 0)

@@ -44,6 +44,7 @@ def search_text(tones: Tones, unread: Hole, report: Report) -> Lettering:
     for shrink in copies:
         lettering.add(find_lines(copies, shrink), read)
     lettering.add(_missed_parts(lettering, read, between(report, 0.8, 1)), read)
+    lettering.finish(read)
     lettering.numbers[unread] = 0
     report(1.0)
     return lettering
