@@ -111,6 +111,15 @@ def test_a_thing_that_stands_alone_is_not_copied(side):
         assert (filled[:, 0] - filled[:, 1]).max() < 20
 
 
+def test_no_piece_of_a_mast_is_copied_into_a_clear_sky():
+    image = data.rocket()
+    mask = np.zeros(image.shape[:2], bool)
+    mask[122:, 300:345] = mask[352:, 260:382] = True
+    for seed in range(2):
+        sky = inpaint.fill(image, mask, seed=seed).image[120:320, 301:343].astype(int)
+        assert np.abs(np.diff(sky, axis=1)).max() < 25
+
+
 def test_sparse_dots_are_a_pattern_and_are_continued():
     rows, columns = np.mgrid[:400, :400]
     dots = np.hypot(rows % 44 - 22, columns % 44 - 22) < 5

@@ -6,12 +6,13 @@ onto the picture, with the nearer parts of the rim counting most. That carries a
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from inpaint.core.shapes import grown
 from inpaint.core.words import Floats
 from inpaint.methods.local.blocks import SIDE
 from inpaint.methods.synthesis.patch_match import FLIPS, MIRRORED, UPSIDE_DOWN, Field, make_field, sources_of
-from inpaint.methods.synthesis.pyramid import Level
+from inpaint.methods.synthesis.pyramid import FEATURES, Level
 from inpaint.runtime.compiling import kernel
 from inpaint.runtime.threads import parallel_map
 
@@ -26,6 +27,9 @@ _JITTER = 0.3  # of a cost, drawn from the seed
 _LATTICE = 6  # pixels between the dearer moves that are tried too
 _MAX_REACH = 128  # pixels
 _UNSEEN_WEIGHT = 0.3  # of a rim pixel that a move maps into the hole or off the picture
+_ROUGHER = 2.5  # times the slopes at the rim, that a source may have at no cost
+_ROUGHNESS_COST = 0.5
+"""For each level beyond. A rim of sky fits around a mast as well as around more sky."""
 
 
 def lay_out(level: Level, prices: Floats, count: int, random: np.random.Generator) -> list[Field]:
@@ -36,9 +40,12 @@ def lay_out(level: Level, prices: Floats, count: int, random: np.random.Generato
     jitters = np.exp(_JITTER * random.standard_normal((count, len(moves)), np.float32)) * move_costs
     rim = np.argwhere(grown(level.hole, _RIM_WIDTH) & ~level.hole)
     pixels = np.ascontiguousarray(level.planes.transpose(1, 2, 0))
-    allowed = np.pad(level.allowed, 1)
+    slopes, middles = level.planes[-FEATURES:].sum(axis=0), slice(SIDE // 2, 1 - SIDE // 2)
+    roughness = ndimage.uniform_filter(slopes, SIDE)[middles, middles]
+    roughness = np.pad(np.where(level.allowed, roughness, np.inf), 1, constant_values=np.inf)
 
-    def mismatch(patches: NDArray[np.intp]) -> Floats:
+    def mismatch(patches: NDArray[np.intp]) -> tuple[Floats, Floats]:
+        """Of each move, for each patch; and the nearest rim's slope, in which a thin line counts."""
         nearness = (
             np.square(patches[:, None] + SIDE / 2 - rim).sum(axis=2, dtype=np.float32) + 16
         ) ** -_FALLOFF
@@ -50,15 +57,17 @@ def lay_out(level: Level, prices: Floats, count: int, random: np.random.Generato
         total, seen = weights @ distances, weights @ seen
         typical = total.sum(axis=1, keepdims=True) / (seen.sum(axis=1, keepdims=True) + 1e-6)
         unseen = _UNSEEN_WEIGHT * (1 - seen)
-        return (0.5 + total + 0.7 * typical * unseen) / (seen + unseen)
+        around = np.linalg.norm(weights * slopes[*rim[nearest].T], axis=1) / np.linalg.norm(weights, axis=1)
+        return (0.5 + total + 0.7 * typical * unseen) / (seen + unseen), around
 
     def choose(cells: NDArray[np.intp]) -> None:
         patches = np.column_stack([grid.rows[cells[:, 0]], grid.columns[cells[:, 1]]])
-        costs = mismatch(patches)
+        costs, around = mismatch(patches)
         rows, columns = sources_of(patches[:, None], moves)
-        costs[~allowed[rows.clip(-1, len(allowed) - 2) + 1, columns.clip(-1, allowed.shape[1] - 2) + 1]] = (
-            np.inf
-        )
+        brought = roughness[
+            rows.clip(-1, len(roughness) - 2) + 1, columns.clip(-1, roughness.shape[1] - 2) + 1
+        ]
+        costs += _ROUGHNESS_COST * (brought - _ROUGHER * around[:, None]).clip(0)
         reached = np.isfinite(costs.min(axis=1, keepdims=True))
         for field, jitter in zip(fields, jitters, strict=True):
             field.moves[cells[:, 0], cells[:, 1]] = moves[(costs * jitter).argmin(axis=1)] * reached
