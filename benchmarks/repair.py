@@ -11,7 +11,7 @@ import inpaint
 from benchmarks.halves import HALVES, by_halves, pictures_in
 from benchmarks.measure import isolated, print_table
 from benchmarks.peers import telea
-from benchmarks.pictures import Picture, load_set, read_picture
+from benchmarks.pictures import Mask, Picture, load_set, read_picture
 from benchmarks.sizes import median_seconds, mosaic, specks
 from inpaint.finding.damage.findings import suggesting
 from inpaint.finding.levels import found_at
@@ -92,9 +92,20 @@ def lamps() -> None:
     )
 
 
-def search_and_telea() -> list[float]:
+def specked() -> tuple[Picture, Mask]:
     picture, mask = mosaic(_LARGE), specks(300)
     picture[mask] = 255
+    return picture, mask
+
+
+def searches_alone() -> None:
+    picture, _ = specked()
+    for _ in range(3):
+        examine(picture, scratches=True, most=suggesting(0.5))
+
+
+def search_and_telea() -> list[float]:
+    picture, mask = specked()
     examine(picture[:600, :600], scratches=True)
     return median_seconds(
         lambda: examine(picture, scratches=True, most=suggesting(0.5)), lambda: telea(picture, mask)
@@ -102,7 +113,7 @@ def search_and_telea() -> list[float]:
 
 
 def speed() -> None:
-    (ours, peer), _, megabytes = isolated(search_and_telea)
+    (ours, peer), megabytes = isolated(search_and_telea)[0], isolated(searches_alone)[2]
     print_table(
         ["Search at 4000×3000", "Telea on its 300 specks", "Ratio", "Peak memory"],
         [[f"{ours:.2f} s", f"{peer:.3f} s", f"{ours / peer:.1f}", f"{megabytes:.0f} MB"]],

@@ -15,7 +15,7 @@ from training.chance import SIDE, Floats, Random, happens, size
 _PORTRAIT_WEIGHT = 2.0
 """Old photographs are mostly of people, and a lost eye is the worst mistake."""
 _MISTAKE_SHARE = 0.45  # of the crops
-_REVIEWED = 220  # photographs, at each search for mistakes
+_REVIEWED = 140  # photographs, at each search for mistakes
 _SMALL_SOURCE = 0.025  # of the photographs
 
 

@@ -75,7 +75,7 @@ def _damage_loss(odds: Tensor, broad: Tensor, pictures: Tensor, truth: Tensor) -
 COURSES = {
     "damage": Course(
         _FINDING / "damage" / "marks.onnx",
-        52_000,
+        59_000,
         lambda: Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=5),
         damage_samples.draw_sample,
         _damage_loss,
@@ -84,7 +84,7 @@ COURSES = {
     ),
     "text": Course(
         _FINDING / "text" / "lettering.onnx",
-        24_000,
+        35_500,
         lambda: Detector(3, (16, 32, 64, 96, 96), (1, 1, 2, 3, 2), broad=1),
         text_samples.draw_sample,
         _text_loss,

@@ -29,7 +29,7 @@ _WEIGHT_DECAY = 0.03
 _WARM_UP = 200  # steps
 _SETTLING = 0.12  # of the steps
 """From then on the normalisation keeps its statistics: those of so small a batch are mostly noise."""
-_CHECKPOINT_EVERY = 1500  # steps
+_CHECKPOINT_EVERY = 3000  # steps
 _VALIDATION_BATCHES = 50
 _VERSION = 2  # of the checkpoint
 

@@ -1,5 +1,7 @@
 """Quick morphology on masks, with rectangles. A mask's border is no edge of it."""
 
+from functools import reduce
+
 import numpy as np
 
 from inpaint.core.words import Box, Hole
@@ -30,9 +32,9 @@ def any_in_rectangles(mask: Hole, height: int, width: int) -> Hole:
 
 def any_in_cells(mask: Hole, side: int) -> Hole:
     """For each square of a grid, whether anything in it is true."""
-    for axis in (0, 1):
-        mask = np.logical_or.reduceat(mask, np.arange(0, mask.shape[axis], side), axis)
-    return mask
+    whole = np.pad(mask, [(0, -size % side) for size in mask.shape])
+    rows = np.logical_or.reduce(whole.reshape(-1, side, whole.shape[1]), axis=1)
+    return reduce(np.logical_or, (rows[:, start::side] for start in range(side)))
 
 
 def bounds(mask: Hole) -> Box:

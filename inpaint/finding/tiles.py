@@ -101,7 +101,7 @@ def enlarged_box(box: Box, factor: int) -> Box:
 def shrunk_copy(values: Floats, factor: int) -> Floats:
     """The mean of each block."""
     rest = [(0, -side % factor) for side in values.shape[:2]] + [(0, 0)] * (values.ndim - 2)
-    whole = np.pad(values, rest, "edge")
+    whole = np.pad(values, rest, "edge") if np.any(rest) else values
     rows = reduce(np.add, (whole[start::factor] for start in range(factor)))
     return reduce(np.add, (rows[:, start::factor] for start in range(factor))) / np.float32(factor**2)
 

@@ -38,4 +38,6 @@ def _load(path: Path, threads: int) -> "InferenceSession":
     # Idle threads would spin on the cores that the kernels need next, and an arena never shrinks.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.enable_cpu_mem_arena = False
+    # One block for a whole run is more than the allocator keeps, so its pages would be mapped each time.
+    options.enable_mem_pattern = False
     return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])

@@ -13,15 +13,15 @@ from inpaint.finding.tones import WHITE
 
 WEIGHTS = Path(__file__).with_name("marks.onnx")
 
-_SMALL = 1_000_000  # pixels
+_SMALL = 2_000_000  # pixels
 _TELLING = 1.5  # log-odds
 _SOFTENING = 0.7  # pixels
 _HARSH = 1.2  # times the detail two octaves down; most photographs have half
-_SHADE_RARITY, _SHADE_UNIT = -4, 0.1 * WHITE  # as in training/courses.py
+_RARITY, _SHADE_UNIT = -4, 0.1 * WHITE  # as in training/courses.py
 
 
 class Answer(NamedTuple):
-    """The last two are at half the size."""
+    """All but the first are at half the size."""
 
     marks: Floats
     """The log-odds that a pixel is lost."""
@@ -29,6 +29,8 @@ class Answer(NamedTuple):
     """The log-odds that it is only dimmed or lifted."""
     shade: Pixels
     """By how many levels."""
+    regular: Floats
+    """The log-odds that it belongs to a letter or a pattern: a guess at where `sparing` need look."""
 
 
 def look_at(
@@ -43,13 +45,13 @@ def look_at(
     if is_small and _is_harsh(planes[1]):
         planes = ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2))
         odds = np.maximum(odds, ask(WEIGHTS, _told(planes, stroke, colour), turns=4)[0])
-    return Answer(odds, broad[0] + _SHADE_RARITY, broad[1:].transpose(1, 2, 0) * _SHADE_UNIT)
+    return Answer(odds, broad[0] + _RARITY, broad[1:4].transpose(1, 2, 0) * _SHADE_UNIT, broad[4] + _RARITY)
 
 
-def glance_at(rgb: Pixels, stroke: Hole | None, colour: Floats | None) -> Floats:
+def glance_at(rgb: Pixels, stroke: Hole | None) -> Floats:
     """The `specimens` of a window's plainest damage."""
     planes = exposed(rgb)
-    telling = ask(WEIGHTS, _told(planes, stroke, colour))[0] > _TELLING
+    telling = ask(WEIGHTS, _told(planes, stroke, None))[0] > _TELLING
     return specimens(planes, telling if stroke is None else telling & stroke)
 
 

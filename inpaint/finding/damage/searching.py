@@ -1,31 +1,25 @@
 """Search a whole picture for damage: at its own size and, for wide marks, on smaller copies."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import ndimage
 
-from inpaint.core.shapes import grown, within
-from inpaint.core.words import Box, Floats, Hole, Pixels
+from inpaint.core.shapes import within
+from inpaint.core.words import Box, Hole, Pixels
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.damage.judging import credit, judge
-from inpaint.finding.damage.marks import look_at
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.damage.shades import add_shades
-from inpaint.finding.damage.sparing import letters, repeated
+from inpaint.finding.damage.sight import Sight
+from inpaint.finding.damage.sparing import spare
 from inpaint.finding.damage.specks import find_specks
 from inpaint.finding.damage.spots import add_spots
 from inpaint.finding.damage.streaks import add_streaks
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.tiles import (
-    UNSEEN,
-    Read,
     Report,
     between,
     each_tile,
     grey_of,
-    in_steps,
     shrunk_box,
     shrunk_copy,
     shrunk_shape,
@@ -38,8 +32,6 @@ _SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
 _LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
 _LAMPS_FROM = 25  # level
 _STARS_FROM = 75
-_NOISY = 0.002  # of the pixels between letters and dots; with more impulses there, those on them are real too
-_MOSTLY = 0.5  # of a piece; with so much of it spared, so is the rest
 
 
 def search_damage(
@@ -51,13 +43,14 @@ def search_damage(
     def shown(box: Box) -> Pixels:
         return tones.shown(box, unread[box])
 
+    regular = None
     if scratches:
-        _with_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
+        regular = _with_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
     else:
         _without_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
     for levels in (damage.marks, damage.shades, impulses):
         levels[~found_at(levels, most)] = NEVER
-    _spare(damage.marks, impulses, shown, between(report, 0.85, 1))
+    spare(damage.marks, impulses, regular, shown, between(report, 0.85, 1))
     for levels in (damage.marks, damage.shades):
         levels[unread if stroke is None else unread | ~stroke] = NEVER
     report(1.0)
@@ -78,13 +71,13 @@ def _without_network(
 
 def _with_network(
     damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
-) -> None:
-    """The network finds the specks too, and knows them better from lights and eyes."""
+) -> Hole:
+    """The network finds the specks too, and knows them better from lights and eyes. Returns `regular`."""
     shrink = _next_shrink(unread.shape)
     factor = shrink or _SHRINKS[0]
     copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
     setting = Setting.of(unread.shape, lambda box: tones.shown(box, unread[box]), stroke)
-    grey, sight = np.empty(unread.shape, np.float32), _Sight.of(unread.shape, stroke, setting.colour)
+    grey, sight = np.empty(unread.shape, np.float32), Sight(unread.shape, stroke, setting.colour)
 
     def search(tile: Box, seen: Box) -> None:
         rgb, kept = tones.bridged(seen, unread[seen]), within(tile, seen)
@@ -112,6 +105,7 @@ def _with_network(
         report = between(report, 0.85, 1)
         if shrink := _next_shrink(copy.shape):
             copy = shrunk_copy(copy, shrink)
+    return sight.regular()
 
 
 def _next_shrink(shape: tuple[int, ...]) -> int | None:
@@ -125,61 +119,10 @@ def _add_wide_marks(
 
     The network is not told the damage's colour, or it would take a white bow for a flake.
     """
-    sight = _Sight.of(rgb.shape, stroke, None)
+    sight = Sight(rgb.shape, stroke, None)
     each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
     levels = judge(sight.marks, grey_of(rgb), setting, coarse=True)
-    _spare(levels, np.full_like(levels, NEVER), rgb.__getitem__, unheard)
+    spare(levels, np.full_like(levels, NEVER), sight.regular(), rgb.__getitem__, unheard)
     height, width = damage.marks.shape
     np.minimum(damage.marks, levels.repeat(shrink, 1).repeat(shrink, 0)[:height, :width], out=damage.marks)
     add_shades(damage, sight.shaded, sight.shade, 2 * shrink, credit(setting))
-
-
-@dataclass(frozen=True)
-class _Sight:
-    """The network's answers for one copy."""
-
-    marks: np.ndarray
-    shaded: np.ndarray
-    shade: Pixels
-    stroke: Hole | None
-    colour: Floats | None
-
-    @classmethod
-    def of(cls, shape: tuple[int, ...], stroke: Hole | None, colour: Floats | None) -> "_Sight":
-        half = shrunk_shape(shape, 2)
-        odds = (np.full(size, UNSEEN, np.int8) for size in (shape[:2], half))
-        return cls(next(odds), next(odds), np.zeros((*half, 3), np.float32), stroke, colour)
-
-    def take_in(self, tile: Box, seen: Box, rgb: Pixels) -> None:
-        stroke = None if self.stroke is None else self.stroke[seen]
-        answer = look_at(rgb, self.marks.size, stroke, self.colour)
-        kept, half = within(tile, seen), shrunk_box(tile, 2)
-        self.marks[tile] = in_steps(answer.marks[kept])
-        self.shaded[half] = in_steps(answer.shaded[shrunk_box(kept, 2)])
-        self.shade[half] = answer.shade[shrunk_box(kept, 2)]
-
-
-def _spare(marks: Levels, impulses: Levels, read: Read, report: Report) -> None:
-    """Take letters and patterns out of the marks, and add the impulses."""
-    suspects, spared = (marks != NEVER) | (impulses != NEVER), np.zeros(marks.shape, bool)
-
-    def search(tile: Box, seen: Box) -> None:
-        rgb, kept = read(seen), within(tile, seen)
-        hit = impulses[seen] <= 50
-        own = letters(rgb, hit) | repeated(rgb, suspects[seen])
-        free = ~grown(own, 2)
-        is_noisy = np.count_nonzero(hit & free) > max(
-            _NOISY * np.count_nonzero(free), 0.1 * np.count_nonzero(hit)
-        )
-        spared[tile] = own[kept]
-        if not is_noisy:
-            clean[tile] = own[kept]
-
-    clean = np.zeros(marks.shape, bool)
-    each_tile(marks.shape, search, report, suspects)
-    if spared.any():
-        seen = marks != NEVER
-        numbers = ndimage.label(seen, np.ones((3, 3)))[0][seen]
-        spared[seen] |= (np.bincount(numbers, spared[seen]) > _MOSTLY * np.bincount(numbers))[numbers]
-        marks[spared], impulses[clean] = NEVER, NEVER
-    np.minimum(marks, impulses, out=marks)

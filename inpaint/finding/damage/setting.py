@@ -16,11 +16,11 @@ from inpaint.runtime.threads import parallel_map
 
 _WINDOW = 256  # pixels
 _WINDOWS = 12  # at most
-_WORN = (0.003, 0.017)
-"""The share of telling pixels that the median window needs at once, or else when the colour has been told.
+_WORN = 0.007
+"""The share of telling pixels that the median window needs.
 
-Damage lies all over a picture, unlike its mimics. On a busy ground, much of it shows only by its colour.
-A print needs twice the first share, as its highlights have the colour of its bare paper.
+Damage lies all over a picture, unlike its mimics. A print needs twice the share, as its highlights have the
+colour of its bare paper.
 """
 _LEAST = 20  # telling pixels
 _TONED = ((9.0, 11.0), (1.0, 0.0))
@@ -41,19 +41,11 @@ class Setting:
             return cls(None, 0, False)
         windows = parallel_map(lambda box: find_impulses(read(box))[1], boxes)
         strokes = [None if stroke is None else stroke[box] for box in boxes]
-
-        def glance(colour: Floats | None) -> tuple[Floats, float]:
-            """The specimens, and their share of the median window."""
-            found = parallel_map(lambda pair: glance_at(*pair, colour), zip(windows, strokes, strict=True))
-            shares = [len(each) / rgb[..., 0].size for each, rgb in zip(found, windows, strict=True)]
-            return np.concatenate(found), float(np.median(shares))
-
+        glances = parallel_map(lambda pair: glance_at(*pair), zip(windows, strokes, strict=True))
+        share = np.median([len(each) / rgb[..., 0].size for each, rgb in zip(glances, windows, strict=True)])
         is_print = _tonedness(np.concatenate([rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3) for rgb in windows]))
-        found, share = glance(None)
-        colour = colour_of(found) if len(found) >= _LEAST else None
-        is_worn = stroke is not None or share >= _WORN[0] * (1 + is_print)
-        if colour is not None and not is_worn and glance(colour)[1] < _WORN[1]:
-            colour = None
+        found, is_worn = np.concatenate(glances), stroke is not None or share >= _WORN * (1 + is_print)
+        colour = colour_of(found) if is_worn and len(found) >= _LEAST else None
         return cls(colour, is_print, stroke is not None)
 
 

@@ -8,8 +8,9 @@ from scipy import fft, ndimage
 from inpaint.core.shapes import any_in_cells, grown, widened, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.damage.impulses import find_impulses
+from inpaint.finding.levels import NEVER, Levels
 from inpaint.finding.text.searching import letter_odds
-from inpaint.finding.tiles import grey_of
+from inpaint.finding.tiles import Read, Report, each_tile, grey_of
 
 _LETTER = 0.5  # log-odds
 _LETTER_MARGIN = 2  # pixels
@@ -23,6 +24,34 @@ _IS_PITCH, _HALF_WAY = np.hypot(*_STEPS) >= _PITCHES[0], _PITCHES[1] + _STEPS //
 _ALIKE = 0.4  # the correlation of a pattern with itself, a step on
 _DIP = 0.35  # by which it is less half way there
 _ECHO = 0.4  # of a mark's contrast, found a step away
+_NOISY = 0.002  # of the pixels between letters and dots; with more impulses there, those on them are real too
+_MOSTLY = 0.5  # of a piece; with so much of it spared, so is the rest
+
+
+def spare(marks: Levels, impulses: Levels, regular: Hole | None, read: Read, report: Report) -> None:
+    """Take letters and patterns out of the marks, and add the impulses. They lie in `regular`, if given."""
+    suspects = (marks != NEVER) | (impulses != NEVER)
+    spared, clean = np.zeros((2, *marks.shape), bool)
+
+    def search(tile: Box, seen: Box) -> None:
+        rgb, kept = read(seen), within(tile, seen)
+        hit = impulses[seen] <= 50
+        own = letters(rgb, hit) | repeated(rgb, suspects[seen])
+        free = ~grown(own, 2)
+        is_noisy = np.count_nonzero(hit & free) > max(
+            _NOISY * np.count_nonzero(free), 0.1 * np.count_nonzero(hit)
+        )
+        spared[tile] = own[kept]
+        if not is_noisy:
+            clean[tile] = own[kept]
+
+    each_tile(marks.shape, search, report, suspects if regular is None else suspects & regular)
+    if spared.any():
+        seen = marks != NEVER
+        numbers = ndimage.label(seen, np.ones((3, 3)))[0][seen]
+        spared[seen] |= (np.bincount(numbers, spared[seen]) > _MOSTLY * np.bincount(numbers))[numbers]
+        marks[spared], impulses[clean] = NEVER, NEVER
+    np.minimum(marks, impulses, out=marks)
 
 
 def letters(rgb: Pixels, impulses: Hole) -> Hole:
