@@ -17,6 +17,11 @@ _NEAR = 3  # pixels each way
 Places = tuple[NDArray[np.intp], ...]
 
 
+def places_of(mask: Hole) -> Places:
+    """As `np.nonzero`, which is many times slower on a plane."""
+    return np.divmod(np.flatnonzero(mask), mask.shape[1])
+
+
 class Ground:
     def __init__(self, grey: Floats, is_print: float) -> None:
         self._grey, self._calm = grey, np.zeros(shrunk_shape(grey.shape, _CELL))

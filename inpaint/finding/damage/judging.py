@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 from scipy import ndimage
 
 from inpaint.core.shapes import any_in_cells, grown, shrunk
 from inpaint.core.words import Floats, Hole
-from inpaint.finding.damage.ground import Ground
+from inpaint.finding.damage.ground import Ground, places_of
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.levels import NEVER, Levels, to_levels
 from inpaint.finding.tiles import STEP, UNSEEN, Odds
@@ -47,7 +48,7 @@ def judge(odds: Odds, grey: Floats, setting: Setting, coarse: bool = False) -> L
     """A piece counts by the root mean square of its odds, so that one odd pixel convicts no earring."""
     odds, lent = _doubting_the_wide(odds, setting), credit(setting)
     faint = odds > round(_LINK / STEP)
-    places = np.nonzero(faint)
+    places = places_of(faint)
     own, chains = odds[places] * STEP, _numbers(grown(any_in_cells(faint, 2), _GAP // 2))
     is_crack, chains = _cracks(chains), chains[places[0] // 2, places[1] // 2]
     is_crack, pieces = is_crack[chains], _numbers(odds > round(_PIECE / STEP))[places]
@@ -61,7 +62,8 @@ def judge(odds: Odds, grey: Floats, setting: Setting, coarse: bool = False) -> L
     evidence = np.where(is_crack, np.maximum(evidence, along), evidence - _BLOB_DOUBT * coarse)
 
     every = np.arange(256, dtype=np.uint8).view(np.int8) * STEP + _FOLLOWED * lent
-    plausible = _level(every - _COARSE_DOUBT * coarse, _PLAUSIBLE)[odds.view(np.uint8)]
+    table = _level(every - _COARSE_DOUBT * coarse, _PLAUSIBLE).tolist()
+    plausible = np.array(Image.fromarray(odds.view(np.uint8)).point(table))  # NumPy would widen each index.
     if not coarse:
         damaged = odds > round(_LINK / 2 / STEP)
         lifted = own + _FOLLOWED * lent + _CRACK_LIFT * calm * is_crack
@@ -84,7 +86,7 @@ def _level(evidence: NDArray[np.floating], scale: tuple[float, float]) -> Levels
 
 def _add_flanks(plausible: Levels, odds: Odds, cracks: Hole, damaged: Hole, ground: Ground) -> None:
     """A crack has a faint relief beside it, which a fill would carry across."""
-    flanks = np.nonzero(grown(cracks, _FLANK) & (odds > round(_TRACE / STEP)))
+    flanks = places_of(grown(cracks, _FLANK) & (odds > round(_TRACE / STEP)))
     ease = ground.calmness(flanks) * np.interp(ground.contrast(flanks, damaged), _FAINT, (1, 0))
     lifted = odds[flanks] * STEP + (_PLAUSIBLE[0] - _TRACE) * ease
     plausible[flanks] = np.minimum(plausible[flanks], _level(lifted, _PLAUSIBLE))

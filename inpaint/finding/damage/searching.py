@@ -119,7 +119,7 @@ def _add_wide_marks(
 
     The network is not told the damage's colour, or it would take a white bow for a flake.
     """
-    sight = Sight(rgb.shape, stroke, None)
+    sight = Sight(rgb.shape, stroke, None, shrink)
     each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
     levels = judge(sight.marks, grey_of(rgb), setting, coarse=True)
     spare(levels, np.full_like(levels, NEVER), sight.regular(), rgb.__getitem__, unheard)
