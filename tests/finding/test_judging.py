@@ -44,3 +44,21 @@ def test_the_damages_colour_is_that_of_its_opaque_part(colour):
     assert found == pytest.approx(colour, abs=1e-4)
     assert likeness(planes, found)[1, 50, -1] > 0.99 > 0.2 > likeness(planes, found)[1, 0, 0]
     assert not likeness(planes, None).any()
+
+
+def rows_taken(beside, grey, setting):
+    """Of a sure crack in rows 50 and 51, with lesser odds in the three rows on each side."""
+    odds = np.full(SHAPE, -9, np.float32)
+    odds[47:55, 20:180], odds[50:52, 20:180] = beside, 5
+    return np.count_nonzero(found_at(judge(in_steps(odds), grey, setting), 0.5)[:, 100])
+
+
+def test_a_cracks_faint_relief_goes_with_it_on_the_calm_ground_of_a_print():
+    assert rows_taken(-3, CALM, PRINT) == 8
+    assert rows_taken(-3, ROUGH, PRINT) == rows_taken(-3, CALM, PHOTOGRAPH) == 2
+
+
+def test_under_a_stroke_a_doubtful_rim_is_left_where_it_holds_detail():
+    pointed = Setting(None, 0, True)
+    assert rows_taken(-0.5, CALM, pointed) == 8
+    assert rows_taken(-0.5, ROUGH, pointed) < 8

@@ -76,7 +76,7 @@ def judge(odds: Odds, grey: Floats, setting: Setting, coarse: bool = False) -> L
             _add_flanks(plausible, odds, cores, damaged, ground)
     levels = np.full(odds.shape, NEVER, np.uint8)
     levels[places] = np.maximum(_level(evidence - _COARSE_DOUBT * coarse, _SURE), plausible[places])
-    _follow(levels, plausible)
+    _follow(levels, plausible, np.flatnonzero(levels != NEVER))
     return levels
 
 
@@ -123,15 +123,17 @@ def _cracks(chains: NDArray[np.int32]) -> NDArray[np.bool_]:
 
 
 @kernel
-def _follow(levels: Levels, plausible: Levels) -> None:
-    """Give each pixel the least level of its neighbours, as far as it is plausible, until nothing changes."""
-    width = levels.shape[1]
-    places, changed = np.flatnonzero(plausible < levels), True
-    while changed:
-        changed, places = False, places[::-1].copy()
+def _follow(levels: Levels, plausible: Levels, places: NDArray[np.intp]) -> None:
+    """Give each pixel the least level of its neighbours, as far as it is plausible, from `places` on."""
+    height, width = levels.shape
+    while len(places):
+        lowered = []
         for place in places:
             row, column = divmod(place, width)
-            around = levels[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
-            level = max(around.min(), plausible[row, column])
-            if level < levels[row, column]:
-                levels[row, column], changed = level, True
+            for y in range(max(row - 1, 0), min(row + 2, height)):
+                for x in range(max(column - 1, 0), min(column + 2, width)):
+                    level = max(levels[row, column], plausible[y, x])
+                    if level < levels[y, x]:
+                        levels[y, x] = level
+                        lowered.append(y * width + x)
+        places = np.array(lowered)
