@@ -167,6 +167,13 @@ def test_a_line_is_surer_on_a_plain_ground_than_in_a_texture():
     assert levels == [30, 60]
 
 
+def test_a_large_caption_of_any_odd_size_goes_whole():
+    ground = np.full((1203, 1901, 3), (90, 130, 170), np.uint8)
+    lettered, _ = captioned(ground, (60, 850), 260, "Big caption", outline=9, ink=(255, 255, 255))
+    mask = inpaint.find_text(lettered)
+    assert mask[(lettered != ground).any(axis=2)].all() and not mask[:800].any()
+
+
 def test_the_margin_stops_short_of_an_edge_of_the_scene():
     panel = np.full((80, 200), 120.0)
     panel[48:] = 200

@@ -1,5 +1,6 @@
 """What a search for text gives: numbered lines, each with the least sensitivity at which it is found."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -8,15 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from inpaint.core.shapes import any_in_cells, grown
 from inpaint.core.words import Hole
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.ground import remains, roughness, with_margin
 from inpaint.finding.text.lines import Line
-from inpaint.finding.tiles import Read, grey_of
+from inpaint.finding.tiles import Read, grey_of, shrunk_copy
+from inpaint.runtime.threads import parallel_map
 
-_MARGIN = 1.5  # pixels: a letter's soft edge and the ringing of a JPEG
+_MARGIN = (1.5, 0.018)  # pixels, or ems if that is more: a letter's soft edge and the ringing of a JPEG
 _PLAIN = ((3, 10), (30, 0))
 """The `roughness` around a line, and the levels by which it is surer for that."""
+_LARGE = 100  # pixels to the em; beside larger letters any ground looks plain, unless it is shrunk
 _USUAL = 50  # level; lines up to this go together
 _SLIVER = 0.12  # ems from its middle to its edge
 _SAME = 0.3  # of a line's pixels that another holds, for the two to be one
@@ -42,7 +46,9 @@ class Lettering:
     def add(self, lines: Iterable[Line], read: Read) -> None:
         """Take in the lines of one copy, after those of all larger ones. A pixel goes to the surest line."""
         levels, earlier = self.levels.tolist(), len(self.levels)
-        judged = [_on_its_ground(line, read) for line in lines if line.strokes.any()]
+        judged = parallel_map(
+            lambda line: _on_its_ground(line, read), (line for line in lines if line.strokes.any())
+        )
         for line, cover in sorted(judged, key=lambda pair: pair[0].level):
             window = self.numbers[line.box]
             present = np.array(levels, np.uint8)[window]
@@ -62,18 +68,29 @@ class Lettering:
     def finish(self, read: Read) -> None:
         """Give each line what it would leave behind. That is judged from the letters alone, or it spreads."""
         letters = self.levels[self.numbers]
-        for line, cover, number in self._placed:
-            window, lettered = self.numbers[line.box], cover | (letters[line.box] <= max(line.level, _USUAL))
-            cover = _with_slivers(cover | remains(cover, lettered, grey_of(read(line.box)), line.em), line.em)
-            window[cover & (self.levels[window] > self.levels[number])] = number
+        covers = parallel_map(lambda each: _completed(*each[:2], letters, read), self._placed)
+        for (line, _, number), cover in zip(self._placed, covers, strict=True):
+            window = self.numbers[line.box]
+            cover[cover] = self.levels[window[cover]] > self.levels[number]
+            window[cover] = number
         self._placed.clear()
 
 
 def _on_its_ground(line: Line, read: Read) -> tuple[Line, Hole]:
     """Also returns the strokes with their margin. Texture that passes for letters lies in more texture."""
-    cover = with_margin(line.strokes, _MARGIN)
+    cover = with_margin(line.strokes, max(_MARGIN[0], _MARGIN[1] * line.em))
+    if line.em > _LARGE:
+        return line, cover
     credit = round(np.interp(roughness(cover, grey_of(read(line.box))), *_PLAIN))
     return replace(line, level=max(line.level - credit, 0)), cover
+
+
+def _completed(line: Line, cover: Hole, letters: Levels, read: Read) -> Hole:
+    shrink, lettered = math.ceil(line.em / _LARGE), cover | (letters[line.box] <= max(line.level, _USUAL))
+    own, lettered = (any_in_cells(each, shrink) for each in (cover, lettered))
+    grey, em = shrunk_copy(grey_of(read(line.box)), shrink), line.em / shrink
+    more = _with_slivers(own | remains(own, lettered, grey, em), em) & ~own
+    return cover | grown(more.repeat(shrink, 1).repeat(shrink, 0), shrink - 1)[: len(cover), : cover.shape[1]]
 
 
 def _with_slivers(cover: Hole, em: float) -> Hole:

@@ -18,6 +18,7 @@ from inpaint.core.shapes import grown, widened, within
 from inpaint.core.words import Box, Floats, Hole
 from inpaint.finding.levels import NEVER, to_levels
 from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy, shrunk_box
+from inpaint.runtime.threads import parallel_map
 
 Numbers = NDArray[np.int32]
 
@@ -29,6 +30,7 @@ _FARTHEST = 12  # ems, for which it is
 _GAP = 1.6  # ems, across which a line goes on
 _UNLIKE = 1.8  # times the size; such letters are of another line
 _REACH = 1.0  # ems from the spine, within which lie accents, outlines and shadows
+_BEYOND = 12  # pixels at half the size past that, which show a line's ground
 _STROKE = ((0.3, 0.55), (-0.5, 0.0))
 """Ems from the spine, and the log-odds that a stroke needs there: on it, a faint one is enough."""
 _FAINT_STROKE = (0.6, -3.0)  # likewise, in a part of a line that the network hardly sees
@@ -91,7 +93,8 @@ def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
     nearest, owners = np.full(numbers.shape, _REACH, np.float32), np.zeros_like(numbers)
     neighbours = []
     for number, em in enumerate(ems[1:], 1):
-        box = boxes[number - 1] = widened(boxes[number - 1], math.ceil(_NEXT_LINE * em))
+        box = widened(boxes[number - 1], math.ceil(_NEXT_LINE * em))
+        boxes[number - 1] = widened(boxes[number - 1], math.ceil(_REACH * em) + _BEYOND // shrink)
         distances = ndimage.distance_transform_edt(numbers[box] != number) / em
         owners[box][distances < nearest[box]] = number
         np.minimum(nearest[box], distances, out=nearest[box], casting="same_kind")
@@ -99,34 +102,45 @@ def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
             [other for other in np.unique(numbers[box][distances < _NEXT_LINE]) if _alike(em, ems[other])]
         )
 
-    lines = []
-    for number, (box, beside) in enumerate(zip(boxes, neighbours, strict=True), 1):
-        level = max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
-        if level <= 100:
-            em = 2 * ems[number]
-            least = np.interp(nearest[box], *_STROKE)
-            faint = (numbers[box] == number) & ~firm[box]
-            if np.count_nonzero(faint) > _FAINT_PART * ems[number]:
-                least[grown(faint, round(_FAINT_STROKE[0] * ems[number]))] = _FAINT_STROKE[1]
-            needed = np.where(owners[box] == number, least / STEP, 2 * -UNSEEN)
-            seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
-            strokes = seen > needed.repeat(2 * shrink, 0).repeat(2 * shrink, 1)[: len(seen), : seen.shape[1]]
-            coarse = shrink > 1 and em < _LARGE
-            lines.append(Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, level, coarse))
-    return lines
+    def drawn(number: int) -> Line:
+        box, em = boxes[number - 1], 2 * ems[number]
+        least = np.interp(nearest[box], *_STROKE)
+        faint = (numbers[box] == number) & ~firm[box]
+        if np.count_nonzero(faint) > _FAINT_PART * ems[number]:
+            least[grown(faint, round(_FAINT_STROKE[0] * ems[number]))] = _FAINT_STROKE[1]
+        needed = np.where(owners[box] == number, least / STEP, 2 * -UNSEEN).astype(np.float32)
+        seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
+        strokes = seen > needed.repeat(2 * shrink, 1).repeat(2 * shrink, 0)[: len(seen), : seen.shape[1]]
+        coarse = shrink > 1 and em < _LARGE
+        return Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, vouched[number], coarse)
+
+    vouched = {
+        number: max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
+        for number, beside in enumerate(neighbours, 1)
+    }
+    return parallel_map(drawn, [number for number, level in vouched.items() if level <= 100])
 
 
 def _seen(copies: Mapping[int, Answers], box: Box, em: float) -> Floats:
     """The mean odds in a box of the picture. A copy has most say if it shows such letters at their best."""
     says = {shrink: math.exp(-((math.log2(em / shrink / _BEST[0]) / _BEST[1]) ** 2)) for shrink in copies}
     says = {shrink: say for shrink, say in says.items() if say > _LEAST_SAY * max(says.values())}
+    finest = min(says)
+    fine = shrunk_box(box, finest)
+    total = sum(
+        np.float32(say / sum(says.values())) * _enlarged(copies[shrink].odds, shrink // finest, fine)
+        for shrink, say in says.items()
+    )
     height, width = copies[1].odds[box].shape
-    total = np.zeros((height, width), np.float32)
-    for shrink, say in says.items():
-        small = shrunk_box(box, shrink)
-        large = enlarged_copy(copies[shrink].odds[small], shrink)
-        total += say * large[within(box, enlarged_box(small, shrink))][:height, :width]
-    return total / sum(says.values())
+    return enlarged_copy(np.asarray(total), finest)[within(box, enlarged_box(fine, finest))][:height, :width]
+
+
+def _enlarged(odds: Odds, factor: int, box: Box) -> Floats:
+    """A box of them, as if they were `factor` times as wide. Past their edge they go on unchanged."""
+    small = shrunk_box(box, factor)
+    part = odds[small]
+    rest = [(0, axis.stop - axis.start - side) for axis, side in zip(small, part.shape, strict=True)]
+    return enlarged_copy(np.pad(part, rest, "edge"), factor)[within(box, enlarged_box(small, factor))]
 
 
 def _em(spine: Hole) -> float:
