@@ -23,7 +23,7 @@ def warm_up() -> None:
     fill(picture, mask, finish="hard")
     repair(specked)
     # The network itself is loaded only when it is needed.
-    judge(np.zeros(mask.shape, np.int8), np.zeros(mask.shape, np.float32), Setting(None, 0, False))
+    judge(np.zeros(mask.shape, np.int8), np.zeros(mask.shape, np.float32), Setting(None, 1, False))
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
 
