@@ -1,8 +1,10 @@
 """Quick morphology on masks, with rectangles. A mask's border is no edge of it."""
 
 from functools import reduce
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inpaint.core.words import Box, Hole
 
@@ -35,6 +37,15 @@ def any_in_cells(mask: Hole, side: int) -> Hole:
     whole = np.pad(mask, [(0, -size % side) for size in mask.shape])
     rows = np.logical_or.reduce(whole.reshape(-1, side, whole.shape[1]), axis=1)
     return reduce(np.logical_or, (rows[:, start::side] for start in range(side)))
+
+
+def all_in_cells(mask: Hole, side: int) -> Hole:
+    return ~any_in_cells(~mask, side)
+
+
+def from_cells(cells: NDArray[Any], side: int, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Each square's value in all its pixels, for a picture of this shape. The grid is the last two axes."""
+    return cells.repeat(side, -1).repeat(side, -2)[..., : shape[0], : shape[1]]
 
 
 def bounds(mask: Hole) -> Box:

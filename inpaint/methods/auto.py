@@ -6,10 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.core.options import Options, Seeded, option
-from inpaint.core.shapes import shrunk, widened, within
+from inpaint.core.shapes import all_in_cells, shrunk, widened, within
 from inpaint.core.words import Hole
 from inpaint.methods import non_local, spectral
-from inpaint.methods.cells import all_in_cells
 from inpaint.methods.contract import Chooser, Stage
 from inpaint.methods.hard import HARD
 from inpaint.methods.natural import NaturalOptions, with_grain

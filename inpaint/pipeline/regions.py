@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import bounds, widened, within
+from inpaint.core.shapes import any_in_cells, bounds, widened, within
 from inpaint.core.words import Box, Hole
-from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
+from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.contract import Method
 
 _LEAST_CONTEXT = 32  # pixels
@@ -89,7 +89,7 @@ def plan_tiles(
 
     The numbers are those of a `Method`. `unknown` is all that cannot be read, if that is more than `part`.
     """
-    touched, own = any_in_cells(part), depth_of_cells(part)
+    touched, own = any_in_cells(part, CELL), depth_of_cells(part)
     depth = own if unknown is None else depth_of_cells(unknown) * touched
     margins = (context or _LEAST_CONTEXT) + context_per_depth * own + (depth - own)
     tiles = []

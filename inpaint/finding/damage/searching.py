@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inpaint.core.shapes import within
+from inpaint.core.shapes import from_cells, within
 from inpaint.core.words import Box, Hole, Pixels
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.impulses import find_impulses
@@ -123,6 +123,5 @@ def _add_wide_marks(
     each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
     levels = judge(sight.marks, grey_of(rgb), setting, coarse=True)
     spare(levels, np.full_like(levels, NEVER), sight.regular(), rgb.__getitem__, unheard)
-    height, width = damage.marks.shape
-    np.minimum(damage.marks, levels.repeat(shrink, 1).repeat(shrink, 0)[:height, :width], out=damage.marks)
+    np.minimum(damage.marks, from_cells(levels, shrink, damage.marks.shape), out=damage.marks)
     add_shades(damage, sight.shaded, sight.shade, 2 * shrink, credit(setting))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inpaint.core.shapes import grown, within
+from inpaint.core.shapes import from_cells, grown, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.damage.marks import look_at
 from inpaint.finding.tiles import UNSEEN, in_steps, shrunk_box, shrunk_shape
@@ -31,5 +31,4 @@ class Sight:
 
     def regular(self) -> Hole:
         """Wherever there may be letters or a pattern."""
-        height, width = self.marks.shape
-        return self._regular.repeat(2, 1).repeat(2, 0)[:height, :width]
+        return from_cells(self._regular, 2, self.marks.shape)

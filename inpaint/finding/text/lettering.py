@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import any_in_cells, grown
+from inpaint.core.shapes import any_in_cells, from_cells, grown
 from inpaint.core.words import Hole
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.ground import remains, roughness, with_margin
@@ -90,7 +90,7 @@ def _completed(line: Line, cover: Hole, letters: Levels, read: Read) -> Hole:
     own, lettered = (any_in_cells(each, shrink) for each in (cover, lettered))
     grey, em = shrunk_copy(grey_of(read(line.box)), shrink), line.em / shrink
     more = _with_slivers(own | remains(own, lettered, grey, em), em) & ~own
-    return cover | grown(more.repeat(shrink, 1).repeat(shrink, 0), shrink - 1)[: len(cover), : cover.shape[1]]
+    return cover | grown(from_cells(more, shrink, cover.shape), shrink - 1)
 
 
 def _with_slivers(cover: Hole, em: float) -> Hole:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 
-from inpaint.core.shapes import grown, widened, within
+from inpaint.core.shapes import from_cells, grown, widened, within
 from inpaint.core.words import Box, Floats, Hole
 from inpaint.finding.levels import NEVER, to_levels
 from inpaint.finding.tiles import STEP, UNSEEN, Odds, enlarged_box, enlarged_copy, shrunk_box
@@ -110,7 +110,7 @@ def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
             least[grown(faint, round(_FAINT_STROKE[0] * ems[number]))] = _FAINT_STROKE[1]
         needed = np.where(owners[box] == number, least / STEP, 2 * -UNSEEN).astype(np.float32)
         seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
-        strokes = seen > needed.repeat(2 * shrink, 1).repeat(2 * shrink, 0)[: len(seen), : seen.shape[1]]
+        strokes = seen > from_cells(needed, 2 * shrink, seen.shape)
         coarse = shrink > 1 and em < _LARGE
         return Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, vouched[number], coarse)
 

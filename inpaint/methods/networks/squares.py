@@ -11,9 +11,9 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
-from inpaint.core.shapes import grown
+from inpaint.core.shapes import any_in_cells, from_cells, grown
 from inpaint.core.words import Box, Hole
-from inpaint.methods.cells import CELL, any_in_cells, depth_of_cells
+from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.networks.network import SIDE
 
 _MARGIN = 1 / 6  # of a square's side; so near to its edge, the network sees too little to be believed
@@ -46,19 +46,19 @@ def _wide_bodies(hole: Hole) -> Iterator[tuple[Hole, int]]:
     """Each part that needs a larger square than the network's, with that square's side."""
     depth = depth_of_cells(hole) // CELL
     # Twice as far as its own rim, so that a body has its corners and limbs.
-    bodies, _ = ndimage.label(grown(depth >= _DEEP, 2 * _DEEP) & any_in_cells(hole))
+    bodies, _ = ndimage.label(grown(depth >= _DEEP, 2 * _DEEP) & any_in_cells(hole, CELL))
     for number, cells in enumerate(ndimage.find_objects(bodies), 1):
         own = bodies == number
         length = max(axis.stop - axis.start for axis in cells)
         wanted = min(length / (1 - 2 * _MARGIN), _SIDE_PER_DEPTH * depth[own].max()) * CELL
         if (side := min(math.ceil(wanted), max(hole.shape))) > SIDE:
-            yield hole & own.repeat(CELL, 0).repeat(CELL, 1)[: hole.shape[0], : hole.shape[1]], side
+            yield hole & from_cells(own, CELL, hole.shape), side
 
 
 def _cover(part: Hole, side: int) -> Iterator[Square]:
     """Centre squares on the largest pieces first. Each also fills whatever else lies well within it."""
     left = part.copy()
-    pieces = ndimage.find_objects(ndimage.label(any_in_cells(part), np.ones((3, 3)))[0])
+    pieces = ndimage.find_objects(ndimage.label(any_in_cells(part, CELL), np.ones((3, 3)))[0])
     for cells in sorted(pieces, key=lambda box: -math.prod(axis.stop - axis.start for axis in box)):
         spans = (_spans(axis, size, side) for axis, size in zip(cells, part.shape, strict=True))
         piece = tuple(slice(axis.start * CELL, axis.stop * CELL) for axis in cells)

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import grown
+from inpaint.core.shapes import from_cells, grown
 from inpaint.core.words import Floats, Hole
-from inpaint.methods.synthesis.pyramid import FEATURES, Level, Sample
+from inpaint.methods.synthesis.pyramid import FEATURES, Level
 
 _GROUND = 9  # pixels, over which a thing's ground is averaged
 _CELL = 8  # pixels
@@ -25,7 +24,7 @@ def without_lone_things(levels: list[Level]) -> list[Level]:
     spared, lone = [], np.zeros(levels[0].hole.shape, bool)
     for number, level in enumerate(levels):
         if number:
-            lone = _stretched(lone, 2, level)
+            lone = from_cells(lone, 2, level.hole.shape)
         if not number or level is not levels[-1]:  # The finest costs most, and adds only specks.
             lone = lone | _lone_things(level)
         narrowed = replace(level, barred=level.barred | lone)
@@ -40,7 +39,7 @@ def _lone_things(level: Level) -> Hole:
     for axis in (1, 2):
         peaks = np.maximum.reduceat(peaks, np.arange(0, peaks.shape[axis], _CELL), axis)
     rest = ndimage.rank_filter(peaks, -1 - _MOST_CELLS, (1, _AROUND, _AROUND), mode="constant")
-    excess = contrast - _stretched(_STANDS_OUT * (rest + _FAINT), _CELL, level)
+    excess = contrast - from_cells(_STANDS_OUT * (rest + _FAINT), _CELL, level.hole.shape)
     things = grown(excess.max(axis=0) > 0, _HALO)
     pieces, _ = ndimage.label(things)
     # What runs into the hole must be carried on.
@@ -49,8 +48,3 @@ def _lone_things(level: Level) -> Hole:
 
 def _mean(planes: Floats, side: int) -> Floats:
     return ndimage.uniform_filter(planes, side, axes=(-2, -1))
-
-
-def _stretched(grid: NDArray[Sample], zoom: int, level: Level) -> NDArray[Sample]:
-    height, width = level.hole.shape
-    return grid.repeat(zoom, -2).repeat(zoom, -1)[..., :height, :width]
