@@ -12,9 +12,6 @@ from scipy import ndimage
 
 from training.chance import SIDE, Floats, Random, happens, size
 
-_PORTRAIT_WEIGHT = 2.0
-"""Old photographs are mostly of people, and a lost eye is the worst mistake."""
-_MISTAKE_SHARE = 0.45  # of the crops
 _REVIEWED = 140  # photographs, at each search for mistakes
 _SMALL_SOURCE = 0.025  # of the photographs
 
@@ -34,20 +31,29 @@ class Album:
         *,
         validation: bool,
         favoured: tuple[str, ...] = (),
+        favour: float = 1,
         without: tuple[str, ...] = (),
     ) -> None:
         files = [file for file in part_of(folder, validation=validation) if not file.name.startswith(without)]
         self._photographs = [Image.open(file).convert("RGB") for file in files]
         self._details = [_details(photograph) for photograph in self._photographs]
+        self._names, self._mistake_share = [file.name for file in files], 0.0
         self._mistakes: list[tuple[int, NDArray[np.intp], int]] = []
         self._is_portrait = np.array([file.name.startswith(favoured) for file in files])
-        weights = np.where(self._is_portrait, _PORTRAIT_WEIGHT, 1)
+        weights = np.where(self._is_portrait, favour, 1)
         self._chances = weights / weights.sum()
 
-    def note_mistakes(self, random: Random, alarm: Callable[[Floats], Floats]) -> None:
-        """Have more crops taken where a detector raises an `alarm`, from 0 to 1 for each pixel."""
-        self._mistakes = []
-        for number in random.permutation(len(self._photographs))[:_REVIEWED].tolist():
+    def note_mistakes(
+        self,
+        random: Random,
+        alarm: Callable[[Floats], Floats],
+        share: float,
+        unreviewed: tuple[str, ...] = (),
+    ) -> None:
+        """Have a `share` of the crops taken where a detector raises an `alarm`, from 0 to 1 in each pixel."""
+        self._mistakes, self._mistake_share = [], share
+        numbers = [number for number, name in enumerate(self._names) if not name.startswith(unreviewed)]
+        for number in random.permutation(numbers)[:_REVIEWED].tolist():
             for shrink in (1, 2, 3):
                 alarms = alarm(
                     np.asarray(self._photographs[number].reduce(shrink), np.float32) / np.float32(255)
@@ -78,7 +84,7 @@ class Album:
     def _choose(self, random: Random) -> tuple[int, NDArray[np.float64], float]:
         """A photograph's number, and the centre and the side of a square in it."""
         aside = random.uniform(-0.4, 0.4, 2)
-        if self._mistakes and happens(random, _MISTAKE_SHARE):
+        if self._mistakes and happens(random, self._mistake_share):
             number, place, usual = self._mistakes[random.integers(len(self._mistakes))]
             side = usual * size(random, 0.7, 1.4)
             return number, place + aside * side, side

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from training.chance import Floats, Random, field, happens, size
+from training.chance import SIDE, Floats, Random, field, happens, size
 
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
@@ -59,15 +59,15 @@ def any_colour(random: Random) -> Floats:
     return random.beta(0.5, 0.5, 3).astype(np.float32)
 
 
-def aged(random: Random, picture: Floats) -> Floats:
-    """Grey, toned or faded; soft; and of low contrast."""
+def aged(random: Random, picture: Floats, softened: float = 0.6) -> Floats:
+    """Grey, toned or faded; of low contrast; and soft, with the chance `softened`."""
     grey = picture @ (LUMA if happens(random, 0.6) else random.dirichlet([2, 2, 2]).astype(np.float32))
     grey = grey[..., None]
     faded = grey if happens(random, 0.78) else grey + (picture - grey) * random.uniform(0.2, 0.9)
     if happens(random, 0.5):
         darkest, lightest = float(grey.min()), float(grey.max())
         faded = np.clip((faded - darkest) / max(lightest - darkest, 0.45) * random.uniform(1, 1.3), 0, 1)
-    if happens(random, 0.6):  # A print that was scanned small is as sharp as its damage.
+    if happens(random, softened):  # A print that was scanned small is as sharp as its damage.
         faded = blurred(faded, size(random, 0.35, 1.6))
     if happens(random, 0.3):
         faded = faded + field(random, size(random, 2, 16))[..., None] * size(random, 0.004, 0.025)
@@ -86,6 +86,16 @@ def grainy(random: Random, picture: Floats, chance: float) -> Floats:
         channels = 3 if happens(random, 0.3) else 1
         picture = picture + strength * np.dstack([field(random, grain) for _ in range(channels)])
     return picture
+
+
+def embossed(random: Random, picture: Floats) -> Floats:
+    """The paper's own surface, of silk or of fibres, which is no damage."""
+    rows, columns = np.ogrid[:SIDE, :SIDE]
+    turn, pitch = np.exp(1j * random.uniform(0, np.pi)), size(random, 2.2, 7)
+    waves = [(columns + 1j * rows) * turn * np.exp(1j * np.pi * third / 3) for third in range(3)]
+    silk = sum(np.cos(2 * np.pi * wave.real / pitch) for wave in waves)
+    surface = silk if happens(random, 0.4) else np.gradient(field(random, size(random, 0.6, 2)), axis=0) * 2
+    return picture + np.asarray(surface * size(random, 0.004, 0.025), np.float32)[..., None]
 
 
 def stored(random: Random, picture: Floats, chance_of_jpeg: float, worst: int = 45) -> Floats:

@@ -2,17 +2,20 @@
 
 import time
 import warnings
-from collections.abc import Iterator
-from itertools import count, islice
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import torch
 from torch import Tensor
+from torch.utils.data import DataLoader, Dataset
 
 from training.album import Album
 from training.chance import Floats
 from training.courses import Course
+from training.halving import halve
 from training.muon import Muon
 from training.starting import start_from
 from training.typecase import Typecase
@@ -20,9 +23,7 @@ from training.typecase import Typecase
 _HAS_BFLOAT16 = torch.cpu.get_capabilities().get("avx512_bf16", False)
 """Without the processor's help, bfloat16 is many times slower than float32."""
 _BATCH = 6  # samples
-_ROUND = 100  # batches that are drawn at once
-_MIRRORS = ((), (3,), (2, 3))
-"""The axes along which they are flipped at each showing. To draw one costs nearly as much as to learn it."""
+_ROUND = 100  # batches that are drawn at once, by another process
 _MUON_RATE = 0.003
 _ADAM_RATE = 0.001
 _WEIGHT_DECAY = 0.03
@@ -32,6 +33,35 @@ _SETTLING = 0.12  # of the steps
 _CHECKPOINT_EVERY = 3000  # steps
 _VALIDATION_BATCHES = 50
 _VERSION = 2  # of the checkpoint
+
+
+def _as_one_sheet(batch: Tensor) -> Tensor:
+    """The coarse levels see all of a lone sample's edge, but in a search most pixels are far from any."""
+    sheet = torch.cat([torch.cat(list(row), 2) for row in batch.chunk(2)], 1)[None]
+    return sheet.flip(2, 3).contiguous(memory_format=torch.channels_last)
+
+
+_SHOWINGS: tuple[Callable[[Tensor], Tensor], ...] = (
+    Tensor.detach,
+    lambda batch: batch.flip(3),
+    _as_one_sheet,
+)
+"""To draw a sample costs nearly as much as to learn it, so each is shown in three ways."""
+
+
+@dataclass(frozen=True)
+class _Batches(Dataset[tuple[Tensor, Tensor]]):
+    course: Course
+    album: Album
+    typecase: Typecase
+
+    def __getitem__(self, seed: list[int]) -> tuple[Tensor, Tensor]:
+        random = np.random.default_rng(seed)
+        samples = [self.course.draw(random, self.album, self.typecase) for _ in range(_BATCH)]
+        pictures, truth = (
+            torch.from_numpy(np.stack(part, dtype=np.float32)) for part in zip(*samples, strict=True)
+        )
+        return pictures.permute(0, 3, 1, 2), truth.permute(0, 3, 1, 2).contiguous()
 
 
 class Trainer:
@@ -45,10 +75,17 @@ class Trainer:
         self._course, self._checkpoint, self._seed = course, checkpoint, seed
         self._typecase = Typecase(fonts)
         self._album, held_out = (
-            Album(photographs, validation=validation, favoured=course.favoured, without=course.without)
+            Album(
+                photographs,
+                validation=validation,
+                favoured=course.favoured,
+                favour=course.favour,
+                without=course.without,
+            )
             for validation in (False, True)
         )
-        self._validation = [self._batch(held_out, [number]) for number in range(_VALIDATION_BATCHES)]
+        validation = _Batches(course, held_out, self._typecase)
+        self._validation = [validation[[number]] for number in range(_VALIDATION_BATCHES)]
         self._network = course.network()
         self._settling = 0 if start else _SETTLING
         if start:
@@ -66,9 +103,12 @@ class Trainer:
         while self._step < steps:
             started = time.process_time()
             if self._step >= self._settling * steps:
-                self._album.note_mistakes(np.random.default_rng([self._seed, self._step, 2]), self._alarm)
+                random, course = np.random.default_rng([self._seed, self._step, 2]), self._course
+                self._album.note_mistakes(random, self._alarm, course.mistake_share, course.unreviewed)
             stop = min(self._step + _CHECKPOINT_EVERY, steps)
-            losses = [self._advance(steps, *batch) for batch in islice(self._batches(), stop - self._step)]
+            losses = [
+                self._advance(steps, *batch) for batch in islice(self._batches(stop), stop - self._step)
+            ]
             self._seconds += time.process_time() - started
             self._save()
             print(
@@ -91,17 +131,25 @@ class Trainer:
                 opset_version=17,
                 dynamo=False,
             )
+        halve(target)
 
-    def _batches(self) -> Iterator[tuple[Tensor, Tensor]]:
-        for first in count(self._step, _ROUND * len(_MIRRORS)):
-            drawn = [self._batch(self._album, [self._seed, first + step, 1]) for step in range(_ROUND)]
-            for axes in _MIRRORS:
-                yield from ((pictures.flip(axes), truth.flip(axes)) for pictures, truth in drawn)
+    def _batches(self, stop: int) -> Iterator[tuple[Tensor, Tensor]]:
+        seeds = [[self._seed, step, 1] for step in range(self._step, stop, len(_SHOWINGS))]
+        loader = DataLoader(
+            _Batches(self._course, self._album, self._typecase),
+            None,
+            sampler=seeds,
+            num_workers=1,
+            prefetch_factor=_ROUND,
+        )
+        batches = iter(loader)
+        while drawn := list(islice(batches, _ROUND // 2)):
+            yield from ((show(pictures), show(truth)) for show in _SHOWINGS for pictures, truth in drawn)
 
     def _advance(self, steps: int, pictures: Tensor, truth: Tensor) -> float:
         self._step += 1
         self._network.train(self._step <= self._settling * steps)
-        pace = min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
+        pace = self._course.pace * min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
         loss = self._course.loss(*self._answers(pictures), pictures, truth)
         self._network.zero_grad()
         loss.backward()
@@ -115,14 +163,6 @@ class Trainer:
         with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
             odds, broad = self._network(pictures)
         return odds.float(), broad.float()
-
-    def _batch(self, album: Album, seed: list[int]) -> tuple[Tensor, Tensor]:
-        random = np.random.default_rng(seed)
-        samples = [self._course.draw(random, album, self._typecase) for _ in range(_BATCH)]
-        pictures, truth = (
-            torch.from_numpy(np.stack(part, dtype=np.float32)) for part in zip(*samples, strict=True)
-        )
-        return pictures.permute(0, 3, 1, 2), truth.permute(0, 3, 1, 2).contiguous()
 
     @torch.no_grad()
     def _alarm(self, picture: Floats) -> Floats:

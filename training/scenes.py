@@ -1,6 +1,7 @@
 """The details of a scene that resemble damage, and must be left: print, cloth, jewellery and lines."""
 
 import numpy as np
+from scipy import ndimage
 
 from training.chance import SIDE, Floats, Random, count, happens, size, wander
 from training.darkroom import blurred, painted
@@ -29,6 +30,10 @@ def furnished(random: Random, picture: Floats, typecase: Typecase) -> Floats:
         if happens(random, chance):
             picture = draw(random, picture)
     return picture
+
+
+def adorned(random: Random, picture: Floats) -> Floats:
+    return (_jewellery, _cord, _chain, _chain, _chain, _rods)[random.integers(6)](random, picture)
 
 
 def _jewellery(random: Random, picture: Floats) -> Floats:
@@ -79,6 +84,29 @@ def _cord(random: Random, picture: Floats) -> Floats:
     lit = blurred(picture, 5) * random.uniform(0.7, 1.2) + random.uniform(0.1, 0.5)
     picture = picture * (1 - blurred(shadow, softness + radius / 2))[..., None]
     return painted(picture, blurred(body, softness), lit.clip(0, 1))
+
+
+def _chain(random: Random, picture: Floats) -> Floats:
+    """A thin necklace, lying on the skin: it glints here and fades there, and may have a clasp or a drop."""
+    span, radius, along = size(random, 18, 110), size(random, 0.45, 2), np.linspace(-1, 1, 1600)
+    curve = span * (along + 1j * size(random, 0.9, 2.4) * (1 - np.abs(along) ** random.uniform(2, 4)))
+    sway = ndimage.gaussian_filter1d(wander(random, len(along), 150), 40)
+    curve = curve * np.exp(1j * random.normal(0, 0.15)) + size(random, 0.005, 0.03) * span * sway
+    curve += complex(*random.uniform(50, SIDE - 40, 2)) - curve[random.integers(550, 1050)]
+    shine = (
+        0.7 + 0.3 * wander(random, len(along), 500) + 0.12 * wander(random, len(along), size(random, 3, 40))
+    )
+    clasp = np.exp(-np.square((along - random.uniform(-1, 1)) * span / 2.5)) * happens(random, 0.6)
+    shadow, body = np.zeros((2, SIDE, SIDE), np.float32)
+    for strand in (curve, curve + 2.5 * radius * wander(random, len(along), 500))[: count(random, 1, 2)]:
+        stamp(shadow, strand + (radius + 0.7) * np.exp(1j * random.normal(1.5, 1)), radius, shine.clip(0, 1))
+        stamp(body, strand, radius * (1 + clasp), shine.clip(0.1, 1))
+    if happens(random, 0.3):
+        drop = path(random, span * random.uniform(0.3, 1.2), 0.003, 0.02, random.normal(np.pi / 2, 0.2))
+        stamp(body, drop - drop[0] + curve[800], radius, 0.6)
+    softness = size(random, 0.35, 1.1)
+    picture = picture * (1 - blurred(shadow, softness + radius / 3) * random.uniform(0, 0.4))[..., None]
+    return painted(picture, blurred(body, softness), (picture + size(random, 0.12, 0.7)).clip(0, 1))
 
 
 def _rods(random: Random, picture: Floats) -> Floats:

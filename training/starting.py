@@ -4,9 +4,9 @@ from pathlib import Path
 
 import onnx
 import torch
-from onnx import numpy_helper
 from torch import nn
 
+from training.halving import weights_of
 from training.network import Detector, Layer
 
 
@@ -14,7 +14,7 @@ from training.network import Detector, Layer
 def start_from(network: Detector, file: Path) -> None:
     """What is new adds nothing at first, so the network answers as the earlier one did."""
     graph = onnx.load(file).graph
-    values = {each.name: torch.from_numpy(numpy_helper.to_array(each).copy()) for each in graph.initializer}
+    values = {name: torch.from_numpy(each) for name, each in weights_of(graph).items()}
     for lift in network.lifts:
         for part in lift.parameters():
             nn.init.zeros_(part)

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from training import damage_samples, marks, text_samples
+from training import damage_samples, marks, print_samples, text_samples, wear
 from training.album import Album, part_of
 from training.chance import SIDE
 from training.typecase import SCRIPTS, Typecase
@@ -41,7 +41,9 @@ def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
 
 
 @pytest.mark.parametrize(
-    ("module", "channels"), [(damage_samples, 6), (text_samples, 3)], ids=["damage", "text"]
+    ("module", "channels"),
+    [(damage_samples, 6), (print_samples, 6), (text_samples, 3)],
+    ids=["damage", "prints", "text"],
 )
 def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, typecase, module, channels):
     album = Album(folder, validation=False)
@@ -52,6 +54,26 @@ def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, t
         assert np.array_equal(one.picture, other.picture) and np.array_equal(one.truth, other.truth)
         assert one.picture.shape == (SIDE, SIDE, channels) and np.isfinite(one.truth).all()
     assert 2 < sum(not sample.truth[..., :4].any() for sample in first) < 20
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        wear.flaked,
+        wear.rubbed,
+        wear.wrinkled,
+        wear.peeled,
+        wear.broken,
+        wear.split,
+        wear.spotted,
+        wear.scratched,
+    ],
+    ids=lambda kind: kind.__name__,
+)
+def test_each_kind_of_wear_shows_on_a_small_part_of_a_print(kind):
+    random, plain = np.random.default_rng(0), np.full((SIDE, SIDE, 3), 0.5, np.float32)
+    changes = np.array([kind(random, plain, np.float32([0.9, 0.9, 0.85])) - plain for _ in range(10)])
+    assert (plain == 0.5).all() and 0.001 < (np.abs(changes) > 0.02).mean() < 0.15
 
 
 def test_missing_fonts_are_named():
@@ -92,5 +114,5 @@ def test_crops_gather_where_a_detector_is_mistaken(tmp_path):
         return sum(crop.any() and not crop.all(axis=0).any() and not crop.all(axis=1).any() for crop in crops)
 
     before = crops_of_the_patch()
-    album.note_mistakes(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0))
+    album.note_mistakes(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0), 0.45)
     assert before < 5 and crops_of_the_patch() > 12
