@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.words import Hole
-from inpaint.finding.damage.judging import judge
+from inpaint.finding.damage.prints import judge_print
 from inpaint.finding.damage.setting import Setting
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
@@ -23,7 +23,7 @@ def warm_up() -> None:
     fill(picture, mask, finish="hard")
     repair(specked)
     # The network itself is loaded only when it is needed.
-    judge(np.zeros(mask.shape, np.int8), np.zeros(mask.shape, np.float32), Setting(None, 1, False))
+    judge_print(np.zeros(mask.shape, np.int8), picture.astype(np.float32), Setting(None, 1, False))
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
 

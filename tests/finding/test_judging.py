@@ -5,6 +5,7 @@ import pytest
 
 from inpaint.finding.damage.judging import judge
 from inpaint.finding.damage.paper import colour_of, likeness, specimens
+from inpaint.finding.damage.prints import judge_print
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.levels import found_at
 from inpaint.finding.tiles import in_steps
@@ -15,10 +16,16 @@ ROUGH = np.random.default_rng(0).uniform(60, 180, SHAPE).astype(np.float32)
 PHOTOGRAPH, PRINT = Setting(None, 0, False), Setting(None, 1, False)
 
 
+def levels_of(odds, grey, setting):
+    if setting.wear:
+        return judge_print(in_steps(odds), np.dstack([grey] * 3), setting)
+    return judge(in_steps(odds), grey, setting)
+
+
 def is_sure(box, log_odds, grey, setting):
     odds = np.full(SHAPE, -9, np.float32)
     odds[box] = log_odds
-    return found_at(judge(in_steps(odds), grey, setting), 0.5)[box].all()
+    return found_at(levels_of(odds, grey, setting), 0.5)[box].all()
 
 
 def test_a_wide_piece_needs_more_evidence_than_a_thin_one():
@@ -50,7 +57,7 @@ def rows_taken(beside, grey, setting):
     """Of a sure crack in rows 50 and 51, with lesser odds in the three rows on each side."""
     odds = np.full(SHAPE, -9, np.float32)
     odds[47:55, 20:180], odds[50:52, 20:180] = beside, 5
-    return np.count_nonzero(found_at(judge(in_steps(odds), grey, setting), 0.5)[:, 100])
+    return np.count_nonzero(found_at(levels_of(odds, grey, setting), 0.5)[:, 100])
 
 
 def test_a_cracks_faint_relief_goes_with_it_on_the_calm_ground_of_a_print():

@@ -11,7 +11,7 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
-from inpaint.finding.damage.marks import WEIGHTS, look_at
+from inpaint.finding.damage.marks import PRINT_WEIGHTS, WEIGHTS, look_at
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.levels import found_at
 from inpaint.pipeline.repairing import examine
@@ -78,7 +78,7 @@ def test_a_face_keeps_its_eyes():
 
 
 def test_the_weights_are_small():
-    assert WEIGHTS.stat().st_size < 6e6
+    assert WEIGHTS.stat().st_size + PRINT_WEIGHTS.stat().st_size < 6e6
 
 
 def test_onnxruntime_is_not_loaded_while_nothing_is_suspected():

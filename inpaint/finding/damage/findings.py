@@ -39,7 +39,7 @@ class Damage:
         return found_at(levels, suggesting(sensitivity)) & ~grown(found_at(levels, sensitivity), _RIM)
 
     def add_shade(self, box: Box, levels: Pixels, level: int) -> None:
-        """`levels` may reach past the picture's edge, as `box` may."""
+        """`levels` are grey or RGB, and may reach past the picture's edge, as `box` may."""
         shades = self.shades[box]
         steps = np.rint(levels[: len(shades), : shades.shape[1]] / SHADE_STEP).clip(-127, 127).astype(np.int8)
         where = (np.abs(steps) > 1).any(axis=2)

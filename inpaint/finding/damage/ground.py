@@ -4,14 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from inpaint.core.shapes import from_cells
 from inpaint.core.words import Floats, Hole
-from inpaint.finding.tiles import shrunk_copy, shrunk_shape
+from inpaint.finding.tiles import shrunk_copy
 from inpaint.runtime.compiling import kernel
 
 _CELL, _AROUND, _GROUND = 8, 5, 35  # pixels, cells, and the percentile of those that is the ground
 _ROUGH = (10, 28)
 """Levels over two pixels, down and across together, at which a ground gets rough. Grain counts for little."""
 _NEAR = 3  # pixels each way
+_PATCH, _PATCHES = 4, 9  # pixels, and patches across
 
 
 Places = tuple[NDArray[np.intp], ...]
@@ -22,35 +24,40 @@ def places_of(mask: Hole) -> Places:
     return np.divmod(np.flatnonzero(mask), mask.shape[1])
 
 
-class Ground:
-    def __init__(self, grey: Floats, is_print: float) -> None:
-        self._grey, self._calm = grey, np.zeros(shrunk_shape(grey.shape, _CELL))
-        if is_print:
-            half = shrunk_copy(grey, 2)
-            steps = np.zeros_like(half)
-            steps[1:] = np.abs(np.diff(half, axis=0))
-            steps[:, 1:] += np.abs(np.diff(half, axis=1))
-            usual = ndimage.percentile_filter(shrunk_copy(steps, _CELL // 2), _GROUND, _AROUND)
-            self._calm = np.interp(usual, _ROUGH, (is_print, 0))
+def calmness(grey: Floats) -> Floats:
+    """From 0 to 1, around each pixel."""
+    half = shrunk_copy(grey, 2)
+    steps = np.zeros_like(half)
+    steps[1:] = np.abs(np.diff(half, axis=0))
+    steps[:, 1:] += np.abs(np.diff(half, axis=1))
+    usual = ndimage.percentile_filter(shrunk_copy(steps, _CELL // 2), _GROUND, _AROUND)
+    return from_cells(np.interp(usual, _ROUGH, (1, 0)).astype(np.float32), _CELL, grey.shape)
 
-    def calmness(self, places: Places) -> NDArray[np.float64]:
-        """From 0 to 1, around each place; and 0 all over what is no print."""
-        return self._calm[places[0] // _CELL, places[1] // _CELL]
 
-    def contrast(self, places: Places, damaged: Hole) -> Floats:
-        """The levels between the lightest and the darkest of what lies close by and is not `damaged`."""
-        return _contrasts(self._grey, np.ravel_multi_index(places, damaged.shape), damaged)
+def variety(grey: Floats, damaged: Hole) -> Floats:
+    """As `contrasts`, but between broad patches and further out: an eye has much, and a backdrop none."""
+    sums, shares = (shrunk_copy(each, _PATCH) for each in (grey * ~damaged, (~damaged).astype(np.float32)))
+    means, is_whole = sums / shares.clip(0.5), shares > 0.5
+    lightest, darkest = (
+        ndimage.maximum_filter(np.where(is_whole, way * means, -1e3), _PATCHES) for way in (1, -1)
+    )
+    return from_cells((lightest + darkest).clip(0), _PATCH, grey.shape)
+
+
+def contrasts(grey: Floats, places: Places, damaged: Hole) -> Floats:
+    """The levels between the lightest and the darkest of what lies close by and is not `damaged`."""
+    return _contrasts(grey, places[0], places[1], damaged)
 
 
 @kernel
-def _contrasts(grey: Floats, places: NDArray[np.intp], damaged: Hole) -> Floats:
-    (height, width), contrasts = grey.shape, np.empty(len(places), np.float32)
-    for number, place in enumerate(places):
-        row, column = divmod(place, width)
+def _contrasts(grey: Floats, rows: NDArray[np.intp], columns: NDArray[np.intp], damaged: Hole) -> Floats:
+    (height, width), spans = grey.shape, np.empty(len(rows), np.float32)
+    for number, row in enumerate(rows):
+        column = columns[number]
         darkest, lightest = np.float32(1e30), np.float32(-1e30)
         for y in range(max(row - _NEAR, 0), min(row + _NEAR + 1, height)):
             for x in range(max(column - _NEAR, 0), min(column + _NEAR + 1, width)):
                 if not damaged[y, x]:
                     darkest, lightest = min(darkest, grey[y, x]), max(lightest, grey[y, x])
-        contrasts[number] = np.maximum(lightest - darkest, 0)
-    return contrasts
+        spans[number] = np.maximum(lightest - darkest, 0)
+    return spans

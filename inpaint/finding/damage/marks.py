@@ -1,19 +1,28 @@
-"""Find cracks, hairs, dust, flakes and shades with the network that `training/` makes."""
+"""Find cracks, hairs, dust, flakes and shades with the two networks that `training/` makes.
+
+One knows film and photographs of all kinds. The other knows only old prints, and takes far more for damage.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 from scipy import ndimage
 
+from inpaint.core.shapes import from_cells
 from inpaint.core.words import Floats, Hole, Pixels
 from inpaint.finding.damage.paper import likeness, specimens
-from inpaint.finding.tiles import ask, exposed
+from inpaint.finding.damage.toning import untoned
+from inpaint.finding.levels import Levels, found_at
+from inpaint.finding.tiles import ask, exposed, shrunk_copy
 from inpaint.finding.tones import WHITE
 
-WEIGHTS = Path(__file__).with_name("marks.onnx")
+WEIGHTS, PRINT_WEIGHTS = (Path(__file__).with_name(name) for name in ("marks.onnx", "prints.onnx"))
 
 _SMALL = 2_000_000  # pixels
+_TINY, _MAGNIFIED = 150_000, 0.75  # pixels, and the say that a magnified look has in such a print
+_NOISY = 0.01  # of the pixels
 _TELLING = 1.5  # log-odds
 _SOFTENING = 0.7  # pixels
 _HARSH = 1.2  # times the detail two octaves down; most photographs have half
@@ -34,30 +43,62 @@ class Answer(NamedTuple):
 
 
 def look_at(
-    rgb: Pixels, picture_size: int, stroke: Hole | None = None, colour: Floats | None = None
+    rgb: Pixels,
+    picture_size: int,
+    stroke: Hole | None = None,
+    colour: Floats | None = None,
+    is_print: bool = False,
 ) -> Answer:
     """For a tile. A small picture can afford a mean over several turns of it, which makes fewer mistakes.
 
     The `stroke` is where a user says that there is damage, and `colour` is the damage's, if that is known.
     """
     planes, is_small = exposed(rgb), picture_size <= _SMALL
-    odds, broad = ask(WEIGHTS, _told(planes, stroke, colour), turns=4 if is_small else 1)
+    odds, broad = _answer(planes, stroke, colour, is_print, 4 if is_small else 1)
     if is_small and _is_harsh(planes[1]):
         planes = ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2))
-        odds = np.maximum(odds, ask(WEIGHTS, _told(planes, stroke, colour), turns=4)[0])
+        odds = np.maximum(odds, _answer(planes, stroke, colour, is_print, 4)[0])
+    if is_print and picture_size <= _TINY:
+        odds += _MAGNIFIED * (_magnified(planes, stroke, 4) - odds)
     return Answer(odds, broad[0] + _RARITY, broad[1:4].transpose(1, 2, 0) * _SHADE_UNIT, broad[4] + _RARITY)
 
 
 def glance_at(rgb: Pixels, stroke: Hole | None) -> Floats:
     """The `specimens` of a window's plainest damage."""
     planes = exposed(rgb)
-    telling = ask(WEIGHTS, _told(planes, stroke, None))[0] > _TELLING
+    telling = _answer(planes, stroke, None, False, 1)[0] > _TELLING
     return specimens(planes, telling if stroke is None else telling & stroke)
 
 
-def _told(planes: Floats, stroke: Hole | None, colour: Floats | None) -> Floats:
+def as_print(picture: Pixels, impulses: Levels, cleaned: Pixels) -> Pixels:
+    """What is shown of a print. Its flakes are known by their crumbs, so only noise is `cleaned` off."""
+    return cleaned if found_at(impulses, 0.5).mean() > _NOISY else picture
+
+
+def survey(rgb: Pixels) -> Floats:
+    """The log-odds of a print's damage, in a small copy of the whole."""
+    planes = exposed(rgb)
+    odds = _answer(planes, None, None, True, 1)[0]
+    return np.maximum(odds, _magnified(planes, None, 1)) if odds.size <= _TINY else odds
+
+
+def _magnified(planes: Floats, stroke: Hole | None, turns: int) -> Floats:
+    """The odds at twice the size. In a tiny print, flakes are as small as the scene's own details."""
+    size = 2 * planes.shape[2], 2 * planes.shape[1]
+    larger = np.array([Image.fromarray(plane).resize(size, Image.Resampling.LANCZOS) for plane in planes])
+    stroke = None if stroke is None else from_cells(stroke, 2, size[::-1])
+    return shrunk_copy(_answer(larger.clip(0, 1), stroke, None, True, turns)[0], 2)
+
+
+def _answer(
+    planes: Floats, stroke: Hole | None, colour: Floats | None, is_print: bool, turns: int
+) -> tuple[Floats, Floats]:
     pointed = np.zeros_like(planes[0]) if stroke is None else stroke
-    return np.concatenate([planes, pointed[None], likeness(planes, colour)], dtype=np.float32)
+    if is_print:
+        return ask(PRINT_WEIGHTS, untoned(planes, pointed), turns)
+    return ask(
+        WEIGHTS, np.concatenate([planes, pointed[None], likeness(planes, colour)], dtype=np.float32), turns
+    )
 
 
 def _is_harsh(plane: Floats) -> bool:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from inpaint.core.shapes import from_cells, within
+from inpaint.core.shapes import within
 from inpaint.core.words import Box, Hole, Pixels
+from inpaint.finding.damage.copies import SHRINKS, first_shrink, search_copies
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.damage.judging import credit, judge
+from inpaint.finding.damage.marks import as_print
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sight import Sight
@@ -23,13 +25,10 @@ from inpaint.finding.tiles import (
     shrunk_box,
     shrunk_copy,
     shrunk_shape,
-    unheard,
 )
 from inpaint.finding.tones import Tones
 from inpaint.runtime.threads import run_both
 
-_SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
-_LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
 _LAMPS_FROM = 25  # level
 _STARS_FROM = 75
 
@@ -73,18 +72,19 @@ def _with_network(
     damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
 ) -> Hole:
     """The network finds the specks too, and knows them better from lights and eyes. Returns `regular`."""
-    shrink = _next_shrink(unread.shape)
-    factor = shrink or _SHRINKS[0]
-    copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
     setting = Setting.of(unread.shape, lambda box: tones.shown(box, unread[box]), stroke)
+    shrink = first_shrink(unread.shape, setting)
+    factor = shrink or SHRINKS[0]
+    copy = np.empty((*shrunk_shape(unread.shape, factor), 3), np.float32)
     grey, sight = np.empty(unread.shape, np.float32), Sight(unread.shape, stroke, setting.colour)
 
     def search(tile: Box, seen: Box) -> None:
         rgb, kept = tones.bridged(seen, unread[seen]), within(tile, seen)
         if stroke is None or stroke[tile].any():
-            single, rgb = find_impulses(rgb)
+            single, cleaned = find_impulses(rgb)
             impulses[tile] = single[kept]
-            sight.take_in(tile, seen, tones.rgb(rgb))
+            sight.take_in(tile, seen, tones.rgb(cleaned))
+            rgb = as_print(rgb, single, cleaned) if setting.wear else cleaned
         rgb = tones.rgb(rgb)[kept]
         copy[shrunk_box(tile, factor)] = shrunk_copy(rgb, factor)
         grey[tile] = grey_of(rgb)
@@ -97,31 +97,6 @@ def _with_network(
         add_shades(damage, sight.shaded, sight.shade, 2, credit(setting))
 
     damage.marks[:], _ = run_both(lambda: judge(sight.marks, grey, setting), find_shades)
-    report, total = between(report, 0.85, 1), 1
-    while shrink:
-        total *= shrink
-        stroke = None if stroke is None else shrunk_copy(stroke.astype(np.float32), shrink) > 0
-        _add_wide_marks(damage, copy, stroke, total, setting, between(report, 0, 0.85))
-        report = between(report, 0.85, 1)
-        if shrink := _next_shrink(copy.shape):
-            copy = shrunk_copy(copy, shrink)
+    if shrink:
+        search_copies(damage, copy, shrink, stroke, setting, between(report, 0.85, 1))
     return sight.regular()
-
-
-def _next_shrink(shape: tuple[int, ...]) -> int | None:
-    return next((shrink for shrink in _SHRINKS if shape[0] * shape[1] >= (shrink * _LEAST_SIDE) ** 2), None)
-
-
-def _add_wide_marks(
-    damage: Damage, rgb: Pixels, stroke: Hole | None, shrink: int, setting: Setting, report: Report
-) -> None:
-    """From a copy `shrink` times smaller than the picture.
-
-    The network is not told the damage's colour, or it would take a white bow for a flake.
-    """
-    sight = Sight(rgb.shape, stroke, None, shrink)
-    each_tile(rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), report, stroke)
-    levels = judge(sight.marks, grey_of(rgb), setting, coarse=True)
-    spare(levels, np.full_like(levels, NEVER), sight.regular(), rgb.__getitem__, unheard)
-    np.minimum(damage.marks, from_cells(levels, shrink, damage.marks.shape), out=damage.marks)
-    add_shades(damage, sight.shaded, sight.shade, 2 * shrink, credit(setting))

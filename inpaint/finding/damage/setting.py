@@ -1,4 +1,4 @@
-"""A first look at the whole picture: whether it is damaged, in what colour, and whether it is a print."""
+"""A first look at the whole picture: the colour of its damage, and whether it is a damaged old print."""
 
 import math
 from dataclasses import dataclass
@@ -7,16 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from inpaint.core.words import Box, Floats, Hole
+from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.damage.impulses import find_impulses
-from inpaint.finding.damage.marks import glance_at
+from inpaint.finding.damage.marks import as_print, glance_at, survey
 from inpaint.finding.damage.paper import colour_of
-from inpaint.finding.tiles import Read
+from inpaint.finding.damage.pieces import numbered, spans
+from inpaint.finding.tiles import Read, each_tile, shrunk_box, shrunk_copy, shrunk_shape, unheard
 from inpaint.runtime.threads import parallel_map
 
 _WINDOW = 256  # pixels
 _WINDOWS = 12  # at most
-_WORN = 0.007
+_STREWN = 0.007
 """The share of telling pixels that the median window needs.
 
 Damage lies all over a picture, unlike its mimics. A print needs twice the share, as its highlights have the
@@ -26,13 +27,20 @@ _LEAST = 20  # telling pixels
 _TONED = ((9.0, 11.0), (1.0, 0.0))
 """Levels by which a picture's colours stray from one tone, and how much it is then taken for an old print."""
 _SAMPLED = 9  # pixels between those whose colours are taken
+_OVERVIEW = 700_000  # pixels, at most
+_SHRINKS = (1, 2, 3, 4, 6, 8, 12, 16, 24)  # which divide a tile
+_TELLING = 2.0  # log-odds
+_WORN = (0.0005, 0.005)  # shares of telling pixels, over which a print comes to count as damaged
+_SPANNING = (0.6, 0.3)
+"""What spans the first share of the shorter side is a crack. Cracks are the second of a print's damage."""
 
 
 @dataclass(frozen=True)
 class Setting:
     colour: Floats | None
     """The damage's, if there is enough of it to tell."""
-    is_print: float
+    wear: float
+    """From 0 to 1, how surely it is an old print that has damage."""
     is_pointed_at: bool
 
     @classmethod
@@ -43,10 +51,12 @@ class Setting:
         strokes = [None if stroke is None else stroke[box] for box in boxes]
         glances = parallel_map(lambda pair: glance_at(*pair), zip(windows, strokes, strict=True))
         share = np.median([len(each) / rgb[..., 0].size for each, rgb in zip(glances, windows, strict=True)])
-        is_print = _tonedness(np.concatenate([rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3) for rgb in windows]))
-        found, is_worn = np.concatenate(glances), stroke is not None or share >= _WORN * (1 + is_print)
-        colour = colour_of(found) if is_worn and len(found) >= _LEAST else None
-        return cls(colour, is_print, stroke is not None)
+        toned = _tonedness(np.concatenate([rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3) for rgb in windows]))
+        is_strewn = share >= _STREWN * (1 + toned)
+        wear = toned and _wear(survey(_overview(shape, read)), is_strewn, stroke is not None)
+        found, is_told = np.concatenate(glances), stroke is not None or (is_strewn and not wear)
+        colour = colour_of(found) if is_told and len(found) >= _LEAST else None
+        return cls(colour, wear, stroke is not None)
 
 
 def _windows(shape: tuple[int, ...], stroke: Hole | None) -> list[Box]:
@@ -61,6 +71,26 @@ def _windows(shape: tuple[int, ...], stroke: Hole | None) -> list[Box]:
     # Multiples of the golden ratio spread evenly, and fall in with no number of columns.
     order = np.argsort(np.arange(len(boxes)) * (math.sqrt(5) - 1) / 2 % 1)
     return [boxes[number] for number in order[:_WINDOWS]]
+
+
+def _overview(shape: tuple[int, ...], read: Read) -> Pixels:
+    shrink = next((each for each in _SHRINKS if math.prod(shape[:2]) <= _OVERVIEW * each**2), _SHRINKS[-1])
+    copy = np.empty((*shrunk_shape(shape, shrink), 3), np.float32)
+
+    def take_in(tile: Box, seen: Box) -> None:
+        copy[shrunk_box(tile, shrink)] = shrunk_copy(read(tile), shrink)
+
+    each_tile(shape, take_in, unheard)
+    return as_print(copy, *find_impulses(copy))
+
+
+def _wear(odds: Floats, is_strewn: bool, is_pointed_at: bool) -> float:
+    """Damage that is strewn all over is film's, unless most of it runs far across the picture."""
+    pieces = numbered(odds > 0)
+    reach = spans(pieces)[pieces[pieces > 0]] / min(odds.shape)
+    if is_strewn and np.count_nonzero(reach > _SPANNING[0]) <= _SPANNING[1] * len(reach):
+        return 0
+    return 1 if is_pointed_at else float(np.interp(np.mean(odds > _TELLING), _WORN, (0, 1)))
 
 
 def _tonedness(colours: Floats) -> float:

@@ -13,17 +13,23 @@ _REGULAR_MARGIN = 4  # pixels at half the size
 
 class Sight:
     def __init__(
-        self, shape: tuple[int, ...], stroke: Hole | None, colour: Floats | None, shrink: int = 1
+        self,
+        shape: tuple[int, ...],
+        stroke: Hole | None,
+        colour: Floats | None,
+        shrink: int = 1,
+        is_print: bool = False,
     ) -> None:
         """A copy that is `shrink` times smaller than its picture is given that much less time."""
         half = shrunk_shape(shape, 2)
         self._stroke, self._colour, self._size = stroke, colour, shape[0] * shape[1] * shrink
+        self._is_print = is_print
         self.marks, self.shaded = (np.full(size, UNSEEN, np.int8) for size in (shape[:2], half))
         self.shade, self._regular = np.zeros((*half, 3), np.float32), np.zeros(half, bool)
 
     def take_in(self, tile: Box, seen: Box, rgb: Pixels) -> None:
         stroke = None if self._stroke is None else self._stroke[seen]
-        answer, kept = look_at(rgb, self._size, stroke, self._colour), within(tile, seen)
+        answer, kept = look_at(rgb, self._size, stroke, self._colour, self._is_print), within(tile, seen)
         half, kept_half = shrunk_box(tile, 2), shrunk_box(kept, 2)
         self.marks[tile] = in_steps(answer.marks[kept])
         self.shaded[half], self.shade[half] = in_steps(answer.shaded[kept_half]), answer.shade[kept_half]

@@ -1,0 +1,90 @@
+"""The second stage of a search: smaller copies for wide marks, and an old print's own network."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from inpaint.core.shapes import any_in_cells, from_cells
+from inpaint.core.words import Hole, Pixels
+from inpaint.finding.damage.beads import beads
+from inpaint.finding.damage.cords import cords
+from inpaint.finding.damage.findings import Damage
+from inpaint.finding.damage.folds import add_folds
+from inpaint.finding.damage.judging import credit, judge
+from inpaint.finding.damage.prints import judge_print
+from inpaint.finding.damage.setting import Setting
+from inpaint.finding.damage.shades import add_shades
+from inpaint.finding.damage.sight import Sight
+from inpaint.finding.damage.sparing import spare
+from inpaint.finding.levels import NEVER, Levels
+from inpaint.finding.tiles import Report, between, each_tile, grey_of, shrunk_copy, unheard
+
+SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
+
+_PRINT_SHRINKS = (2,)  # a tear's width varies, and each stretch must suit one copy
+_LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
+_AFFORDED = 2_000_000  # pixels
+_ORNAMENTS_FROM = 80  # level
+
+
+class _Copy(NamedTuple):
+    rgb: Pixels
+    shrink: int
+    sight: Sight
+
+
+def first_shrink(shape: tuple[int, ...], setting: Setting) -> int | None:
+    """How many times smaller the largest copy is, if there is one. A print's is as large as time allows."""
+    if not setting.wear:
+        return _next_shrink(shape, SHRINKS)
+    return next((shrink for shrink in (1, 2) if shape[0] * shape[1] <= _AFFORDED * shrink**2), SHRINKS[0])
+
+
+def search_copies(
+    damage: Damage, rgb: Pixels, shrink: int, stroke: Hole | None, setting: Setting, report: Report
+) -> None:
+    """`rgb` is the largest copy, and `stroke` has the picture's size."""
+    copies = _seen(rgb, shrink, stroke, setting.wear > 0, report)
+    if not setting.wear:
+        for copy in copies:
+            _add(damage, judge(copy.sight.marks, grey_of(copy.rgb), setting, coarse=True), copy)
+            add_shades(damage, copy.sight.shaded, copy.sight.shade, 2 * copy.shrink, credit(setting))
+        return
+    largest = next(copies)
+    _add(damage, levels := judge_print(largest.sight.marks, rgb, setting), largest)
+    add_folds(damage, levels, largest.sight.shaded, grey_of(rgb), shrink)
+    smaller = list(copies)
+    for copy in smaller:
+        _add(damage, judge_print(copy.sight.marks, copy.rgb, setting, largest.sight.marks), copy)
+    if stroke is None:
+        _keep(damage, beads(rgb, any_in_cells(damage.marks < _ORNAMENTS_FROM, shrink)), shrink)
+        for copy in (largest, *smaller):
+            _keep(damage, cords(copy.sight.marks), copy.shrink)
+
+
+def _seen(rgb: Pixels, shrink: int, stroke: Hole | None, is_print: bool, report: Report) -> Iterator[_Copy]:
+    """The network is not told the damage's colour, or it would take a white bow for a flake."""
+    pointed = None if stroke is None else any_in_cells(stroke, shrink)
+    sight = Sight(rgb.shape, pointed, None, shrink, is_print)
+    each_tile(
+        rgb.shape, lambda tile, seen: sight.take_in(tile, seen, rgb[seen]), between(report, 0, 0.85), pointed
+    )
+    yield _Copy(rgb, shrink, sight)
+    if step := _next_shrink(rgb.shape, _PRINT_SHRINKS if is_print else SHRINKS):
+        yield from _seen(shrunk_copy(rgb, step), shrink * step, stroke, is_print, between(report, 0.85, 1))
+
+
+def _next_shrink(shape: tuple[int, ...], shrinks: tuple[int, ...]) -> int | None:
+    return next((shrink for shrink in shrinks if shape[0] * shape[1] >= (shrink * _LEAST_SIDE) ** 2), None)
+
+
+def _add(damage: Damage, levels: Levels, copy: _Copy) -> None:
+    spare(levels, np.full_like(levels, NEVER), copy.sight.regular(), copy.rgb.__getitem__, unheard)
+    np.minimum(damage.marks, from_cells(levels, copy.shrink, damage.marks.shape), out=damage.marks)
+
+
+def _keep(damage: Damage, ornaments: Hole, shrink: int) -> None:
+    if ornaments.any():
+        where = from_cells(ornaments, shrink, damage.marks.shape)
+        damage.marks[where] = np.maximum(damage.marks[where], _ORNAMENTS_FROM)
