@@ -18,7 +18,7 @@ from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sight import Sight
 from inpaint.finding.damage.sparing import spare
 from inpaint.finding.levels import NEVER, Levels
-from inpaint.finding.tiles import Report, between, each_tile, grey_of, shrunk_copy, unheard
+from inpaint.finding.tiles import Odds, Report, between, each_tile, grey_of, shrunk_copy, unheard
 
 SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
 
@@ -42,9 +42,15 @@ def first_shrink(shape: tuple[int, ...], setting: Setting) -> int | None:
 
 
 def search_copies(
-    damage: Damage, rgb: Pixels, shrink: int, stroke: Hole | None, setting: Setting, report: Report
+    damage: Damage,
+    rgb: Pixels,
+    shrink: int,
+    odds: Odds,
+    stroke: Hole | None,
+    setting: Setting,
+    report: Report,
 ) -> None:
-    """`rgb` is the largest copy, and `stroke` has the picture's size."""
+    """`rgb` is the largest copy, and the first stage's `odds` and the `stroke` have the picture's size."""
     copies = _seen(rgb, shrink, stroke, setting.wear > 0, report)
     if not setting.wear:
         for copy in copies:
@@ -54,13 +60,11 @@ def search_copies(
     largest = next(copies)
     _add(damage, levels := judge_print(largest.sight.marks, rgb, setting), largest)
     add_folds(damage, levels, largest.sight.shaded, grey_of(rgb), shrink)
-    smaller = list(copies)
-    for copy in smaller:
+    for copy in copies:
         _add(damage, judge_print(copy.sight.marks, copy.rgb, setting, largest.sight.marks), copy)
     if stroke is None:
         _keep(damage, beads(rgb, any_in_cells(damage.marks < _ORNAMENTS_FROM, shrink)), shrink)
-        for copy in (largest, *smaller):
-            _keep(damage, cords(copy.sight.marks), copy.shrink)
+        _keep(damage, cords(np.maximum(largest.sight.marks, odds[::shrink, ::shrink])), shrink)
 
 
 def _seen(rgb: Pixels, shrink: int, stroke: Hole | None, is_print: bool, report: Report) -> Iterator[_Copy]:

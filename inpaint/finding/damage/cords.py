@@ -3,6 +3,8 @@
 It is traced from left to right as a run of straight stretches, each a little more upward than the last.
 """
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -13,7 +15,8 @@ from inpaint.finding.tiles import STEP, UNSEEN, Odds, shrunk_copy
 
 Flat = NDArray[np.intp]
 
-# Lengths are in cells of two pixels.
+_CELLS, _GRID = (1, 2, 4, 8), (10_000, 400_000)  # pixels; and how many a picture must have of a size
+# Lengths are in those cells.
 _HEADINGS = np.radians(np.arange(90, -91, -15))  # below the horizontal
 _NEEDED = np.radians(65)  # it may stop short of steeper ones
 _STRETCH = (5, 40)  # the shortest and the longest
@@ -26,9 +29,14 @@ _MARGIN = 2
 
 def cords(odds: Odds) -> Hole:
     """Among a network's suspects."""
-    half, frame = shrunk_copy(odds * np.float32(STEP), 2), _STRETCH[1] + 1
-    ridges, courses = _ridges(np.pad(half, frame, constant_values=UNSEEN * STEP))
-    found, lengths = np.pad(np.zeros_like(half, bool), frame), np.arange(frame)
+    sides = [side for side in _CELLS if _GRID[0] <= odds.size / side**2 <= _GRID[1]]
+    return reduce(np.logical_or, (_traced(odds, side) for side in sides), np.zeros(odds.shape, bool))
+
+
+def _traced(odds: Odds, side: int) -> Hole:
+    cells, frame = shrunk_copy(odds * np.float32(STEP), side), _STRETCH[1] + 1
+    ridges, courses = _ridges(np.pad(cells, frame, constant_values=UNSEEN * STEP))
+    found, lengths = np.pad(np.zeros_like(cells, bool), frame), np.arange(frame)
     stages, ends = [], ridges
     for heading in _HEADINGS:
         allowed = np.zeros_like(found)
@@ -43,7 +51,7 @@ def cords(odds: Odds) -> Hole:
         ends, taken = starts[goes_on], taken[goes_on]
         for length, step in enumerate(steps):
             found.flat[ends[taken >= length] + step] = True
-    return from_cells(grown(found[frame:-frame, frame:-frame], _MARGIN), 2, odds.shape)
+    return from_cells(grown(found[frame:-frame, frame:-frame], _MARGIN), side, odds.shape)
 
 
 def _ridges(odds: Floats) -> tuple[Flat, Floats]:

@@ -98,5 +98,5 @@ def _with_network(
 
     damage.marks[:], _ = run_both(lambda: judge(sight.marks, grey, setting), find_shades)
     if shrink:
-        search_copies(damage, copy, shrink, stroke, setting, between(report, 0.85, 1))
+        search_copies(damage, copy, shrink, sight.marks, stroke, setting, between(report, 0.85, 1))
     return sight.regular()
