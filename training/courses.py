@@ -114,7 +114,7 @@ COURSES = {
     ),
     "prints": Course(
         _FINDING / "damage" / "prints.onnx",
-        13_500,
+        18_650,
         _damage_network,
         print_samples.draw_sample,
         _print_loss,
@@ -123,7 +123,7 @@ COURSES = {
         unreviewed=("bluenote-", "fortepan-", "gottlieb-", "halftone-", "navy-", "wp25-"),
         mistake_share=0.15,
         favour=5,
-        pace=0.25,
+        pace=0.4,
     ),
     "text": Course(
         _FINDING / "text" / "lettering.onnx",
