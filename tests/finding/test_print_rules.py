@@ -74,6 +74,11 @@ def test_a_flake_is_taken_to_its_edge_unless_it_has_none():
     assert not taken(odds_of((seen, 6)), np.where(margin, 240, 100))[:, 185:].any()
 
 
+def test_the_backdrop_between_an_arm_and_a_body_is_no_flake():
+    seen, gap = np.hypot(DOWN - 120, ACROSS - 160) < 18, (abs(DOWN - 120) < 20) & (abs(ACROSS - 164) < 28)
+    assert not taken(odds_of((seen, 6)), np.where(gap | (ACROSS < 70), 200, 100))[:, 185:].any()
+
+
 def test_a_smaller_copy_adds_only_what_the_largest_bears_out():
     tear, grey = abs(DOWN - 120) < 3, np.full(DOWN.shape, 120)
     finer = odds_of((tear & (ACROSS < 160), -1)).repeat(2, 0).repeat(2, 1)

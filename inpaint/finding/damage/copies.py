@@ -18,13 +18,15 @@ from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sight import Sight
 from inpaint.finding.damage.sparing import spare
 from inpaint.finding.levels import NEVER, Levels
-from inpaint.finding.tiles import Odds, Report, between, each_tile, grey_of, shrunk_copy, unheard
+from inpaint.finding.tiles import STEP, Odds, Report, between, each_tile, grey_of, shrunk_copy, unheard
+from inpaint.runtime.threads import run_both
 
 SHRINKS = (3, 2)  # from one copy to the next: the first that leaves enough
 
 _PRINT_SHRINKS = (2,)  # a tear's width varies, and each stretch must suit one copy
 _LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
 _AFFORDED = 2_000_000  # pixels
+_SUSPECTED = -2.0  # log-odds
 _ORNAMENTS_FROM = 80  # level
 
 
@@ -38,7 +40,7 @@ def first_shrink(shape: tuple[int, ...], setting: Setting) -> int | None:
     """How many times smaller the largest copy is, if there is one. A print's is as large as time allows."""
     if not setting.wear:
         return _next_shrink(shape, SHRINKS)
-    return next((shrink for shrink in (1, 2) if shape[0] * shape[1] <= _AFFORDED * shrink**2), SHRINKS[0])
+    return next((shrink for shrink in (1, 2) if shape[0] * shape[1] <= _AFFORDED * shrink**2), 4)
 
 
 def search_copies(
@@ -54,17 +56,37 @@ def search_copies(
     copies = _seen(rgb, shrink, stroke, setting.wear > 0, report)
     if not setting.wear:
         for copy in copies:
-            _add(damage, judge(copy.sight.marks, grey_of(copy.rgb), setting, coarse=True), copy)
+            levels = judge(copy.sight.marks, grey_of(copy.rgb), setting, coarse=True)
+            _add(damage, _spared(levels, copy), copy.shrink)
             add_shades(damage, copy.sight.shaded, copy.sight.shade, 2 * copy.shrink, credit(setting))
-        return
-    largest = next(copies)
-    _add(damage, levels := judge_print(largest.sight.marks, rgb, setting), largest)
-    add_folds(damage, levels, largest.sight.shaded, grey_of(rgb), shrink)
-    for copy in copies:
-        _add(damage, judge_print(copy.sight.marks, copy.rgb, setting, largest.sight.marks), copy)
-    if stroke is None:
-        _keep(damage, beads(rgb, any_in_cells(damage.marks < _ORNAMENTS_FROM, shrink)), shrink)
-        _keep(damage, cords(np.maximum(largest.sight.marks, odds[::shrink, ::shrink])), shrink)
+    else:
+        _search_print(damage, list(copies), odds if stroke is None else None, setting)
+
+
+def _search_print(damage: Damage, copies: list[_Copy], odds: Odds | None, setting: Setting) -> None:
+    """Without the first stage's `odds`, no ornaments are looked for."""
+    rgb, shrink, sight = copies[0]
+
+    def largest() -> list[Levels]:
+        levels = _spared(judge_print(sight.marks, rgb, setting), copies[0])
+        add_folds(damage, levels, sight.shaded, grey_of(rgb), shrink)
+        return [levels]
+
+    def rest() -> tuple[list[Levels], Hole]:
+        found = [
+            _spared(judge_print(each.sight.marks, each.rgb, setting, sight.marks), each)
+            for each in copies[1:]
+        ]
+        if odds is None:
+            return found, np.zeros(sight.marks.shape, bool)
+        either = np.maximum(sight.marks, odds[::shrink, ::shrink])
+        return found, cords(either) | beads(rgb, either > round(_SUSPECTED / STEP))
+
+    first, (others, ornaments) = run_both(largest, rest)
+    for levels, copy in zip(first + others, copies, strict=True):
+        _add(damage, levels, copy.shrink)
+    where = from_cells(ornaments, shrink, damage.marks.shape)
+    damage.marks[where] = np.maximum(damage.marks[where], _ORNAMENTS_FROM)
 
 
 def _seen(rgb: Pixels, shrink: int, stroke: Hole | None, is_print: bool, report: Report) -> Iterator[_Copy]:
@@ -83,12 +105,10 @@ def _next_shrink(shape: tuple[int, ...], shrinks: tuple[int, ...]) -> int | None
     return next((shrink for shrink in shrinks if shape[0] * shape[1] >= (shrink * _LEAST_SIDE) ** 2), None)
 
 
-def _add(damage: Damage, levels: Levels, copy: _Copy) -> None:
+def _spared(levels: Levels, copy: _Copy) -> Levels:
     spare(levels, np.full_like(levels, NEVER), copy.sight.regular(), copy.rgb.__getitem__, unheard)
-    np.minimum(damage.marks, from_cells(levels, copy.shrink, damage.marks.shape), out=damage.marks)
+    return levels
 
 
-def _keep(damage: Damage, ornaments: Hole, shrink: int) -> None:
-    if ornaments.any():
-        where = from_cells(ornaments, shrink, damage.marks.shape)
-        damage.marks[where] = np.maximum(damage.marks[where], _ORNAMENTS_FROM)
+def _add(damage: Damage, levels: Levels, shrink: int) -> None:
+    np.minimum(damage.marks, from_cells(levels, shrink, damage.marks.shape), out=damage.marks)

@@ -13,6 +13,8 @@ _CORE = 3  # pixels each way, of the paper that was found
 _ALIKE = 0.5  # of the way from the ground's colour to the paper's, at which the edge lies
 _STANDS_OUT = 25  # levels
 _EVEN = 8  # times the paper's own unevenness, likewise; a badge or a piece of lace has more
+_WHITE = (0.85, 18)
+"""Paper is lighter than this quantile, by these levels; the backdrop between an arm and a body is not."""
 _MOST_GROWTH = 3  # times what was found
 _RIM = 2  # pixels, of shadow and of lifted emulsion
 
@@ -20,13 +22,14 @@ _RIM = 2  # pixels, of shadow and of lifted emulsion
 def whole_flakes(levels: Levels, wide: Hole, rgb: Pixels) -> Levels:
     """The `wide` parts that are even and light, out to their edges, if they have such near by."""
     parts, flakes = numbered(wide & (levels != NEVER)), np.full_like(levels, NEVER)
+    white = np.quantile(grey_of(rgb[::4, ::4]), _WHITE[0]) + _WHITE[1]
     for number, inner in enumerate(ndimage.find_objects(parts), 1):
         box = widened(inner, max(parts[inner].shape) // 2 + 4 * _RIM)
         part, window = parts[box] == number, rgb[box]
         if not (core := shrunk(part, _CORE)).any() or not (around := ~grown(part, _RIM)).any():
             continue
         paper, ground = np.median(window[core], axis=0), np.median(window[around], axis=0)
-        if grey_of(paper - ground) < max(
+        if grey_of(paper) < white or grey_of(paper - ground) < max(
             _STANDS_OUT, _EVEN * np.median(np.abs(grey_of(window[core] - paper)))
         ):
             continue

@@ -15,14 +15,14 @@ from inpaint.finding.levels import Levels
 from inpaint.finding.tiles import STEP, Odds, enlarged_box, enlarged_copy, shrunk_copy
 
 _FROM = 50  # level
-_FOLDED = -1.5  # log-odds of a shade
+_FOLDED = -2.0  # log-odds of a shade
 # Lengths are in pixels at half the size.
 _COURSE = 7  # over which a fold's direction is taken
 _STRAIGHT = 0.6  # the least coherence of that direction
 _REACH = 9  # from a fold, within which it tilts the paper
-_ALONG = np.arange(-58, 60, 3).reshape(4, -1, 1)  # four stretches, which must agree
+_ALONG = np.arange(-54, 56, 4).reshape(4, -1, 1)  # four stretches, of which three must agree
 _STEEPEST = 7  # levels a pixel; more is an edge of the scene
-_STEADY = 0.2  # of the slope, that each stretch has
+_STEADY = 0.4  # of the slope, that such a stretch has
 _RAMP = 10  # over which a lasting step in tone is spread
 _DEEPEST = 24  # levels
 
@@ -60,7 +60,7 @@ def _shade(grey: Floats, cracks: Hole, folded: Hole) -> Floats:
         )
         medians.append(np.median((slopes[:, *places] * normal[:, None]).sum(axis=0) * beside[places], axis=0))
     slope = np.median(medians, axis=0)
-    slope *= (np.array(medians) * slope > _STEADY * slope**2).all(axis=0)
+    slope *= (np.array(medians) * slope > _STEADY * slope**2).sum(axis=0) >= 3
     tilt = np.zeros_like(slopes)
     tilt[:, rows, columns] = normal * slope * (np.abs(slope) < _STEEPEST)
     return _integral(ndimage.gaussian_filter(tilt, 0.7, axes=(1, 2))).clip(-_DEEPEST, _DEEPEST)

@@ -55,9 +55,8 @@ def look_at(
     """
     planes, is_small = exposed(rgb), picture_size <= _SMALL
     odds, broad = _answer(planes, stroke, colour, is_print, 4 if is_small else 1)
-    if is_small and _is_harsh(planes[1]):
-        planes = ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2))
-        odds = np.maximum(odds, _answer(planes, stroke, colour, is_print, 4)[0])
+    if is_small and (is_print or _is_harsh(planes[1])):
+        odds = np.maximum(odds, _answer(_softened(planes), stroke, colour, is_print, 4)[0])
     if is_print and picture_size <= _TINY:
         odds += _MAGNIFIED * (_magnified(planes, stroke, 4) - odds)
     return Answer(odds, broad[0] + _RARITY, broad[1:4].transpose(1, 2, 0) * _SHADE_UNIT, broad[4] + _RARITY)
@@ -75,11 +74,17 @@ def as_print(picture: Pixels, impulses: Levels, cleaned: Pixels) -> Pixels:
     return cleaned if found_at(impulses, 0.5).mean() > _NOISY else picture
 
 
-def survey(rgb: Pixels) -> Floats:
+def survey(rgb: Pixels, picture_size: int) -> Floats:
     """The log-odds of a print's damage, in a small copy of the whole."""
     planes = exposed(rgb)
     odds = _answer(planes, None, None, True, 1)[0]
-    return np.maximum(odds, _magnified(planes, None, 1)) if odds.size <= _TINY else odds
+    if picture_size <= _SMALL:
+        odds = np.maximum(odds, _answer(_softened(planes), None, None, True, 1)[0])
+    return np.maximum(odds, _magnified(planes, None, 1)) if picture_size <= _TINY else odds
+
+
+def _softened(planes: Floats) -> Floats:
+    return ndimage.gaussian_filter(planes, _SOFTENING, axes=(1, 2))
 
 
 def _magnified(planes: Floats, stroke: Hole | None, turns: int) -> Floats:

@@ -31,7 +31,7 @@ _CRACK_CREDIT = 0.5
 _SPANNING = ((0.35, 0.8), (0, 1.2))  # of the shorter side; few lines of a scene run so far
 _CALM_CREDIT = 0.9
 _POINTED_CREDIT = 1.0
-_UNWORN_DOUBT = 2.0
+_UNWORN_DOUBT = 3.0
 _COARSE_DOUBT = 1.0  # a mistake in a smaller copy erases more
 
 _CERTAIN, _VOUCHED, _COARSE_VOUCHED = 2.8, 48, 4

@@ -32,7 +32,7 @@ _OVERVIEW = 700_000  # pixels, at most
 _SHRINKS = (1, 2, 3, 4, 6, 8, 12, 16, 24)  # which divide a tile
 _TELLING = 2.0  # log-odds
 _ROUGH_SAY = 0.25  # of such a pixel on a rough ground, where lit windows and foliage pass for flakes
-_WORN = (0.0015, 0.0075)  # shares of telling pixels, over which a print comes to count as damaged
+_WORN = (0.002, 0.0075)  # shares of telling pixels, over which a print comes to count as damaged
 _SPANNING = (0.6, 0.3)
 """What spans the first share of the shorter side is a crack. Cracks are the second of a print's damage."""
 
@@ -55,7 +55,7 @@ class Setting:
         share = np.median([len(each) / rgb[..., 0].size for each, rgb in zip(glances, windows, strict=True)])
         toned = _tonedness(np.concatenate([rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3) for rgb in windows]))
         is_strewn = share >= _STREWN * (1 + toned)
-        wear = toned and _wear(_overview(shape, read), is_strewn, stroke is not None)
+        wear = toned and _wear(shape, read, is_strewn, stroke is not None)
         found, is_told = np.concatenate(glances), stroke is not None or (is_strewn and not wear)
         colour = colour_of(found) if is_told and len(found) >= _LEAST else None
         return cls(colour, wear, stroke is not None)
@@ -86,9 +86,10 @@ def _overview(shape: tuple[int, ...], read: Read) -> Pixels:
     return as_print(copy, *find_impulses(copy))
 
 
-def _wear(rgb: Pixels, is_strewn: bool, is_pointed_at: bool) -> float:
+def _wear(shape: tuple[int, ...], read: Read, is_strewn: bool, is_pointed_at: bool) -> float:
     """Damage that is strewn all over is film's, unless most of it runs far across the picture."""
-    odds = survey(rgb)
+    rgb = _overview(shape, read)
+    odds = survey(rgb, math.prod(shape[:2]))
     pieces = numbered(odds > 0)
     reach = spans(pieces)[pieces[pieces > 0]] / min(odds.shape)
     if is_strewn and np.count_nonzero(reach > _SPANNING[0]) <= _SPANNING[1] * len(reach):

@@ -20,9 +20,13 @@ class Sight:
         shrink: int = 1,
         is_print: bool = False,
     ) -> None:
-        """A copy that is `shrink` times smaller than its picture is given that much less time."""
+        """A copy is `shrink` times smaller than its picture. The larger that is, the less time it gets."""
         half = shrunk_shape(shape, 2)
-        self._stroke, self._colour, self._size = stroke, colour, shape[0] * shape[1] * shrink
+        self._stroke, self._colour, self._size = (
+            stroke,
+            colour,
+            shape[0] * shape[1] * shrink ** (1 + is_print),
+        )
         self._is_print = is_print
         self.marks, self.shaded = (np.full(size, UNSEEN, np.int8) for size in (shape[:2], half))
         self.shade, self._regular = np.zeros((*half, 3), np.float32), np.zeros(half, bool)
