@@ -15,7 +15,7 @@ from inpaint.finding.levels import Levels
 from inpaint.finding.tiles import STEP, Odds, enlarged_box, enlarged_copy, shrunk_copy
 
 _FROM = 50  # level
-_FOLDED = -2.0  # log-odds of a shade
+_FOLDED = -1.0  # log-odds of a shade
 # Lengths are in pixels at half the size.
 _COURSE = 7  # over which a fold's direction is taken
 _STRAIGHT = 0.6  # the least coherence of that direction
@@ -24,7 +24,7 @@ _ALONG = np.arange(-54, 56, 4).reshape(4, -1, 1)  # four stretches, of which thr
 _STEEPEST = 7  # levels a pixel; more is an edge of the scene
 _STEADY = 0.4  # of the slope, that such a stretch has
 _RAMP = 10  # over which a lasting step in tone is spread
-_DEEPEST = 24  # levels
+_SHALLOWEST, _DEEPEST = 4.5, 24  # levels; the scene alone can give a shallower one
 
 
 def add_folds(damage: Damage, levels: Levels, shaded: Odds, grey: Floats, shrink: int) -> None:
@@ -36,7 +36,8 @@ def add_folds(damage: Damage, levels: Levels, shaded: Odds, grey: Floats, shrink
     folded = any_in_cells(cracks, 2) & (shaded > _FOLDED / STEP)
     if folded.any() and min(folded.shape) > 1:
         shade = _shade(grey, cracks, folded)
-        box = bounds(np.abs(shade) > SHADE_STEP)
+        shade *= ndimage.binary_propagation(np.abs(shade) > _SHALLOWEST, mask=np.abs(shade) > SHADE_STEP)
+        box = bounds(shade != 0)
         whole = enlarged_copy(shade[box], 2 * shrink)
         damage.add_shade(enlarged_box(box, 2 * shrink), whole[..., None], _FROM)
 

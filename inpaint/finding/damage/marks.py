@@ -75,8 +75,8 @@ def as_print(picture: Pixels, impulses: Levels, cleaned: Pixels) -> Pixels:
 
 
 def survey(rgb: Pixels, picture_size: int) -> Floats:
-    """The log-odds of a print's damage, in a small copy of the whole."""
-    planes = exposed(rgb)
+    """The log-odds of a print's damage in a small copy; in grey, or a balloon would count as rust."""
+    planes = exposed(rgb).mean(axis=0, keepdims=True).repeat(3, axis=0)
     odds = _answer(planes, None, None, True, 1)[0]
     if picture_size <= _SMALL:
         odds = np.maximum(odds, _answer(_softened(planes), None, None, True, 1)[0])

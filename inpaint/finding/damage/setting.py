@@ -90,7 +90,7 @@ def _wear(shape: tuple[int, ...], read: Read, is_strewn: bool, is_pointed_at: bo
     """Damage that is strewn all over is film's, unless most of it runs far across the picture."""
     rgb = _overview(shape, read)
     odds = survey(rgb, math.prod(shape[:2]))
-    pieces = numbered(odds > 0)
+    pieces = numbered(odds > _TELLING)
     reach = spans(pieces)[pieces[pieces > 0]] / min(odds.shape)
     if is_strewn and np.count_nonzero(reach > _SPANNING[0]) <= _SPANNING[1] * len(reach):
         return 0
