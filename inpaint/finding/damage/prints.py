@@ -40,7 +40,7 @@ _SHOWN = ((22, 40), (0, 4))  # levels of contrast in a line that is not vouched 
 _CRACK_LIFT = 1.2  # by which a crack is followed further on a calm ground
 _AT_STAKE = ((35, 80), (0, 1.5))  # levels of contrast in the scene beside a pixel
 _COARSE_RIM = 3.0  # for what is not vouched for in a smaller copy, or lies on a rough ground
-_BORNE_OUT = -3.0  # log-odds, that it needs in the largest copy: lips and cuffs pass for tears in a small one
+_BORNE_OUT = -2.0  # log-odds, that it needs in the largest copy: lips and cuffs pass for tears in a small one
 
 _CORE = 0.5  # log-odds, of a crack itself
 _FLANK, _TRACE = 3, -3.5  # pixels and log-odds, to which a crack's faint relief is taken with it
