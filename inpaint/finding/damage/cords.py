@@ -11,13 +11,11 @@ from scipy import ndimage
 
 from inpaint.core.shapes import from_cells, grown
 from inpaint.core.words import Floats, Hole
-from inpaint.finding.damage.pieces import numbered, spans
 from inpaint.finding.tiles import STEP, UNSEEN, Odds, shrunk_copy
 
 Flat = NDArray[np.intp]
 
 _CELLS, _GRID = (1, 2, 4, 8), (10_000, 400_000)  # pixels; and how many a picture must have of a size
-_SMALLEST = 64  # pixels across; a crack may well bend so in less
 # Lengths are in those cells.
 _HEADINGS = np.radians(np.arange(90, -91, -15))  # below the horizontal
 _NEEDED = np.radians(65)  # it may stop short of steeper ones
@@ -53,8 +51,7 @@ def _traced(odds: Odds, side: int) -> Hole:
         ends, taken = starts[goes_on], taken[goes_on]
         for length, step in enumerate(steps):
             found.flat[ends[taken >= length] + step] = True
-    pieces = numbered(grown(found[frame:-frame, frame:-frame], _MARGIN))
-    return from_cells((side * spans(pieces) >= _SMALLEST)[pieces], side, odds.shape)
+    return from_cells(grown(found[frame:-frame, frame:-frame], _MARGIN), side, odds.shape)
 
 
 def _ridges(odds: Floats) -> tuple[Flat, Floats]:
