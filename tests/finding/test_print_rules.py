@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from inpaint.finding.damage.beads import beads
+from inpaint.finding.damage.beads import beads, glints
 from inpaint.finding.damage.cords import cords
 from inpaint.finding.damage.findings import SHADE_STEP, Damage
 from inpaint.finding.damage.folds import add_folds
@@ -65,6 +65,13 @@ def test_a_button_on_a_crack_is_told_from_a_flake():
     crack = abs(DOWN - 60) < 2
     found = beads(rgb(np.where(button | flake | crack, 200, 60)), button | flake | crack)
     assert found[button].all() and not found[:, 100:].any()
+
+
+def test_a_glint_beside_a_crack_is_kept_unless_the_network_believes_in_it():
+    glint, crack = (abs(DOWN - 52) < 3) & (abs(ACROSS - 80) < 5), abs(DOWN - 60) < 2
+    grey = np.where(glint | crack, 205, 155).astype(np.float32)
+    doubted, believed = (glints(odds_of((glint, log_odds), (crack, 5)), grey) for log_odds in (-2, 2))
+    assert doubted[glint].all() and not doubted[crack].any() and not believed.any()
 
 
 def test_a_flake_is_taken_to_its_edge_unless_it_has_none():

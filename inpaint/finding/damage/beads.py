@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
-from inpaint.core.shapes import widened
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.shapes import grown, widened
+from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.finding.damage.pieces import numbered, spans
 from inpaint.finding.damage.toning import off_tone
-from inpaint.finding.tiles import exposed, grey_of
+from inpaint.finding.tiles import STEP, Odds, exposed, grey_of
 
 _BEAD = (7, 41)  # pixels across, the least and the most
 _LIGHTER = 35  # levels, than its ground
@@ -14,6 +15,8 @@ _PAPER, _TONED = 238, 0.2  # levels; and the most of `off_tone`
 _OVAL = 1.7  # times as long as wide, at most
 _INSIDE, _OUTSIDE = (0.85, 0.85), (1.2, 1.6, 0.2)
 """Out to these shares of its radius a bead is light, in at least and at most the last share of the pixels."""
+_GLINT, _GLINTING, _RIM = (3, 21), 25, 5  # pixels across, the least and the most; levels; and pixels
+_DOUBTED, _PLAIN = (-4.0, -0.5), 0.5  # log-odds; below these, nothing takes it anyway
 
 
 def beads(rgb: Pixels, suspects: Hole) -> Hole:
@@ -46,3 +49,16 @@ def beads(rgb: Pixels, suspects: Hole) -> Hole:
         ):
             found[box] |= radii < _OUTSIDE[0]
     return found
+
+
+def glints(odds: Odds, grey: Floats) -> Hole:
+    """Small, solid lights that the network for prints does not believe in, with their rims.
+
+    A faint button shows only by its glint, and beside a crack it would be taken for a splinter.
+    """
+    least, most = _GLINT
+    lights = numbered(ndimage.grey_opening(grey, least) - ndimage.uniform_filter(grey, most) > _GLINTING)
+    numbers = lights[lights > 0]
+    belief = np.bincount(numbers, odds[lights > 0], 1) / np.bincount(numbers, minlength=1).clip(1) * STEP
+    is_glint = (spans(lights) <= most) & (_DOUBTED[0] < belief) & (belief < _DOUBTED[1])
+    return grown(is_glint[lights] & (lights > 0), _RIM) & (odds < round(_PLAIN / STEP))

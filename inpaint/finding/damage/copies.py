@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inpaint.core.shapes import any_in_cells, from_cells
+from inpaint.core.shapes import any_in_cells, from_cells, grown, shrunk
 from inpaint.core.words import Hole, Pixels
-from inpaint.finding.damage.beads import beads
+from inpaint.finding.damage.beads import beads, glints
 from inpaint.finding.damage.cords import cords
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.folds import add_folds
@@ -17,7 +17,7 @@ from inpaint.finding.damage.setting import Setting
 from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sight import Sight
 from inpaint.finding.damage.sparing import spare
-from inpaint.finding.levels import NEVER, Levels
+from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.tiles import STEP, Odds, Report, between, each_tile, grey_of, shrunk_copy, unheard
 from inpaint.runtime.threads import run_both
 
@@ -27,6 +27,7 @@ _PRINT_SHRINKS = (2,)  # a tear's width varies, and each stretch must suit one c
 _LEAST_SIDE = 300  # pixels; in a smaller copy, the picture's own features are as thin as cracks
 _AFFORDED = 2_000_000  # pixels
 _SUSPECTED = -2.0  # log-odds
+_WIDE = 3  # pixels each way, of a smaller copy
 _ORNAMENTS_FROM = 80  # level
 
 
@@ -80,7 +81,12 @@ def _search_print(damage: Damage, copies: list[_Copy], odds: Odds | None, settin
         if odds is None:
             return found, np.zeros(sight.marks.shape, bool)
         either = np.maximum(sight.marks, odds[::shrink, ::shrink])
-        return found, cords(either) | beads(rgb, either > round(_SUSPECTED / STEP))
+        buttons = glints(sight.marks, grey_of(rgb))
+        for levels, each in zip(found, copies[1:], strict=True):  # A flake's corner looks like one.
+            wide = grown(shrunk(found_at(levels, 0.5), _WIDE), 2 * _WIDE)
+            buttons &= ~from_cells(wide, each.shrink // shrink, buttons.shape)
+        buttons |= beads(rgb, either > round(_SUSPECTED / STEP))
+        return found, buttons | cords(either)
 
     first, (others, ornaments) = run_both(largest, rest)
     for levels, copy in zip(first + others, copies, strict=True):
