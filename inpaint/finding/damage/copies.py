@@ -88,7 +88,8 @@ def _search_print(damage: Damage, copies: list[_Copy], odds: Odds | None, settin
         buttons |= beads(rgb, either > round(_SUSPECTED / STEP))
         return found, buttons | cords(either)
 
-    first, (others, ornaments) = run_both(largest, rest)
+    first, second = run_both(largest, rest)
+    others, ornaments = second
     for levels, copy in zip(first + others, copies, strict=True):
         _add(damage, levels, copy.shrink)
     where = from_cells(ornaments, shrink, damage.marks.shape)
