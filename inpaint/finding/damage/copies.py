@@ -68,10 +68,10 @@ def _search_print(damage: Damage, copies: list[_Copy], odds: Odds | None, settin
     """Without the first stage's `odds`, no ornaments are looked for."""
     rgb, shrink, sight = copies[0]
 
-    def largest() -> list[Levels]:
+    def largest() -> Levels:
         levels = _spared(judge_print(sight.marks, rgb, setting), copies[0])
         add_folds(damage, levels, sight.shaded, grey_of(rgb), shrink)
-        return [levels]
+        return levels
 
     def rest() -> tuple[list[Levels], Hole]:
         found = [
@@ -90,7 +90,7 @@ def _search_print(damage: Damage, copies: list[_Copy], odds: Odds | None, settin
 
     first, second = run_both(largest, rest)
     others, ornaments = second
-    for levels, copy in zip(first + others, copies, strict=True):
+    for levels, copy in zip([first, *others], copies, strict=True):
         _add(damage, levels, copy.shrink)
     where = from_cells(ornaments, shrink, damage.marks.shape)
     damage.marks[where] = np.maximum(damage.marks[where], _ORNAMENTS_FROM)

@@ -26,14 +26,16 @@ _BLOB_DOUBT = 2.0  # there, for what is no crack: a bow or a collar passes for a
 
 def credit(setting: Setting) -> float:
     """The evidence that the whole picture lends to each piece in it."""
-    return (
-        _KNOWN_CREDIT if setting.colour is not None or setting.is_pointed_at else _WORN_CREDIT * setting.wear
-    )
+    return _KNOWN_CREDIT if _is_known(setting) else _WORN_CREDIT * setting.wear
+
+
+def _is_known(setting: Setting) -> bool:
+    return setting.colour is not None or setting.is_pointed_at
 
 
 def judge(odds: Odds, grey: Floats, setting: Setting, coarse: bool = False) -> Levels:
     lent, wide, odds = credit(setting), wide_parts(odds, _WIDE), odds.copy()
-    odds[wide] = np.maximum(odds[wide] - _WIDE_DOUBTS[lent == _KNOWN_CREDIT] / STEP, UNSEEN)
+    odds[wide] = np.maximum(odds[wide] - _WIDE_DOUBTS[_is_known(setting)] / STEP, UNSEEN)
     suspects = Suspects(odds, _WIDEST_CRACK)
     evidence = suspects.of_piece + lent
     evidence = np.where(

@@ -88,6 +88,8 @@ def _overview(shape: tuple[int, ...], read: Read) -> Pixels:
 
 def _wear(shape: tuple[int, ...], read: Read, is_strewn: bool, is_pointed_at: bool) -> float:
     """Damage that is strewn all over is film's, unless most of it runs far across the picture."""
+    if is_pointed_at and not is_strewn:
+        return 1
     rgb = _overview(shape, read)
     odds = survey(rgb, math.prod(shape[:2]))
     pieces = numbered(odds > _TELLING)

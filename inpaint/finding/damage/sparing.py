@@ -8,6 +8,7 @@ from scipy import fft, ndimage
 from inpaint.core.shapes import any_in_cells, grown, widened, within
 from inpaint.core.words import Box, Floats, Hole, Pixels
 from inpaint.finding.damage.impulses import find_impulses
+from inpaint.finding.damage.pieces import numbered
 from inpaint.finding.levels import NEVER, Levels
 from inpaint.finding.text.searching import letter_odds
 from inpaint.finding.tiles import Read, Report, each_tile, grey_of
@@ -48,7 +49,7 @@ def spare(marks: Levels, impulses: Levels, regular: Hole | None, read: Read, rep
     each_tile(marks.shape, search, report, suspects if regular is None else suspects & regular)
     if spared.any():
         seen = marks != NEVER
-        numbers = ndimage.label(seen, np.ones((3, 3)))[0][seen]
+        numbers = numbered(seen)[seen]
         spared[seen] |= (np.bincount(numbers, spared[seen]) > _MOSTLY * np.bincount(numbers))[numbers]
         marks[spared], impulses[clean] = NEVER, NEVER
     np.minimum(marks, impulses, out=marks)
