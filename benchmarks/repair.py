@@ -36,7 +36,7 @@ def impulses(folder: str | None) -> None:
         results += [inpaint.repair(noisy, scratches=scratches).image for scratches in (False, True)]
         decibels.append([score(clean, result, hit).psnr for result in results])
     print_table(
-        ["3×3 median, dB", "5×5 median, dB", "repair, dB", "With scratches, dB"],
+        ["3×3 median, dB", "5×5 median, dB", "Impulses only, dB", "repair, dB"],
         [[f"{mean:.2f}" for mean in np.mean(decibels, axis=0)]],
     )
 
@@ -51,7 +51,7 @@ def scans(damaged: Path, clean: Path) -> None:
         before = score(truth, scan, marked).psnr
         gains.append([score(truth, result.image, marked).psnr - before for result in results])
     print_table(
-        ["Gain, dB: mean (least)", "repair", "With scratches", "Under a stroke", "The true mask"],
+        ["Gain, dB: mean (least)", "Impulses only", "repair", "Under a stroke", "The true mask"],
         [
             [label, *(f"{each.mean():.2f} ({each.min():.2f})" for each in np.array(half).T)]
             for label, half in zip(HALVES, by_halves(gains), strict=True)
@@ -67,7 +67,7 @@ def caution(sets: dict[str, list[Picture]]) -> None:
                 np.logical_or(*examine(each, scratches=scratches).sure(0.5)).mean() for each in pictures
             ]
             cells = (f"{np.mean(half):.2%} ({max(half):.2%})" for half in by_halves(shares))
-            rows.append([f"{name} ({len(pictures)}){', with scratches' * scratches}", *cells])
+            rows.append([f"{name} ({len(pictures)}){'' if scratches else ', impulses only'}", *cells])
     print_table(["Changed: mean (most)", *HALVES], rows)
 
 
@@ -81,7 +81,7 @@ def lamps() -> None:
         examine(night.clip(0, 255).astype(np.uint8), scratches=scratches).marks for scratches in (False, True)
     ]
     print_table(
-        [f"Lamps taken, of {places.shape[1]}", "repair", "With scratches"],
+        [f"Lamps taken, of {places.shape[1]}", "Impulses only", "repair"],
         [
             [
                 f"Sensitivity {sensitivity}",

@@ -40,10 +40,9 @@ class Tones:
         self._black, self._span = 0.0, white
         if pixels.dtype not in (np.uint8, np.bool_):
             self._black, self._span = _scale(pixels[::step, :, : self._colours], seen, step, white)
-        self.stretched = (self._black, self._span) != (0, white)
-        """Whether the values are measurements, on no scale that their type implies."""
+        stretched = (self._black, self._span) != (0, white)
         self._gamma = 1.0
-        if pixels.dtype not in (np.uint8, np.bool_) and not self.stretched:
+        if pixels.dtype not in (np.uint8, np.bool_) and not stretched:
             usual = pixels[::step, ::step, : self._colours][seen[:, ::step]]
             if usual.size and self._colours != 4 and _DARK[0] < np.median(usual) / white < _DARK[1]:
                 self._gamma = _GAMMA

@@ -27,7 +27,7 @@ class RepairOptions:
         0.5, "Higher finds fainter damage, and mistakes more detail for it.", 0.0, 1.0
     )
     scratches: bool = option(
-        False, "Also find cracks, scratches, hairs and flakes, as on old prints and film."
+        True, "Find dust, cracks, scratches, hairs and flakes. If off, only impulses and dead pixels."
     )
 
 
@@ -40,14 +40,14 @@ def repair(
     within: ImageLike | Sequence[float] | None = None,
     **options: Any,
 ) -> Result:
-    """Find dust, dead pixels, impulse noise and thin specks, and mend them.
+    """Find dust, cracks, scratches, hairs, flakes, stains, dead pixels and impulse noise, and mend them.
 
-    The arguments are those of `fill`. The option `sensitivity` runs from 0 to 1. With `scratches=True`, a
-    small network also finds cracks, scratches, hairs, flakes and stains. A pixel that is NaN or infinite is
-    damage, unless `nodata` is given: then it is neither read nor changed, like those that hold that value.
+    The arguments are those of `fill`. The option `sensitivity` runs from 0 to 1. With `scratches=False`,
+    only impulses and dead pixels are mended, and no network looks for more. A pixel that is NaN or infinite
+    is damage, unless `nodata` is given: then it is neither read nor changed, like those of that value.
 
-    `within`, a mask or a box (left, top, right, bottom), says that there is damage here. Every kind of it is
-    then looked for, and nothing outside changes.
+    `within`, a mask or a box (left, top, right, bottom), says that there is damage here. Fainter damage is
+    then believed, and nothing outside changes.
 
     `Result.mask` is what was mended, and `Result.suggested` what may be damage too, and was left.
 
@@ -97,7 +97,7 @@ def examine(
     alpha: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
     nodata: float | None = None,
-    scratches: bool = False,
+    scratches: bool = True,
     within: ImageLike | Sequence[float] | None = None,
     most: float = 1.0,
 ) -> Damage:
@@ -107,9 +107,7 @@ def examine(
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
     stroke = None if within is None else check_within(within, unread.shape)
-    damage = search_damage(
-        subject.tones, unread, scratches or within is not None, stroke, most, subject.reporting(progress)
-    )
+    damage = search_damage(subject.tones, unread, scratches, stroke, most, subject.reporting(progress))
     if nodata is None:
         damage.marks[unread if stroke is None else unread & stroke] = 0
     return damage

@@ -21,7 +21,7 @@ def warm_up() -> None:
     fill(picture, mask)
     fill(picture, np.roll(mask, 32, (0, 1)), "texture")
     fill(picture, mask, finish="hard")
-    repair(specked)
+    repair(specked, scratches=False)
     # The network itself is loaded only when it is needed.
     judge_print(np.zeros(mask.shape, np.int8), picture.astype(np.float32), Setting(None, 1, False))
     for method in ("qtnn", "tarm"):

@@ -39,7 +39,7 @@ def test_a_crack_is_repaired_only_when_asked_for(tone):
     result = inpaint.repair(damaged, scratches=True)
     assert psnr(clean, result.image) > psnr(clean, damaged) + 10
     assert result.options == {"sensitivity": 0.5, "scratches": True}
-    assert found_at(examine(damaged).marks, 0.5)[opacity > 0.5].mean() < 0.1
+    assert found_at(examine(damaged, scratches=False).marks, 0.5)[opacity > 0.5].mean() < 0.1
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,8 @@ def test_the_weights_are_small():
 
 
 def test_onnxruntime_is_not_loaded_while_nothing_is_suspected():
-    program = "import sys, inpaint; inpaint.repair([[1.0] * 9] * 9); sys.exit('onnxruntime' in sys.modules)"
+    program = "import sys, inpaint; inpaint.repair([[1.0] * 9] * 9, scratches=False); "
+    program += "sys.exit('onnxruntime' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True)
 
 

@@ -40,11 +40,10 @@ def test_print_keeps_its_ink(pixels, scratches):
     assert result.mask[pixels < 128].mean() < 0.01
 
 
-@BOTH
-def test_a_speck_in_the_margin_of_a_page_goes(scratches):
+def test_a_speck_in_the_margin_of_a_page_goes():
     pixels = np.pad(page(18), ((0, 60), (0, 0)), "edge")
     pixels[140:143, 200:203] = 0
-    assert inpaint.repair(pixels, scratches=scratches).image[140:143, 200:203].min() > 240
+    assert inpaint.repair(pixels).image[140:143, 200:203].min() > 240
 
 
 @BOTH

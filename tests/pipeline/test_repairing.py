@@ -27,7 +27,7 @@ def test_impulse_noise_comes_out_far_better_than_from_a_median(photo, grey, leve
     median = max(psnr(clean, ndimage.median_filter(noisy, size, axes=(0, 1))) for size in (3, 5))
     assert psnr(clean, result.image) > median + (1 if grey else 4)
     assert np.array_equal(result.image[~result.mask], noisy[~result.mask])
-    assert (result.method, result.options) == ("repair", {"sensitivity": 0.5, "scratches": False})
+    assert (result.method, result.options) == ("repair", {"sensitivity": 0.5, "scratches": True})
 
 
 @pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea", "camera"])
@@ -52,7 +52,8 @@ def test_dust_and_dead_pixels_are_found_in_every_tile():
 def test_sensitivity_finds_fainter_damage():
     image = np.full((30, 30), 100, np.uint8)
     image[5, 5], image[15, 15], image[25, 25] = 110, 122, 200
-    assert [inpaint.repair(image, sensitivity=level).mask.sum() for level in (0, 0.5, 1)] == [1, 2, 3]
+    masks = [inpaint.repair(image, sensitivity=level, scratches=False).mask for level in (0, 0.5, 1)]
+    assert [mask.sum() for mask in masks] == [1, 2, 3]
 
 
 def test_nan_is_damage():
@@ -108,6 +109,30 @@ def test_the_lowest_sensitivity_spares_lamps_but_not_a_hot_pixel(scratches):
     night[40, 40] = 255
     mask = found_at(search(night.clip(0, 255).astype(np.uint8), scratches=scratches), 0)
     assert not mask[lamps].any() and mask[40, 40]
+
+
+def test_the_default_keeps_lamps_and_mends_dust():
+    night, lamps = lights(25, 3, 220)
+    assert not inpaint.repair(night.clip(0, 255).astype(np.uint8)).mask[lamps].any()
+    sky = np.random.default_rng(1).normal(170, 2, (90, 130)).astype(np.uint8)
+    sky[40:43, 60:63] = 30
+    assert inpaint.repair(sky).image.min() > 150
+
+
+@pytest.mark.parametrize("within", [None, (0, 0, 130, 90)])
+def test_without_scratches_only_impulses_are_mended(within):
+    picture = lights(25, 1, 220)[0].clip(0, 255).astype(np.uint8)
+    picture[38:47, 38:47] = picture[78:80] = picture[45, 90] = 255
+    mask = inpaint.repair(picture, scratches=False, within=within).mask
+    assert mask[45, 90] and not mask[40:45, 40:45].any() and not mask[78:80].any()
+
+
+@pytest.mark.parametrize("scratches", [False, True])
+def test_stars_keep_their_peaks(scratches):
+    sky = data.hubble_deep_field()[400:560, 500:700]
+    grey = sky.mean(axis=2)
+    stars = (grey == ndimage.maximum_filter(grey, 7)) & (grey > 80)
+    assert found_at(search(sky, scratches=scratches), 0.5)[stars].mean() < 0.1
 
 
 def test_a_hot_pixel_is_found_among_stars_a_hundred_times_brighter():

@@ -8,12 +8,12 @@ from inpaint.finding.damage.copies import SHRINKS, first_shrink, search_copies
 from inpaint.finding.damage.findings import Damage
 from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.damage.judging import credit, judge
+from inpaint.finding.damage.lights import spare_lights, spare_peaks
 from inpaint.finding.damage.marks import as_print
 from inpaint.finding.damage.setting import Setting
 from inpaint.finding.damage.shades import add_shades
 from inpaint.finding.damage.sight import Sight
 from inpaint.finding.damage.sparing import spare
-from inpaint.finding.damage.specks import find_specks
 from inpaint.finding.damage.spots import add_spots
 from inpaint.finding.damage.streaks import add_streaks
 from inpaint.finding.levels import NEVER, Levels, found_at
@@ -29,9 +29,6 @@ from inpaint.finding.tiles import (
 from inpaint.finding.tones import Tones
 from inpaint.runtime.threads import run_both
 
-_LAMPS_FROM = 25  # level
-_STARS_FROM = 75
-
 
 def search_damage(
     tones: Tones, unread: Hole, scratches: bool, stroke: Hole | None, most: float, report: Report
@@ -46,7 +43,7 @@ def search_damage(
     if scratches:
         regular = _with_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
     else:
-        _without_network(damage, impulses, tones, unread, stroke, between(report, 0, 0.85))
+        _impulses_alone(impulses, tones, unread, stroke, between(report, 0, 0.85))
     for levels in (damage.marks, damage.shades, impulses):
         levels[~found_at(levels, most)] = NEVER
     spare(damage.marks, impulses, regular, shown, between(report, 0.85, 1))
@@ -56,14 +53,14 @@ def search_damage(
     return damage
 
 
-def _without_network(
-    damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
+def _impulses_alone(
+    impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
 ) -> None:
     def search(tile: Box, seen: Box) -> None:
         window = tones.bridged(seen, unread[seen])
-        single, cleaned = find_impulses(window)
-        specks = find_specks(window, cleaned, _STARS_FROM if tones.stretched else _LAMPS_FROM)
-        impulses[tile], damage.marks[tile] = single[within(tile, seen)], specks[within(tile, seen)]
+        single, _ = find_impulses(window)
+        spare_peaks(single, grey_of(tones.rgb(window)))
+        impulses[tile] = single[within(tile, seen)]
 
     each_tile(unread.shape, search, report, stroke)
 
@@ -71,7 +68,7 @@ def _without_network(
 def _with_network(
     damage: Damage, impulses: Levels, tones: Tones, unread: Hole, stroke: Hole | None, report: Report
 ) -> Hole:
-    """The network finds the specks too, and knows them better from lights and eyes. Returns `regular`."""
+    """Find impulses, marks and shades. Returns where the network suspects letters or a pattern."""
     setting = Setting.of(unread.shape, lambda box: tones.shown(box, unread[box]), stroke)
     shrink = first_shrink(unread.shape, setting)
     factor = shrink or SHRINKS[0]
@@ -82,6 +79,7 @@ def _with_network(
         rgb, kept = tones.bridged(seen, unread[seen]), within(tile, seen)
         if stroke is None or stroke[tile].any():
             single, cleaned = find_impulses(rgb)
+            spare_peaks(single, grey_of(tones.rgb(rgb)))
             impulses[tile] = single[kept]
             sight.take_in(tile, seen, tones.rgb(cleaned))
             rgb = as_print(rgb, single, cleaned) if setting.wear else cleaned
@@ -99,4 +97,6 @@ def _with_network(
     damage.marks[:], _ = run_both(lambda: judge(sight.marks, grey, setting), find_shades)
     if shrink:
         search_copies(damage, copy, shrink, sight.marks, stroke, setting, between(report, 0.85, 1))
+    if stroke is None:
+        spare_lights(damage.marks, grey)
     return sight.regular()

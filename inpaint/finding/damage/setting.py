@@ -13,8 +13,12 @@ from inpaint.finding.damage.impulses import find_impulses
 from inpaint.finding.damage.marks import as_print, glance_at, survey
 from inpaint.finding.damage.paper import colour_of
 from inpaint.finding.damage.pieces import numbered, spans
+from inpaint.finding.levels import found_at
 from inpaint.finding.tiles import Read, each_tile, grey_of, shrunk_box, shrunk_copy, shrunk_shape, unheard
 from inpaint.runtime.threads import parallel_map
+
+NOISY = 0.02
+"""The share of impulses that marks digital noise. Scans of damaged prints and film have under half."""
 
 _WINDOW = 256  # pixels
 _WINDOWS = 12  # at most
@@ -49,13 +53,14 @@ class Setting:
     def of(cls, shape: tuple[int, ...], read: Read, stroke: Hole | None) -> Self:
         if not (boxes := _windows(shape, stroke)):
             return cls(None, 0, False)
-        windows = parallel_map(lambda box: find_impulses(read(box))[1], boxes)
+        impulses, windows = zip(*parallel_map(lambda box: find_impulses(read(box)), boxes), strict=True)
+        is_noisy = np.median([found_at(each, 0.5).mean() for each in impulses]) > NOISY
         strokes = [None if stroke is None else stroke[box] for box in boxes]
         glances = parallel_map(lambda pair: glance_at(*pair), zip(windows, strokes, strict=True))
         share = np.median([len(each) / rgb[..., 0].size for each, rgb in zip(glances, windows, strict=True)])
         toned = _tonedness(np.concatenate([rgb[::_SAMPLED, ::_SAMPLED].reshape(-1, 3) for rgb in windows]))
         is_strewn = share >= _STREWN * (1 + toned)
-        wear = toned and _wear(shape, read, is_strewn, stroke is not None)
+        wear = 0 if is_noisy else toned and _wear(shape, read, is_strewn, stroke is not None)
         found, is_told = np.concatenate(glances), stroke is not None or (is_strewn and not wear)
         colour = colour_of(found) if is_told and len(found) >= _LEAST else None
         return cls(colour, wear, stroke is not None)
