@@ -69,6 +69,22 @@ def check_known(known: ArrayLike, *shapes: tuple[int, ...]) -> Known:
     return flags.astype(bool, copy=False)
 
 
+def check_coverage(known: Known) -> None:
+    """Refuse a row, column or slice with no known entry: every value of it gives the same rank."""
+    for axis in range(known.ndim):
+        empty = np.flatnonzero(~known.any(axis=tuple(set(range(known.ndim)) - {axis})))
+        if empty.size:
+            first = (
+                f"{('Row', 'Column')[axis]} {empty[0]}"
+                if known.ndim == 2
+                else f"Slice {empty[0]} of axis {axis}"
+            )
+            others = f" (nor {empty.size - 1} more)" if empty.size > 1 else ""
+            raise InputError(
+                f"{first} has no known entry{others}, and no low-rank model can recover it; leave it out."
+            )
+
+
 def check_matrix(values: ArrayLike, known: ArrayLike) -> tuple[NDArray[Any], Known]:
     matrix = real_array("values", values)
     if matrix.ndim != 2:

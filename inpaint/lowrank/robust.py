@@ -23,6 +23,13 @@ CONVINCING = 0.05
 """The least evidence on which a cut spectrum is preferred. Noisy data gives none."""
 AGREEMENT = 1e-5
 """Two estimates are the same, and an entry fits, within this share of the estimate's size."""
+NOISE_LIMIT = 4
+"""An entry within this many standard deviations of the noise is never judged wrong."""
+HELD_SHARE, FEWEST_HELD = 0.06, 20
+"""The share of the known entries on which the noise is measured, and their least number."""
+LARGE_OFFSET = 10
+"""A median this many times the values' spread would pass for the whole low-rank part, and is taken off."""
+MAD_TO_SIGMA = 1.4826
 
 
 def complete_robust(
@@ -32,6 +39,7 @@ def complete_robust(
     *,
     rounds: int = 10,
     gap: bool | None = None,
+    noise: float | None = None,
     sparsity: float | None = None,
     growth: float | None = None,
     tolerance: float = 1e-8,
@@ -54,6 +62,10 @@ def complete_robust(
         True drops the singular values that follow a gap, as does the program that the paper builds on, and
         corrects far more errors. False is the nuclear norm alone, as printed, which needs no gap. By
         default both run, and True's estimate is kept only if it fits more entries exactly, for its rank.
+    noise : float, optional
+        The standard deviation of the noise on the entries that are not wrong. The paper has none, which is
+        0: its threshold then sinks into any noise, and rejects whole rows. By default, where no estimate fits
+        exactly, it is measured on held-out entries, which also choose between the two values of `gap`.
     sparsity : float, optional
         The paper's λ; lower where errors are many. By default it is 1 / √(known share × longer side),
         times 10 with `gap`, and otherwise rising with each solve.
@@ -74,39 +86,88 @@ def complete_robust(
     >>> np.array_equal(complete_robust(matrix + 5 * wrong, known).corrupt, wrong & known)
     True
     """
-    observed = checks.observe(*checks.check_matrix(values, known))
+    matrix, flags = checks.check_matrix(values, known)
+    checks.check_coverage(flags)
     if sparsity is not None:
         checks.check_number("sparsity", sparsity, 0, above=True)
     if growth is not None:
         checks.check_number("growth", growth, 1, 10, above=True)
+    gaps = (True, False) if gap is None else (checks.check_switch("gap", gap),)
+    most, observed = checks.check_rank(rank, matrix.shape), checks.observe(matrix, flags)
+    offset = 0.0 if most else _large_offset(observed.data[flags])  # Taking it off may raise the rank.
+    driver = checks.check_driver(
+        tolerance, max_iterations, callback, lambda part: observed.restore(part + offset)
+    )
     problem = _Problem(
-        observed,
-        checks.check_driver(tolerance, max_iterations, callback, observed.restore),
-        checks.check_rank(rank, observed.data.shape),
+        replace(observed, data=(observed.data - offset) * flags),
+        offset,
+        driver,
+        most,
         rounds,
         sparsity,
         growth,
     )
-    if gap is not None:
-        return problem.solve(checks.check_switch("gap", gap), [])
-    cut = problem.solve(True, [])
-    whole = problem.solve(False, cut.history)
-    if problem.evidence(cut) > max(CONVINCING, problem.evidence(whole)):
-        return replace(cut, iterations=whole.iterations, history=whole.history)
-    return whole
+    if noise is not None:
+        problem = replace(
+            problem, noise=math.ldexp(checks.check_number("noise", noise, 0), -observed.exponent)
+        )
+
+    best = last = problem.solve(gaps[0], [])
+    if gap is None:
+        last = problem.solve(False, best.history)
+        best = best if problem.evidence(best) > max(CONVINCING, problem.evidence(last)) else last
+    if noise is None and rounds > 1 and problem.evidence(best) <= CONVINCING:
+        sigma, cut = min((problem.held_out_error(each), each) for each in gaps)
+        best = last = replace(problem, noise=sigma).solve(cut, last.history)
+    found = int(np.linalg.matrix_rank(best.estimate, rtol=AGREEMENT)) if offset else best.rank
+    return replace(best, iterations=last.iterations, history=last.history, rank=found)
+
+
+def _large_offset(values: Array) -> float:
+    median = float(np.median(values))
+    return median if abs(median) > LARGE_OFFSET * np.median(np.abs(values - median)) > 0 else 0.0
 
 
 @dataclass(frozen=True)
 class _Problem:
+    """`observed` is less `offset`, and `noise` is in its units."""
+
     observed: checks.Observed
+    offset: float
     driver: Driver
     most: int | None
     rounds: int
     sparsity: float | None
     growth: float | None
+    noise: float = 0.0
 
-    def solve(self, gap: bool, history: list[float]) -> Solution:
-        """The greedy loop around robust ALM, carrying on from that history."""
+    def held_out_error(self, gap: bool) -> float:
+        """The standard deviation with which the best round predicts entries that it was not given."""
+        data, known = self.observed.data, self.observed.known
+        count = int(known.sum())
+        size = max(round(HELD_SHARE * count), min(FEWEST_HELD, count // 4))
+        if not size:
+            return math.inf
+        held = np.zeros_like(known)
+        held.flat[np.random.default_rng(0).choice(np.flatnonzero(known), size, replace=False)] = True
+        errors: list[float] = []
+        tell = self.driver.callback
+        driver = replace(self.driver, callback=tell and (lambda step: tell(replace(step, iteration=0))))
+        rest = replace(
+            self, observed=replace(self.observed, data=data * ~held, known=known & ~held), driver=driver
+        )
+        rest.solve(gap, [], lambda estimate: errors.append(float(np.median(np.abs(estimate - data)[held]))))
+        return MAD_TO_SIGMA * min(errors)
+
+    def _reduced(self, solution: Solution) -> Array:
+        return self.observed.reduce(solution.estimate) - self.offset
+
+    def solve(
+        self, gap: bool, history: list[float], watch: Callable[[Array], object] = lambda estimate: None
+    ) -> Solution:
+        """The greedy loop around robust ALM, carrying on from that history. `watch` sees each round's
+        estimate.
+        """
         observed, data = self.observed, self.observed.data
         solution = Solution(np.zeros_like(data), 0, False, history)
         used, settled, solves = np.zeros_like(observed.known), False, 0
@@ -114,7 +175,7 @@ class _Problem:
         def complete(data: Array, trusted: Known) -> Array:
             nonlocal solves, solution, used, settled
             if not np.array_equal(trusted, used):
-                svd, before = PartialSvd(data.shape), observed.reduce(solution.estimate)
+                svd, before = PartialSvd(data.shape), self._reduced(solution)
                 shrink = partial(svd.shrink_to_gap if gap else svd.shrink, most=self.most)
                 trust = GAP_TRUST if gap else TRUST_GROWTH**solves
                 sparsity = self.sparsity or trust / math.sqrt(trusted.mean() * max(data.shape))
@@ -122,25 +183,28 @@ class _Problem:
                 loop = _robust_alm(data * trusted, trusted, shrink, sparsity, growth)
                 solution = self.driver.run(loop, earlier=solution.history)
                 solution = replace(solution, rank=svd.significant(AGREEMENT))
-                change = norm(observed.reduce(solution.estimate) - before)
+                change = norm(self._reduced(solution) - before)
                 settled = solves > 0 and change < AGREEMENT * norm(before)
                 used, solves = trusted, solves + 1
-            return observed.reduce(solution.estimate)
+            return self._reduced(solution)
 
-        floor = AGREEMENT * float(np.median(np.abs(data[observed.known])))
+        floor = max(AGREEMENT * float(np.median(np.abs(data[observed.known]))), NOISE_LIMIT * self.noise)
         for verdict in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
             last = verdict
+            watch(verdict.estimate)
             if settled or (gap and _freedom(solution) >= observed.known.sum()):  # It found no gap.
                 break
         # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
         final = settled or self.rounds == 1
-        limit = max(AGREEMENT * np.abs(last.estimate).max(), 0 if final else last.threshold)
+        limit = max(
+            AGREEMENT * np.abs(last.estimate).max(), 0 if final else last.threshold, NOISE_LIMIT * self.noise
+        )
         return replace(solution, corrupt=observed.known & (np.abs(data - last.estimate) > limit))
 
     def evidence(self, solution: Solution) -> float:
         """A wrong estimate can fit as many entries as it has degrees of freedom. This is the share beyond."""
         data, known = self.observed.data, self.observed.known
-        residual = np.abs(self.observed.reduce(solution.estimate) - data)[known]
+        residual = np.abs(self._reduced(solution) - data)[known]
         slack = max(AGREEMENT, 10 * self.driver.tolerance) * np.median(np.abs(data[known]))
         return float((np.count_nonzero(residual < slack) - _freedom(solution)) / len(residual))
 

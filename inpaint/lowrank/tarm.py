@@ -69,6 +69,7 @@ def complete_tarm(
     (3, True)
     """
     matrix, flags = checks.check_matrix(values, known)
+    checks.check_coverage(flags)
     return _solve(Entries(flags), matrix[flags], rank, step, alpha, tolerance, max_iterations, callback)
 
 

@@ -13,7 +13,7 @@ from inpaint.lowrank import checks, tnn
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.holdout import DOUBT, FIRST_RANK, doubting, hold_out, search_rank
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
-from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution
+from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution, norm
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
 
 FORMS = ("precise", "fast", "printed")
@@ -65,7 +65,8 @@ def complete_tnnr(
     growth : float, optional
         The paper's ρ, by which the threshold or step is divided. Lower is slower and safer.
     tolerance : float, optional
-        Of the relative residual. It is 1e-9 for "precise", and about 1e-3 for the other forms.
+        Of the relative residual. It is 1e-9 for "precise", and about 1e-3 for the other forms, or less
+        for values that vary little beside their mean.
     max_iterations : int, default 1000
     callback : function of a `Step`, optional
 
@@ -114,6 +115,7 @@ def _complete(
 ) -> Solution:
     checks.check_choice("form", form, FORMS)
     flags = checks.check_known(known, values.shape[:2])[..., None]
+    checks.check_coverage(flags[..., 0])
     fixed, thetas = checks.check_rank(rank, values.shape, 0), _check_weights(weights)
     usual_growth, usual_tolerance = _DEFAULTS[form, thetas is not None]
     growth = checks.check_number("growth", usual_growth if growth is None else growth, 1, 10, above=True)
@@ -124,7 +126,8 @@ def _complete(
         parts = observed.restore(estimate[..., -layers.shape[2] :].astype(float))
         return np.where(flags, layers, parts).reshape(values.shape)
 
-    tolerance = usual_tolerance if tolerance is None else tolerance
+    if tolerance is None:
+        tolerance = usual_tolerance * (1 if form == "precise" else _variation_share(observed))
     driver = checks.check_driver(tolerance, max_iterations, callback, restore)
     decompose = gram_spectrum if form == "fast" else exact_spectrum
     # The paper leaves the real part of a pure matrix free. The other forms hold it at zero.
@@ -133,6 +136,14 @@ def _complete(
     problem = tnn.Problem(data, flags, 0, algebra, growth, cautious=form == "precise")
     chosen = _choose_rank(problem, thetas, form, driver) if fixed is None else fixed
     return driver.run(_loop(replace(problem, rank=chosen), thetas, form, tolerance), chosen)
+
+
+def _variation_share(observed: checks.Observed) -> float:
+    """A residual is relative to the values, so a large offset would hide all that varies from a loose
+    tolerance.
+    """
+    values = observed.data[observed.known[..., 0]].astype(float)
+    return min(1.0, 10 * norm(values - values.mean(axis=0)) / norm(values))
 
 
 def _loop(

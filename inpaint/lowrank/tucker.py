@@ -74,6 +74,7 @@ def complete_tucker(
     if tensor.ndim < 2:
         raise InputError(f"values must have two or more axes, not the shape {tensor.shape}.")
     observed = checks.observe(tensor, checks.check_known(known, tensor.shape))
+    checks.check_coverage(observed.known)
     strength = math.inf if fidelity is None else checks.check_number("fidelity", fidelity, 0, above=True)
     settings = _Settings(
         _check_weights(weights, tensor.ndim),

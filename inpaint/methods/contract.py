@@ -27,6 +27,8 @@ class Filled:
 
     picture: Pixels
     rank: int | None = None
+    undetermined: Hole | None = None
+    """The pixels of which the method's model can tell nothing."""
 
 
 @dataclass(frozen=True)

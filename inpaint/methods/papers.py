@@ -41,7 +41,11 @@ def count_steps(steps: int | str, hole: Hole, fewest: int) -> int:
 
 def fit_rank(rank: int | str, hole: Hole) -> Any:
     """A region can be smaller than the rank that was asked of the picture."""
-    return rank if isinstance(rank, str) else min(rank, *hole.shape)
+    return (
+        rank
+        if isinstance(rank, str)
+        else min(rank, int((~hole).any(axis=0).sum()), int((~hole).any(axis=1).sum()))
+    )
 
 
 def side_by_side(solver: Solver) -> Solver:
@@ -58,19 +62,32 @@ def side_by_side(solver: Solver) -> Solver:
 
 
 def run_solver(
-    solver: Solver, picture: Pixels, hole: Hole, report: Report, steps: int, *, printed: bool = False
+    solver: Solver,
+    picture: Pixels,
+    hole: Hole,
+    report: Report,
+    steps: int,
+    *,
+    printed: bool = False,
+    local: bool = False,
 ) -> Filled:
     """Run a solver that takes about `steps` iterations.
 
-    It works on the difference from the mean colour: a nuclear norm pulls what it cannot infer, such as a
-    wholly missing row, towards zero, and that should not be black. A `printed` loop gets the pixels
-    as they are.
+    It works on the difference from the mean colour, since a nuclear norm pulls what it cannot infer towards
+    zero. A `printed` loop gets the pixels as they are. Rows and columns with no known pixel are left out of
+    the problem and get the mean colour, unless the model is `local` and can reach across them.
     """
-    mean = 0.0 if printed else picture[~hole].mean(0, dtype=float)
+    mean = picture[~hole].mean(0, dtype=float)
+    offset = 0.0 if printed else mean
+    seen = np.s_[:, :] if local else np.ix_(~hole.all(axis=1), ~hole.all(axis=0))
+    undetermined = np.ones_like(hole)
+    undetermined[seen] = False
     searched = 0.0
 
     def as_picture(estimate: Array) -> Pixels:
-        return np.where(hole[..., None], estimate + mean, picture).astype(np.float32)
+        whole = np.full(picture.shape, mean, np.float32)
+        whole[seen] = estimate + offset
+        return np.where(hole[..., None], whole, picture)
 
     def on_step(step: Step) -> None:
         nonlocal searched
@@ -83,5 +100,5 @@ def run_solver(
 
     # The fast kernels' products are too small to gain from threads, and on a busy machine they lose much.
     with nullcontext() if printed else single_threaded_blas():
-        solution = solver(picture - mean, ~hole, on_step)
-    return Filled(as_picture(solution.estimate), solution.rank)
+        solution = solver(picture[seen] - offset, ~hole[seen], on_step)
+    return Filled(as_picture(solution.estimate), solution.rank, undetermined)

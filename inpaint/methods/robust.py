@@ -41,6 +41,7 @@ def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -
             papers.fit_rank(options.rank, hole),
             rounds=options.rounds,
             gap=False,  # A photograph's singular values fall smoothly.
+            noise=0,  # `rounds` and `trust` bound what is rejected.
             sparsity=options.trust / math.sqrt(known.mean() * max(known.shape)),
             growth=min(FALL ** (1 / steps), 2),
             tolerance=1e-4,

@@ -92,7 +92,7 @@ def solve(picture: Pixels, hole: Hole, options: ToeplitzOptions, report: Report)
         loop = alternate(data, known[..., None], data.copy(), lifts.shrink, threshold, growth, patience=0)
         return Driver(1e-5, steps, callback, lambda estimate: estimate * spread).run(loop)
 
-    return papers.run_solver(solver, picture, hole, report, steps)
+    return papers.run_solver(solver, picture, hole, report, steps, local=True)
 
 
 TOEPLITZ = Method(

@@ -28,6 +28,11 @@ from inpaint.pipeline.steering import Steering
 from inpaint.pipeline.wrapping import moved
 from inpaint.runtime.threads import parallel_stream
 
+_UNDETERMINED = (
+    "The method {} cannot recover rows or columns with no known pixel, so {:,} pixels have the mean colour; "
+    "auto can fill them."
+)
+
 
 def fill(
     image: ImageLike,
@@ -98,10 +103,12 @@ def fill(
     steering = Steering(source, guide, declared, canvas, unknown)
     passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
     monitor = Monitor(canvas, progress, sum(each.work for each in passes))
-    ranks, used = [], Counter[str]()
+    ranks, used, undetermined = [], Counter[str](), 0
     for each in passes:
         canvas.roll_to(each.shift)
-        ranks += _run_pass(each, canvas, steering, monitor, wrap)
+        found, unreached = _run_pass(each, canvas, steering, monitor, wrap)
+        ranks += found
+        undetermined += unreached
         used[each.stage.method.name] += int(np.count_nonzero(each.stage.part))
     canvas.roll_to((0, 0))
     return Result(
@@ -113,6 +120,7 @@ def fill(
         history=monitor.history(),
         used=dict(used),
         rank=statistics.median_low(ranks) if ranks else None,
+        notes=(_UNDETERMINED.format(declared.name, undetermined),) if undetermined else (),
     )
 
 
@@ -123,11 +131,14 @@ def for_scoring(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _run_pass(
     plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor, wrap: str | None
-) -> list[int]:
-    """Solve the tiles side by side and paste them in order. Return the ranks that they used."""
+) -> tuple[list[int], int]:
+    """Solve the tiles side by side and paste them in order.
+
+    Return the ranks that they used, and the number of pixels that the method's model does not determine.
+    """
     stage, flat = plan.stage, canvas.palette is not None
 
-    def solve(numbered: tuple[int, Tile]) -> tuple[NDArray[np.float64], int | None]:
+    def solve(numbered: tuple[int, Tile]) -> tuple[NDArray[np.float64], int | None, Hole | None]:
         number, tile = numbered
         box = steering.surroundings(tile.seen(stage.part, stage.method), stage.part, stage.method)
         hole, part = np.ascontiguousarray(plan.unknown[box]), tile.own(stage.part, box)
@@ -150,12 +161,14 @@ def _run_pass(
         if flat and not stage.method.keeps_values:
             levels = on_surfaces(picture, hole, filled.picture, flat=True)[part]
         report(1.0, estimate=filled.picture)
-        return canvas.values(levels, scale), filled.rank
+        unreached = None if filled.undetermined is None else filled.undetermined[part]
+        return canvas.values(levels, scale), filled.rank, unreached
 
     ranks, tiles = [], list(enumerate(plan.tiles, plan.first))
+    undetermined = np.zeros(stage.part.shape, bool)
     with closing(parallel_stream(solve, tiles)) as answers:
         try:
-            for (number, tile), (values, rank) in zip(tiles, answers, strict=True):
+            for (number, tile), (values, rank, unreached) in zip(tiles, answers, strict=True):
                 part = stage.part[tile.box]
                 share = tile.share(part)
                 if share is not None and (flat or not stage.method.blends):
@@ -164,10 +177,12 @@ def _run_pass(
                 monitor.pasted(number)
                 if rank is not None:
                     ranks.append(int(rank))
+                if unreached is not None:
+                    undetermined[tile.box][part] |= unreached
         except BaseException:
             monitor.stop()
             raise
-    return ranks
+    return ranks, int(np.count_nonzero(undetermined))
 
 
 def _read(canvas: Canvas, places: list[Any], unknown: Hole, part: Hole) -> tuple[Scale, list[Pixels]]:

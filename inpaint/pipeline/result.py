@@ -38,3 +38,5 @@ class Result:
     """The rank used by a method that takes one; the median, over several tiles."""
     suggested: NDArray[np.bool_] | None = field(default=None, repr=False)
     """From `repair`: true where there may be damage too, which was left."""
+    notes: tuple[str, ...] = ()
+    """What the user should know of the result, such as pixels that the method cannot recover."""

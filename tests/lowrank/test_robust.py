@@ -70,3 +70,14 @@ def test_a_rejected_entry_returns_only_if_readmitted(readmit):
         np.zeros((1, 2)), [[1, 1]], lambda *_: next(estimates), rounds=2, readmit=readmit
     )
     assert last.trusted[0, 0] == readmit
+
+
+@pytest.mark.parametrize("offset", [0, 290])
+def test_errors_are_told_from_noise(offset):
+    truth, values, known, wrong = problem(3, 0.05, (50, 40))
+    values = (
+        truth + 4 * np.sign(values - truth) + offset + np.random.default_rng(1).normal(0, 0.02, truth.shape)
+    )
+    solution = complete_robust(values, known)
+    assert np.abs(solution.estimate - offset - truth).max() < 0.3
+    assert solution.corrupt[wrong].all() and solution.corrupt[~wrong].mean() < 0.005

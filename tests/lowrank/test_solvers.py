@@ -68,10 +68,10 @@ def test_running_out_of_iterations_is_not_convergence(solve):
 @pytest.mark.parametrize(
     ("values", "known"),
     [
-        (np.zeros((5, 6)), np.eye(5, 6)),
+        (np.zeros((5, 5)), np.eye(5)),
         (np.ones((5, 6), np.uint8), np.ones((5, 6), bool)),
-        ([[3, 0]], [[True, False]]),
-        ([[3], [1], [0]], [[1], [1], [0]]),
+        ([[3, 0]], [[True, True]]),
+        ([[3, 2], [1, 0], [0, 5]], [[1, 1], [1, 0], [0, 1]]),
         ([[7.0]], [[True]]),
     ],
 )
@@ -114,3 +114,32 @@ def test_the_docstring_example_runs(name):
     (example,) = doctest.DocTestFinder().find(function, globs={"np": np, name: function})
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize(("place", "words"), [(np.s_[3], "Row 3"), (np.s_[:, 5], "Column 5")])
+def test_a_line_with_no_known_entry_is_refused_unless_the_model_determines_it(name, place, words):
+    known = np.ones(MATRIX.shape, bool)
+    known[place] = False
+    if "alm" in name:
+        assert relative_error(SOLVERS[name](MATRIX, known).estimate, MATRIX) < 1e-6
+    else:
+        with pytest.raises(InputError, match=f"{words} has no known entry"):
+            SOLVERS[name](MATRIX, known)
+
+
+def test_a_tensors_empty_slice_is_named():
+    known = np.ones((4, 5, 6), bool)
+    known[:, :, 2:4] = False
+    with pytest.raises(InputError, match=r"Slice 2 of axis 2 has no known entry \(nor 1 more\)"):
+        lowrank.complete_tucker(np.ones(known.shape), known)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize(("offset", "scale"), [(0, 1e-7), (290, 1), (-20, 3e9)])
+def test_noise_an_offset_and_any_scale_give_an_error_near_the_noise(name, offset, scale):
+    random, lags = np.random.default_rng(1), np.subtract.outer(np.arange(40), np.arange(30))
+    truth, known = 2 * np.cos(0.7 * lags), random.random(lags.shape) < 0.7
+    values = (truth + offset + 0.05 * random.normal(size=lags.shape)) * scale
+    estimate = np.atleast_3d(SOLVERS[name](values, known, max_iterations=200).estimate)[..., 0]
+    assert np.sqrt(np.mean((estimate / scale - offset - truth)[~known] ** 2)) < 0.15

@@ -5,6 +5,7 @@ import pytest
 from skimage import data
 from skimage.metrics import peak_signal_noise_ratio
 
+import inpaint
 from inpaint.methods.registry import METHODS
 
 NAMES = ["qtnn", "wqtnn", "dwqtnn", "tnnr", "dwtnnr", "tucker", "tarm", "toeplitz", "robust"]
@@ -82,3 +83,13 @@ def test_a_small_picture_is_not_given_too_high_a_rank():
         np.linalg.norm(solve("qtnn", picture, hole, rank=rank).picture - picture) for rank in ("auto", 1, 4)
     ]
     assert errors[0] < 1.03 * errors[1] and errors[0] < errors[2]
+
+
+@pytest.mark.parametrize("method", ["qtnn", "dwtnnr", "tucker", "tarm", "robust"])
+def test_wholly_missing_lines_get_the_mean_colour_and_a_note(method, photo):
+    photo, mask = photo[:40, :50], np.random.default_rng(0).random((40, 50)) < 0.2
+    assert inpaint.fill(photo, mask, method).notes == ()
+    mask[7] = mask[:, 9] = True
+    result = inpaint.fill(photo, mask, method)
+    assert np.abs(result.image[7] - photo[~mask].mean(axis=0)).max() <= 1
+    assert f"{method} cannot recover" in result.notes[0] and "89 pixels" in result.notes[0]
