@@ -1,92 +1,109 @@
-"""Fetch a network's file from the hub, so that it appears whole and checked, or not at all."""
+"""Fetch a network's file from the Hugging Face hub, so that it appears whole and checked, or not at all.
+
+The request is plain HTTP. It carries no token and nothing about this machine, and can be cancelled.
+"""
 
 import errno
-import logging
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
+from typing import BinaryIO
 from urllib.request import getproxies, proxy_bypass
 
-from huggingface_hub import constants, hf_hub_download, set_client_factory
-from huggingface_hub.errors import HfHubHTTPError, OfflineModeIsEnabled
-from huggingface_hub.utils._http import default_client_factory
-from tqdm import tqdm
+import httpx2
+from huggingface_hub import hf_hub_url, is_offline_mode
 
 from inpaint.errors import InpaintError
 from inpaint.models.weights import FOLDER_VARIABLE, Weights
-from inpaint.runtime.environment import variables
-from inpaint.runtime.network import NO_PROXY, is_loopback
+from inpaint.runtime.network import is_loopback
 
 _DRAFT = ".download-"
 _ABANDONED = 24 * 3600  # seconds; an older draft was left by a process that was killed
 _DISK_FULL = errno.ENOSPC, errno.EDQUOT
-_PASSING = 429  # the HTTP status "too many requests"; like the server's own errors, it may pass
 _CHUNK = 256 * 1024  # bytes between two chances to cancel
+_TIMEOUT = httpx2.Timeout(300, connect=15)  # seconds; a mirror may fetch the file before it answers
+_MOST_REDIRECTS = 10
 
 
-class _UnusableProxy(Exception):
-    pass
+class _Refused(Exception):
+    """The message gives the cause, and what to do about it."""
 
 
 def download(weights: Weights, progress: Callable[[float], object] | None = None) -> Path:
     """Fetch the published file, unless it is here. `progress` may raise `Cancelled`."""
-    if not weights.is_published(weights.downloaded):
-        _fetch(weights, progress or (lambda _: None))
-    return weights.downloaded
-
-
-def _fetch(weights: Weights, progress: Callable[[float], object]) -> None:
     target = weights.downloaded
-    _restrain_client()
+    if weights.is_published(target):
+        return target
     try:
+        if is_offline_mode():
+            raise _Refused("HF_HUB_OFFLINE is set; unset it")
         _make_room(target.parent, weights.size)
-        with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=target.parent) as draft, _quiet_client():
-            fetched = hf_hub_download(
-                weights.repository,
-                weights.file,
-                revision=weights.revision,
-                token=False,
-                local_dir=draft,
-                force_download=True,  # Otherwise it tries an unreachable hub for half a minute.
-                tqdm_class=_meter(weights.size, progress),
-            )
-            if not weights.is_published(Path(fetched)):
+        with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=target.parent) as folder:
+            with (draft := Path(folder, weights.file)).open("wb") as stream:
+                _fetch(weights, stream, progress or (lambda _: None))
+            if not weights.is_published(draft):
                 raise InpaintError(
                     f"What arrived is not {weights.title}'s published file (its SHA-256 differs) and was "
                     "deleted; try again, from another network or mirror."
                 )
-            Path(fetched).replace(target)
-    except InpaintError:
-        raise
-    except Exception as error:  # The hub's client and its transport have no base class in common.
+            return draft.replace(target)
+    except (_Refused, OSError, httpx2.HTTPError, httpx2.InvalidURL) as error:
         raise InpaintError(f"{weights.title} was not downloaded: {_explain(error, weights)}.") from error
 
 
-def _restrain_client() -> None:
-    """Plain HTTP, as the Xet transport cannot be cancelled; and no word of what runs on this machine."""
-    constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_TELEMETRY = True
-    constants.DOWNLOAD_CHUNK_SIZE = min(constants.DOWNLOAD_CHUNK_SIZE, _CHUNK)
+def _fetch(weights: Weights, stream: BinaryIO, progress: Callable[[float], object]) -> None:
+    """A connection that breaks off is resumed, for as long as each try gets further."""
+    url, furthest = hf_hub_url(weights.repository, weights.file, revision=weights.revision), 0
+    while True:
+        before = furthest
+        try:
+            with _get(httpx2.URL(url), {"Range": f"bytes={stream.tell()}-"} if before else {}) as response:
+                if response.raise_for_status().status_code != httpx2.codes.PARTIAL_CONTENT:
+                    stream.seek(0)
+                for chunk in response.iter_bytes(_CHUNK):
+                    stream.write(chunk)
+                    furthest = max(furthest, stream.tell())
+                    progress(min(furthest / weights.size, 1))
+                    if furthest > weights.size:
+                        break
+            return
+        except httpx2.TransportError:
+            if furthest == before:
+                raise
 
 
-def _connect() -> Any:
-    """The client would use a proxy for loopback, and fails on any that it does not know, needed or not."""
-    hub, proxies = urlsplit(constants.ENDPOINT), getproxies()
-    needed = hub.scheme if hub.scheme in proxies else "all"
-    direct = is_loopback(hub.hostname or "") or needed not in proxies or proxy_bypass(hub.netloc)
-    unneeded = {f"{scheme}_proxy": "" for scheme in proxies.keys() - {needed, "no"}}
+@contextmanager
+def _get(url: httpx2.URL, headers: dict[str, str]) -> Iterator[httpx2.Response]:
+    """Follow redirects here, so that each host gets its own choice of proxy."""
+    for _ in range(_MOST_REDIRECTS):
+        with (
+            httpx2.Client(transport=_transport(url), timeout=_TIMEOUT) as client,
+            client.stream("GET", url, headers=headers) as response,
+        ):
+            if response.next_request is None:
+                yield response
+                return
+            url = response.next_request.url
+    raise httpx2.TooManyRedirects("The hub redirects without end.")
+
+
+def _transport(url: httpx2.URL) -> httpx2.HTTPTransport:
+    """Left alone, the client would use a proxy for loopback, and fail on any that it does not know."""
+    proxies = getproxies()
+    scheme = url.scheme if url.scheme in proxies else "all"
+    if scheme not in proxies or is_loopback(url.host) or proxy_bypass(url.netloc.decode()):
+        return httpx2.HTTPTransport()
     try:
-        with variables(NO_PROXY if direct else unneeded):
-            return default_client_factory()
+        return httpx2.HTTPTransport(
+            proxy=proxies[scheme] if "://" in proxies[scheme] else f"http://{proxies[scheme]}"
+        )
     except (ImportError, ValueError) as error:
-        raise _UnusableProxy(f"{needed}_proxy".upper()) from error
-
-
-set_client_factory(_connect)
+        raise _Refused(
+            f"the proxy in {scheme.upper()}_PROXY cannot be used; set HTTPS_PROXY to an http:// one"
+        ) from error
 
 
 def _make_room(folder: Path, size: int) -> None:
@@ -99,52 +116,21 @@ def _make_room(folder: Path, size: int) -> None:
         raise OSError(errno.ENOSPC, "The disk is full")
 
 
-def _explain(error: BaseException, weights: Weights) -> str:
+def _explain(error: Exception, weights: Weights) -> str:
     """The cause, and what to do about it."""
     folder, elsewhere = repr(str(weights.downloaded.parent)), f"set {FOLDER_VARIABLE} to another folder"
     own = f"set {weights.variable} to a copy of {weights.file}"
     match error:
         case OSError(errno=number) if number in _DISK_FULL:
             return f"the disk is full; free {weights.megabytes} in {folder}, or {elsewhere}"
-        case OSError(filename=str()):
+        case OSError():
             return f"{folder} cannot be written ({error.strerror}); {elsewhere}"
-        case _UnusableProxy():
-            return f"the proxy in {error} cannot be used; set HTTPS_PROXY to an http:// one, or {own}"
-        case OfflineModeIsEnabled():
-            return f"HF_HUB_OFFLINE is set; unset it, or {own}"
-        case HfHubHTTPError(response=response):
+        case _Refused():
+            return f"{error}, or {own}"
+        case httpx2.HTTPStatusError(response=response):
             status = response.status_code
-            advice = "try again later" if status == _PASSING or response.is_server_error else own
-            return f"the hub answered {status} for {weights.repository}; {advice}"
-        case ValueError(__cause__=BaseException() as cause):  # The client wraps its first request's failure.
-            return _explain(cause, weights)
+            passing = status == httpx2.codes.TOO_MANY_REQUESTS or response.is_server_error
+            return (
+                f"the hub answered {status} for {weights.repository}; {'try again later' if passing else own}"
+            )
     return f"the connection to the hub failed or broke off; check the network and try again, or {own}"
-
-
-def _meter(size: int, progress: Callable[[float], object]) -> type[tqdm]:
-    """The client reports only to a class of progress bars. It may open another to retry."""
-    furthest = 0.0
-
-    class Meter(tqdm):
-        def __init__(self, **_: Any) -> None:
-            super().__init__(disable=True)
-
-        def update(self, n: float = 1) -> None:
-            nonlocal furthest
-            self.n += n
-            furthest = max(furthest, self.n)
-            progress(min(furthest / size, 1))
-
-    return Meter
-
-
-@contextmanager
-def _quiet_client() -> Iterator[None]:
-    """It would log each of its retries."""
-    logger = logging.getLogger("huggingface_hub")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

@@ -4,16 +4,16 @@ import errno
 import os
 import shutil
 import socket
-import time
 
 import numpy as np
 import pytest
-from huggingface_hub import close_session, constants, file_download
+from huggingface_hub import constants
 from PIL import Image
 
 from inpaint import Cancelled
 from inpaint.cli import main
 from inpaint.methods.registry import usable_methods
+from inpaint.models import downloading
 from inpaint.models.downloading import download
 from inpaint.models.weights import WEIGHTS
 from tests.methods.networks.hub import mock_hub, route
@@ -77,7 +77,7 @@ def test_weights_are_fetched_when_asked_for_and_only_then(hub, inpaint, fill, fo
     assert "migan" in usable_methods() and "lama" not in usable_methods()
     assert fill()[0] == 0 and inpaint("models", "download", "migan")[0] == 0
     pinned = "/andraniksargsyan/migan/resolve/406830d0fa60666da0071c342ad2fbc8f30c5c64/migan_pipeline_v2.onnx"
-    assert hub.requests == [f"HEAD {pinned}", f"GET {pinned}"]
+    assert hub.requests == [f"GET {pinned}"]
 
 
 @pytest.mark.parametrize("damage", [lambda whole: whole[:-1], lambda whole: whole[::-1]])
@@ -106,14 +106,13 @@ def test_damaged_weights_are_refused_and_can_be_replaced(damage, hub, inpaint, f
 def test_a_failed_download_says_what_to_do_and_leaves_nothing(
     fault, advice, hub, inpaint, folder, monkeypatch, caplog
 ):
-    def fill_the_disk(url, stream, **_):
+    def fill_the_disk(weights, stream, progress):
         stream.write(b"half")
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     match fault:
         case "cut off":
             hub.cut_at = 500
-            monkeypatch.setattr(time, "sleep", lambda _: None)  # between the client's retries
         case "wrong hash":
             hub.files[route(MIGAN)] = bytes(MIGAN.size)
         case "not found":
@@ -129,7 +128,7 @@ def test_a_failed_download_says_what_to_do_and_leaves_nothing(
             usage = shutil.disk_usage(folder.parent)._replace(free=MIGAN.size - 1)
             monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
         case "disk fills":
-            monkeypatch.setattr(file_download, "http_get", fill_the_disk)
+            monkeypatch.setattr(downloading, "_fetch", fill_the_disk)
         case "no folder":
             folder.touch()
     status, said, complaint = inpaint("models", "download", "migan")
@@ -142,7 +141,7 @@ def test_a_download_shows_progress_and_can_be_cancelled(hub, folder, monkeypatch
         if fraction > 0.5:
             raise Cancelled("Stopped.")
 
-    monkeypatch.setattr(constants, "DOWNLOAD_CHUNK_SIZE", 200)
+    monkeypatch.setattr(downloading, "_CHUNK", 200)
     with pytest.raises(Cancelled):
         download(MIGAN, cancel_half_way)
     assert list(folder.iterdir()) == []
@@ -164,19 +163,18 @@ def test_a_download_sends_no_token_and_nothing_about_this_machine(hub, monkeypat
     monkeypatch.setattr(constants, "HF_HUB_DISABLE_IMPLICIT_TOKEN", False)
     monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", False)
     download(MIGAN)
-    assert len(hub.heard) == 2 and not any("Authorization" in headers for headers in hub.heard)
-    assert constants.HF_HUB_DISABLE_TELEMETRY
+    (headers,) = hub.heard
+    assert set(headers) == {"Host", "Accept", "Accept-Encoding", "Connection", "User-Agent"}
+    assert headers["User-Agent"].startswith("python-httpx")
 
 
-def test_cancel_ends_a_download_that_the_hub_offers_by_xet(hub, folder, monkeypatch):
-    def cancel(fraction):
-        raise Cancelled("Stopped.")
-
-    monkeypatch.setattr(constants, "HF_HUB_DISABLE_XET", False)
-    hub.more_headers = {"X-Xet-Hash": "0" * 64, "X-Xet-Refresh-Route": f"{hub.address}/token"}
-    with pytest.raises(Cancelled):
-        download(MIGAN, cancel)
-    assert hub.requests == [f"HEAD {route(MIGAN)}", f"GET {route(MIGAN)}"] and list(folder.iterdir()) == []
+def test_a_redirect_to_another_host_uses_that_hosts_proxy(hub, monkeypatch):
+    """The mock is its own proxy, so the other host's name is never looked up."""
+    hub.redirects[route(MIGAN)] = elsewhere = "http://files.invalid/a/weights"
+    hub.files[elsewhere] = hub.files[route(MIGAN)]
+    monkeypatch.setenv("http_proxy", hub.address)
+    monkeypatch.setenv("no_proxy", "")
+    assert download(MIGAN).exists() and hub.requests == [f"GET {route(MIGAN)}", f"GET {elsewhere}"]
 
 
 @pytest.mark.parametrize("scheme", ["http", "socks5", "socks"])
@@ -185,5 +183,4 @@ def test_no_proxy_is_used_for_a_hub_on_loopback(hub, monkeypatch, scheme):
         proxy = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
     monkeypatch.setenv("all_proxy", proxy)
     monkeypatch.setenv("no_proxy", "")
-    close_session()
     assert download(MIGAN).exists() and os.environ["no_proxy"] == ""

@@ -17,29 +17,25 @@ class Hub(ThreadingHTTPServer):
         self.files = {}
         self.requests = []
         self.heard = []  # each request's headers
-        self.more_headers = {}
+        self.redirects = {}
         self.status = 200
         self.cut_at = None  # bytes
 
 
 class Handler(BaseHTTPRequestHandler):
-    def do_HEAD(self):
+    def do_GET(self):
         self.server.requests.append(f"{self.command} {self.path}")
         self.server.heard.append(self.headers)
-        found = self.path in self.server.files
         contents = self.server.files.get(self.path, b"")
-        self.send_response(self.server.status if found else 404)
-        if found:
-            self.send_header("X-Repo-Commit", self.path.split("/")[-2])
-            self.send_header("ETag", hashlib.sha256(contents).hexdigest())
-            for header in self.server.more_headers.items():
-                self.send_header(*header)
+        if self.path in self.server.redirects:
+            contents = b""
+            self.send_response(302)
+            self.send_header("Location", self.server.redirects[self.path])
+        else:
+            self.send_response(self.server.status if self.path in self.server.files else 404)
         self.send_header("Content-Length", str(len(contents)))
         self.end_headers()
-        return contents
-
-    def do_GET(self):
-        self.wfile.write(self.do_HEAD()[: self.server.cut_at])
+        self.wfile.write(contents[: self.server.cut_at])
 
     def log_message(self, *_):
         pass
