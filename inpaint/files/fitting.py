@@ -32,6 +32,7 @@ _METADATA_IN_WORDS = {
     "nodata": "the nodata value",
 }
 _PALETTE_BITS = 8
+_HDR_CURVES = (16, 18)  # PQ and HLG, as ITU-T H.273 codes
 _COLOUR_METADATA = {"icc", "cicp", "gamma"}
 # In units of 1e-5: the gamma, then x and y of the white point, red, green and blue.
 _SRGB = {b"gAMA": (45455,), b"cHRM": (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000)}
@@ -87,13 +88,20 @@ def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
 
 
 def holds_gain_map(picture: Picture, target: Format) -> bool:
-    return not picture.gain_map or not picture.gain_map.dialects.isdisjoint(target.gain_maps)
+    """A map that leads down from an HDR picture applies only while the picture keeps its curve and depth."""
+    if not (gain := picture.gain_map):
+        return True
+    hdr_base = gain.has_hdr_base or (picture.metadata.cicp or (0, 0))[1] in _HDR_CURVES
+    kept = not hdr_base or "cicp" in target.metadata or is_own(picture.format, target)
+    return kept and not gain.dialects.isdisjoint(target.gain_maps)
 
 
 def _remarks(picture: Picture, target: Format) -> Iterator[str]:
     if picture.animated and target.several == "pages":
         yield f"{target.name} cannot hold an animation's timing, so the frames become pages."
-    if others := sum(page.shape != picture.shape and not page.auxiliary for page in picture.later):
+    if others := sum(
+        page.shape != picture.shape and not page.auxiliary and page.changed is None for page in picture.later
+    ):
         yield f"The mask does not fit {others} of the pages, which are of another size and stay as they are."
     encoding = picture.encoding
     if encoding.quality and not target.has_quality:
@@ -103,7 +111,7 @@ def _remarks(picture: Picture, target: Format) -> Iterator[str]:
 
 
 def _fit_page(picture: Picture, target: Format) -> Picture:
-    for step in (_fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata, _fit_gain_map):
+    for step in (_fit_gain_map, _fit_depth, _fit_alpha, _fit_model, _fit_palette, _fit_metadata):
         picture = step(picture, target)
     return picture
 

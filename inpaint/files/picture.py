@@ -18,9 +18,8 @@ Chunk = tuple[bytes, bytes]
 """The type and body of a PNG chunk or a HEIF box."""
 
 COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
+SHARED_DENOMINATOR = 8  # a flag of the gain map standard's draft, which libultrahdr writes in JPEGs
 DIMMER = "so the picture will look dimmer on an HDR screen"
-
-_GAIN_SLACK = 4  # pixels by which a gain map's sides may have been rounded
 
 
 @dataclass(frozen=True)
@@ -106,6 +105,13 @@ class GainMap:
     @property
     def dialects(self) -> set[str]:
         return xmp.gain_dialects(self.xmp or b"") | ({"ISO"} if self.iso else set())
+
+    @property
+    def has_hdr_base(self) -> bool:
+        """Whether the ISO tags give the main picture any headroom over SDR white."""
+        if not self.iso or len(self.iso) < 13:
+            return False
+        return any(self.iso[9:13] if self.iso[4] & SHARED_DENOMINATOR else self.iso[5:9])
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,11 +243,9 @@ class Picture:
         return replace(self, copies=(*self.copies, *copies))
 
     def with_gain_map(self, gain: GainMap | None) -> "Picture":
-        """None stands for one that could not be read. One of other proportions is from before a crop."""
+        """None stands for one that could not be read."""
         if gain and gain.picture.model != "CMYK":
-            (height, width), (rows, columns) = self.shape, gain.picture.shape
-            if abs(rows * width - columns * height) <= _GAIN_SLACK * (width + height):
-                return replace(self, gain_map=gain)
+            return replace(self, gain_map=gain)
         return self.missing(f"The HDR gain map is damaged or of a rare kind, and is left out, {DIMMER}.")
 
     def missing(self, note: str) -> "Picture":

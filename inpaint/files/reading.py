@@ -13,14 +13,14 @@ from typing import BinaryIO
 
 from PIL import Image
 
-from inpaint.errors import InputError
+from inpaint.errors import InpaintError, InputError
 from inpaint.files.formats.contract import Format, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
 from inpaint.files.limits import Allowance
 from inpaint.files.metadata import copies, exif, photoshop, xmp
 from inpaint.files.orientation import upright
 from inpaint.files.picture import Picture
-from inpaint.files.wording import Unreadable, cause, erased, named
+from inpaint.files.wording import Unreadable, cause, erased, error_for, named
 
 MAX_PIXELS = 150_000_000
 _DPI_RANGE = (1e-6, exif.MAX_DPI)
@@ -59,7 +59,7 @@ def format_of(path: Path) -> Format | None:
             kind = recognise(stream.read(HEADER_BYTES))
             stream.seek(-len(kind.footer or b""), io.SEEK_END)
             return kind if stream.read() == (kind.footer or b"") else None
-    except InputError:
+    except InpaintError:
         return None
 
 
@@ -77,7 +77,7 @@ def open_input(path: Path, role: str) -> Iterator[BinaryIO]:
     except FileNotFoundError:
         fault = "does not exist"
     except OSError as error:
-        fault = f"cannot be read: {cause(error)}"
+        raise error_for(error)(f"The {role} {named(path)} cannot be read: {cause(error)}.") from error
     except MemoryError:
         fault = "is too large for the memory that is free"
     raise InputError(f"The {role} {named(path)} {fault}.")
@@ -111,14 +111,21 @@ def _cleaned(picture: Picture) -> Picture:
     old, gain = picture.metadata, picture.gain_map
     block, dpi = old.exif and old.exif.removeprefix(exif.PREFIX).removeprefix(exif.PREFIX), old.dpi
     try:
-        tags = exif.without_copies(block) if block else None
+        searched = exif.without_copies(block) if block else None
+        tags = exif.without_opaque_values(searched) if searched else None
         dpi = dpi or (exif.stated_resolution(tags) if tags else None)
     except ValueError:
-        block, tags, picture = None, None, picture.noting("The EXIF data is damaged, and is left out.")
+        block, searched, tags, picture = (
+            None,
+            None,
+            None,
+            picture.noting("The EXIF data is damaged, and is left out."),
+        )
     packet, comment = old.xmp and xmp.without_copies(old.xmp), old.comment and copies.plain_text(old.comment)
     resources, had_copies = photoshop.without_copies(old.photoshop or b"")
     found = {
-        "the EXIF thumbnail or previews": tags != (block or None),
+        "the EXIF thumbnail or previews": searched != (block or None),
+        "any previews among the maker note's opaque data": tags != searched,
         "previews or layers in the XMP": packet != old.xmp,
         "Photoshop's thumbnail or previews": had_copies,
         "data in the comment": comment != old.comment,

@@ -1,9 +1,21 @@
 """How messages name files and sizes."""
 
+import errno
 from collections.abc import Sequence
 from pathlib import Path
 
+from inpaint.errors import InpaintError, InputError
+
 _MOST_NAMES = 12
+_MACHINE_FAULTS = (
+    errno.ENOSPC,
+    errno.EDQUOT,
+    errno.EFBIG,
+    errno.EIO,
+    errno.EMFILE,
+    errno.ENFILE,
+    errno.ENOMEM,
+)
 
 
 class Unreadable(Exception):
@@ -41,6 +53,11 @@ def shown(name: str) -> str:
 
 def cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
+
+
+def error_for(error: OSError) -> type[InpaintError]:
+    """A full disk or a failing device is no fault of the input: the same command may work later."""
+    return InpaintError if error.errno in _MACHINE_FAULTS else InputError
 
 
 def _some(names: Sequence[str]) -> str:

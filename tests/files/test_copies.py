@@ -16,7 +16,7 @@ from PIL import Image, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 from skimage import data
 
-from inpaint.files import read_picture, write_picture
+from inpaint.files import Picture, read_picture, write_picture
 from tests.files.jpegs import encoded, photo, segment
 from tests.files.samples import exif_with_thumbnail, noise, opened, save, scene
 
@@ -134,12 +134,61 @@ def test_a_maker_notes_preview_is_erased_in_any_coding(tmp_path, preview):
     assert "EXIF thumbnail or previews" in notes
 
 
-def test_a_maker_notes_tables_stay(tmp_path):
-    curve = (4095 * np.linspace(0, 1, 4096) ** 0.45).astype("<u2").tobytes()
+def maker_note(values, header=b"Maker\0\0\0"):
+    """A directory of (tag, type, bytes), with offsets from the note's start."""
+    rows, offset = b"", len(header) + 2 + 12 * len(values) + 4
+    for tag, kind, value in values:
+        rows += struct.pack(">HHII", tag, kind, len(value) // (2 if kind == 3 else 1), offset)
+        offset += len(value)
+    return header + len(values).to_bytes(2) + rows + bytes(4) + b"".join(value for *_, value in values)
+
+
+def with_note(tmp_path, note, make):
     block = Image.Exif()
-    block[IFD.Exif] = {Base.MakerNote: curve + bytes(5000) + noise(shape=(50, 50)).tobytes()}
+    block[Base.Make], block[IFD.Exif] = make, {Base.MakerNote: note}
     target, notes = written(save(tmp_path / "in.jpg", scene(), exif=block))
-    assert (notes, opened(target).info["exif"]) == ("", block.tobytes())
+    return opened(target).getexif().get_ifd(IFD.Exif)[Base.MakerNote], notes
+
+
+OPAQUE = noise(shape=(50, 50)).tobytes()
+CURVE = (4095 * np.linspace(0, 1, 4096) ** 0.45).astype("<u2").tobytes()
+
+
+def test_a_maker_notes_tables_and_known_records_stay(tmp_path):
+    note = maker_note([(1, 3, CURVE), (2, 7, bytes(5000)), (3, 2, b"50 mm lens"), (0x91, 7, OPAQUE)])
+    assert with_note(tmp_path, note, "NIKON CORPORATION") == (note, "")
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        maker_note([(3, 2, b"50 mm lens"), (0x91, 7, OPAQUE), (1, 3, CURVE)]),
+        maker_note([(3, 2, b"50 mm lens"), (1, 3, CURVE)]) + OPAQUE,
+        b"50 mm lens".ljust(600) + OPAQUE,
+    ],
+    ids=["a value", "after the values", "no directory"],
+)
+def test_a_large_opaque_value_of_a_maker_note_is_erased(tmp_path, note):
+    left, notes = with_note(tmp_path, note, "Another")
+    assert len(left) == len(note) and b"50 mm lens" in left and (CURVE in left) == (CURVE in note)
+    assert not any(OPAQUE[start : start + 16] in left for start in range(0, len(OPAQUE) - 16, 100))
+    assert "maker note's opaque data" in notes
+
+
+@pytest.mark.parametrize("wrap", [lambda data: struct.pack(">I4s", len(data) + 8, b"sefd") + data, bytes])
+@pytest.mark.parametrize(("name", "further"), [(b"DualShot_DepthMap_1", True), (b"Image_UTC_Data", False)])
+def test_a_heics_trailer_is_judged_as_a_jpegs(tmp_path, wrap, name, further):
+    write_picture(path := tmp_path / "in.heic", Picture.from_array(scene()))
+    assert read_picture(path).notes == ()
+    path.write_bytes(path.read_bytes() + wrap(b"\0\0\x30\x0a" + name + b"SEFT"))
+    assert read_picture(path).partial == further and "left out" in read_picture(path).notes[0]
+
+
+def test_apples_mark_stays_and_is_no_thumbnail(tmp_path):
+    plain = encoded(scene())
+    (tmp_path / "in.jpg").write_bytes(plain[:2] + segment(0xE0, plain[6:20] + b"AMPF") + plain[20:])
+    target, notes = written(tmp_path / "in.jpg")
+    assert notes == "" and target.read_bytes()[20:24] == b"AMPF"
 
 
 def test_uncompressed_thumbnails_in_any_directory_are_erased(tmp_path):

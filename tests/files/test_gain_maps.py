@@ -3,6 +3,7 @@
 import ctypes
 import io
 import re
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from PIL import Image
 
 from inpaint.files import losses, read_picture, write_picture
+from inpaint.files.picture import Encoding, Metadata
 from inpaint.jobs.saving import save
 from tests.files.jpegs import encoded, segment, ultra_hdr
 from tests.files.samples import distance, exif, noise, scene
@@ -151,3 +153,27 @@ def test_where_the_map_cannot_go_a_note_says_dimmer(tmp_path):
 
     source.write_bytes(encoded(scene((40, 128))) + encoded(scene((64, 64)), xmp=ADOBE))  # cropped since
     assert (read_picture(source).partial, "dimmer" in read_picture(source).notes[0]) == (True, True)
+
+
+def test_a_listed_map_of_other_proportions_is_filled_and_kept(tmp_path):
+    picture = read_picture(with_gain_map(tmp_path / "in.jpg", ADOBE))
+    square = replace(
+        picture.gain_map.picture, pixels=picture.gain_map.picture.pixels[:, 16:80], encoding=Encoding()
+    )
+    picture = replace(picture, gain_map=replace(picture.gain_map, picture=square))
+    save(tmp_path / "square.jpg", picture, np.zeros(picture.shape, bool))
+    assert remove_lamp(tmp_path / "square.jpg", tmp_path / "out.jpg") == []
+    assert second_picture(tmp_path / "out.jpg").size == (64, 64)
+
+
+def test_the_map_of_an_hdr_base_does_not_follow_it_into_a_jpeg(tmp_path):
+    (tmp_path / "in.jpg").write_bytes(ultra_hdr(lights(True), scale=2))
+    picture = read_picture(tmp_path / "in.jpg")
+    save(
+        tmp_path / "hdr.avif",
+        replace(picture, metadata=Metadata(cicp=(9, 16))),
+        np.zeros(picture.shape, bool),
+    )
+    assert read_picture(tmp_path / "hdr.avif").gain_map
+    assert "gain map" in " ".join(remove_lamp(tmp_path / "hdr.avif", tmp_path / "out.jpg"))
+    assert read_picture(tmp_path / "out.jpg").gain_map is None

@@ -11,11 +11,11 @@ import pytest
 from PIL import Image, ImageOps
 
 from inpaint.core.shapes import grown
-from inpaint.files import losses, read_picture
+from inpaint.files import losses, read_picture, write_picture
 from inpaint.files.formats.jpeg import blocks, huffman, segments
 from inpaint.files.formats.jpeg.patching import patched
 from inpaint.jobs.saving import save
-from tests.files.jpegs import encoded, photo, sampled
+from tests.files.jpegs import encoded, photo, sampled, segment
 from tests.files.samples import STORED, distance, exif, noise, opened
 
 PILLOW = {
@@ -218,3 +218,12 @@ def test_no_damage_makes_a_kernel_leave_its_arrays(tmp_path):
     script = "from tests.files.test_jpeg_blocks import fuzz; assert min(fuzz(1500)) > 100"
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", script], env=os.environ | checked, check=True, timeout=600)
+
+
+def test_photoshops_colour_remark_is_not_taken_for_the_colour_transform(tmp_path):
+    Image.fromarray(photo()).save(path := tmp_path / "in.jpg", keep_rgb=True, subsampling=0)
+    path.write_bytes(b"\xff\xd8" + segment(0xED, b"Adobe_CM\0\1\1\1\1") + path.read_bytes()[2:])
+    picture = read_picture(path)
+    write_picture(tmp_path / "out.jpg", replace(picture, changed=np.zeros(picture.shape, bool)))
+    assert np.array_equal(read_picture(tmp_path / "out.jpg").pixels, picture.pixels)
+    assert b"Adobe\0" in (tmp_path / "out.jpg").read_bytes()

@@ -11,7 +11,7 @@ from inpaint.files.formats.cicp import unless_srgb
 from inpaint.files.formats.contract import unsupported
 from inpaint.files.formats.heif_boxes import SAMPLES, XMP, Box, Draft, Item, Meta
 from inpaint.files.limits import Allowance
-from inpaint.files.metadata import exif
+from inpaint.files.metadata import copies, exif
 from inpaint.files.picture import Chunk, Metadata, Picture
 from inpaint.files.wording import Unreadable, left_out
 
@@ -28,6 +28,7 @@ _UNDERSTOOD = (
     *(b"ispe", b"pixi", b"colr", b"clli", b"mdcv", b"clap", b"irot", b"imir", b"auxC", b"auxi"),
     *(b"hvcC", b"av1C", b"a1op", b"a1lx", b"lsel", b"ccst", b"btrt", b"fiel", *_CARRIED),
 )
+_STANDARD_BOXES = (b"ftyp", b"etyp", b"meta", b"moov", b"mdat", b"free", b"skip")
 _LIGHT_UNIT = 10_000  # of PNG's units in one of HEIF's, the candela a square metre
 
 
@@ -109,9 +110,19 @@ class Container:
             picture = picture.with_gain_map(gain)
         if any(b"thmb" in item.references for meta in self._metas for item in meta.items.values()):
             picture = picture.without("the thumbnail")
-        if self._has_further_pictures([place.picture, place.tone_map] if place else []):
-            return picture.missing("The file's further pictures (frames, depth or mattes) are left out.")
-        return picture
+        trailer = self._trailer()
+        if self._has_further_pictures(
+            [place.picture, place.tone_map] if place else []
+        ) or copies.FURTHER_MEDIA.search(trailer):
+            return picture.missing(
+                "The file's further pictures (frames, depth, mattes or video) are left out."
+            )
+        return picture.noting(*left_out("boxes", ["a trailer"] * bool(trailer.strip(b"\0"))))
+
+    def _trailer(self) -> bytes:
+        """What a maker has added to the file, in boxes such as Samsung's `sefd` or in none."""
+        added = [box.body for box in self.root.children if box.kind not in _STANDARD_BOXES]
+        return b"".join(added) + self._data[heif_boxes.boxed_length(self._data, len(self.root.children)) :]
 
     def _items(self, kinds: tuple[bytes, ...]) -> list[Item]:
         return [item for meta in self._metas for item in meta.items.values() if item.kind in kinds]

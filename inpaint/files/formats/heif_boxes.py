@@ -56,14 +56,27 @@ def parse(data: bytes, count: Callable[[], None] = lambda: None) -> Box:
     return Box(b"", children=list(_boxes(data, count)))
 
 
+def boxed_length(data: bytes, boxes: int) -> int:
+    """The number of bytes that the file's first so many boxes take."""
+    start = 0
+    for _ in range(boxes):
+        start += _header(data, start)[2]
+    return start
+
+
+def _header(data: bytes, start: int) -> tuple[bytes, int, int]:
+    """A box's type, the length of its header, and its whole length."""
+    (size, kind), header = struct.unpack_from(">I4s", data, start), 8
+    if size == 1:
+        size, header = int.from_bytes(data[start + 8 : start + 16]), 16
+    return kind, header, size or len(data) - start
+
+
 def _boxes(data: bytes, count: Callable[[], None]) -> Iterator[Box]:
     start = 0
     while start + 8 <= len(data):
         count()
-        (size, kind), header = struct.unpack_from(">I4s", data, start), 8
-        if size == 1:
-            size, header = int.from_bytes(data[start + 8 : start + 16]), 16
-        size = size or len(data) - start
+        kind, header, size = _header(data, start)
         if not header <= size <= len(data) - start:
             if kind in (b"ftyp", b"mdat", b"jp2c", b"jxlc", b"jxlp", *_PARENTS):
                 raise EOFError("a box runs past the end")

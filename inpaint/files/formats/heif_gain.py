@@ -10,12 +10,11 @@ from dataclasses import dataclass, replace
 from inpaint.files.formats import heif_boxes
 from inpaint.files.formats.heif_boxes import XMP, Box, Draft, Item, Meta
 from inpaint.files.metadata import xmp
-from inpaint.files.picture import GainMap, Metadata, Picture
+from inpaint.files.picture import SHARED_DENOMINATOR, GainMap, Metadata, Picture
 
 _TONE_MAP, _VERSION = b"tmap", b"\0"
 _TURNS = (b"irot", b"imir")
 _UNSPECIFIED = (2, 2)  # primaries and transfer curve
-_SHARED_DENOMINATOR = 8  # a flag of the standard's draft, which libultrahdr writes in JPEGs
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ def add(draft: Draft, gain: GainMap, coded: bytes, *, apple: bool) -> None:
 
 def _published(tags: bytes) -> bytes:
     """After two versions and the flags, each number is a ratio."""
-    if len(tags) < 9 or not tags[4] & _SHARED_DENOMINATOR:
+    if len(tags) < 9 or not tags[4] & SHARED_DENOMINATOR:
         return tags
     ratios = b"".join(tags[start : start + 4] + tags[5:9] for start in range(9, len(tags), 4))
-    return tags[:4] + bytes([tags[4] & ~_SHARED_DENOMINATOR]) + ratios
+    return tags[:4] + bytes([tags[4] & ~SHARED_DENOMINATOR]) + ratios

@@ -12,6 +12,13 @@ from urllib.parse import unquote_to_bytes
 
 from inpaint.files.metadata.rasters import raster_spans
 
+FURTHER_MEDIA = re.compile(
+    rb"ftyp[a-zA-Z3][ -~]{3}|RIFF....(?:WAVE|AVI )|\x89PNG\r\n|DualShot_|DepthMap", re.DOTALL
+)
+"""In what follows a picture: video, sound and PNG, and Samsung's names for depth maps and a second lens's
+views.
+"""
+
 # Minolta spoils the first byte.
 _JPEG = rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]|.\xd8\xff\xdb\0[\x43\x84]"
 _FILES = re.compile(

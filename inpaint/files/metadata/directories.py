@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 1, 2, 3, 4, 5, 7, 16
-_BYTES_BY_TYPE = {
+BYTES_BY_TYPE = {
     **dict.fromkeys((1, 2, 6, 7, 129), 1),
     **dict.fromkeys((3, 8), 2),
     **dict.fromkeys((4, 9, 11, 13), 4),
@@ -58,7 +58,7 @@ class Reader:
         table = offset + self._count_size
         rows = struct.iter_unpack(self._entry, self._read(table, self.link_position(offset) - table))
         for number, (tag, kind, count, field) in enumerate(rows, 1):
-            size, position = count * _BYTES_BY_TYPE.get(kind, 0), field
+            size, position = count * BYTES_BY_TYPE.get(kind, 0), field
             if size <= self._word:
                 position = table + number * self._entry_size - self._word
             if 0 < size <= min(self._length - position, budget):
@@ -70,7 +70,7 @@ class Reader:
         """Each entry's tag, count and size in bytes, as declared. No value is read."""
         table = offset + self._count_size
         rows = struct.iter_unpack(self._entry, self._read(table, self.link_position(offset) - table))
-        return [(tag, count, count * _BYTES_BY_TYPE.get(kind, 0)) for tag, kind, count, _ in rows]
+        return [(tag, count, count * BYTES_BY_TYPE.get(kind, 0)) for tag, kind, count, _ in rows]
 
     def entry_count(self, offset: int) -> int:
         return self._number(offset, self._count_size)
@@ -85,12 +85,12 @@ class Reader:
 
     def numbers(self, entry: Entry) -> tuple[int, ...]:
         """An entry's unsigned integers; two for each rational."""
-        size = 4 if entry.type == RATIONAL else _BYTES_BY_TYPE[entry.type]
+        size = 4 if entry.type == RATIONAL else BYTES_BY_TYPE[entry.type]
         return struct.unpack(f"{self.order}{len(entry.value) // size}{_UNSIGNED[size]}", entry.value)
 
     def encode(self, entry: Entry, number: int) -> bytes:
         """Return `number` in the form of the entry's first value."""
-        size = _BYTES_BY_TYPE[entry.type]
+        size = BYTES_BY_TYPE[entry.type]
         return struct.pack(self.order + _UNSIGNED[size], number % 256**size)
 
     def _number(self, position: int, size: int) -> int:

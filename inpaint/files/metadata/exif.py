@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from PIL.ExifTags import IFD, Base
 
-from inpaint.files.metadata import copies, photoshop
+from inpaint.files.metadata import copies, maker_notes, photoshop
 from inpaint.files.metadata.directories import ASCII, RATIONAL, Entry, Reader, Writer
 
 PREFIX = b"Exif\0\0"
@@ -81,6 +81,16 @@ def without_copies(exif: bytes) -> bytes:
     if _open(cleaned)[1].keys() != entries.keys():
         raise ValueError("the thumbnail overlaps the tags")
     return cleaned
+
+
+def without_opaque_values(exif: bytes) -> bytes:
+    """Erase the large values of the maker note that are not known to be harmless."""
+    reader, entries = _open(exif)
+    if not (note := _below(reader, entries, IFD.Exif).get(Base.MakerNote)):
+        return exif
+    make = entries[Base.Make].value if Base.Make in entries else b""
+    cleaned = maker_notes.without_opaque_values(note.value, note.position, make)
+    return exif[: note.position] + cleaned + exif[note.position + len(cleaned) :]
 
 
 def value_without_copies(tag: int, entry: Entry) -> bytes:

@@ -17,6 +17,7 @@ from inpaint.files.picture import Encoding, GainMap, Metadata, Model, Picture
 
 _MODELS: dict[int, Model] = {1: "grey", 3: "RGB", 4: "CMYK"}
 _SUBSAMPLINGS: dict[tuple[float, float], str] = {(1, 1): "4:4:4", (2, 1): "4:2:2", (2, 2): "4:2:0"}
+_GAIN_SLACK = 4  # pixels by which a gain map's sides may have been rounded
 _PIXELS_A_BYTE = 8 * 64  # at most, under Huffman coding: every block of 64 pixels takes a bit
 
 
@@ -28,7 +29,10 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
         size = len(rest.gain_map) + (picture.encoding.size or 0)
         picture = replace(picture, encoding=replace(picture.encoding, size=size))
         try:
-            picture = picture.with_gain_map(_gain_map(rest.gain_map, file, allowance))
+            gain = _gain_map(rest.gain_map, file, allowance)
+            # A viewer stretches a map to fit. But an editor that crops leaves the old one, and a stale index.
+            fits = rest.gain_map_indexed or _same_proportions(gain.picture, picture)
+            picture = picture.with_gain_map(gain if fits else None)
         except (imagecodecs.Jpeg8Error, EOFError, KeyError):
             picture = picture.with_gain_map(None)
     picture = remarks.described(
@@ -78,6 +82,7 @@ def _settings(file: File) -> dict[str, Any]:
         "subsampling": _SUBSAMPLINGS.get(ratios.pop()) if len(ratios) == 1 else None,
         "progressive": file.progressive,
         "space": file.space,
+        "apple_mark": any(body.endswith(remarks.APPLE_MARK) for body in file.bodies(segments.JFIF)),
     }
 
 
@@ -90,3 +95,8 @@ def _gain_map(data: bytes, main: File, allowance: Allowance) -> GainMap:
         iso=next(iter(file.bodies(remarks.ISO_GAIN)), None),
         curve=next(iter(main.bodies(remarks.GAIN_CURVE)), None),
     )
+
+
+def _same_proportions(gain: Picture, picture: Picture) -> bool:
+    (height, width), (rows, columns) = picture.shape, gain.shape
+    return abs(rows * width - columns * height) <= _GAIN_SLACK * (width + height)

@@ -14,6 +14,8 @@ from inpaint.files.wording import left_out
 APP1, APP2 = APP0 + 1, APP0 + 2
 XMP, PICTURES, ISO_GAIN = b"http://ns.adobe.com/xap/1.0/\0", b"MPF\0", b"urn:iso:std:iso:ts:21496:-1\0"
 GAIN_CURVE = b"AROT"
+APPLE_MARK = b"AMPF"
+"""Ends the JFIF segment of an iPhone's photograph. Apple's programs then look for its gain map."""
 
 _APP13 = APP0 + 13
 _ICC, _PHOTOSHOP, _THUMBNAIL = b"ICC_PROFILE\0", b"Photoshop 3.0\0", b"JFXX\0"
@@ -44,7 +46,9 @@ def described(picture: Picture, file: File, *, unknown_trailer: bool) -> Picture
         for marker, body, _ in file.segments
         if marker >> 4 == APP0 >> 4 and not body.startswith(known)
     ]
-    if file.bodies(_THUMBNAIL) or any(len(body) > _JFIF_LENGTH + 2 for body in file.bodies(JFIF)):
+    if file.bodies(_THUMBNAIL) or any(
+        len(body.replace(APPLE_MARK, b"")) > _JFIF_LENGTH + 2 for body in file.bodies(JFIF)
+    ):
         picture = picture.without("the JFIF thumbnail")
     notes = left_out("segments", others + ["a trailer"] * unknown_trailer)
     return replace(picture, metadata=metadata_of(file)).noting(*notes)
@@ -63,7 +67,7 @@ def within_limits(metadata: Metadata, coded: File, note: Note) -> Metadata:
     return metadata
 
 
-def segments_for(metadata: Metadata, coded: File) -> Iterator[Segment]:
+def segments_for(metadata: Metadata, coded: File, *, apple_mark: bool) -> Iterator[Segment]:
     """`coded` is the file that the pixels come from, whose JFIF and Adobe segments say what they mean."""
     for body in coded.bodies(JFIF)[:1]:
         density = (
@@ -71,7 +75,7 @@ def segments_for(metadata: Metadata, coded: File) -> Iterator[Segment]:
         )  # an aspect
         if metadata.dpi and exif.is_whole(metadata.dpi, _MAX_DPI):
             density = struct.pack(">BHH", 1, *map(round, metadata.dpi))
-        yield Segment(APP0, JFIF + b"\1\1" + density + bytes(2))
+        yield Segment(APP0, JFIF + b"\1\1" + density + bytes(2) + APPLE_MARK * apple_mark)
     if metadata.exif:
         yield Segment(APP1, exif.PREFIX + metadata.exif)
     if metadata.xmp:

@@ -12,6 +12,8 @@ MAX_SEGMENT = 65_533  # bytes, of which a signature takes some
 HUFFMAN, SCAN, STEPS, RESTARTS, COMMENT, APP0 = 0xC4, 0xDA, 0xDB, 0xDD, 0xFE, 0xE0
 JFIF, ADOBE = b"JFIF\0", b"Adobe"
 
+# Decoders read these in one segment only. Photoshop's "Adobe_CM" in APP13 says nothing of the channels.
+_OWN_MARKERS = {JFIF: [APP0], ADOBE: [APP0 + 14]}
 _END = 0xD9
 _MARKER = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])")
 _AFTER_SCAN = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
@@ -91,7 +93,8 @@ class File:
 
     def bodies(self, signature: bytes) -> list[bytes]:
         """What follows the signature in each application segment that has it."""
-        found = (body for marker, body, _ in self.segments if marker >> 4 == APP0 >> 4)
+        markers = _OWN_MARKERS.get(signature, range(APP0, APP0 + 16))
+        found = (body for marker, body, _ in self.segments if marker in markers)
         return [body[len(signature) :] for body in found if body.startswith(signature)]
 
 

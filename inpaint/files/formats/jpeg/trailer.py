@@ -10,14 +10,10 @@ from inpaint.files.formats.jpeg import segments
 from inpaint.files.formats.jpeg.remarks import APP2, ISO_GAIN, PICTURES, XMP
 from inpaint.files.formats.jpeg.segments import File, Segment
 from inpaint.files.limits import Allowance
-from inpaint.files.metadata import xmp
+from inpaint.files.metadata import copies, xmp
 from inpaint.files.metadata.directories import LONG, UNDEFINED, Reader
 
 _START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
-# Video, sound and PNG; then Samsung's names for depth maps and for the views of a second lens.
-_OTHER_MEDIA = re.compile(
-    rb"ftyp[a-zA-Z3][ -~]{3}|RIFF....(?:WAVE|AVI )|\x89PNG\r\n|DualShot_|DepthMap", re.DOTALL
-)
 _DECLARED_DEPTH = re.compile(rb"""Semantic\s*(?:=\s*["']|>)(?:Depth|Original)|/(?:depthmap|original_image)""")
 _VERSION, _COUNT, _LIST = 0xB000, 0xB001, 0xB002  # tags of the multi-picture format
 _PRIMARY, _PREVIEW = 3, 1  # its classes of picture
@@ -28,6 +24,8 @@ _MOST_PICTURES = 32
 @dataclass
 class Trailer:
     gain_map: bytes | None = None
+    gain_map_indexed: bool = False
+    """Whether the multi-picture index gives the gain map's true place."""
     previews: bool = False
     further: bool = False
     """Whether it holds pictures, video or sound that the main picture does not show."""
@@ -36,7 +34,8 @@ class Trailer:
 
 def survey(data: bytes, main: File, allowance: Allowance) -> Trailer:
     trailer, start, rest = Trailer(), main.end or len(data), list[bytes]()
-    classes = _classes(main)
+    index, origin = _index(main), data.find(PICTURES) + len(PICTURES)
+    classes = [kind for _, kind in index]
     for _ in range(_MOST_PICTURES):
         if not (found := _START.search(data, start)):
             break
@@ -51,13 +50,14 @@ def survey(data: bytes, main: File, allowance: Allowance) -> Trailer:
         start, listed = file.end, classes.pop(0) if classes else None
         if trailer.gain_map is None and _is_gain_map(file):
             trailer.gain_map = data[found.start() : start]
+            trailer.gain_map_indexed = found.start() - origin in dict(index)
         elif listed == _PREVIEW or (listed is None and _is_preview(file, main)):
             trailer.previews = True
         else:
             trailer.further = True
     rest.append(data[start:])
     trailer.unknown |= any(part.strip(b"\0\xff\r\n") for part in rest)
-    trailer.further |= any(map(_OTHER_MEDIA.search, rest))
+    trailer.further |= any(map(copies.FURTHER_MEDIA.search, rest))
     return trailer
 
 
@@ -96,12 +96,10 @@ def _is_preview(file: File, main: File) -> bool:
     return not (grey_map or twin or any(map(_DECLARED_DEPTH.search, main.bodies(XMP))))
 
 
-def _classes(main: File) -> list[int]:
-    """The classes of the pictures that are listed after the first. Editors leave the list's offsets stale."""
+def _index(main: File) -> list[tuple[int, int]]:
+    """The offset and class of each picture listed after the first. Editors leave the list's offsets stale."""
     with suppress(IndexError, KeyError, ValueError, struct.error):
         reader = Reader(io.BytesIO(main.bodies(PICTURES)[0]))
         entries = struct.iter_unpack(f"{reader.order}III4x", reader.entries(reader.first)[_LIST].value)
-        return [
-            kind >> 16 & 0xFF for kind, size, _ in sorted(list(entries)[1:], key=lambda row: row[2]) if size
-        ]
+        return sorted((offset, kind >> 16 & 0xFF) for kind, size, offset in list(entries)[1:] if size)
     return []

@@ -54,7 +54,8 @@ def _segments(picture: Picture, note: Note) -> tuple[list[Segment], list[Segment
     """Those that describe the picture, and those that code it."""
     if not (file := _patched(picture, note)):
         file = _encoded(picture, note)
-    head = remarks.segments_for(remarks.within_limits(picture.metadata, file, note), file)
+    marked = picture.encoding.settings.get("apple_mark", False)
+    head = remarks.segments_for(remarks.within_limits(picture.metadata, file, note), file, apple_mark=marked)
     return list(head), [segment for segment in file.segments if not segment.is_remark]
 
 
