@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from inpaint.batch import parcel
 from inpaint.batch.runners import TASKS_A_WORKER, Runner
 from inpaint.errors import InpaintError, InputError, WorkerError
+from inpaint.files.atomic import as_private_as
 from inpaint.runtime.threads import set_threads
 from inpaint.workers.task import Task
 
@@ -76,7 +77,9 @@ def _carry(task: Task[Any], send: Callable[[], Any]) -> None:
 
 def _send(client: "Client", work: Callable[..., Any], job: Any, time_limit: float | None) -> Any:
     """Carry one job's files to the cluster, and its output back."""
-    return _ask(client, parcel.answer, parcel.pack(work, job), time_limit).unpack(job.output)
+    reply = _ask(client, parcel.answer, parcel.pack(work, job), time_limit)
+    with as_private_as(*getattr(job, "inputs", ())[:1]):
+        return reply.unpack(job.output)
 
 
 def _ask(client: "Client", function: Callable[..., Any], *arguments: Any) -> Any:

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator, Set
 from pathlib import Path
 
-from inpaint.errors import InputError
-from inpaint.files.wording import cause, named
+from inpaint.batch.ledger import results_in
+from inpaint.files.wording import cause, error_for, named
 
 
 def is_folder(path: Path) -> bool:
@@ -20,13 +20,16 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"The output folder {named(folder)} cannot be made: {cause(error)}.") from error
+        raise error_for(error)(
+            f"The output folder {named(folder)} cannot be made: {cause(error)}."
+        ) from error
 
 
-def walk(folder: Path, skipped: Set[Path]) -> Iterator[tuple[Path, str | None]]:
+def walk(folder: Path, skipped: Set[Path], *, results: bool = True) -> Iterator[tuple[Path, str | None]]:
     """Yield each file that is not hidden, and with its fault each folder that cannot be listed.
 
     `skipped` holds real paths. Links are followed, except back into a folder that is being walked.
+    Without `results`, what a batch or a comparison has written to a subfolder is left out.
     """
     skipped = skipped | {real(folder)}
     try:
@@ -34,6 +37,12 @@ def walk(folder: Path, skipped: Set[Path]) -> Iterator[tuple[Path, str | None]]:
             for path in (folder / entry.name for entry in entries if not entry.name.startswith(".")):
                 if real(path) in skipped:
                     continue
-                yield from walk(path, skipped) if is_folder(path) else [(path, None)]
+                if not is_folder(path):
+                    yield path, None
+                    continue
+                is_result = None if results else results_in(path)
+                for file, fault in walk(path, skipped, results=results):
+                    if not (is_result and is_result(file.relative_to(path))):
+                        yield file, fault
     except OSError as error:
         yield folder, f"The folder {named(folder)} cannot be listed: {cause(error)}."

@@ -6,6 +6,7 @@ The lists are temporary tables on disk, so that memory does not grow with the nu
 import os
 import re
 import sqlite3
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Self
@@ -44,7 +45,7 @@ class Companions(OnDisk):
                 name = file.relative_to(path)
                 for key in {name.stem, self._ending.sub("", name.stem) or name.stem}:
                     self._database.execute(
-                        "INSERT INTO files VALUES (?, ?)", (os.fsencode(name.parent / key), os.fsencode(name))
+                        "INSERT INTO files VALUES (?, ?)", (_composed(name.parent / key), os.fsencode(name))
                     )
 
     def __iter__(self) -> Iterator[Path]:
@@ -60,7 +61,7 @@ class Companions(OnDisk):
     def candidates(self, name: Path) -> list[Path]:
         """For `a.jpg`, the first there are of `a.jpg.*`, `a.jpg`, and `a.*` or `a_mask.*`."""
         by_name, by_stem = self._under(name), self._under(name.with_suffix(""))
-        return by_name or [file for file in by_stem if file == name] or by_stem
+        return by_name or [file for file in by_stem if _composed(file) == _composed(name)] or by_stem
 
     def of(self, name: Path) -> Path:
         if not self.is_folder:
@@ -75,9 +76,7 @@ class Companions(OnDisk):
         return self.path / found[0]
 
     def _under(self, key: Path) -> list[Path]:
-        rows = self._database.execute(
-            "SELECT name FROM files WHERE key = ? ORDER BY name", (os.fsencode(key),)
-        )
+        rows = self._database.execute("SELECT name FROM files WHERE key = ? ORDER BY name", (_composed(key),))
         return [Path(os.fsdecode(name)) for (name,) in rows]
 
 
@@ -97,7 +96,9 @@ class Listing(OnDisk):
             self._add(images, None)
             return
         companions = list(companions)
-        for path, fault in walk(images, {real(output), *(real(files.path) for files in companions)}):
+        for path, fault in walk(
+            images, {real(output), *(real(files.path) for files in companions)}, results=False
+        ):
             if any(files.hides(path) for files in companions):
                 continue
             if fault or _is_picture(path):
@@ -140,4 +141,9 @@ def _stem(name: Path) -> Path:
 
 def _key(name: Path) -> bytes:
     """Names that differ only in case are one file on Windows and macOS."""
-    return os.fsencode(str(name).casefold())
+    return _composed(Path(str(name).casefold()))
+
+
+def _composed(name: Path) -> bytes:
+    """A Mac may spell an accented letter as two characters, where other systems have one."""
+    return os.fsencode(unicodedata.normalize("NFC", str(name)))

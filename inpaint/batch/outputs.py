@@ -27,15 +27,18 @@ class Outputs(OnDisk):
 
     def claim(self, name: Path) -> Path:
         """Return the name of a picture's result, after making its folder."""
-        each, output = self._job.each, self._name(name)
+        each, output = self._job.each, self.name(name)
         target = real(each.output / output)
-        is_input = self._database.execute("SELECT 1 FROM inputs WHERE real = ?", (os.fsencode(target),))
-        if is_input.fetchone() and not (each.overwrite and target == real(each.image / name)):
+        if self.is_input(output) and not (each.overwrite and target == real(each.image / name)):
             raise InputError(f"The output {named(output)} would replace an input of this batch.")
         if not self._insert("outputs", target):
             raise InputError(f"The output {named(output)} is already that of another picture.")
         self.enter((each.output / output).parent)
         return output
+
+    def is_input(self, output: Path) -> bool:
+        target = os.fsencode(real(self._job.each.output / output))
+        return bool(self._database.execute("SELECT 1 FROM inputs WHERE real = ?", (target,)).fetchone())
 
     def enter(self, folder: Path) -> None:
         """Make an output folder, and on its first use clear what a killed run left there."""
@@ -43,7 +46,8 @@ class Outputs(OnDisk):
         if self._insert("outputs", folder):
             remove_drafts(folder)
 
-    def _name(self, name: Path) -> Path:
+    def name(self, name: Path) -> Path:
+        """The name of a picture's result."""
         suffix = self._job.suffix
         if suffix is None:
             if name.suffix.lower() in SUFFIXES:

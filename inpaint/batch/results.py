@@ -13,7 +13,11 @@ from inpaint.jobs.outcome import Outcome
 RESULTS_NAME = "results.csv"
 _VERSION = 1
 _MEASURES = ("width", "height", "filled", "method", "seconds", "psnr", "ssim", "hole_psnr", "hole_ssim")
-_LATE_MEASURES = ("finish", "frames")  # these follow the message, so that no released column moves
+_LATE_MEASURES = (
+    "finish",
+    "frames",
+    "data_range",
+)  # these follow the message, so that no released column moves
 _DECIMALS = 4
 
 
@@ -65,7 +69,10 @@ def results_table(folder: Path) -> Iterator[Callable[[Row], None]]:
             cells = (
                 vars(row) | (row.measures or {}) | {"version": _VERSION, "message": " ".join(row.messages)}
             )
-            values = map(cells.get, header)
-            write_row([round(value, _DECIMALS) if isinstance(value, float) else value for value in values])
+            write_row([_rounded(name, cells.get(name)) for name in header])
 
         yield add_row
+
+
+def _rounded(column: str, value: object) -> object:
+    return round(value, _DECIMALS) if isinstance(value, float) and column != "data_range" else value

@@ -10,7 +10,7 @@ from typing import Any
 
 from inpaint.batch.folders import is_folder, make_folder
 from inpaint.batch.job import BatchJob
-from inpaint.batch.ledger import Ledger, Record, digest, open_ledger
+from inpaint.batch.ledger import Ledger, Record, open_ledger
 from inpaint.batch.listing import Companions, Listing
 from inpaint.batch.outputs import Outputs
 from inpaint.batch.results import RESULTS_NAME, Row, Tally, results_table
@@ -19,7 +19,8 @@ from inpaint.batch.settings import agree, default_settings, settings_of
 from inpaint.batch.steps import Step, run_steps
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import read_picture
-from inpaint.files.atomic import check_writable
+from inpaint.files.atomic import as_private_as, check_writable
+from inpaint.files.ownership import digest
 from inpaint.files.wording import named
 from inpaint.files.writing import same_file
 from inpaint.jobs.dates import date_of, set_date
@@ -50,8 +51,17 @@ def run_batch(
         outputs = stack.enter_context(Outputs(job, pictures, companions.values()))
         make_folder(each.output)
         check_writable(each.output / RESULTS_NAME)
-        ledger = stack.enter_context(open_ledger(each.output, "batch"))
+        table = Path(RESULTS_NAME)
+        ledger = stack.enter_context(
+            open_ledger(each.output, "batch", each.overwrite, lambda had_ledger: [table] * had_ledger)
+        )
+        for output in (outputs.name(name) for name, _ in pictures):
+            # An input, or a result that was edited since, fails alone, in its turn.
+            if not (ledger.knows(output) or outputs.is_input(output)):
+                ledger.check(output)
         outputs.enter(each.output)
+        stack.enter_context(ledger.writing(table))
+        stack.enter_context(as_private_as(each.image))
         add_row = stack.enter_context(results_table(each.output))
         tally = Tally(total=pictures.count, ignored=pictures.ignored)
 
@@ -82,7 +92,7 @@ class _Batch:
                     raise InputError(fault)
                 paths = {role: files.of(name) for role, files in self.companions.items()}
                 output = self.outputs.claim(name)
-            except InputError as error:
+            except InpaintError as error:
                 self.note(Row(name.as_posix()).failed(error))
                 continue
             paths |= {"image": self.each.image / name, "output": self.each.output / output}
@@ -94,6 +104,11 @@ class _Batch:
                 self._end(
                     replace(earlier, picture=row.picture, mask=row.mask, status="skipped"), job.output, date
                 )
+                continue
+            try:
+                self.ledger.claim(output)
+            except InpaintError as error:
+                self.note(row.failed(error))
             else:
                 work = run_fill if isinstance(job, FillJob) else run_repair
                 yield Step(work, job, partial(self._land, row, record, date))
@@ -101,7 +116,11 @@ class _Batch:
     def _finished(self, job: FillJob | RepairJob, output: Path, new: Record) -> Row | None:
         """The earlier row, if the result is still there and was made from the same files and options."""
         old = self.ledger.recall(output)
-        if old is None or old.mask != new.mask or not agree(old.settings, new.settings, self.defaults):
+        if (
+            old is None
+            or old.mask != new.mask
+            or not agree(old.settings, _as_recorded(job, old, new), self.defaults)
+        ):
             return None
         if old.result != digest(job.output):
             return None
@@ -111,10 +130,13 @@ class _Batch:
 
     def _land(self, row: Row, record: Record, date: int | None, answer: Outcome | InpaintError) -> None:
         if isinstance(answer, InpaintError):
+            self.ledger.release(Path(row.output))
             self.note(row.failed(answer))
             return
         row = row.succeeded(answer)
-        self.ledger.remember(Path(row.output), replace(record, result=digest(answer.output), row=asdict(row)))
+        self.ledger.remember(
+            Path(row.output), replace(record, result=self.ledger.wrote(Path(row.output)), row=asdict(row))
+        )
         self._end(row, answer.output, date)
 
     def _end(self, row: Row, output: Path, date: int | None) -> None:
@@ -123,6 +145,16 @@ class _Batch:
         except InputError as error:
             row = replace(row, messages=(*row.messages, str(error)))
         self.note(row)
+
+
+def _as_recorded(job: FillJob | RepairJob, old: Record, new: Record) -> dict[str, Any]:
+    """The settings to compare. A repair that was finished when `scratches` was off by default stays finished.
+
+    Records of that release are those without `data_range`.
+    """
+    if isinstance(job, RepairJob) and "scratches" not in job.options and "data_range" not in old.settings:
+        return new.settings | {"options": new.settings["options"] | {"scratches": False}}
+    return new.settings
 
 
 def _companion_paths(each: FillJob | RepairJob) -> dict[str, Path]:

@@ -4,8 +4,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from inpaint.batch.ledger import digest
 from inpaint.core.options import parse_options
+from inpaint.files.ownership import digest
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.repairing import RepairOptions
@@ -18,11 +18,12 @@ def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
         "nodata": str(job.nodata),  # as text, NaN equals itself
         "within": digest(job.within) if isinstance(job.within, Path) else job.within,
         "quality": job.quality,
+        "data_range": job.data_range,
     }
     if isinstance(job, RepairJob):
         return shared | {
             "method": "repair",
-            "options": asdict(parse_options(RepairOptions, job.options, "Repair")),
+            "options": asdict(parse_options(RepairOptions, job.settled_options, "Repair")),
             "infrared": digest(job.infrared) if isinstance(job.infrared, Path) else job.infrared,
         }
     return shared | {

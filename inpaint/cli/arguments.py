@@ -1,6 +1,7 @@
 """Flags that several commands share. Nothing heavy is imported until a command runs."""
 
 import argparse
+import dataclasses
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -38,6 +39,10 @@ def add_mask_arguments(
         metavar="N",
         help="how many of 255 levels a pixel may be from --mask-color (default 0, or 48 in a lossy file)",
     )
+    if not several:
+        details.add_argument(
+            "--no-shadow", action="store_true", help="leave the shadow of what --select takes"
+        )
     details.add_argument("--invert-mask", action="store_true", help="fill the other pixels")
     details.add_argument(
         "--grow", type=number(int, 0), default=0, metavar="PX", help="widen the mask past a halo"
@@ -83,15 +88,21 @@ def mask_source(arguments: argparse.Namespace) -> "MaskSource":
         raise InputError("--seed is for a generated mask; to seed a method, pass --set seed=N.")
     for other in WAYS:
         for detail in given.keys() & set(other.details) - set(way.details):
-            raise InputError(f"--{detail} goes with {other.flag}{' random' * (detail == 'ratio')}.")
+            raise InputError(
+                f"--{detail.replace('_', '-')} goes with {other.flag}{' random' * (detail == 'ratio')}."
+            )
     value = given[way.name]
     fields: dict[str, Any] = {way.field: tuple(value) if way.repeats else value}
     if way.name == "random":
         fields = {"kind": "random", "ratio": value}
     elif way.name == "mask_color":
         parse_colour(value)
-    fields |= {name: given[name] for name in way.details if name in given and name != "within"}
-    return MaskSource(**fields, invert=arguments.invert_mask, grow=arguments.grow)
+    fields |= {
+        name: given[name] for name in way.details if name in given and name not in ("within", "no_shadow")
+    }
+    return MaskSource(
+        **fields, shadow="no_shadow" not in given, invert=arguments.invert_mask, grow=arguments.grow
+    )
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
@@ -172,7 +183,10 @@ def add_search_arguments(parser: argparse.ArgumentParser, sought: str) -> None:
 
 def add_repair_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--scratches", action="store_true", help="also find cracks, hairs, dust, flakes and stains"
+        "--scratches",
+        action=argparse.BooleanOptionalAction,
+        help="whether to find cracks, hairs, dust and flakes as well as impulse noise and dead pixels "
+        "(default: yes, unless --infrared is given)",
     )
     parser.add_argument(
         "--infrared",
@@ -183,12 +197,21 @@ def add_repair_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def repair_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    flags = {"sensitivity": arguments.sensitivity, "scratches": arguments.scratches or None}
+    flags = {"sensitivity": arguments.sensitivity, "scratches": arguments.scratches}
     return parse_settings(arguments.set) | {name: value for name, value in flags.items() if value is not None}
 
 
 def add_reference_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reference", type=Path, metavar="CLEAN", help="a clean picture to score against")
+
+
+def add_data_range_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-range",
+        type=number(float, 1e-300, 1e300),
+        metavar="R",
+        help="the peak value for PSNR and SSIM (default: 255 for 8 bits, and otherwise from the true values)",
+    )
 
 
 def add_limit_argument(parser: argparse.ArgumentParser) -> None:
@@ -214,7 +237,12 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
         "--keep-date", action="store_true", help="give the result the picture's modification time"
     )
     parser.add_argument("--strip-metadata", action="store_true", help="keep only the colour profile")
-    parser.add_argument("--overwrite", action="store_true", help="let an output replace an input")
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="let an output replace an input, or a file that inpaint did not write or that has changed since",
+    )
+    add_data_range_argument(parser)
     add_limit_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -242,8 +270,13 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 
 def job_fields(arguments: argparse.Namespace) -> dict[str, Any]:
     """The fields that both kinds of job have, as far as the command has their flags."""
-    names = "image output reference save_mask nodata within quality strip_metadata overwrite max_pixels"
-    return {name: getattr(arguments, name) for name in names.split() if name in arguments}
+    from inpaint.jobs.job import Job
+
+    return {
+        field.name: getattr(arguments, field.name)
+        for field in dataclasses.fields(Job)
+        if field.name in arguments
+    }
 
 
 def number(kind: type, low: float, high: float = math.inf, *, below: bool = False) -> Callable[[str], Any]:

@@ -44,6 +44,12 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "--baseline", metavar="NAME", help="the method from which gains are measured (default: the first)"
     )
     shared.add_reference_argument(parser)
+    shared.add_data_range_argument(parser)
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="replace files that inpaint did not write, or that have changed since",
+    )
     own = parser.add_argument_group("your own methods (each flag may be repeated)")
     own.add_argument(
         "--with",
@@ -120,7 +126,7 @@ class _Listener:
         failures = [view.fault] if view.fault else failures
         self.failed |= bool(failures)
         place = "" if self._job.is_single else f"{printable(view.picture)}, {printable(view.mask)}: "
-        for note in view.scene.notes if view.scene else ():
+        for note in view.notes:
             _say_once(self._notes, note, place + note)
         for failure in failures:
             _say_once(self._failures, f"{view.picture} {failure}", place + failure)

@@ -25,6 +25,8 @@ def compare_job(arguments: argparse.Namespace) -> CompareJob:
         baseline=arguments.baseline,
         reference=arguments.reference,
         max_pixels=arguments.max_pixels,
+        data_range=arguments.data_range,
+        overwrite=arguments.overwrite,
         time_limit=arguments.time_limit,
     )
 

@@ -3,7 +3,6 @@
 import argparse
 
 from inpaint.cli import arguments as shared
-from inpaint.cli.terminal import print_outcome, progress_bar
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -23,7 +22,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from inpaint.jobs.dates import date_of, set_date
+    from inpaint.cli.running import run_one
     from inpaint.jobs.job import FillJob
     from inpaint.jobs.running import run_fill
 
@@ -37,8 +36,4 @@ def run(arguments: argparse.Namespace) -> None:
         alpha=arguments.alpha,
         **shared.job_fields(arguments),
     )
-    date = date_of(job.image) if arguments.keep_date else None
-    with progress_bar("Filling") as show:
-        outcome = run_fill(job, lambda progress: show(progress.fraction))
-    set_date(outcome.output, date)
-    print_outcome(outcome, arguments.json)
+    run_one(run_fill, job, "Filling", arguments)

@@ -86,7 +86,7 @@ def print_outcome(outcome: "Outcome", as_json: bool) -> None:
         f"with {method} in {outcome.seconds:.2f} s"
     )
     if scores:
-        print(f"whole picture: {_measures(scores.psnr, scores.ssim)}")
+        print(f"whole picture: {_measures(scores.psnr, scores.ssim)}, data range {scores.data_range:g}")
         if scores.hole_psnr is not None:
             print(f"hole only:     {_measures(scores.hole_psnr, scores.hole_ssim)}")
 

@@ -95,6 +95,7 @@ class Cases:
             replace(mask.source, file=mask.files.of(name)) if mask.files else mask.source,
             reference=self._references.of(name) if self._references else image,
             max_pixels=self._job.max_pixels,
+            data_range=self._job.data_range,
             layout=layout,
         )
 

@@ -30,6 +30,8 @@ def _flags(job: CompareJob) -> Iterator[tuple[str] | tuple[str, object]]:
     yield from _mask_flags(job)
     if job.reference:
         yield "--reference", job.reference
+    if job.data_range:
+        yield "--data-range", repr(job.data_range)
     if job.max_pixels > MAX_PIXELS:
         yield "--max-megapixels", f"{job.max_pixels / 1e6:g}"
     ours = {name: entrant for name, entrant in job.methods.items() if isinstance(entrant, Builtin)}

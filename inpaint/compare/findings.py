@@ -36,6 +36,10 @@ class Cell:
     options: dict[str, Any] = field(default_factory=dict)
     history: Sequence[float] = ()
     error: str | None = None
+    data_range: float | None = None
+    scoring: dict[str, Any] | None = None
+    """The settings of the scores. A cell of the record's version 1 has none."""
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,18 @@ class View:
     """Of the methods that have ended."""
     plots: dict[str, str | None] = field(default_factory=dict)
     """Those drawn after the methods ended, by name: None, or why one could not be drawn."""
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            *(self.scene.notes if self.scene else ()),
+            *(note for cell in self.cells.values() for note in cell.notes),
+        ]
+
+    @property
+    def data_ranges(self) -> set[float]:
+        """That of its scores, once there are any."""
+        return {cell.data_range for cell in self.cells.values() if cell.data_range}
 
     @property
     def scored(self) -> dict[str, Cell]:

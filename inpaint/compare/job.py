@@ -57,11 +57,16 @@ class CompareJob:
     reference: Path | None = None
     """A clean picture, or a folder of clean ones named like the pictures."""
     max_pixels: int = MAX_PIXELS
+    data_range: float | None = None
+    overwrite: bool = False
+    """Whether its files may replace ones that this program did not write."""
     time_limit: float = FUNCTION_SECONDS
     base: Path | None = None
     """The folder from which the repeating command names its files, if that is not the current one."""
     title: str = "Original"
     """What the report calls a picture that is its own truth."""
+    resumable: bool = False
+    """Whether even a lone case keeps a record, so that a run that was cut off goes on."""
 
     @cached_property
     def is_single(self) -> bool:

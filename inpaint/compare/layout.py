@@ -18,6 +18,8 @@ LATEX = "results-table.tex"
 MARKDOWN = "results-table.md"
 COMMAND = "command.txt"
 MASK = "mask.png"
+SUMMARIES = (REPORT, TABLE, LATEX, MARKDOWN, COMMAND)
+SUMMARY_PLOTS = (f"{FIGURES}/psnr-by-share.png", f"{FIGURES}/psnr-by-time.png")
 SUFFIXES = (".png", ".tif")
 """A result or masked input has one of these."""
 
@@ -76,3 +78,8 @@ class Layout:
     def method_files(self, method: str) -> list[str]:
         figures = (self.figure(method + ending) for ending in _METHOD_ENDINGS)
         return [*(self.result(method, suffix) for suffix in SUFFIXES), *figures]
+
+    def all_files(self, methods: Iterable[str]) -> list[str]:
+        """Every file that the case may write."""
+        results = (file for method in methods for file in self.method_files(method))
+        return [*self.scene_files, *results, self.figure("convergence"), self.page]

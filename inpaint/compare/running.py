@@ -3,14 +3,14 @@
 import os
 import pickle
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from inpaint.batch.folders import make_folder
-from inpaint.batch.ledger import open_ledger
+from inpaint.batch.ledger import Ledger, open_ledger
 from inpaint.batch.listing import OnDisk
 from inpaint.batch.runners import Runner, check_weights
 from inpaint.batch.steps import run_steps
@@ -24,7 +24,7 @@ from inpaint.compare.solving import Solving
 from inpaint.compare.summary import Summary, summarise
 from inpaint.errors import InputError
 from inpaint.files import atomic_write
-from inpaint.files.atomic import check_writable, remove_drafts
+from inpaint.files.atomic import as_private_as, check_writable, remove_drafts
 from inpaint.files.wording import named
 from inpaint.files.writing import same_file
 from inpaint.methods.registry import find_method
@@ -40,24 +40,25 @@ def run_comparison(
     if not job.methods:
         raise InputError("Choose at least one method to compare.")
     _check_methods(job, runner)
-    with _Shelf() as views:
+    with _Shelf() as views, as_private_as(job.images, job.reference):
 
         def shelve(standing: Standing) -> None:
             if standing.changed and standing.ended:
                 views.put(standing.changed)
-                _write_case(job, standing.changed)
+                _write_case(job, standing.changed, solving.ledger)
             hear(standing)
 
         with _solving(job, shelve) as solving:
             run_steps(runner, solving.cases(), solving.watch)
-            summary = summarise(job, views)
-            tables.write_csv(job, views, job.output / layout.TABLE)
+            summary, ledger = summarise(job, views), solving.ledger
+            with ledger.writing(Path(layout.TABLE)) as path:
+                tables.write_csv(job, views, path)
             table = tables.paper_table(job, summary)
-            _write(job.output / layout.LATEX, [typesetting.as_latex(table)])
-            _write(job.output / layout.MARKDOWN, [typesetting.as_markdown(table)])
-            _write(job.output / layout.COMMAND, [command(job), "\n"], errors="surrogateescape")
+            _write(ledger, layout.LATEX, [typesetting.as_latex(table)])
+            _write(ledger, layout.MARKDOWN, [typesetting.as_markdown(table)])
+            _write(ledger, layout.COMMAND, [command(job), "\n"], errors="surrogateescape")
             run_steps(runner, solving.summary_plots(summary), solving.watch)
-            _write(job.output / layout.REPORT, report.document(job, summary, views, solving.standing.plots))
+            _write(ledger, layout.REPORT, report.document(job, summary, views, solving.standing.plots))
     return summary
 
 
@@ -84,20 +85,55 @@ class _Shelf(OnDisk):
 
 @contextmanager
 def _solving(job: CompareJob, hear: Callable[[Standing], object]) -> Iterator[Solving]:
-    """A lone case keeps no record: it is run afresh, and leaves nothing behind if its input is bad."""
+    """Check that no file of the comparison would replace one that is not ours. A lone case is run afresh."""
     with ExitStack() as stack:
-        cases, ledger = Cases(job, stack), None
+        cases = Cases(job, stack)
         if job.is_single:
             _check_inputs_stay(job)
-        else:
+        if not os.path.lexists(job.output):
+            stack.callback(_remove_if_empty, job.output)
+        make_folder(job.output)
+        check_writable(job.output / layout.TABLE)
+        ledger = stack.enter_context(
+            open_ledger(job.output, "comparison", job.overwrite, partial(_unrecorded, job.output))
+        )
+        for file in _planned_files(job, cases):
+            ledger.check(Path(file))
+        if not job.is_single:
             make_folder(job.output / layout.FIGURES)
-            check_writable(job.output / layout.TABLE)
-            ledger = stack.enter_context(open_ledger(job.output, "comparison"))
-            remove_drafts(job.output)
-            for inner in (layout.CASES, layout.EXPORTED, layout.FIGURES):
-                for folder, _, _ in os.walk(job.output / inner):
-                    remove_drafts(Path(folder))
-        yield Solving(job, cases, Keeper(ledger, job.output), hear)
+        remove_drafts(job.output)
+        for folder, _ in _inner_files(job.output):
+            remove_drafts(folder)
+        yield Solving(job, cases, Keeper(ledger, resumes=job.resumable or not job.is_single), hear)
+
+
+def _planned_files(job: CompareJob, cases: Cases) -> Iterator[str]:
+    yield from layout.SUMMARIES if job.methods else ()
+    yield from [layout.MASK] * _copies_mask(job) if job.is_single else layout.SUMMARY_PLOTS
+    for view, _ in cases:
+        yield from view.layout.all_files(job.methods)
+
+
+def _inner_files(output: Path) -> Iterator[tuple[Path, list[str]]]:
+    for inner in (layout.CASES, layout.EXPORTED, layout.FIGURES):
+        yield from ((Path(folder), names) for folder, _, names in os.walk(output / inner))
+
+
+def _unrecorded(output: Path, had_ledger: bool) -> Iterator[Path]:
+    """The files of an earlier release's comparison. A lone case had no record, but left its command."""
+    with suppress(OSError):
+        had_ledger = had_ledger or (output / layout.COMMAND).read_bytes().startswith(b"inpaint compare ")
+    if had_ledger:
+        yield from map(Path, (*layout.SUMMARIES, layout.MASK))
+        for folder, names in _inner_files(output):
+            yield from (folder.relative_to(output) / name for name in names)
+        for errors in (output / layout.FIGURES).glob("*-error.png"):  # A lone case's results lie at the top.
+            yield from (Path(errors.stem.removesuffix("-error") + suffix) for suffix in layout.SUFFIXES)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _check_methods(job: CompareJob, runner: Runner) -> None:
@@ -125,17 +161,21 @@ def _check_inputs_stay(job: CompareJob) -> None:
             raise InputError(f"The output {named(path)} is also an input; choose another folder.")
 
 
-def _write_case(job: CompareJob, view: View) -> None:
+def _copies_mask(job: CompareJob) -> bool:
+    return not any(same_file(job.output / layout.MASK, path) for path in _inputs(job))
+
+
+def _write_case(job: CompareJob, view: View, ledger: Ledger) -> None:
     if view.scene is None:
         return
     if not job.is_single:
-        _write(job.output / view.layout.page, report.case_document(job, view))
-    elif not any(same_file(job.output / layout.MASK, path) for path in _inputs(job)):
-        with atomic_write(job.output / layout.MASK) as stream:
+        _write(ledger, view.layout.page, report.case_document(job, view))
+    elif _copies_mask(job):
+        with ledger.writing(Path(layout.MASK)) as path, atomic_write(path) as stream:
             stream.write((job.output / view.layout.exported_mask).read_bytes())
 
 
-def _write(path: Path, pieces: Iterable[str], errors: str = "replace") -> None:
-    with atomic_write(path) as stream:
+def _write(ledger: Ledger, name: str, pieces: Iterable[str], errors: str = "replace") -> None:
+    with ledger.writing(Path(name)) as path, atomic_write(path) as stream:
         for piece in pieces:
             stream.write(piece.encode(errors=errors))

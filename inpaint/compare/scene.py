@@ -13,6 +13,7 @@ from inpaint.compare.layout import Layout
 from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_mask, write_picture
+from inpaint.files.atomic import as_private_as
 from inpaint.jobs.inputs import load_inputs
 from inpaint.jobs.job import FillJob
 from inpaint.jobs.running import OnProgress
@@ -52,6 +53,11 @@ def load_case(job: CaseJob) -> Case:
 
 
 def set_scene(job: CaseJob, progress: OnProgress) -> Scene:
+    with as_private_as(job.image, job.reference):
+        return _write_scene(job)
+
+
+def _write_scene(job: CaseJob) -> Scene:
     case, layout, root = load_case(job), job.layout, job.output
     suffix = lossless_suffix(case.picture)
     for file in layout.scene_files:

@@ -23,6 +23,7 @@ class Solving:
         self, job: CompareJob, cases: Cases, keeper: Keeper, hear: Callable[[Standing], object]
     ) -> None:
         self.standing = Standing(total=len(cases) * len(job.methods))
+        self.ledger = keeper.ledger
         self._job, self._cases, self._keeper, self._hear = job, cases, keeper, hear
         self._open: dict[int, View] = {}
 
@@ -42,7 +43,8 @@ class Solving:
         for draw, job in (
             () if self._job.is_single else plots.of_summary(summary, self._job.output / layout.FIGURES)
         ):
-            yield Step(draw, job, partial(end, job.output.stem))
+            step = Step(draw, job, partial(end, job.output.stem))
+            yield self._keeper.writing(step, [f"{layout.FIGURES}/{job.output.name}"])
 
     def watch(self, flights: Flights) -> None:
         trials = {task: step.job for task, step in flights.items() if isinstance(step.job, TrialJob)}
@@ -68,9 +70,7 @@ class Solving:
         view = self._open[number]
         if isinstance(cell, InpaintError):
             cell = Cell(error=str(cell))
-            for file in view.layout.method_files(
-                name
-            ):  # those of an earlier run must not pass for this one's
+            for file in view.layout.method_files(name):  # An earlier run's must not pass for this one's.
                 with suppress(OSError):
                     (self._job.output / file).unlink()
         cells = view.cells | {name: cell}

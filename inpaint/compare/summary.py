@@ -91,6 +91,8 @@ class Summary:
     failed: int = 0
     """Cells, as is the next."""
     capped: int = 0
+    data_ranges: set[float] = field(default_factory=set)
+    """The least and the greatest."""
 
 
 def summarise(job: CompareJob, views: Iterable[View]) -> Summary:
@@ -106,6 +108,8 @@ def summarise(job: CompareJob, views: Iterable[View]) -> Summary:
         summary.overall.add(of_picture, summary.baseline)
         for view in of_picture:
             summary.masks.setdefault(view.mask, new_group()).add([view], summary.baseline)
+            if ranges := summary.data_ranges | view.data_ranges:
+                summary.data_ranges = {min(ranges), max(ranges)}
             summary.failed += len(view.cells) - len(view.scored)
             summary.capped += sum((cell.psnr or 0) > PSNR_CEILING for cell in view.cells.values())
     return summary

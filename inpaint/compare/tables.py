@@ -60,7 +60,8 @@ def marked_figures(view: View) -> dict[str, dict[str, Entry]]:
 
 def case_table(job: CompareJob, view: View) -> Table:
     rows = [[Entry(text) for text in (method, *figures(view.cells[method]))] for method in job.methods]
-    return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=_caveats(job))
+    notes = _caveats(job, view.data_ranges)
+    return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=notes)
 
 
 def paper_table(job: CompareJob, summary: Summary) -> Table:
@@ -83,6 +84,7 @@ def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
         "error",
         "mask",
         "missing",
+        "data_range",
     ]
     against = "reference" if job.reference else "picture"
     with csv_writer(path, header) as write_row:
@@ -104,6 +106,7 @@ def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
                         cell.error,
                         view.mask,
                         missing,
+                        cell.data_range,
                     ]
                 )
 
@@ -146,16 +149,23 @@ def _gain(gain: Mean, style: str) -> Entry:
     return Entry(f"{value:{signed}}{interval}")
 
 
-def _caveats(job: CompareJob) -> list[str]:
+def data_range_note(ranges: set[float]) -> str | None:
+    """A sentence that names the peak of the scores."""
+    if len(ranges) > 1:
+        return f"Each picture has its own data range, from {min(ranges):g} to {max(ranges):g}."
+    return f"The data range is {min(ranges):g}." if ranges else None
+
+
+def _caveats(job: CompareJob, ranges: set[float]) -> list[str]:
     untrue = "With no --reference, the scores are against the picture itself: recovery only if it is clean."
-    return list(filter(None, [job.finishes, untrue if job.lacks_truth else None]))
+    return list(filter(None, [data_range_note(ranges), job.finishes, untrue if job.lacks_truth else None]))
 
 
 def _notes(job: CompareJob, summary: Summary) -> Iterator[str]:
     pictures = summary.overall.missing.count
     yield f"Means over {pictures} picture{'s' * (pictures != 1)}; PSNR and SSIM are of the whole picture."
     yield f"A gain is the paired difference from {summary.baseline}, with Student's interval."
-    yield from _caveats(job)
+    yield from _caveats(job, summary.data_ranges)
     if failed := summary.failed:
         yield f"The means leave out {failed} failure{'s' * (failed != 1)}; results.csv says why."
     if summary.capped:

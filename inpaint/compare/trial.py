@@ -1,8 +1,10 @@
 """In a worker: one method on one case, scored and drawn."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from inpaint.compare import figures, outside
 from inpaint.compare.findings import Cell, Scene
 from inpaint.compare.scene import Case, CaseJob, load_case
 from inpaint.errors import InputError
-from inpaint.files import Picture, write_picture
+from inpaint.files import Picture, read_picture, write_picture
+from inpaint.files.atomic import as_private_as
 from inpaint.jobs.frames import fill_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
@@ -30,20 +33,47 @@ class TrialJob(CaseJob):
     code: str | None = None
     """A digest of the function's source, which tells a changed function from that of an earlier run."""
     result: Path | None = None
+    earlier: Cell | None = None
+    """For `rescore`: the figures that `result` had."""
 
 
 def run_trial(job: TrialJob, progress: OnProgress) -> Cell:
     case, root, layout = load_case(job), job.output, job.layout
     restored, cell = _restore(job, case, progress)
-    scores = score_frames([case.truth.pixels], restored, case.mask)
+    cell = replace(cell, **_scores(job, case, restored))
+    make_folder((root / layout.figure(job.name)).parent)
+    shown = figures.colours(restored)
+    with as_private_as(job.image, job.reference):
+        write_picture(root / layout.result(job.name, job.scene.suffix), restored)
+        figures.save_views(root, layout, job.name, shown, job.scene.crop)
+        figures.save_errors(root / layout.figure(f"{job.name}-error"), shown, figures.colours(case.truth))
+    return cell
+
+
+def rescore(job: TrialJob, progress: OnProgress) -> Cell:
+    """Score a saved result again. Figures that differ only by rounding stay as they were."""
+    assert job.result and job.earlier
+    scores, old = _scores(job, load_case(job), read_picture(job.result, job.max_pixels)), vars(job.earlier)
+    same = [
+        name
+        for name, value in scores.items()
+        if isinstance(old[name], float) and isinstance(value, float) and math.isclose(old[name], value)
+    ]
+    return replace(job.earlier, **{name: value for name, value in scores.items() if name not in same})
+
+
+def scoring_of(job: TrialJob) -> dict[str, Any]:
+    """What decides a result's scores, besides the files."""
+    return {"data_range": job.data_range}
+
+
+def _scores(job: TrialJob, case: Case, restored: Picture) -> dict[str, Any]:
+    scores = score_frames(
+        [case.truth.pixels], case.picture.with_pixels(restored.pixels), case.mask, data_range=job.data_range
+    )
     if scores is None or scores.hole_psnr is None:
         raise InputError("The truth has no values under the mask, so there is nothing to score.")
-    make_folder((root / layout.figure(job.name)).parent)
-    write_picture(root / layout.result(job.name, job.scene.suffix), restored)
-    shown = figures.colours(restored)
-    figures.save_views(root, layout, job.name, shown, job.scene.crop)
-    figures.save_errors(root / layout.figure(f"{job.name}-error"), shown, figures.colours(case.truth))
-    return replace(cell, **asdict(scores))
+    return asdict(scores) | {"scoring": scoring_of(job)}
 
 
 def _restore(job: TrialJob, case: Case, progress: OnProgress) -> tuple[Picture, Cell]:
@@ -60,6 +90,7 @@ def _restore(job: TrialJob, case: Case, progress: OnProgress) -> tuple[Picture, 
         rank=result.rank,
         options=result.options,
         history=[float(residual) for residual in result.history],
+        notes=result.notes,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
+from inpaint.core.shapes import grown
 from inpaint.errors import InputError
 from inpaint.files.colour import at_depth, plain_rgb, straightened
 from inpaint.files.marks import Mask, marked
@@ -16,6 +17,7 @@ from inpaint.files.wording import named, size_in_words
 from inpaint.files.writing import write_picture
 
 _ASPECT_TOLERANCE = 0.03  # share of the aspect ratio
+_OLD_BORDER = 3  # pixels; as far as Lanczos resampling reaches
 _LOSSY_TOLERANCE = 48  # of 255 levels; covers the inside of a flat mark in a JPEG of ordinary quality
 
 
@@ -63,11 +65,23 @@ def write_mask(path: Path, mask: Mask) -> None:
 
 
 def mask_from_alpha(picture: Picture) -> tuple[Mask, list[str]]:
-    """Every pixel less opaque than the most opaque: a soft eraser's rim would otherwise stay as a ring."""
+    """Mark every pixel less opaque than the most opaque: a soft eraser's edge would otherwise stay as a ring.
+
+    Transparency that reaches the picture's edge is the canvas around a straightened or stitched photograph.
+    Beside it lies the photograph's old border, which is resampled and often darker, so that is marked too.
+    """
+    from scipy import ndimage
+
     alpha = picture.alpha[..., 0]
     mask = (alpha < alpha.max()) | (alpha == 0)
     partly = np.count_nonzero(alpha[mask])
-    return mask, [f"The mask includes {partly:,} pixels that are only partly transparent."] if partly else []
+    notes = [f"The mask includes {partly:,} pixels that are only partly transparent."] if partly else []
+    labels, _ = ndimage.label(mask)
+    at_edge = np.concatenate([labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()])
+    wider = mask | grown(np.isin(labels, at_edge[at_edge > 0]), _OLD_BORDER)
+    if wider.all() or np.array_equal(wider, mask):
+        return mask, notes
+    return wider, [*notes, f"The mask includes {_OLD_BORDER} pixels of the picture's old border."]
 
 
 def mask_from_colour(picture: Picture, colour: str, tolerance: int | None = None) -> tuple[Mask, list[str]]:

@@ -77,7 +77,12 @@ def make_holes(order: Order) -> Holes:
         holes = [~hole if hole.all() else hole for hole in holes]
     elif not any(hole.any() for hole in holes):
         fault = f"No text was found in {named(order.image)}" if source.text else f"{subject} marks no pixel"
-        notes.append(f"{fault}, so the picture is unchanged.")
+        alone = len(order.picture.frames) == len(order.picture.pages)
+        notes.append(
+            f"{fault}, so the picture is unchanged."
+            if alone
+            else f"{fault} on the pages of the first one's size."
+        )
     elif source.file and _is_large_and_solid(drawn):
         notes.append(
             f"{subject} covers {drawn.mean():.0%} of the picture; if that is the part to keep, {flip}."
@@ -110,11 +115,16 @@ def _generated(order: Order) -> Holes:
 
 
 def _selected(order: Order) -> Holes:
-    """The things are outlined in the first frame."""
     from inpaint.finding.things.prompts import check_prompt
     from inpaint.pipeline.selecting import Selector
 
     picture = order.picture
+    if len(picture.frames) > 1:
+        raise InputError(
+            f"The picture {named(order.image)} has {len(picture.frames)} frames or pages, and --select "
+            f"cannot follow "
+            "a thing from one frame to the next; give --mask."
+        )
     places = [in_pixels(place, picture.shape) for place in order.source.things]
     prompts: list[tuple[list[Any], Any]] = [
         ([place], None) if len(place) == 2 else ([], place) for place in places
@@ -123,7 +133,9 @@ def _selected(order: Order) -> Holes:
         for points, box in prompts:  # All are checked before the first is encoded.
             check_prompt(points, (), box, picture.shape)
         selector = Selector(picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(order.nodata))
-        masks = (selector.select(points=points, box=box) for points, box in prompts)
+        masks = (
+            selector.select(points=points, box=box, shadow=order.source.shadow) for points, box in prompts
+        )
         return Holes([reduce(np.logical_or, masks)], [])
 
 

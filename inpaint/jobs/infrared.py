@@ -55,7 +55,7 @@ def repair_by_infrared(
     progress: OnProgress | None,
 ) -> tuple[Picture, Result]:
     """Infrared that is a channel of the picture stays as it is. `scratches` adds the usual search."""
-    options = parse_options(RepairOptions, job.options, "Repair")
+    options = parse_options(RepairOptions, job.settled_options, "Repair")
 
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
         channels = frame.pixels.shape[2] - (job.infrared == "alpha")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS, Picture, read_mask, read_picture
 from inpaint.files.colour import in_model_of
-from inpaint.files.depth import shown_range, to_depth
+from inpaint.files.depth import full_range, shown_range, to_depth
 from inpaint.files.marks import Mask
 from inpaint.files.masks import check_proportions
 from inpaint.files.wording import named, size_in_words
@@ -106,4 +106,11 @@ def _truth(reference: Picture, picture: Picture, subject: str) -> NDArray[Any]:
     if colours.dtype != truth.dtype:
         colours = to_depth(colours, truth.dtype, target=shown_range(picture.colours, picture.nodata()))
     truth[..., : picture.colours.shape[2]] = colours
+    if picture.has_alpha:  # The picture's own alpha may be what is missing, as under --mask-from-alpha.
+        opaque = full_range(truth.dtype)
+        truth[..., -1:] = (
+            to_depth(reference.alpha, truth.dtype, full_range(reference.alpha.dtype))
+            if reference.has_alpha
+            else opaque[1]
+        )
     return truth

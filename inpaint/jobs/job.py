@@ -32,6 +32,13 @@ class MaskSource:
     text: bool = False
     sensitivity: float = 0.5
     """Of the search for text."""
+    shadow: bool = True
+    """Whether a selected thing's shadow goes with it."""
+
+    @property
+    def is_found(self) -> bool:
+        """Whether each picture shows its own mask, so that one of any size has one."""
+        return bool(self.text or self.colour or self.from_alpha or self.from_nodata)
 
     def __post_init__(self) -> None:
         if len(self.things) > MOST_THINGS:
@@ -47,6 +54,8 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict, kw_only=True)
     reference: Path | None = field(default=None, kw_only=True)
     """A clean picture to score the result against."""
+    data_range: float | None = field(default=None, kw_only=True)
+    """The peak of its scores, if the reference's values are not to decide it."""
     save_mask: Path | None = field(default=None, kw_only=True)
     nodata: float | None = field(default=None, kw_only=True)
     """The stored value that marks a gap, in place of the one that the file declares."""
@@ -114,3 +123,10 @@ class RepairJob(Job):
 
     infrared: Path | Literal["alpha", "page"] | None = field(default=None, kw_only=True)
     """Where a film scanner's infrared is: in a file of its own, the last channel, or a later page."""
+
+    @property
+    def settled_options(self) -> dict[str, Any]:
+        """The options that `repair` gets: infrared replaces the search for scratches, unless that is asked
+        for.
+        """
+        return ({"scratches": False} if self.infrared else {}) | self.options

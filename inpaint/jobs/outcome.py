@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 OnProgress = Callable[[Progress], object]
 
 JSON_VERSION = 1
-_MEASURES = ("psnr", "ssim", "hole_psnr", "hole_ssim")
+_MEASURES = ("psnr", "ssim", "hole_psnr", "hole_ssim", "data_range")
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from inpaint.core.words import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, check_output, read_mask, read_picture, write_mask, write_picture
+from inpaint.files.atomic import as_private_as
 from inpaint.files.wording import named
 from inpaint.files.writing import (
     EncoderFailed,
@@ -22,10 +23,11 @@ from inpaint.files.writing import (
     same_file,
     written_part,
 )
-from inpaint.jobs.holes import naming
+from inpaint.jobs.holes import Holes, Order, make_holes, naming
 from inpaint.jobs.inputs import load_guide, load_inputs, load_truths, load_within
 from inpaint.jobs.job import FillJob, Job, RepairJob
 from inpaint.jobs.outcome import OnProgress, Outcome
+from inpaint.jobs.pages import solve_other_sizes
 from inpaint.jobs.saving import save
 from inpaint.pipeline.result import Result
 
@@ -38,26 +40,37 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     from inpaint.jobs.frames import fill_frames, joined_edges, source_without
 
     picture = _part_to_solve(job, inputs.picture)
-    notes, source = [*inputs.notes, *picture.notes], None
-    if job.source:
-        source, remarks = read_mask(job.source, picture.shape, max_pixels=job.max_pixels, role="source")
-        notes += remarks
-    if inputs.shunned is not None and inputs.shunned.any():
-        source = source_without(inputs.shunned, source, inputs.masks, job.method)
-    guide = load_guide(job.guide, picture, job.max_pixels) if job.guide else None
-    with naming(job.image):
-        restored, result = fill_frames(
-            picture,
-            inputs.masks[: len(picture.frames)],
-            job.method,
-            job.settled_options,
-            source=source,
-            guide=guide,
-            wrap=job.wrap,
-            alpha=job.alpha,
-            nodata=job.nodata,
-            progress=progress,
-        )
+    notes = [*inputs.notes, *picture.notes]
+
+    def solve(part: Picture, holes: Holes) -> tuple[Picture, Result]:
+        source = None
+        if job.source:
+            source, remarks = read_mask(job.source, part.shape, max_pixels=job.max_pixels, role="source")
+            notes.extend(remarks)
+        if holes.shunned is not None and holes.shunned.any():
+            source = source_without(holes.shunned, source, holes.masks, job.method)
+        guide = load_guide(job.guide, part, job.max_pixels) if job.guide else None
+        with naming(job.image):
+            return fill_frames(
+                part,
+                holes.masks[: len(part.frames)],
+                job.method,
+                job.settled_options,
+                source=source,
+                guide=guide,
+                wrap=job.wrap,
+                alpha=job.alpha,
+                nodata=job.nodata,
+                progress=progress if part is picture else None,
+            )
+
+    def solve_page(page: Picture) -> tuple[Picture, Result]:
+        within, _ = load_within(job.within, page, job.image, job.max_pixels)
+        return solve(page, make_holes(Order(job.mask, page, job.image, None, within, job.nodata)))
+
+    restored, result = solve(picture, Holes(inputs.masks, [], inputs.shunned))
+    if job.mask.is_found:
+        restored = solve_other_sizes(restored, solve_page)
     return _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
 
 
@@ -80,6 +93,11 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
     truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
     with naming(job.image):
         restored, result = solve(picture, progress=progress)
+        if not job.infrared:
+            restored = solve_other_sizes(
+                restored,
+                lambda page: solve(page, within=load_within(job.within, page, job.image, job.max_pixels)[0]),
+            )
     return _finish(job, restored, result, truths, [*whole.notes, *picture.notes, *remarks, *_left(result)])
 
 
@@ -127,13 +145,14 @@ def _finish(
     notes: Sequence[str],
     wrap: str | None = None,
 ) -> Outcome:
-    losses, scores = _write(job, restored, result.mask), None
-    if job.save_mask:
-        write_mask(job.save_mask, result.mask)
+    with as_private_as(job.image):
+        losses, scores = _write(job, restored, result.mask), None
+        if job.save_mask:
+            write_mask(job.save_mask, result.mask)
     if truths:
         from inpaint.jobs.scoring import score_frames
 
-        scores = score_frames(truths, restored, result.mask, job.nodata)
+        scores = score_frames(truths, restored, result.mask, job.nodata, job.data_range)
     return Outcome(
         output=job.output,
         width=restored.shape[1],
@@ -146,8 +165,8 @@ def _finish(
         rank=result.rank,
         history=result.history,
         scores=scores,
-        notes=(*notes, *losses),
-        frames=len(restored.frames),
+        notes=(*notes, *result.notes, *losses),
+        frames=len(restored.frames) + sum(page.changed is not None for page in restored.later),
         wrap=wrap,
     )
 

@@ -59,6 +59,7 @@ WAYS = (
         "fill the thing at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more things",
         "PLACE",
         places.point_or_box,
+        ("no_shadow",),
         repeats=True,
         compared=False,
     ),

@@ -70,7 +70,7 @@ def test_only_what_changed_is_filled_again(job):
     os.utime(job.image / "a.png", ns=(times.st_atime_ns, times.st_mtime_ns))
     assert refilled(job) == ["a.png"]
     (job.output / "a.jpg").unlink()
-    (job.output / "deep/b.png").write_bytes(b"cut")
+    (job.output / "deep/b.png").write_bytes(b"")
     assert refilled(job) == ["a.jpg", "deep/b.png"]
     save(job.mask.file, box()[::-1])
     assert refilled(job) == everything

@@ -5,11 +5,13 @@ Its `finished/` is from commit c36691b, the first with a comparison's record.
 
 import shlex
 import shutil
-from contextlib import nullcontext
+import sqlite3
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import pytest
 
+from inpaint.batch.ledger import SET_ASIDE
 from inpaint.cli import batch, compare, main
 from tests.batch.folders import inline_runner, results, rows, table
 
@@ -80,3 +82,23 @@ def test_a_finished_comparison_stays_finished(monkeypatch):
     assert [(row["psnr"], row["seconds"]) for row in rows(folder)] == [
         (row["psnr"], row["seconds"]) for row in before
     ]
+
+
+@pytest.mark.parametrize("folder", ["masked", "compared", "finished"])
+def test_a_table_that_the_release_did_not_record_is_kept_aside(folder):
+    Path(folder, "results.csv").write_text("edited since")
+    command = (
+        BATCHES[folder].split() if folder in BATCHES else Path(folder, "command.txt").read_text().split()[1:]
+    )
+    assert main(command) == 0
+    assert Path(folder, SET_ASIDE, "1/results.csv").read_text() == "edited since"
+    assert main(command) == 0 and not Path(folder, SET_ASIDE, "2").exists()
+
+
+def test_a_repair_finished_when_scratches_were_off_by_default_stays_finished():
+    command = ["batch", "in", "--repair", "-o", "repaired"]
+    assert main([*command, "--no-scratches"]) == 0
+    with closing(sqlite3.connect("repaired/.inpaint-batch.sqlite")) as record, record:
+        record.execute("UPDATE finished SET record = json_remove(record, '$.settings.data_range')")
+    for more, status in ([], "skipped"), (["--scratches"], "filled"):
+        assert main(command + more) == 0 and {row["status"] for row in rows(Path("repaired"))} == {status}

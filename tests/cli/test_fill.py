@@ -48,7 +48,9 @@ def test_scores_are_labelled_and_match_the_json(capsys):
     lines = capsys.readouterr().out.splitlines()
     main([*FILL, "--random", "0.5", "--json", "--set", "tile=256"])
     result = strict(capsys.readouterr().out)
-    assert lines[1] == f"whole picture: PSNR {result['psnr']:.2f} dB, SSIM {result['ssim']:.4f}"
+    assert (
+        lines[1] == f"whole picture: PSNR {result['psnr']:.2f} dB, SSIM {result['ssim']:.4f}, data range 255"
+    )
     assert lines[2] == f"hole only:     PSNR {result['hole_psnr']:.2f} dB, SSIM {result['hole_ssim']:.4f}"
     assert (result["version"], result["output"], result["options"]) == (1, "out.png", {"tile": 256})
 

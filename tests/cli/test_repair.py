@@ -33,7 +33,7 @@ def test_a_reference_gives_scores(folder, capsys):
     save(folder / "clean.png", scene() + 1)
     assert main([*REPAIR, "--reference", "clean.png", "--sensitivity", "0.7", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
-    assert result["options"] == {"sensitivity": 0.7, "scratches": False}
+    assert result["options"] == {"sensitivity": 0.7, "scratches": True}
     assert result["psnr"] == pytest.approx(20 * np.log10(255), abs=0.3)
 
 

@@ -9,7 +9,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from inpaint.errors import InputError
+from inpaint.errors import InpaintError, InputError
 from inpaint.files import atomic_write, read_picture
 from inpaint.files.limits import Limits, impose
 from tests.files.samples import chunk, film, noise, png, save_film
@@ -114,6 +114,6 @@ def test_inflated_metadata_adds_up(tmp_path, limited):
 
 
 def test_a_full_disk_stays_the_cause(tmp_path):
-    with pytest.raises(InputError) as refused, atomic_write(tmp_path / "out"):
+    with pytest.raises(InpaintError) as refused, atomic_write(tmp_path / "out"):
         raise OSError(28, "No space left on device")
     assert refused.value.__cause__.errno == 28

@@ -4,7 +4,7 @@ import os
 import numpy as np
 import pytest
 
-from inpaint.errors import InputError
+from inpaint.errors import InpaintError, InputError
 from inpaint.files import Picture, atomic_write, check_output, csv_writer, write_picture
 
 
@@ -12,7 +12,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     target = tmp_path / "out.png"
     target.write_bytes(b"old")
     with (
-        pytest.raises(InputError, match=r"'out\.png' cannot be written: no space"),
+        pytest.raises(InpaintError, match=r"'out\.png' cannot be written: no space"),
         atomic_write(target) as stream,
     ):
         stream.write(b"half")

@@ -117,7 +117,7 @@ def test_gaps_are_not_scored(tmp_path):
     tifffile.imwrite(source := tmp_path / "in.tif", heights, extratags=NODATA)
     outcome = fill(source, MaskSource(kind="random", ratio=0.2))
     error = np.square(tifffile.imread(outcome.output) - heights)[:, 20:].mean()
-    assert outcome.scores.psnr == pytest.approx(10 * np.log10(heights.max() ** 2 / error), abs=0.01)
+    assert outcome.scores.psnr == pytest.approx(10 * np.log10(np.ptp(heights[:, 20:]) ** 2 / error), abs=0.01)
 
 
 def test_a_fill_may_pass_the_known_range(tmp_path):

@@ -5,10 +5,11 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageOps
 from skimage.metrics import peak_signal_noise_ratio
 
 from inpaint.errors import InputError
+from inpaint.files import read_picture
 from inpaint.files.formats import webp
 from inpaint.jobs.inputs import load_inputs
 from inpaint.jobs.job import FillJob, MaskSource
@@ -188,3 +189,27 @@ def test_a_jobs_paths_can_all_be_moved(tmp_path):
     assert job.with_paths(lambda role, path: role / path) == FillJob(
         "image" / a, "output" / b, MaskSource(file="mask" / c, grow=2), guide="guide" / d
     )
+
+
+def test_the_corners_of_a_straightened_photograph_ignore_its_old_border(tmp_path):
+    sky = Image.new("RGBA", (120, 90), (90, 125, 155, 255))
+    ImageDraw.Draw(sky).rectangle((0, 0, 119, 89), outline=(20, 40, 10, 255), width=2)
+    sky.rotate(6, expand=True).save(tmp_path / "in.png")
+    result = np.asarray(opened(fill(tmp_path / "in.png", MaskSource(from_alpha=True)).output))
+    assert np.abs(result - np.array([90, 125, 155, 255])).max() <= 2
+
+
+def test_a_mask_that_is_found_is_found_on_pages_of_every_size(tmp_path):
+    pages = [Image.new("RGB", (width, 60), "white") for width in (200, 201)]
+    for page in pages:
+        ImageDraw.Draw(page).text((20, 15), "Account 4711", "black", font_size=24)
+    pages[0].save(tmp_path / "in.tif", save_all=True, append_images=pages[1:])
+    outcome = fill(tmp_path / "in.tif", MaskSource(text=True), "out.tif")
+    assert (outcome.frames, outcome.notes) == (2, ())
+    assert [page.pixels.min() > 200 for page in read_picture(outcome.output).pages] == [True, True]
+
+
+def test_a_selection_is_refused_on_an_animation(tmp_path):
+    save(tmp_path / "in.png", scene(), save_all=True, append_images=[Image.fromarray(scene()[::-1])])
+    with pytest.raises(InputError, match="2 frames or pages, and --select cannot follow"):
+        fill(tmp_path / "in.png", MaskSource(things=("10,10",)))
