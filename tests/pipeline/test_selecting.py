@@ -84,6 +84,35 @@ def test_a_click_means_the_largest_firm_mask(stand_in):
     assert [round((reading.area / np.pi) ** 0.5) for reading in readings] == [40, 10, 90]
 
 
+@pytest.mark.parametrize("backdrop", [disc(128, 128, 400), disc(128, 128, 140), -disc(128, 230, 20)])
+def test_a_click_never_means_the_whole_picture(stand_in, backdrop):
+    stand_in.answers = [backdrop, backdrop, disc(128, 128, 40), disc(128, 128, 10)]
+    assert np.array_equal(chosen(), disc(128, 128, 40) > 0)
+    stand_in.answers = [backdrop] * 3 + [disc(128, 128, 10, 0.02)]
+    with pytest.raises(InputError, match="Nothing was found there"):
+        chosen()
+
+
+def test_the_margin_of_a_doubtful_mask_is_not_the_whole_picture(stand_in):
+    stand_in.answers = [disc(128, 128, 30, 0.004)] * 4
+    assert chosen(margin=None).mean() < 0.1
+
+
+def test_a_click_means_one_thing_even_if_something_in_front_cuts_it_in_two(stand_in):
+    own, near, far = disc(128, 128, 30), disc(190, 128, 25), disc(30, 30, 25)
+    stand_in.answers = [np.maximum.reduce([own, near, far])] * 4
+    assert np.array_equal(chosen(), np.maximum(own, near) > 0)
+    stand_in.answers[3] = own
+    assert np.array_equal(chosen(), own > 0)
+
+
+@real
+def test_a_click_in_a_drawing_takes_one_shape(sam_weights):  # noqa: F811
+    circle, square = disc(70, 128, 50) > 0, (abs(COLUMNS - 195) < 35) & (abs(ROWS - 128) < 45)
+    mask = inpaint.select(np.where(circle | square, 0, 255).astype(np.uint8), points=[(70, 128)])
+    assert mask[circle].all() and not mask[square].any() and mask.mean() < 0.25
+
+
 def test_a_point_to_avoid_rules_out_the_masks_that_hold_it(stand_in):
     stand_in.answers = [disc(128, 128, radius) for radius in (60, 50, 10, 30)]
     assert np.array_equal(chosen(avoid=[(168, 128)]), disc(128, 128, 30) > 0)
@@ -133,7 +162,7 @@ def test_a_black_thing_shows_on_a_clear_ground(stand_in):
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 700), (700, 2), (3, 3, 7)])
-@pytest.mark.parametrize("radius", [1, 30, 400])
+@pytest.mark.parametrize("radius", [1, 30, 120])
 def test_odd_shapes_give_a_mask(stand_in, shape, radius):
     stand_in.answers = [disc(128, 128, radius)] * 4
     mask = inpaint.select(np.ones(shape, bool), points=[(0, 0)])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import bounds
+from inpaint.core.shapes import bounds, grown
 from inpaint.core.words import Floats, Hole
 from inpaint.finding.things import network
 from inpaint.finding.things.network import CELLS
@@ -22,6 +22,8 @@ _ISLAND = 0.04  # of the largest piece's area
 _PINHOLE = 0.01  # of the thing's area
 _PART = 0.6  # of a thing, the most that one point takes away
 _ALIKE = 0.85  # IoU, over which two masks are of one thing
+_BACKDROP = (0.8, 0.75)  # of the view's area, or of its border; a mask that holds more is no thing
+_APART = 0.25  # of a clicked piece's length; what lies further from it is another thing
 _SURE = np.float32(4)  # log-odds
 
 
@@ -89,11 +91,8 @@ def _ranked(
     on_cells, off_cells = marked(on, (CELLS, CELLS)), marked(off, (CELLS, CELLS))
 
     ranked = []
-    for index, answer in enumerate(answers):
-        if not (answer > 0).any():
-            continue
-        odds = _tidied(answer, on_cells, off_cells)
-        inside, firmness = odds > 0, _firmness(answer)
+    for index, odds, firmness in _candidates(answers, on_cells, off_cells, boxed):
+        inside = odds > 0
         disobeyed = int((on_cells & ~inside).sum() + (off_cells & inside).sum())
         if like:  # Of those that fill it about as well, the firmest.
             rank = -round(_overlap(Reading(view, odds, odds).extent, like), 1), -firmness
@@ -112,6 +111,42 @@ def _ranked(
         elif firmness >= _FIRM and not (off_cells & (odds > 0)).any():
             twins.append(odds)
     return [Reading(view, group[0], _generous(group)) for group in groups[:3]]
+
+
+def _candidates(answers: Floats, on: Hole, off: Hole, boxed: bool) -> list[tuple[int, Floats, float]]:
+    """Each answer's index, tidied odds and firmness. A click means one thing, and never the backdrop."""
+    found = [
+        (index, _tidied(answer, on, off), _firmness(answer))
+        for index, answer in enumerate(answers)
+        if (answer > 0).any()
+    ]
+    if boxed:
+        return found
+    things = [each for each in found if not _is_backdrop(each[1] > 0)]
+    firm = [odds > 0 for _, odds, firmness in things if firmness >= _FIRM]
+    if not firm and any(firmness >= _FIRM for *_, firmness in found):  # The click was on the backdrop.
+        return []
+    return [(index, _one_thing(odds, on, firm), firmness) for index, odds, firmness in things]
+
+
+def _is_backdrop(mask: Hole) -> bool:
+    border = np.concatenate([mask[[1, -2]], mask.T[[1, -2]]])
+    return bool(mask.mean() > _BACKDROP[0] or border.mean() > _BACKDROP[1])
+
+
+def _one_thing(odds: Floats, on: Hole, firm: list[Hole]) -> Floats:
+    """Keep the clicked pieces of a mask, and those near them, which something in front may have cut off.
+
+    If the clicked pieces are a `firm` mask by themselves, even the near ones are other things.
+    """
+    pieces, _ = _pieces(odds > 0)
+    own = np.isin(pieces, pieces[on]) & (pieces > 0)
+    if not own.any():
+        return odds
+    if not any(_iou(own, mask) > _ALIKE > _iou(odds > 0, mask) for mask in firm):
+        reach = round(_APART * max(own[bounds(own)].shape) / 2)
+        own = ndimage.binary_propagation(own, mask=grown(odds > 0, reach))
+    return np.where((odds > 0) & ~own, -_SURE, odds)
 
 
 def _firmness(odds: Floats) -> float:
@@ -136,7 +171,9 @@ def _generous(twins: list[Floats]) -> Floats:
     pieces, areas = _pieces(odds > 0)
     apart = np.ones(len(areas), bool)
     apart[0] = apart[pieces[twins[0] > 0]] = False
-    return np.where(apart.take(pieces), -_SURE, odds)
+    odds = np.where(apart.take(pieces), -_SURE, odds)
+    # A doubtful answer can half believe in the whole picture.
+    return twins[0] if (odds > 0).sum() * _FIRM**2 > (twins[0] > 0).sum() or _is_backdrop(odds > 0) else odds
 
 
 def _pieces(mask: Hole) -> tuple[NDArray[np.int32], NDArray[np.intp]]:

@@ -12,7 +12,7 @@ from inpaint.core.words import Floats, Hole
 from inpaint.finding.things.margins import choose_margin
 from inpaint.finding.things.prompts import Point
 from inpaint.finding.things.readings import Reading
-from inpaint.finding.things.shadows.joining import find_shadow
+from inpaint.finding.things.shadows.searching import find_shadow
 from inpaint.finding.things.views import Frame, marked, resized
 
 _FAR = 48  # the sketch's pixels; no margin is wider
@@ -64,17 +64,21 @@ def with_margin(reading: Reading) -> Region:
     return Region(view.frame, depth)
 
 
-def cast_shadow(reading: Reading, avoid: tuple[Point, ...]) -> Region | None:
-    """Without any piece of it that holds a point to avoid."""
+def cast_shadow(reading: Reading, avoid: tuple[Point, ...], kept: Hole | None = None) -> Region | None:
+    """Find a reading's shadow, without any piece of it that holds a point to avoid.
+
+    `kept` is a mask of the whole picture: pixels that the user took away, which are never returned.
+    """
     view = reading.view
     thing = view.enlarge(reading.odds) > 0
     if not thing.any():
         return None
     pieces, _ = ndimage.label(find_shadow(view.sketch, thing))
     shadow = ~np.isin(pieces, [0, *pieces[marked(view.frame.middles(avoid), thing.shape)]])
-    if not shadow.any():
-        return None
-    return Region(view.frame, ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5))
+    depth = ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5)
+    if kept is not None:
+        depth[grown(resized(kept[view.frame.box].astype(np.float32), *thing.shape[::-1]) > 0, 1)] = -0.5
+    return Region(view.frame, depth) if (depth > 0).any() else None
 
 
 def _joined(rings: list[NDArray[np.float64]]) -> NDArray[np.float64]:

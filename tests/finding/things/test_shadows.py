@@ -1,8 +1,12 @@
 import numpy as np
+import pytest
 from scipy import ndimage
 
 from inpaint.finding.things.margins import choose_margin
-from inpaint.finding.things.shadows.joining import find_shadow
+from inpaint.finding.things.readings import Reading
+from inpaint.finding.things.regions import cast_shadow
+from inpaint.finding.things.shadows.searching import find_shadow
+from inpaint.finding.things.views import Frame, View, resized
 from tests.finding.things.scenes import horse, lawn, photograph, shadow_of
 
 THING = horse()
@@ -65,3 +69,29 @@ def test_faint_wide_shade_on_a_plain_table_is_found():
     shade = 0.15 * np.exp(-(reach - 80).clip(0) / 15)
     found = find_shadow(photograph(table * (1 - shade[..., None]), reach < 80), reach < 80)
     assert found[(shade > 0.04) & (reach > 82)].all() and not found[reach > 130].any()
+
+
+@pytest.mark.parametrize("size", [(70, 30), (45, 45), (120, 25)], ids=["child", "bag", "post"])
+def test_a_short_neighbour_of_the_grounds_own_hue_is_no_shadow(size):
+    thing, neighbour = np.zeros((2, *THING.shape), bool)
+    thing[100:260, 200:250], neighbour[260 - size[0] : 260, 250 : 250 + size[1]] = True, True
+    assert not find_shadow(photograph(lawn(), thing, neighbour), thing)[neighbour].any()
+
+
+def test_a_flat_dark_thing_with_a_texture_of_its_own_is_no_shadow():
+    ground, patch = np.full((*THING.shape, 3), 170.0), np.zeros_like(THING)
+    patch[235:290, 130:300] = True
+    assert find_shadow(photograph(ground, THING, patch), THING)[patch & ~THING].mean() > 0.9
+    blots = np.random.default_rng(0).uniform(0.6, 1.4, (90, 120)).repeat(4, 0).repeat(4, 1)
+    ground[patch] *= blots[patch, None]
+    assert find_shadow(photograph(ground, THING, patch), THING)[patch & ~THING].mean() < 0.1
+
+
+def test_pixels_that_the_user_took_away_are_never_shadow():
+    shade, (kept, mask) = shadow_of(THING), np.zeros((2, 720, 960), bool)
+    view = View(Frame(0, 0, 960, 720), {}, photograph(lawn(), THING, shade))
+    odds = resized(THING - np.float32(0.5), 256, 256)
+    kept[:, 301:334] = True
+    cast_shadow(Reading(view, odds, odds), (), kept).paint(mask)
+    assert (shade & kept[::2, ::2]).any() and not mask[kept].any()
+    assert mask[::2, ::2][shade].mean() > 0.7
