@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import any_in_cells, from_cells, grown
-from inpaint.core.words import Hole
+from inpaint.core.shapes import any_in_cells, bounds, from_cells, grown
+from inpaint.core.words import Box, Hole
 from inpaint.finding.levels import NEVER, Levels, found_at
 from inpaint.finding.text.ground import remains, roughness, with_margin
+from inpaint.finding.text.halos import halo
 from inpaint.finding.text.lines import Line
+from inpaint.finding.text.panels import backing
 from inpaint.finding.tiles import Read, grey_of, shrunk_copy
 from inpaint.runtime.threads import parallel_map
 
@@ -69,10 +71,18 @@ class Lettering:
         """Give each line what it would leave behind. That is judged from the letters alone, or it spreads."""
         letters = self.levels[self.numbers]
         covers = parallel_map(lambda each: _completed(*each[:2], letters, read), self._placed)
+        backings = parallel_map(
+            lambda each: _backing(*each[0][:2], each[1], letters, read),
+            zip(self._placed, covers, strict=True),
+        )
         for (line, _, number), cover in zip(self._placed, covers, strict=True):
             window = self.numbers[line.box]
             cover[cover] = self.levels[window[cover]] > self.levels[number]
             window[cover] = number
+        for (_, _, number), box in zip(self._placed, backings, strict=True):
+            if box:
+                window = self.numbers[box]
+                window[self.levels[window] > self.levels[number]] = number
         self._placed.clear()
 
 
@@ -89,8 +99,19 @@ def _completed(line: Line, cover: Hole, letters: Levels, read: Read) -> Hole:
     shrink, lettered = math.ceil(line.em / _LARGE), cover | (letters[line.box] <= max(line.level, _USUAL))
     own, lettered = (any_in_cells(each, shrink) for each in (cover, lettered))
     grey, em = shrunk_copy(grey_of(read(line.box)), shrink), line.em / shrink
-    more = _with_slivers(own | remains(own, lettered, grey, em), em) & ~own
+    more = _with_slivers(own | remains(own, lettered, grey, em) | halo(own, lettered, grey, em), em) & ~own
     return cover | grown(from_cells(more, shrink, cover.shape), shrink - 1)
+
+
+def _backing(line: Line, cover: Hole, completed: Hole, letters: Levels, read: Read) -> Box | None:
+    def placed(mask: Hole) -> Box:
+        rows, columns = (
+            slice(whole.start + axis.start, whole.start + axis.stop)
+            for whole, axis in zip(line.box, bounds(mask), strict=True)
+        )
+        return rows, columns
+
+    return backing(placed(cover), placed(completed), line.em, letters, max(line.level, _USUAL), read)
 
 
 def _with_slivers(cover: Hole, em: float) -> Hole:
