@@ -52,7 +52,7 @@ def halo(own: Hole, lettered: Hole, grey: Floats, em: float) -> Hole:
     if any(sides):
         # The ends of a line are too short to measure. They lie between its long sides.
         measured = [side for side in sides if side is not None]
-        reaches = [np.mean(measured) if side is None else side for side in sides]
+        reaches = [sum(measured) / len(measured) if side is None else side for side in sides]
         found[near] = distance[near] <= np.dot(reaches, shares)
     return found
 

@@ -29,6 +29,7 @@ _NOISE = 10  # levels, summed over the channels
 _CORRELATION = 0.6  # of the scene just inside and just outside a band
 
 _TOLERANCE = (12, 40)  # levels by which a panel's grey and its channels may stray, as in a JPEG
+_ROOMY = 1.0  # ems of rows without letters; so large a panel, or a flat part of the scene, always stays
 _PURE, _ENDED = 0.93, 0.55  # shares of a row or column that have a panel's colour, inside it and past it
 
 
@@ -38,7 +39,7 @@ def backing(line: Box, masked: Box, em: float, levels: Levels, level: int, read:
     `masked` bounds all that is removed with them so far. All lines lie where `levels` are up to `level`.
     """
     rows, columns = line
-    if columns.stop - columns.start < 1.5 * (rows.stop - rows.start):
+    if columns.stop - columns.start < 1.5 * max(rows.stop - rows.start, em):
         return None
     top = max(rows.start - round(_FARTHEST * em), 0)
     seen = slice(top, min(rows.stop + round(_FARTHEST * em), len(levels)))
@@ -117,7 +118,8 @@ def _band(strip: _Strip, rgb: Pixels, at_border: tuple[bool, bool]) -> Box | Non
             ).min()
             if fit > _FITS and all(at or border for at, border in zip(edges, at_border, strict=True)):
                 rows = slice(height - (edges[0] or height), edges[1] or height)
-                return rows, _ends(strip, beside(edges), gap, blend)
+                if max(rows.start - strip.rows.start, strip.rows.stop - rows.stop) <= _MARGIN + gap:
+                    return rows, _ends(strip, beside(edges), gap, blend)
     return None
 
 
@@ -204,6 +206,8 @@ def _tight_panel(strip: _Strip, rgb: Pixels, masked: Box) -> Box | None:
         rows = slice(strip.middle - up, strip.middle + down)
         if shares[rows].min() > _PURE:  # It holds no letters, so it is a stroke itself.
             continue
+        if np.count_nonzero(~strip.lettered[rows, strip.columns].any(axis=1)) > _ROOMY * strip.em:
+            return None
         flat = (_has_colour(strip.whole()[rows], colour) | strip.lettered[rows]).mean(axis=0) > _ENDED
         left, right = (
             int(np.append(each, False).argmin())
@@ -226,7 +230,7 @@ def _has_colour(rgb: Pixels, colour: Floats) -> Hole:
 
 
 def _run(shares: Floats, strip: _Strip) -> int | None:
-    """How many rows a panel reaches from the middle of its line, if it has pure rows and ends for good."""
+    """How many rows a panel reaches from the middle of its line, if it has pure rows and ends sharply."""
     pure = np.flatnonzero(shares[: strip.rows.stop - strip.middle + _MARGIN] > _PURE)
     if not pure.size:
         return None
@@ -235,4 +239,5 @@ def _run(shares: Floats, strip: _Strip) -> int | None:
     if not ended.size:
         return None
     end = int(pure[-1] + ended[0])
-    return end if shares[end : end + past].mean() < _ENDED else None
+    is_sharp = shares[max(end - 3, 0) : end].max() > _PURE
+    return end if is_sharp and shares[end : end + past].mean() < _ENDED else None

@@ -4,6 +4,8 @@ Each cue is a ratio that is 1 at its limit, and the score is the weakest cue. Ta
 than leaving a shadow, so no cue can make up for another.
 """
 
+from typing import SupportsFloat
+
 import numpy as np
 
 from inpaint.core.shapes import bounds, grown, shrunk, widened
@@ -94,5 +96,5 @@ def _flatness(ground: Ground, region: Hole) -> float:
     )
 
 
-def _ratio(one: float, other: float) -> float:
-    return float(one / max(other, 1e-3))
+def _ratio(one: SupportsFloat, other: SupportsFloat) -> float:
+    return float(one) / max(float(other), 1e-3)
