@@ -61,6 +61,16 @@ def test_a_translucent_band_goes_with_its_text(shape, colours):
     assert_covers_just(inpaint.find_text(subtitled(layer, *colours)), layer, 10)
 
 
+def test_a_line_that_two_copies_show_loses_its_whole_shadow():
+    picture, font = Image.fromarray(data.chelsea()[:300, :400]), ImageFont.load_default(30)
+    layer = Image.new("L", picture.size)
+    ImageDraw.Draw(layer).text((204, 254), WORDS, 255, font, anchor="mm", stroke_width=3)
+    layer = layer.filter(ImageFilter.GaussianBlur(4))
+    picture.paste("black", (0, 0), layer)
+    ImageDraw.Draw(picture).text((200, 250), WORDS, "white", font, anchor="mm")
+    assert_covers_just(inpaint.find_text(picture), layer, 10)
+
+
 def test_two_lines_take_their_stacked_boxes():
     lines = ("Until then", (180, 45)), (WORDS, (180, 78))
     layer = rectangles(10, 8, 150, lines=lines)

@@ -70,7 +70,7 @@ class Lettering:
     def finish(self, read: Read) -> None:
         """Give each line what it would leave behind. That is judged from the letters alone, or it spreads."""
         letters = self.levels[self.numbers]
-        covers = parallel_map(lambda each: _completed(*each[:2], letters, read), self._placed)
+        covers = parallel_map(lambda each: _completed(*each, self.numbers, letters, read), self._placed)
         backings = parallel_map(
             lambda each: _backing(*each[0][:2], each[1], letters, read),
             zip(self._placed, covers, strict=True),
@@ -95,11 +95,16 @@ def _on_its_ground(line: Line, read: Read) -> tuple[Line, Hole]:
     return replace(line, level=max(line.level - credit, 0)), cover
 
 
-def _completed(line: Line, cover: Hole, letters: Levels, read: Read) -> Hole:
+def _completed(
+    line: Line, cover: Hole, number: int, numbers: NDArray[np.int32], letters: Levels, read: Read
+) -> Hole:
     shrink, lettered = math.ceil(line.em / _LARGE), cover | (letters[line.box] <= max(line.level, _USUAL))
-    own, lettered = (any_in_cells(each, shrink) for each in (cover, lettered))
+    # Several copies may each have drawn a part of one line, and its halo lies around them all.
+    fellows = np.flatnonzero(np.bincount(numbers[line.box][cover]) > _SAME * cover.sum())
+    joined = cover | np.isin(numbers[line.box], [number, *fellows]) & lettered
+    own, joined, lettered = (any_in_cells(each, shrink) for each in (cover, joined, lettered))
     grey, em = shrunk_copy(grey_of(read(line.box)), shrink), line.em / shrink
-    more = _with_slivers(own | remains(own, lettered, grey, em) | halo(own, lettered, grey, em), em) & ~own
+    more = _with_slivers(own | remains(own, lettered, grey, em) | halo(joined, lettered, grey, em), em) & ~own
     return cover | grown(from_cells(more, shrink, cover.shape), shrink - 1)
 
 
