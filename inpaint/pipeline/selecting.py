@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -80,7 +81,7 @@ class Selector:
         elif margin and mask.any():
             near = widened(bounds(mask), math.ceil(min(margin, sum(self._shape))))
             mask[near] = ndimage.distance_transform_edt(~mask[near]) <= margin
-        if shadow and (shade := cast_shadow(reading, prompt.avoid)):
+        if shadow and (shade := cast_shadow(reading, prompt.avoid, self._cut_out(reading, prompt))):
             shade.paint(mask)
         return mask
 
@@ -96,6 +97,15 @@ class Selector:
         if not found:
             raise InputError(NOTHING)
         return found
+
+    def _cut_out(self, reading: Reading, prompt: Prompt) -> Hole | None:
+        """The thing as it would be without its points to avoid. What they took from it is no shadow."""
+        if not prompt.avoid:
+            return None
+        mask = np.zeros(self._shape, bool)
+        for whole in read(reading.view, replace(prompt, avoid=()))[:1]:
+            bare(whole).paint(mask)
+        return mask
 
     def _view(self, thing: Rectangle | None) -> View:
         frame = frame_for(thing, self._whole) if thing else self._whole

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 import inpaint
 from inpaint.errors import InputError
-from inpaint.finding.things import network
+from inpaint.finding.things import network, regions
 from inpaint.finding.things.prompts import MAX_POINTS, Prompt
 from inpaint.models.weights import FOLDER_VARIABLE, SAM
 from inpaint.pipeline.selecting import Selector
@@ -116,6 +116,13 @@ def test_a_click_in_a_drawing_takes_one_shape(sam_weights):  # noqa: F811
 def test_a_point_to_avoid_rules_out_the_masks_that_hold_it(stand_in):
     stand_in.answers = [disc(128, 128, radius) for radius in (60, 50, 10, 30)]
     assert np.array_equal(chosen(avoid=[(168, 128)]), disc(128, 128, 30) > 0)
+
+
+def test_what_a_point_to_avoid_took_away_does_not_return_as_shadow(stand_in, monkeypatch):
+    stand_in.answers = [disc(128, 128, radius) for radius in (60, 50, 10, 30)]
+    monkeypatch.setattr(regions, "find_shadow", lambda *_: disc(128, 180, 20) > 0)
+    mask = chosen(avoid=[(168, 128)], shadow=True)
+    assert mask[190, 128] and not mask[162:178, 128].any()
 
 
 def test_pinholes_and_islands_go_but_gaps_and_what_is_clicked_stay(stand_in):
