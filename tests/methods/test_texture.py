@@ -150,3 +150,11 @@ def test_two_edges_run_on_to_where_they_meet():
     image = beams(np.minimum(0.8 * rows + 0.6 * columns + 8, 0.5 * rows - 0.87 * columns + 8))
     mask = disc(image.shape, (150, 150), 40)
     assert ((inpaint.fill(image, mask).image > 135) == (image > 135))[mask].mean() > 0.97
+
+
+def test_an_odd_row_at_the_rim_sets_no_slope_across_a_hole_at_the_edge():
+    rows, columns = np.mgrid[:160, :400]
+    depth = rows - (60 - 0.1 * columns)
+    image = 150 + np.random.default_rng(0).normal(0, 1.5, rows.shape) + 5 * (depth < 1)
+    filled = inpaint.fill(image.round().astype(np.uint8), depth < 0, "texture").image
+    assert abs(filled[:10, :100].mean() - 150) < 8

@@ -59,16 +59,28 @@ class _Ink:
         return np.r_[False, chosen][self.pieces]
 
 
-def wipe_marks(planes: Planes, hole: Hole, wanted: Hole, random: np.random.Generator) -> None:
-    """Put ground in place of the marks, if the `wanted` part of the hole lies on print."""
+def print_style(luminance: Floats, hole: Hole, wanted: Hole) -> tuple[int, int, float, bool, int] | None:
+    """Return the `_style` of the print around the `wanted` part of a hole, and that part's thickness.
+
+    None means that it does not lie on print with a plain background.
+    """
     box = widened(bounds(wanted), _NEAR)
     near = grown(wanted[box], _NEAR) & ~grown(hole[box], 1)
-    if not _is_calm(planes[0][box], near):
-        return
+    if not _is_calm(luminance[box], near):
+        return None
     thickness = 2 * int(ndimage.distance_transform_cdt(wanted[box]).max())
-    if style := _style(planes[0][box], hole[box], near, thickness):
-        sign, stroke, faintest, clean = style
-        ink = _find_ink(_contrast(sign * planes[0], hole, stroke), faintest)
+    style = _style(luminance[box], hole[box], near, thickness)
+    return None if style is None else (*style, thickness)
+
+
+def wipe_marks(planes: Planes, hole: Hole, wanted: Hole, random: np.random.Generator) -> None:
+    """Put ground in place of the marks, if the `wanted` part of the hole lies on print."""
+    if style := print_style(planes[0], hole, wanted):
+        sign, stroke, faintest, clean, thickness = style
+        contrast = _contrast(sign * planes[0], hole, stroke)
+        if contrast.max() <= faintest:  # What looked like ink at the edge of the box is part of a wide shape.
+            return
+        ink = _find_ink(contrast, faintest)
         marks = _marks(ink, hole, thickness, clean) & ~_corners(ink, sign * planes[0], hole)
         _wipe(planes, grown(marks, _HALO) & ~hole & (marks | (ink.pieces == 0)), ink.pieces > 0, hole, random)
 

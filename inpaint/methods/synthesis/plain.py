@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from inpaint.core.membrane import TENSION, membrane
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import grown, widened
+from inpaint.core.shapes import bounds, grown, widened
 from inpaint.core.words import Hole
 from inpaint.methods.synthesis.grain import add_grain, unit_of
 
@@ -17,6 +17,7 @@ _DEGREE = 3
 _CURVE_SURCHARGE = 0.15  # a curve must fit so much better than a ramp
 _PIXELS_PER_TERM = 6
 _DAMPING = 0.02  # keeps the terms at zero that the rim says nothing of
+_LIKELY_SLOPE = 30.0  # levels from a hole's middle to its side
 _ROUNDING = 1.0  # levels of luminance, by which 8 bits miss a gradient
 _OUTLIER = 4.5  # standard deviations
 _STRETCH = 9  # pixels of the rim, over which noise must average out
@@ -48,6 +49,12 @@ def fill_plain_parts(
     return rest
 
 
+def is_plain(planes: Planes, hole: Hole, noise: float) -> bool:
+    """Tell whether one gradient explains the whole boundary of the hole, so that nothing will be copied."""
+    box = widened(bounds(hole), _WIDE_RIM)
+    return _plain_rim(planes[:, *box], hole[box], hole[box], noise) is not None
+
+
 @dataclass(frozen=True)
 class _Gradient:
     """A polynomial that explains a rim but for noise."""
@@ -66,19 +73,24 @@ def _plain_rim(planes: Planes, piece: Hole, hole: Hole, noise: float) -> _Gradie
     if not _fit(planes, narrow, _DEGREE, noise):  # Most rims end here.
         return None
     # A curve that is known on one side alone may go anywhere.
-    degrees = (1,) if piece[[0, -1]].any() or piece[:, [0, -1]].any() else (1, _DEGREE)
+    one_sided = bool(piece[[0, -1]].any() or piece[:, [0, -1]].any())
+    degrees = (1,) if one_sided else (1, _DEGREE)
     for rim in (grown(piece, _WIDE_RIM) & ~hole, narrow):
         if fits := [fit for degree in degrees if (fit := _fit(planes, rim, degree, noise))]:
-            return min(fits, key=lambda fit: (fit.spread + 1e-3) * (1 + _CURVE_SURCHARGE * (fit.degree > 1)))
+            best = min(fits, key=lambda fit: (fit.spread + 1e-3) * (1 + _CURVE_SURCHARGE * (fit.degree > 1)))
+            if one_sided and best.spread > _ROUNDING:
+                # A rim that is nearly a line says little of the slope across it: one odd row would set it.
+                return _fit(planes, rim, 1, noise, ((best.spread - _ROUNDING) / _LIKELY_SLOPE) ** 2)
+            return best
     return None
 
 
-def _fit(planes: Planes, rim: Hole, degree: int, noise: float) -> _Gradient | None:
+def _fit(planes: Planes, rim: Hole, degree: int, noise: float, ridge: float = 0) -> _Gradient | None:
     values = planes[:, rim].T
     if len(values) < _PIXELS_PER_TERM * (degree + 1) * (degree + 2) // 2:
         degree = 1
     terms = _powers(rim, degree)
-    damping = _DAMPING * np.diag(np.arange(terms.shape[1]) > 0)
+    damping = (_DAMPING + ridge * len(values)) * np.diag(np.arange(terms.shape[1]) > 0)
     factors = np.linalg.solve(terms.T @ terms + damping, terms.T @ values)
     residuals = values - terms @ factors
     spread = float(np.sqrt(np.square(residuals).sum() / len(values)))
