@@ -28,7 +28,9 @@ _CELL = 8  # pixels; a deep pixel's cell is all hole
 @dataclass(frozen=True)
 class AutoOptions(Seeded, Options):
     effort: str = option(
-        "best", "fast gives up the last half decibel on thin holes for time.", choices=("fast", "best")
+        "best",
+        "fast gives up the last half decibel on thin holes, and the use of SAM on wide ones, for time.",
+        choices=("fast", "best"),
     )
     finish: str = option(
         "natural",

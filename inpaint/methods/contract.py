@@ -56,7 +56,7 @@ class Method(Declaration[OptionsT]):
     `solve` gets a region or tile of any size from 1×2 up, with zeros in its hole, and with at least one
     known and one missing pixel. It may be called from several threads at once. It is called as
     `solve(picture, hole, options, report)`, with those of `source` (like `hole`) and `guide` (like `picture`)
-    as keywords that it takes and the user gave.
+    as keywords that it takes. Either may be None or absent.
     """
 
     solve: Callable[..., Filled]
@@ -65,7 +65,8 @@ class Method(Declaration[OptionsT]):
     context_per_depth: float = 0
     """Further pixels of surroundings for each pixel from the hole's middle to its edge."""
     needs_source: bool = False
-    """Whether the surroundings must grow until they hold enough of a `source`, however far away that is."""
+    """Whether it copies whole patches. The pipeline then gives it a `source` without people or text, and
+    widens its surroundings until they hold enough of the user's."""
     copies_from: Callable[[OptionsT], tuple[int, int]] | None = None
     """How far down and across a second window lies. `solve` gets it as `copy`, and its hole as `unseen`."""
     blends: bool = True

@@ -30,7 +30,7 @@ from inpaint.runtime.threads import run_both
 
 _CHROMA_GAIN = 1.5
 """A wrong hue shows more than its share of the squared error."""
-_PLAIN_NOISE = 10.0  # levels of luminance
+PLAIN_NOISE = 10.0  # levels of luminance
 _NEIGHBOURS = 8  # pixels from the hole
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
 _GRAIN_BLUR = 3  # pixels
@@ -61,7 +61,7 @@ def solve(
         if flat and guide is None and source is None:
             barred = _with_strangers(barred, planes[0], wider)
         if guide is None:
-            wider = fill_plain_parts(planes, wider, solid_parts(wider), barred, _PLAIN_NOISE, random)
+            wider = fill_plain_parts(planes, wider, solid_parts(wider), barred, PLAIN_NOISE, random)
         if not wider.any():
             return planes
         levels = build_pyramid(planes * _gains(planes), wider, barred)

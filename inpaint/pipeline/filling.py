@@ -64,6 +64,7 @@ def fill(
         Called with a `Progress` after each step, possibly from another thread but never from two at once.
     source : 2-D array or PIL image, optional
         True where texture may come from. Like `guide`, it has any size in the picture's proportions.
+        People, text and prominent objects are left out of it, unless they are most of a small source.
     guide : array or PIL image, optional
         A rough answer for the whole picture. The fill follows its layout and colour.
     wrap : {"x", "y", "xy"}, optional
@@ -100,7 +101,7 @@ def fill(
     canvas = Canvas(pixels, hole, unknown, alpha if isinstance(alpha, str) else has_alpha, nodata)
     if declared.keeps_values:
         canvas.palette = own_values(canvas.pixels, unknown)
-    steering = Steering(source, guide, declared, canvas, unknown)
+    steering = Steering(source, guide, declared, canvas, unknown, options.get("effort") == "fast")
     passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
     monitor = Monitor(canvas, progress, sum(each.work for each in passes))
     ranks, used, undetermined = [], Counter[str](), 0

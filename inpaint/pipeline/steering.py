@@ -1,5 +1,6 @@
 """What steers a fill: a mask of where texture may come from, and a rough answer to follow."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from inpaint.methods.contract import Declaration, Method
 from inpaint.methods.smooth import smoothly_filled
 from inpaint.methods.synthesis.pyramid import enough_to_copy
 from inpaint.pipeline.canvas import Canvas
+from inpaint.pipeline.exclusion import narrow_source
 from inpaint.pipeline.inputs import ImageLike, as_mask, check_image
 from inpaint.pipeline.scale import WHITE, Scale, nominal_white
 
 _PROPORTION_SLACK = 0.01  # of a side, on top of one pixel for rounding
 _AMPLE = 2  # pixels of source for each pixel of a hole, past which no more is looked for
+_LEAST_SAM_HOLE = 0.02  # of the picture; for less, SAM's seconds are not spent
+_CHOSEN = 0.5  # of the known pixels; a smaller source picks what to copy, and a larger one what not to
 _OVER_WHITE = 2  # a float guide with greater values is not on the scale of 0 to 1
 
 
@@ -30,12 +34,14 @@ class Steering:
         method: Declaration[Any],
         canvas: Canvas,
         unknown: Hole,
+        fast: bool,
     ) -> None:
         for name, given in (("source", source), ("guide", guide)):
             if given is not None and name not in method.takes:
                 raise InputError(f"The method {method.name} cannot use a {name}; auto and texture can.")
-        self._canvas = canvas
+        self._canvas, self._fast = canvas, fast
         self._source = None if source is None else _checked_source(source, unknown)
+        self._chosen = self._source is not None and bool(self._source[~unknown].mean() < _CHOSEN)
         self._guide = None if guide is None else _checked_guide(guide, canvas)
 
     def surroundings(self, box: Box, part: Hole, method: Method[Any]) -> Box:
@@ -62,10 +68,18 @@ class Steering:
     def keywords(
         self, box: Box, picture: Pixels, hole: Hole, scale: Scale, method: Method[Any]
     ) -> dict[str, Any]:
-        """What `method.solve` is given for this window, beside the picture."""
+        """Return what `method.solve` is given for this window, beside the picture.
+
+        A method that copies texture gets what `narrow_source` leaves of the source, unless a guide says what
+        belongs in the hole, or the picture is a few flat values.
+        """
         given: dict[str, Any] = {}
         if self._source is not None and "source" in method.takes:
             given["source"] = self._source[np.ix_(*self._unrolled(box))]
+        if method.needs_source and self._guide is None and self._canvas.palette is None:
+            large = np.count_nonzero(hole) >= _LEAST_SAM_HOLE * math.prod(self._canvas.pixels.shape[:2])
+            segment = bool(large) and not self._fast
+            given["source"] = narrow_source(picture, hole, given.get("source"), self._chosen, segment)
         if self._guide is not None and "guide" in method.takes:
             window = self._guide
             for axis, places in enumerate(self._unrolled(box)):

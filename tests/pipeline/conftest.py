@@ -1,0 +1,1 @@
+from tests.methods.conftest import fills_without_sam  # noqa: F401
