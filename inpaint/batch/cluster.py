@@ -25,6 +25,7 @@ _MAX_IN_FLIGHT = 512  # tasks; each holds a thread and its files in this process
 
 @contextmanager
 def cluster_runner(address: str, workers: int | None, say: Callable[[str], object]) -> Iterator[Runner]:
+    """Connect to a Dask scheduler, and yield a runner that sends it jobs. `say` gets notes for the user."""
     if not _ADDRESS.fullmatch(address):
         raise InputError(f"The scheduler's address must be like tcp://HOST:8786, not {address!r}.")
     try:
@@ -36,7 +37,7 @@ def cluster_runner(address: str, workers: int | None, say: Callable[[str], objec
     # Dask would rather have files scattered, but scattered data is lost with the worker that holds it.
     settings = {"distributed.admin.large-graph-warning-threshold": "1TB"}
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each fault is reported once, in our words
-    with dask.config.set(settings), ThreadPoolExecutor(_MAX_IN_FLIGHT) as couriers:
+    with dask.config.set(settings), ThreadPoolExecutor(_MAX_IN_FLIGHT) as senders:
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -56,7 +57,7 @@ def cluster_runner(address: str, workers: int | None, say: Callable[[str], objec
 
         def submit(work: Callable[..., Any], job: Any, time_limit: float | None = None) -> Task[Any]:
             task = Task[Any]()
-            couriers.submit(_carry, task, partial(_send, client, work, job, time_limit))
+            senders.submit(_resolve, task, partial(_send, client, work, job, time_limit))
             return task
 
         try:
@@ -64,10 +65,10 @@ def cluster_runner(address: str, workers: int | None, say: Callable[[str], objec
                 say("The cluster has no workers yet; waiting for one.")
             yield Runner(submit, capacity, lambda check: _ask(client, check))
         finally:
-            client.close()  # cancels the tasks, which releases the couriers
+            client.close()  # cancels the tasks, which releases the senders
 
 
-def _carry(task: Task[Any], send: Callable[[], Any]) -> None:
+def _resolve(task: Task[Any], send: Callable[[], Any]) -> None:
     with suppress(InvalidStateError):  # the task was cancelled meanwhile
         try:
             task.set_result(send())
@@ -83,6 +84,7 @@ def _send(client: "Client", work: Callable[..., Any], job: Any, time_limit: floa
 
 
 def _ask(client: "Client", function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function on a worker of the cluster, and turn any failure into an `InpaintError`."""
     from distributed import KilledWorker
 
     try:

@@ -9,14 +9,17 @@ from inpaint.files.wording import cause, error_for, named
 
 
 def is_folder(path: Path) -> bool:
+    """Whether a path is a folder. It never raises."""
     return os.path.isdir(path)  # noqa: PTH112  Path.is_dir raises on an impossible name or a locked parent.
 
 
 def real(path: Path) -> Path:
+    """Return the absolute path with links resolved. It never raises."""
     return Path(os.path.realpath(path))
 
 
 def make_folder(folder: Path) -> None:
+    """Make an output folder and its parents, or say why that fails."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

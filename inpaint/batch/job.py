@@ -1,4 +1,4 @@
-"""What a batch is asked to do."""
+"""The description of a batch."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,8 @@ from inpaint.jobs.job import FillJob, RepairJob
 
 @dataclass(frozen=True)
 class BatchJob:
+    """One fill or repair, applied to every picture in a folder tree."""
+
     each: FillJob | RepairJob
     """What is done to each picture, with folders for `image` and `output`.
 

@@ -49,12 +49,14 @@ class Ledger:
     overwrite: bool
 
     def recall(self, output: Path) -> Record | None:
+        """Return how an output was last made, if it was."""
         found = self.database.execute(
             "SELECT record FROM finished WHERE output = ?", (os.fsencode(output),)
         ).fetchone()
         return Record(**json.loads(found[0])) if found else None
 
     def remember(self, output: Path, record: Record) -> None:
+        """Record how an output was made."""
         self.database.execute(
             "REPLACE INTO finished VALUES (?, ?)", (os.fsencode(output), json.dumps(asdict(record)))
         )
@@ -176,6 +178,7 @@ def results_in(folder: Path) -> Callable[[Path], bool] | None:
 
 
 def digest_all(paths: Iterable[Path]) -> str:
+    """Return one SHA-256 over the contents of several files, of which some may be missing."""
     return hashlib.sha256(repr([digest(path) for path in paths]).encode()).hexdigest()
 
 

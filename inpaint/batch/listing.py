@@ -19,7 +19,7 @@ from inpaint.files.wording import listed, named
 
 
 class OnDisk:
-    """Tables in a temporary file, until the end of a `with` block."""
+    """SQLite tables in a temporary file, which last until the end of a `with` block."""
 
     def __init__(self, tables: str) -> None:
         self._database = sqlite3.connect("")  # with no name, a temporary file
@@ -33,7 +33,10 @@ class OnDisk:
 
 
 class Companions(OnDisk):
-    """Files of one `role`, such as masks: one file for all pictures, or a folder of files named like them."""
+    """The files that go with the pictures in one `role`, such as masks.
+
+    They are one file for all pictures, or a folder of files named like the pictures.
+    """
 
     def __init__(self, role: str, path: Path, images: Path, output: Path) -> None:
         super().__init__("CREATE TABLE files (key BLOB, name BLOB); CREATE INDEX by_key ON files (key);")
@@ -55,15 +58,19 @@ class Companions(OnDisk):
             yield self.path / os.fsdecode(name)
 
     def hides(self, file: Path) -> bool:
-        """Whether a file in the pictures' folder is one of these, such as `a_mask.png`."""
+        """Whether a file in the pictures' folder is a companion, such as `a_mask.png`, and so no picture."""
         return self._among_pictures and bool(self._ending.search(file.stem))
 
     def candidates(self, name: Path) -> list[Path]:
-        """For `a.jpg`, the first there are of `a.jpg.*`, `a.jpg`, and `a.*` or `a_mask.*`."""
+        """Return the files that match a picture's name best.
+
+        For `a.jpg` those are `a.jpg.*`; failing that `a.jpg`; and failing that `a.*` and `a_mask.*`.
+        """
         by_name, by_stem = self._under(name), self._under(name.with_suffix(""))
         return by_name or [file for file in by_stem if _composed(file) == _composed(name)] or by_stem
 
     def of(self, name: Path) -> Path:
+        """Return a picture's one companion, or refuse if it has none or several."""
         if not self.is_folder:
             return self.path
         found, role = self.candidates(name), self._role
@@ -114,7 +121,7 @@ class Listing(OnDisk):
             yield Path(os.fsdecode(name)), fault
 
     def converted(self, name: Path, suffix: str) -> Path:
-        """`a.jpg` becomes `a.png`; or `a.jpg.png`, if another picture would become `a.png` too."""
+        """Return a name with another suffix: `a.png` for `a.jpg`, or `a.jpg.png` if that would collide."""
         if name.suffix.lower() == suffix:
             return name
         (rivals,) = self._database.execute(

@@ -16,6 +16,8 @@ from inpaint.files.wording import named
 
 
 class Outputs(OnDisk):
+    """The names of a batch's results, checked against its inputs and against each other."""
+
     def __init__(self, job: BatchJob, pictures: Listing, companions: Iterable[Companions]) -> None:
         super().__init__("""
             CREATE TABLE inputs (real BLOB PRIMARY KEY);
@@ -37,6 +39,7 @@ class Outputs(OnDisk):
         return output
 
     def is_input(self, output: Path) -> bool:
+        """Whether an output's name leads to one of the batch's inputs."""
         target = os.fsencode(real(self._job.each.output / output))
         return bool(self._database.execute("SELECT 1 FROM inputs WHERE real = ?", (target,)).fetchone())
 

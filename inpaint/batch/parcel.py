@@ -1,4 +1,4 @@
-"""A job with its files, packed for a machine that shares neither our disk nor our kind of paths.
+"""Pack a job with its files for a machine that shares neither our disk nor our kind of paths.
 
 Each path travels as its parts, since Linux cannot unpickle a `Path` of Windows, nor Windows one of Linux.
 """
@@ -25,13 +25,15 @@ from inpaint.runtime.threads import set_threads
 
 @dataclass(frozen=True)
 class Parcel:
-    """A value, and files, with all their paths taken from one root."""
+    """A pickled value and the contents of files, with every path relative to one root."""
 
     pickled: bytes
     files: dict[tuple[str, ...], bytes]
 
     @classmethod
     def of(cls, value: Any, files: dict[Path, bytes], root: Path) -> "Parcel":
+        """Pack a value and files whose paths lie under `root`."""
+
         class Pickler(pickle.Pickler):
             def persistent_id(self, part: Any) -> tuple[str, ...] | None:
                 return part.relative_to(root).parts if isinstance(part, Path) else None
@@ -54,7 +56,7 @@ class Parcel:
 
 
 def pack(work: Callable[[Any, OnProgress], Any], job: Any) -> Parcel:
-    """The job has an `output`, and `with_paths`. Two names of one file stay one file, as its checks need."""
+    """Pack a function, its job and the job's input files. Two names of one file stay one file."""
     files: dict[Path, bytes] = {}
     places: dict[Path, Path] = {}
 
@@ -69,16 +71,16 @@ def pack(work: Callable[[Any, OnProgress], Any], job: Any) -> Parcel:
     return Parcel.of((work, job.with_paths(move)), files, Path())
 
 
-def answer(parcel: Parcel, time_limit: float | None) -> Parcel | InpaintError:
-    """Runs on the far machine. The root of the answer is the job's output, which is a file or a folder."""
+def answer(packed: Parcel, time_limit: float | None) -> Parcel | InpaintError:
+    """Run a packed job on a cluster's worker, and return its value and output files, or its error."""
     with tempfile.TemporaryDirectory(prefix="inpaint-") as scratch:
         if time_limit:
-            return _answer_apart(parcel, Path(scratch), time_limit)
-        return _answer_here(parcel, Path(scratch))
+            return _execute_in_subprocess(packed, Path(scratch), time_limit)
+        return _execute_here(packed, Path(scratch))
 
 
-def _answer_here(parcel: Parcel, scratch: Path) -> Parcel | InpaintError:
-    work, job = parcel.unpack(scratch)
+def _execute_here(packed: Parcel, scratch: Path) -> Parcel | InpaintError:
+    work, job = packed.unpack(scratch)
     make_folder(job.output.parent)
     try:
         value = work(job, lambda progress: None)
@@ -88,29 +90,29 @@ def _answer_here(parcel: Parcel, scratch: Path) -> Parcel | InpaintError:
     return Parcel.of(value, {file: file.read_bytes() for file in written}, job.output)
 
 
-def _answer_apart(parcel: Parcel, scratch: Path, time_limit: float) -> Parcel | InpaintError:
+def _execute_in_subprocess(packed: Parcel, scratch: Path, time_limit: float) -> Parcel | InpaintError:
     """Dask cannot stop a task, and its workers may not use `multiprocessing`; so start a plain process."""
-    letter = scratch / "letter.pickle"
-    letter.write_bytes(pickle.dumps(parcel))
-    program = f"import sys, {__name__} as parcel; parcel.answer_letter(sys.argv[1])"
+    request = scratch / "request.pickle"
+    request.write_bytes(pickle.dumps(packed))
+    program = f"import sys, {__name__} as module; module.execute_file(sys.argv[1])"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     try:
         subprocess.run(
-            [sys.executable, "-c", program, letter], env=environment, timeout=time_limit, check=True
+            [sys.executable, "-c", program, request], env=environment, timeout=time_limit, check=True
         )
     except subprocess.TimeoutExpired:
         return WorkerError(f"The job was stopped at its time limit of {time_limit:g} seconds.")
     except subprocess.CalledProcessError as error:
         return WorkerError(f"The job's process died, with exit status {error.returncode}.")
-    reply = letter.with_stem("reply")
+    reply = request.with_stem("reply")
     return (
         pickle.loads(reply.read_bytes()) if reply.exists() else WorkerError("The job's process quit early.")
     )
 
 
-def answer_letter(name: str) -> None:
-    """The whole of the process that `_answer_apart` starts."""
+def execute_file(name: str) -> None:
+    """Run the pickled payload in a file, and write the reply beside it. `_execute_in_subprocess` calls this."""
     set_threads(1)
-    letter = Path(name)
-    reply = _answer_here(pickle.loads(letter.read_bytes()), letter.parent)
-    letter.with_stem("reply").write_bytes(pickle.dumps(reply))
+    request = Path(name)
+    reply = _execute_here(pickle.loads(request.read_bytes()), request.parent)
+    request.with_stem("reply").write_bytes(pickle.dumps(reply))

@@ -1,4 +1,4 @@
-"""What became of each picture of a batch, and the table that says so."""
+"""The outcome of each picture of a batch, and results.csv."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,6 +23,8 @@ _DECIMALS = 4
 
 @dataclass(frozen=True)
 class Row:
+    """One picture's row of results.csv."""
+
     picture: str
     output: str = ""
     mask: str = ""
@@ -33,11 +35,13 @@ class Row:
     bad_input: bool = False
 
     def succeeded(self, outcome: Outcome) -> "Row":
+        """Return the row with the figures and notes of a finished job."""
         values = outcome.options | vars(outcome) | (asdict(outcome.scores) if outcome.scores else {})
         measures = {name: values.get(name) for name in (*_MEASURES, *_LATE_MEASURES)}
         return replace(self, measures=measures, messages=outcome.notes)
 
     def failed(self, error: InpaintError) -> "Row":
+        """Return the row with the reason for a failure."""
         return replace(
             self, output="", status="failed", messages=(str(error),), bad_input=isinstance(error, InputError)
         )
@@ -45,6 +49,8 @@ class Row:
 
 @dataclass
 class Tally:
+    """The counts of a batch's pictures by status."""
+
     total: int
     ignored: int
     """Files that are not pictures; they are not in the total."""
@@ -55,13 +61,14 @@ class Tally:
     """The failures that were the fault of a file."""
 
     def count(self, row: Row) -> None:
+        """Add a finished row to the counts."""
         setattr(self, row.status, getattr(self, row.status) + 1)
         self.bad_inputs += row.bad_input
 
 
 @contextmanager
 def results_table(folder: Path) -> Iterator[Callable[[Row], None]]:
-    """Rows go to disk as they come, and the table takes its name when the run ends."""
+    """Yield a function that adds a row to results.csv. The file appears when the block ends."""
     header = ("version", "picture", "output", "mask", "status", *_MEASURES, "message", *_LATE_MEASURES)
     with csv_writer(folder / RESULTS_NAME, header) as write_row:
 

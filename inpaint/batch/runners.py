@@ -17,6 +17,8 @@ TASKS_A_WORKER = 2  # one running and one waiting, so that no worker idles
 
 @dataclass(frozen=True)
 class Runner:
+    """The interface to whatever runs jobs: a local pool or a cluster."""
+
     submit: Callable[..., Task[Any]]
     """Like `Pool.submit`, for a function of one job. The task ends once its output is on this machine."""
     capacity: Callable[[], int]
@@ -29,6 +31,7 @@ class Runner:
 
 @contextmanager
 def local_runner(workers: int | None, threads: int | None, say: Callable[[str], object]) -> Iterator[Runner]:
+    """Yield a runner over a pool of worker processes. `say` gets notes for the user."""
     say_once = cache(say)
     with Pool(workers, threads=threads) as pool:
         yield Runner(
@@ -39,6 +42,7 @@ def local_runner(workers: int | None, threads: int | None, say: Callable[[str], 
 
 
 def check_weights(runner: Runner, method: str) -> None:
+    """Refuse at once if a method needs weights that the workers' machine lacks."""
     if method in MODELS:
         runner.check(partial(_locate_weights, method))
 

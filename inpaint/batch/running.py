@@ -111,7 +111,7 @@ class _Batch:
                 self.note(row.failed(error))
             else:
                 work = run_fill if isinstance(job, FillJob) else run_repair
-                yield Step(work, job, partial(self._land, row, record, date))
+                yield Step(work, job, partial(self._record, row, record, date))
 
     def _finished(self, job: FillJob | RepairJob, output: Path, new: Record) -> Row | None:
         """The earlier row, if the result is still there and was made from the same files and options."""
@@ -128,7 +128,7 @@ class _Batch:
             return None
         return Row(**old.row)
 
-    def _land(self, row: Row, record: Record, date: int | None, answer: Outcome | InpaintError) -> None:
+    def _record(self, row: Row, record: Record, date: int | None, answer: Outcome | InpaintError) -> None:
         if isinstance(answer, InpaintError):
             self.ledger.release(Path(row.output))
             self.note(row.failed(answer))

@@ -1,4 +1,4 @@
-"""What decides a result of a batch, besides its picture and mask; and whether that has changed."""
+"""The settings that decide a batch's result, besides its picture and mask, and whether they have changed."""
 
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from inpaint.pipeline.repairing import RepairOptions
 
 
 def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
-    """As JSON holds them. Spelling out a default changes nothing."""
+    """Return a job's settings as JSON values. Giving a default explicitly changes nothing."""
     shared = {
         "strip_metadata": job.strip_metadata,
         "nodata": str(job.nodata),  # as text, NaN equals itself
@@ -38,14 +38,14 @@ def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
 
 
 def default_settings(job: FillJob | RepairJob) -> dict[str, Any]:
-    """The settings of the same kind of job, with nothing optional given."""
+    """Return the settings of the same kind of job with nothing optional given."""
     if isinstance(job, RepairJob):
         return settings_of(RepairJob(job.image, job.output))
     return settings_of(FillJob(job.image, job.output, MaskSource(kind=job.mask.kind), job.method))
 
 
 def agree(old: Any, new: Any, default: Any) -> bool:
-    """A setting that an earlier release did not have, and so did not record, counts as at its default."""
+    """Whether two settings are equal. One that an earlier release did not record counts as its default."""
     if isinstance(old, dict) and isinstance(new, dict):
         return all(agree(old.get(name, default[name]), new[name], default[name]) for name in new)
     return bool(old == new)

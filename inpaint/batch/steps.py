@@ -16,7 +16,7 @@ _WATCH_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Step:
-    """A worker calls `work(job, progress)`."""
+    """One job for a worker, which calls `work(job, progress)`, and what to do with its value."""
 
     work: Callable[[Any, OnProgress], Any]
     job: Any
@@ -29,31 +29,34 @@ Flights = Mapping[Task[Any], Step]
 
 
 def run_steps(
-    runner: Runner, steps: Iterator[Step], watch: Callable[[Flights], object] = lambda flights: None
+    runner: Runner, steps: Iterator[Step], watch: Callable[[Flights], object] = lambda in_flight: None
 ) -> None:
-    """Steps that follow from others go before new ones. `watch` sees those in flight, every so often."""
-    following: deque[Step] = deque()
-    flights: dict[Task[Any], Step] = {}
+    """Run steps until none is left. Those that follow from others go before new ones.
 
-    def take_off() -> None:
-        for _ in range(runner.capacity() - len(flights)):
+    `watch` is shown the tasks in flight several times a second.
+    """
+    following: deque[Step] = deque()
+    in_flight: dict[Task[Any], Step] = {}
+
+    def submit_more() -> None:
+        for _ in range(runner.capacity() - len(in_flight)):
             step = following.popleft() if following else next(steps, None)
             if step is None:
                 return
             limit = {"time_limit": step.time_limit} if step.time_limit else {}
-            flights[runner.submit(step.work, step.job, **limit)] = step
+            in_flight[runner.submit(step.work, step.job, **limit)] = step
 
     try:
-        take_off()
-        while flights:
+        submit_more()
+        while in_flight:
             runner.watch()
-            watch(flights)
-            wait(flights, _WATCH_SECONDS, FIRST_COMPLETED)
-            for task in [task for task in flights if task.done()]:
-                following.extend(flights.pop(task).then(_answer(runner, task)) or ())
-            take_off()
+            watch(in_flight)
+            wait(in_flight, _WATCH_SECONDS, FIRST_COMPLETED)
+            for task in [task for task in in_flight if task.done()]:
+                following.extend(in_flight.pop(task).then(_answer(runner, task)) or ())
+            submit_more()
     finally:
-        for task in flights:
+        for task in in_flight:
             task.cancel()
 
 

@@ -22,6 +22,7 @@ atexit.register(gc.freeze)
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of the command line, with every subcommand."""
     parser = argparse.ArgumentParser(
         prog="inpaint", description="Restore the missing or unwanted pixels of a picture.", allow_abbrev=False
     )
@@ -32,6 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code: 0, 2 for bad input, or 1 for any other failure."""
     tolerate_any_encoding()
     arguments = build_parser().parse_args(argv)
     try:

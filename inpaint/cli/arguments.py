@@ -22,7 +22,10 @@ MAX_PIXELS = 150_000_000
 def add_mask_arguments(
     parser: argparse.ArgumentParser, *, folder: bool = False, required: bool = True, several: bool = False
 ) -> argparse._ArgumentGroup:
-    """Return the group of flags that each give a mask. A comparison takes `several`, as lists."""
+    """Add the flags that give a mask, and return their group.
+
+    With `several`, as in a comparison, any number may be given and each collects a list.
+    """
     group = parser.add_argument_group("the masks (give one or more)" if several else "the mask (give one)")
     source = group if several else group.add_mutually_exclusive_group(required=required)
     for way in WAYS:
@@ -77,6 +80,7 @@ def _checking(parse: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 def mask_source(arguments: argparse.Namespace) -> "MaskSource":
+    """Return the mask source that the parsed flags describe, or refuse flags that do not go together."""
     from inpaint.files.masks import parse_colour
     from inpaint.jobs.job import MaskSource
 
@@ -106,6 +110,7 @@ def mask_source(arguments: argparse.Namespace) -> "MaskSource":
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--method` and `--set`."""
     parser.add_argument(
         "--method", default="auto", metavar="NAME", help="see `inpaint methods` (default auto)"
     )
@@ -113,12 +118,14 @@ def add_method_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_set_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--set KEY=VALUE`."""
     parser.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="set an option; may be repeated"
     )
 
 
 def parse_settings(settings: Sequence[str]) -> dict[str, str]:
+    """Turn the values of `--set` into a dictionary of text."""
     pairs = [setting.partition("=") for setting in settings]
     for key, equals, _ in pairs:
         if not equals:
@@ -127,6 +134,7 @@ def parse_settings(settings: Sequence[str]) -> dict[str, str]:
 
 
 def add_steering_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--source`, `--guide`, `--wrap` and `--alpha`."""
     parser.add_argument(
         "--source",
         type=Path,
@@ -148,6 +156,7 @@ def add_steering_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_wrap_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--wrap`."""
     parser.add_argument(
         "--wrap",
         choices=("x", "y", "xy", "none"),
@@ -156,6 +165,7 @@ def add_wrap_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_nodata_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--nodata`."""
     parser.add_argument(
         "--nodata",
         type=float,
@@ -167,6 +177,7 @@ def add_nodata_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_search_arguments(parser: argparse.ArgumentParser, sought: str) -> None:
+    """Add `--within` and `--sensitivity`. `sought` names what is detected, for the help."""
     parser.add_argument(
         "--within",
         type=_checking(box_or_file),
@@ -182,6 +193,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, sought: str) -> None:
 
 
 def add_repair_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--scratches`, `--no-scratches` and `--infrared`."""
     parser.add_argument(
         "--scratches",
         action=argparse.BooleanOptionalAction,
@@ -197,15 +209,18 @@ def add_repair_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def repair_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the options of `repair` that the parsed flags set."""
     flags = {"sensitivity": arguments.sensitivity, "scratches": arguments.scratches}
     return parse_settings(arguments.set) | {name: value for name, value in flags.items() if value is not None}
 
 
 def add_reference_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--reference`."""
     parser.add_argument("--reference", type=Path, metavar="CLEAN", help="a clean picture to score against")
 
 
 def add_data_range_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--data-range`."""
     parser.add_argument(
         "--data-range",
         type=number(float, 1e-300, 1e300),
@@ -215,6 +230,7 @@ def add_data_range_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_limit_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--max-megapixels`, which is stored in pixels."""
     megapixels = number(float, 1e-6, 1e6)
     parser.add_argument(
         "--max-megapixels",
@@ -227,6 +243,7 @@ def add_limit_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how results are written and reported."""
     parser.add_argument(
         "--quality",
         type=lambda text: text if text == "same" else number(int, 1, 100)(text),
@@ -248,7 +265,7 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    """The flags of a command that turns one picture into another."""
+    """Add the input and output flags of a command that turns one picture into another."""
     parser.add_argument(
         "image", type=Path, metavar="IMAGE", help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF and others"
     )
@@ -269,7 +286,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def job_fields(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The fields that both kinds of job have, as far as the command has their flags."""
+    """Return the fields that fills and repairs share, as far as the command has their flags."""
     from inpaint.jobs.job import Job
 
     return {

@@ -21,6 +21,7 @@ _MAX_NOTES = 10  # different ones shown; the table has them all
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "batch",
         help="fill or repair every picture in a folder tree",
@@ -51,6 +52,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def add_runner_arguments(parser: argparse.ArgumentParser, what: str, most: float) -> None:
+    """Add `--jobs` and `--scheduler`. `what` completes the help of `--jobs`."""
     parser.add_argument(
         "--jobs", type=shared.number(int, 1, most), metavar="N", help=f"{what} at once (default: one a core)"
     )
@@ -60,6 +62,7 @@ def add_runner_arguments(parser: argparse.ArgumentParser, what: str, most: float
 def open_runner(
     scheduler: str | None, workers: int | None, threads: int | None = None
 ) -> AbstractContextManager["Runner"]:
+    """Open a pool of local workers, or a connection to the Dask scheduler at an address."""
     from inpaint.batch.cluster import cluster_runner
     from inpaint.batch.runners import local_runner
 
@@ -72,6 +75,7 @@ def open_runner(
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Run the command with its parsed flags."""
     from inpaint.batch.results import RESULTS_NAME
     from inpaint.batch.running import run_batch
     from inpaint.jobs.outcome import JSON_VERSION

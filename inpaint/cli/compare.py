@@ -19,6 +19,7 @@ _MAX_MESSAGES = 20  # notes shown, and as many failures; the table and the repor
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "compare",
         help="run several methods on the same pictures and masks, and write a report",
@@ -80,6 +81,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run the command with its parsed flags."""
     from inpaint.cli.compare_flags import compare_job
     from inpaint.compare import layout, tables
     from inpaint.compare.running import export_inputs, run_comparison

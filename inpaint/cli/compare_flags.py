@@ -1,4 +1,4 @@
-"""From the flags of `inpaint compare` to its job."""
+"""Turn the flags of `inpaint compare` into its job."""
 
 import argparse
 import re
@@ -17,6 +17,7 @@ _DETAILS_OF = {way.name: way.details for way in WAYS if way.compared}
 
 
 def compare_job(arguments: argparse.Namespace) -> CompareJob:
+    """Return the comparison that the parsed flags describe."""
     return CompareJob(
         arguments.image,
         arguments.output,

@@ -6,6 +6,7 @@ from inpaint.cli import arguments as shared
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "fill",
         help="fill the masked pixels of a picture",
@@ -22,6 +23,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Run the command with its parsed flags."""
     from inpaint.cli.running import run_one
     from inpaint.jobs.job import FillJob
     from inpaint.jobs.running import run_fill

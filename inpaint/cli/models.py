@@ -8,6 +8,7 @@ from inpaint.models.weights import MODELS, Weights
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "models",
         help="list or download the weights of lama, migan and sam",
@@ -24,12 +25,14 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run_list(arguments: argparse.Namespace) -> None:
+    """Print each network, its size and licence, and whether its weights are here."""
     for weights in MODELS.values():
         print(f"{weights.name}: {weights.title}, {weights.megabytes}, {weights.licence} licence")
         print(f"  {_state(weights)}")
 
 
 def run_download(arguments: argparse.Namespace) -> None:
+    """Download the named networks' weights."""
     from inpaint.models.downloading import download
 
     weights = MODELS[arguments.name]

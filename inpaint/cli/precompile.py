@@ -6,6 +6,7 @@ from inpaint.cli.terminal import print_notes
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "precompile", help="compile the methods now, not at their first use", allow_abbrev=False
     )
@@ -18,6 +19,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Run the command with its parsed flags."""
     if arguments.portable:
         from inpaint.runtime.processors import compile_portably
 

@@ -6,6 +6,7 @@ from inpaint.cli import arguments as shared
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Declare the command and its flags."""
     parser = commands.add_parser(
         "repair",
         help="find and fill dust, dead pixels, cracks and scratches, with no mask",
@@ -21,6 +22,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Run the command with its parsed flags."""
     from inpaint.cli.running import run_one
     from inpaint.jobs.job import RepairJob
     from inpaint.jobs.running import run_repair

@@ -1,6 +1,4 @@
-"""Run one job for `inpaint fill` or `inpaint repair`: guard its outputs, show its progress, print its
-outcome.
-"""
+"""Run the job of `inpaint fill` or `inpaint repair`: guard its outputs, run it, and print its outcome."""
 
 import argparse
 from collections.abc import Callable

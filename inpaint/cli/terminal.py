@@ -58,6 +58,7 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
 
 
 def print_notes(notes: Iterable[str]) -> None:
+    """Print messages on stderr, above any progress bar."""
     for note in notes:
         if sys.stderr.isatty():
             from tqdm import tqdm
@@ -68,6 +69,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def print_outcome(outcome: "Outcome", as_json: bool) -> None:
+    """Print a job's notes on stderr, and its summary on stdout as text or JSON."""
     print_notes(outcome.notes)
     scores = outcome.scores
     if as_json:
@@ -92,7 +94,7 @@ def print_outcome(outcome: "Outcome", as_json: bool) -> None:
 
 
 def printable(path: Path | str) -> str:
-    """A path as it is, unless it holds control characters or cannot be encoded for the terminal."""
+    """Return a path as it is, unless it holds control characters or the terminal cannot encode it."""
     text, encoding = str(path), sys.stdout.encoding or "utf-8"
     return (text if text.isprintable() else repr(text)).encode(encoding, "backslashreplace").decode(encoding)
 

@@ -29,7 +29,7 @@ class _Mask:
 
 
 class Cases:
-    """Its lists stay on disk until `stack` closes."""
+    """The cases of a comparison. The lists of files stay on disk until `stack` closes."""
 
     def __init__(self, job: CompareJob, stack: ExitStack) -> None:
         _check_folders(job)
@@ -76,6 +76,7 @@ class Cases:
                 yield view, error
 
     def trial(self, name: str, view: View, case: CaseJob, scene: Scene) -> TrialJob:
+        """Return the job that runs the method of this name on a case."""
         entrant, trial = self._job.methods[name], TrialJob(**vars(case), name=name, scene=scene)
         if isinstance(entrant, Builtin):
             return replace(trial, method=entrant.method, options=entrant.settled_options)

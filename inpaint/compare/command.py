@@ -14,6 +14,8 @@ _PLAIN_IN_CMD = re.compile(r"[\w.:/\\+-]+", re.ASCII)
 
 
 def command(job: CompareJob) -> str:
+    """Return the command line that repeats a comparison."""
+
     def shown(path: Path) -> str:
         text = str(path.relative_to(job.base) if job.base else path)
         return f"./{text}" if text.startswith("-") else text

@@ -1,4 +1,4 @@
-"""The small pictures of a case's report."""
+"""Write the thumbnails, crops and error maps of a case's report."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,16 +19,19 @@ _SIDE = 512  # pixels
 
 
 def colours(picture: Picture) -> NDArray[np.uint8]:
+    """Return a picture as 8-bit sRGB, without alpha."""
     return viewable(picture)[..., :3]
 
 
 def save_views(root: Path, layout: Layout, name: str, pixels: NDArray[np.uint8], crop: Sequence[int]) -> None:
+    """Write a thumbnail of `pixels`, and the square `crop` (top, left, side) at full size."""
     top, left, side = crop
     _save(_shrink(Image.fromarray(pixels)), root / layout.figure(name))
     _save(Image.fromarray(pixels[top : top + side, left : left + side]), root / layout.figure(f"{name}-crop"))
 
 
 def save_errors(path: Path, result: NDArray[np.uint8], truth: NDArray[np.uint8]) -> None:
+    """Write a map of the mean absolute error, on the scale that all reports share."""
     error = np.abs(result.astype(np.int16) - truth).mean(axis=2, dtype=np.float32)
     shades = np.asarray(_shrink(Image.fromarray(error))) / FULL_ERROR
     _save(Image.fromarray(colormaps[ERROR_COLOURS](shades, bytes=True)[..., :3]), path)

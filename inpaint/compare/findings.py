@@ -1,4 +1,4 @@
-"""What a comparison has found."""
+"""The results of a comparison: for one method on one case, for one case, and the status of the run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from inpaint.compare.layout import Layout
 
 @dataclass(frozen=True)
 class Scene:
-    """What all the methods of a case share."""
+    """The facts about a case that all its methods share."""
 
     width: int
     height: int
@@ -24,7 +24,7 @@ class Scene:
 
 @dataclass(frozen=True)
 class Cell:
-    """One method on one case: its figures, or else the `error`. A figure is None where it has no meaning."""
+    """One method's figures on one case, or else its `error`. A figure is None where it has no meaning."""
 
     psnr: float | None = None
     ssim: float | None = None
@@ -44,7 +44,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class View:
-    """One case, as far as it has come."""
+    """One picture under one mask, with the results that have come in so far."""
 
     number: int
     picture: str
@@ -62,6 +62,7 @@ class View:
 
     @property
     def notes(self) -> list[str]:
+        """The notes on the case and on its results."""
         return [
             *(self.scene.notes if self.scene else ()),
             *(note for cell in self.cells.values() for note in cell.notes),
@@ -69,17 +70,18 @@ class View:
 
     @property
     def data_ranges(self) -> set[float]:
-        """That of its scores, once there are any."""
+        """The data range of its scores, as a set that is empty until there are any."""
         return {cell.data_range for cell in self.cells.values() if cell.data_range}
 
     @property
     def scored(self) -> dict[str, Cell]:
+        """The results of the methods that did not fail."""
         return {method: cell for method, cell in self.cells.items() if cell.error is None}
 
 
 @dataclass(frozen=True)
 class Standing:
-    """How far a run has come."""
+    """The progress of a run."""
 
     total: int
     """Cells, as are the next two."""

@@ -1,4 +1,4 @@
-"""Keep what an earlier run of a comparison made, so that a killed one goes on and a new method runs alone."""
+"""Reuse the results of an earlier run, so that a killed comparison resumes and a new method runs alone."""
 
 import json
 from collections.abc import Iterable
@@ -13,12 +13,14 @@ from inpaint.compare.trial import rescore, scoring_of
 from inpaint.errors import InpaintError
 from inpaint.files.ownership import digest
 
-_VALUES = {"Scene": Scene, "Cell": Cell}
-_NO_BEARING = ("output", "max_pixels", "layout", "scene", "data_range")
+_VALUES = {"Scene": Scene, "Cell": Cell}  # by their keys in the record
+_IRRELEVANT_FIELDS = ("output", "max_pixels", "layout", "scene", "data_range")
 
 
 @dataclass
 class Keeper:
+    """Decides which steps an earlier run has done, and records those of this one."""
+
     ledger: Ledger
     resumes: bool
     """Whether earlier results count at all."""
@@ -37,7 +39,9 @@ class Keeper:
 
         def remember(answer: Any) -> Iterable[Step] | None:
             if not isinstance(answer, InpaintError):
-                row = {type(answer).__name__: asdict(answer)} if answer else {}
+                row = {
+                    key: asdict(answer) for key, kind in _VALUES.items() if answer and type(answer) is kind
+                }
                 self.ledger.remember(key, Record(settings, None, None, digest_all(paths), row))
             return step.then(answer)
 
@@ -73,5 +77,5 @@ def _given(job: Any) -> Any:
     return {
         field.name: _given(value)
         for field in fields(job)
-        if field.name not in _NO_BEARING and (value := getattr(job, field.name)) != field.default
+        if field.name not in _IRRELEVANT_FIELDS and (value := getattr(job, field.name)) != field.default
     }

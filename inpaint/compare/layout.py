@@ -1,4 +1,4 @@
-"""Where a comparison's files lie. Paths are text, from the output folder, as a cluster needs them."""
+"""The names of a comparison's files. They are text, relative to the output folder, as a cluster needs."""
 
 import re
 from collections.abc import Iterable
@@ -30,11 +30,12 @@ _UNFIT_FOR_A_NAME = re.compile(r'^\.|[\x00-\x1f<>:"/\\|?*%]')
 
 
 def file_stem(method: str) -> str:
-    """A method's name is any text; what a file system would refuse is spelt as in a URL."""
+    """Return a method's name as a file name. Characters that a file system refuses are percent-encoded."""
     return _UNFIT_FOR_A_NAME.sub(lambda sign: f"%{ord(sign[0]):02X}", method)
 
 
 def check_names(methods: Iterable[str]) -> None:
+    """Refuse methods whose files would have the names of other files."""
     taken = {"mask", "convergence", *_PLOTS, *(view + ending for view in _VIEWS for ending in ("", "-crop"))}
     for method in methods:
         stems = {(file_stem(method) + ending).casefold() for ending in _METHOD_ENDINGS}
@@ -55,27 +56,34 @@ class Layout:
 
     @property
     def exported_mask(self) -> str:
+        """The case's mask, for other programs."""
         return join(EXPORTED, "masks", f"{self.exported}.png")
 
     @property
     def page(self) -> str:
+        """The case's HTML report."""
         return join(self.folder, REPORT)
 
     def exported_input(self, suffix: str) -> str:
+        """Return the name of the masked picture, for other programs."""
         return join(EXPORTED, "masked", self.exported + suffix)
 
     def result(self, method: str, suffix: str) -> str:
+        """Return the name of a method's result."""
         return join(self.folder, file_stem(method) + suffix)
 
     def figure(self, name: str) -> str:
+        """Return the name of one of the report's pictures."""
         return join(self.folder, FIGURES, f"{file_stem(name)}.png")
 
     @property
     def scene_files(self) -> list[str]:
+        """The files that preparing the case may write."""
         names = (*_VIEWS, *(f"{view}-crop" for view in _VIEWS), *_PLOTS)
         return [self.exported_mask, *map(self.exported_input, SUFFIXES), *map(self.figure, names)]
 
     def method_files(self, method: str) -> list[str]:
+        """Return the files that one method's run may write."""
         figures = (self.figure(method + ending) for ending in _METHOD_ENDINGS)
         return [*(self.result(method, suffix) for suffix in SUFFIXES), *figures]
 

@@ -1,4 +1,4 @@
-"""Methods that are not ours: a user's function, and the results of another program."""
+"""External methods: a user's Python function, and the result files of another program."""
 
 import importlib
 import importlib.util
@@ -25,7 +25,7 @@ from inpaint.files.wording import named, size_in_words
 
 
 def module_file(target: str) -> Path | None:
-    """The file of a module that is given by its path, or lies in the current folder. It goes to a cluster."""
+    """Return the file of a module given by its path or lying in the current folder, to send to a cluster."""
     module = target.rpartition(":")[0]
     file = Path(module if module.endswith(".py") else f"{module}.py")
     if module.endswith(".py") and not file.is_file():
@@ -34,14 +34,14 @@ def module_file(target: str) -> Path | None:
 
 
 def check_importable(target: str) -> None:
-    """Run this where the workers are. It imports nothing, since an import may hang or crash."""
+    """Refuse a module that the workers cannot find. It imports nothing, since an import may hang or crash."""
     if _find_package(target) is None:
         package = target.rpartition(":")[0]
         raise InputError(f"There is no module {package!r} in the current folder, or installed.")
 
 
 def code_digest(target: str) -> str:
-    """Of the Python files beside the function's own, or in its package: any of them may change a result."""
+    """Hash the Python files beside a function's own, or in its package: any of them may change a result."""
     if file := module_file(target):
         return digest_all(sorted(file.parent.glob("*.py")))
     spec = _find_package(target)
@@ -53,7 +53,7 @@ def code_digest(target: str) -> str:
 
 
 def call(target: str, file: Path | None, case: Case) -> tuple[Picture, float]:
-    """Return the restored picture, and the seconds that the function took."""
+    """Run a user's function on a case. Return the restored picture, and the seconds that it took."""
     image = case.erased.pixels
     image = image[..., 0] if image.shape[2] == 1 else image
     doing = f"Importing {target}"
@@ -74,6 +74,7 @@ def call(target: str, file: Path | None, case: Case) -> tuple[Picture, float]:
 
 
 def read_result(path: Path, case: Case, max_pixels: int) -> Picture:
+    """Read another program's result for a case, and put the known pixels back."""
     result, picture = read_picture(path, max_pixels, role="result"), case.picture
     subject, colours = f"The result {named(path)}", result.colours
     if result.shape != picture.shape:

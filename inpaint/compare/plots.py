@@ -1,4 +1,4 @@
-"""The plots of a comparison. They are grey on nothing, so as to read on a light page and on a dark one."""
+"""The plots of a comparison. They are grey on a transparent background, to suit light and dark pages."""
 
 import io
 import warnings
@@ -42,6 +42,8 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class PlotJob:
+    """A plot for a worker to draw."""
+
     output: Path
     curves: Mapping[str, Sequence[tuple[float, float]]]
     """Each method's points. One with none keeps its colour, so that plots agree."""
@@ -49,6 +51,7 @@ class PlotJob:
     """Names for places along the horizontal axis."""
 
     def with_paths(self, change: Callable[[str, Path], Path]) -> Self:
+        """Return the job with its output path changed, as `Job.with_paths` does."""
         return replace(self, output=change("output", self.output))
 
 
@@ -70,12 +73,14 @@ def of_summary(
 
 
 def convergence(job: PlotJob, progress: OnProgress) -> None:
+    """Plot each method's residual against the iteration."""
     with _curves(job, markers=False) as axes:
         axes.set(xlabel="iteration", ylabel="residual")
         axes.set_yscale("log", nonpositive="mask")
 
 
 def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
+    """Plot each method's mean PSNR against the share of pixels missing."""
     with _curves(job, markers=True) as axes:
         axes.set(xlabel="pixels missing, %", ylabel="mean PSNR, dB")
         if len(job.marks) <= _MOST_MARKS:
@@ -84,6 +89,7 @@ def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
 
 
 def psnr_by_time(job: PlotJob, progress: OnProgress) -> None:
+    """Plot each method's mean PSNR against its mean time."""
     with _curves(job, markers=True) as axes:
         axes.set(xlabel="mean seconds", ylabel="mean PSNR, dB", xscale="log")
         low, high = np.log10(axes.get_xlim())
@@ -92,6 +98,7 @@ def psnr_by_time(job: PlotJob, progress: OnProgress) -> None:
 
 
 def singular_values(colours: NDArray[np.uint8], path: Path) -> None:
+    """Plot a picture's singular values, for each channel and as a quaternion matrix."""
     image = Image.fromarray(colours)
     image.thumbnail((_SPECTRUM_SIDE, _SPECTRUM_SIDE))
     pixels = np.asarray(image) / 255
@@ -109,6 +116,7 @@ def singular_values(colours: NDArray[np.uint8], path: Path) -> None:
 
 
 def error_scale(path: Path) -> None:
+    """Write the colour bar of the error maps."""
     with atomic_write(path) as stream:
         stream.write(_error_scale())
 

@@ -1,4 +1,4 @@
-"""A comparison as HTML. The page and the exported report show the same."""
+"""Render a comparison as HTML, for the page and for the exported report alike."""
 
 import base64
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -42,7 +42,7 @@ def so_far(
     address: Callable[[Path], str],
     unfinished: str,
 ) -> str:
-    """The findings so far, with every case's view. `address` says where a browser gets a file."""
+    """Render the results so far, with every case. `address` says where a browser gets a file."""
     return _TEMPLATES.get_template("findings.html").render(
         _findings(job, summary, views, plots),
         address=lambda file: address(job.output / file),
@@ -54,7 +54,9 @@ def so_far(
 def document(
     job: CompareJob, summary: Summary, views: Iterable[View], plots: Mapping[str, str | None]
 ) -> Iterator[str]:
-    """A page that holds its own pictures, in pieces. Of several cases, it links to the page of each."""
+    """Render the report in pieces, with its pictures embedded. Of several cases, it links to the page of
+    each.
+    """
 
     def embedded(file: str) -> str:
         return f"data:image/png;base64,{base64.b64encode((job.output / file).read_bytes()).decode()}"

@@ -40,15 +40,15 @@ def run_comparison(
     if not job.methods:
         raise InputError("Choose at least one method to compare.")
     _check_methods(job, runner)
-    with _Shelf() as views, as_private_as(job.images, job.reference):
+    with _CaseStore() as views, as_private_as(job.images, job.reference):
 
-        def shelve(standing: Standing) -> None:
+        def store(standing: Standing) -> None:
             if standing.changed and standing.ended:
                 views.put(standing.changed)
                 _write_case(job, standing.changed, solving.ledger)
             hear(standing)
 
-        with _solving(job, shelve) as solving:
+        with _solving(job, store) as solving:
             run_steps(runner, solving.cases(), solving.watch)
             summary, ledger = summarise(job, views), solving.ledger
             with ledger.writing(Path(layout.TABLE)) as path:
@@ -68,7 +68,7 @@ def export_inputs(job: CompareJob, runner: Runner, hear: Callable[[Standing], ob
         run_steps(runner, solving.cases(), solving.watch)
 
 
-class _Shelf(OnDisk):
+class _CaseStore(OnDisk):
     """The finished cases, which end in any order and are read in their own."""
 
     def __init__(self) -> None:

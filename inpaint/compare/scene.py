@@ -1,4 +1,4 @@
-"""In a worker: check a case, export its inputs, and draw what does not depend on a method."""
+"""Prepare a case in a worker: load and check it, export its inputs, and draw what no method affects."""
 
 from dataclasses import dataclass, field
 
@@ -23,13 +23,15 @@ _CROP_SIDES = (32, 256)  # pixels; between these, a quarter of the picture's sho
 
 @dataclass(frozen=True)
 class CaseJob(FillJob):
-    """Its `output` is the comparison's folder, and its `reference` is always set."""
+    """One picture under one mask. Its `output` is the comparison's folder, and `reference` is always set."""
 
     layout: Layout = field(kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """A loaded picture with its mask and its ground truth."""
+
     picture: Picture
     mask: Hole
     truth: Picture
@@ -37,13 +39,14 @@ class Case:
 
     @property
     def erased(self) -> Picture:
-        """What another program is given: upright colours, zero under the mask, and nothing else."""
+        """The picture as external methods get it: upright colours, zero under the mask, and no metadata."""
         colours = self.picture.colours.copy()
         colours[self.mask] = 0
         return Picture(colours, self.picture.model)
 
 
 def load_case(job: CaseJob) -> Case:
+    """Read a case's files and make its mask. Only the first frame is kept."""
     inputs = load_inputs(job.image, job.mask, job.reference, job.max_pixels)
     if not inputs.mask.any():
         raise InputError("The mask is empty, so there is nothing to compare.")
@@ -53,11 +56,12 @@ def load_case(job: CaseJob) -> Case:
 
 
 def set_scene(job: CaseJob, progress: OnProgress) -> Scene:
+    """Write a case's exported inputs and its figures, and return the facts that its methods share."""
     with as_private_as(job.image, job.reference):
-        return _write_scene(job)
+        return _write_case(job)
 
 
-def _write_scene(job: CaseJob) -> Scene:
+def _write_case(job: CaseJob) -> Scene:
     case, layout, root = load_case(job), job.layout, job.output
     suffix = lossless_suffix(case.picture)
     for file in layout.scene_files:
@@ -66,7 +70,7 @@ def _write_scene(job: CaseJob) -> Scene:
     write_picture(root / layout.exported_input(suffix), case.erased)
 
     truth = figures.colours(case.truth)
-    crop = _telling_crop(truth, case.mask)
+    crop = _most_detailed_crop(truth, case.mask)
     figures.save_views(root, layout, "original", truth, crop)
     figures.save_views(root, layout, "masked", figures.colours(case.picture) * ~case.mask[..., None], crop)
     plots.singular_values(truth, root / layout.figure("singular-values"))
@@ -75,7 +79,7 @@ def _write_scene(job: CaseJob) -> Scene:
     return Scene(width, height, float(case.mask.mean()), suffix, crop, case.notes)
 
 
-def _telling_crop(truth: NDArray[np.uint8], mask: Hole) -> tuple[int, int, int]:
+def _most_detailed_crop(truth: NDArray[np.uint8], mask: Hole) -> tuple[int, int, int]:
     """The square in which the mask hides the most detail: methods differ most there."""
     side = min(*mask.shape, int(np.clip(min(mask.shape) // 4, *_CROP_SIDES)))
     detail = mask * (1 + ndimage.morphological_gradient(truth[..., 1], size=3).astype(np.float32))

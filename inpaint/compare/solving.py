@@ -1,4 +1,4 @@
-"""The steps of each case: its scene, then every method, then the plot of their convergence."""
+"""Schedule the steps of each case: its preparation, then every method, then the plot of their convergence."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -19,6 +19,8 @@ from inpaint.errors import InpaintError, InputError
 
 
 class Solving:
+    """Turns cases into steps for a runner, and tells `hear` of each change in the run's status."""
+
     def __init__(
         self, job: CompareJob, cases: Cases, keeper: Keeper, hear: Callable[[Standing], object]
     ) -> None:
@@ -28,6 +30,7 @@ class Solving:
         self._open: dict[int, View] = {}
 
     def cases(self) -> Iterator[Step]:
+        """Yield the first step of each case. The others follow from it."""
         for view, case in self._cases:
             self._open[view.number] = view
             if isinstance(case, InputError):
@@ -37,6 +40,8 @@ class Solving:
                 yield from self._keeper.unless_kept(step, view.layout.scene_files)
 
     def summary_plots(self, summary: Summary) -> Iterator[Step]:
+        """Yield the steps that draw the plots over all cases."""
+
         def end(name: str, error: InpaintError | None) -> None:
             self._tell(plots=self.standing.plots | {name: str(error) if error else None})
 
@@ -47,6 +52,7 @@ class Solving:
             yield self._keeper.writing(step, [f"{layout.FIGURES}/{job.output.name}"])
 
     def watch(self, flights: Flights) -> None:
+        """Report the progress of the tasks in flight."""
         trials = {task: step.job for task, step in flights.items() if isinstance(step.job, TrialJob)}
         running = tuple(dict.fromkeys(job.name for task, job in trials.items() if task.started))
         self._tell(running=running, under_way=sum(task.fraction for task in trials))

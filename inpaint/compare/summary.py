@@ -17,13 +17,14 @@ CONFIDENCE = 0.95
 
 @dataclass
 class Mean:
-    """Kept up by Welford's rule, so the values need not be held."""
+    """A running mean and variance, by Welford's algorithm."""
 
     count: int = 0
     value: float = math.nan
     _squares: float = 0
 
     def add(self, value: float) -> None:
+        """Take in one more value."""
         self.count += 1
         before = self.value if self.count > 1 else value
         self.value = before + (value - before) / self.count
@@ -31,7 +32,7 @@ class Mean:
 
     @property
     def margin(self) -> float | None:
-        """Half of Student's confidence interval. One value has none."""
+        """Half the width of Student's confidence interval, or None for a single value."""
         if self.count < 2:
             return None
         standard_error = math.sqrt(self._squares / (self.count - 1) / self.count)
@@ -51,17 +52,18 @@ class Line:
 
 @dataclass(frozen=True)
 class Group:
-    """All methods under one mask, or under all."""
+    """Every method's means under one mask, or under all masks."""
 
     lines: dict[str, Line]
     missing: Mean = field(default_factory=Mean)
     """Its count is of the pictures on which any method has a result."""
 
     def is_whole(self, method: str) -> bool:
+        """Whether a method has a result on every picture."""
         return self.lines[method].psnr.count == self.missing.count
 
     def title(self, method: str) -> str:
-        """A mean over fewer pictures than the others' says so."""
+        """Return a method's name, with its count of pictures if it failed on some."""
         share = f" ({self.lines[method].psnr.count} of {self.missing.count})"
         return method if self.is_whole(method) else method + share
 
@@ -84,6 +86,8 @@ class Group:
 
 @dataclass
 class Summary:
+    """The means of a whole comparison."""
+
     baseline: str
     overall: Group
     masks: dict[str, Group] = field(default_factory=dict)
@@ -96,7 +100,7 @@ class Summary:
 
 
 def summarise(job: CompareJob, views: Iterable[View]) -> Summary:
-    """`views` come picture by picture."""
+    """Average the results, which must come picture by picture."""
 
     def new_group() -> Group:
         return Group({method: Line() for method in job.methods})

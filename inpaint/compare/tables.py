@@ -1,4 +1,4 @@
-"""What a comparison's tables hold: one for each case, the paper's over all, and results.csv."""
+"""The contents of a comparison's tables: one for each case, the summary for a paper, and results.csv."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -29,12 +29,16 @@ _MEANS = ("psnr", "ssim", "seconds")
 
 @dataclass(frozen=True)
 class Entry:
+    """One cell of a table."""
+
     text: str
     best: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of text, ready to be typeset."""
+
     header: Sequence[str]
     groups: Sequence[Sequence[Sequence[Entry]]]
     """Of rows. A rule parts one group from the next."""
@@ -44,12 +48,13 @@ class Table:
 
 
 def figures(cell: Cell) -> list[str]:
+    """Format a result's figures, in the order of `COLUMNS`."""
     values = ((getattr(cell, name), style) for name, (_, style) in COLUMNS.items())
     return [NOTHING if value is None else format(value, style) for value, style in values]
 
 
 def marked_figures(view: View) -> dict[str, dict[str, Entry]]:
-    """Those of each method that has a result, by column. A lone result is not marked as the best."""
+    """Return each method's formatted figures by column, with the best marked if there are several."""
     shown = {method: dict(zip(COLUMNS, figures(cell), strict=True)) for method, cell in view.scored.items()}
     best = {name: _best(name, [texts[name] for texts in shown.values()]) for name in BEST if len(shown) > 1}
     return {
@@ -59,12 +64,14 @@ def marked_figures(view: View) -> dict[str, dict[str, Entry]]:
 
 
 def case_table(job: CompareJob, view: View) -> Table:
+    """Return the table of one case, with a row for each method."""
     rows = [[Entry(text) for text in (method, *figures(view.cells[method]))] for method in job.methods]
     notes = _caveats(job, view.data_ranges)
     return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=notes)
 
 
 def paper_table(job: CompareJob, summary: Summary) -> Table:
+    """Return the table of means and gains, with a row for each mask and method."""
     groups = [*summary.masks.items(), *[("all masks", summary.overall)] * (len(summary.masks) > 1)]
     interval = f"[{CONFIDENCE:.0%} interval]"
     header = ["Mask", "Method", *(COLUMNS[name][0] for name in _MEANS)]
@@ -74,6 +81,7 @@ def paper_table(job: CompareJob, summary: Summary) -> Table:
 
 
 def write_csv(job: CompareJob, views: Iterable[View], path: Path) -> None:
+    """Write results.csv, with a row for each picture, mask and method."""
     header = [
         "version",
         "picture",

@@ -1,4 +1,4 @@
-"""In a worker: one method on one case, scored and drawn."""
+"""Run one method on one case in a worker, then score and draw the result."""
 
 import math
 from dataclasses import asdict, dataclass, replace
@@ -23,7 +23,7 @@ from inpaint.pipeline.filling import fill, for_scoring
 
 @dataclass(frozen=True, kw_only=True)
 class TrialJob(CaseJob):
-    """It runs `method`, unless it has a user's `function` to call or a `result` to read."""
+    """One method on one case. It runs `method`, unless it has a `function` to call or a `result` to read."""
 
     name: str
     scene: Scene
@@ -38,6 +38,7 @@ class TrialJob(CaseJob):
 
 
 def run_trial(job: TrialJob, progress: OnProgress) -> Cell:
+    """Restore the case, write the result and its figures, and return its scores."""
     case, root, layout = load_case(job), job.output, job.layout
     restored, cell = _restore(job, case, progress)
     cell = replace(cell, **_scores(job, case, restored))
@@ -82,7 +83,7 @@ def _restore(job: TrialJob, case: Case, progress: OnProgress) -> tuple[Picture, 
     if job.function:
         restored, seconds = outside.call(job.function, job.module, case)
         return restored, Cell(seconds=seconds)
-    _rehearse(job.method)
+    _warm_up(job.method)
     restored, result = fill_frames(case.picture, case.mask, job.method, job.options, progress=progress)
     return restored, Cell(
         seconds=result.seconds,
@@ -95,8 +96,8 @@ def _restore(job: TrialJob, case: Case, progress: OnProgress) -> tuple[Picture, 
 
 
 @cache
-def _rehearse(method: str) -> None:
-    """Fill a thin and a wide hole, so that no case's time includes loading kernels or weights."""
+def _warm_up(method: str) -> None:
+    """Warm up a method on a thin and a wide hole, so that no case's time includes loading kernels."""
     noise = np.random.default_rng(0).integers(0, 256, (72, 72, 3), np.uint8)
     mask = np.zeros(noise.shape[:2], bool)
     mask[:24, :24] = mask[60, 40:] = True

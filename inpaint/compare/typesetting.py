@@ -27,6 +27,7 @@ _LATEX_SIGNS = str.maketrans(
 
 
 def as_text(table: Table) -> str:
+    """Typeset a table in aligned columns, for a terminal."""
     rows = [
         table.header,
         *([_on_one_line(entry.text) for entry in row] for group in table.groups for row in group),
@@ -37,6 +38,8 @@ def as_text(table: Table) -> str:
 
 
 def as_markdown(table: Table) -> str:
+    """Typeset a table as Markdown, with the best figures in bold."""
+
     def text(words: str) -> str:
         return _MARKDOWN_SIGNS.sub(r"\\\g<0>", _on_one_line(words))
 
@@ -52,6 +55,8 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
+    """Typeset a table as a LaTeX `tabular` for booktabs, with the best figures in bold."""
+
     def text(words: str) -> str:
         return re.sub("-(?=-)", "-{}", _on_one_line(words).translate(_LATEX_SIGNS))
 

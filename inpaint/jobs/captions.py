@@ -1,4 +1,4 @@
-"""The text in each frame of a picture. A caption that stands still has the same mask throughout."""
+"""Detect the text in each frame of a picture. A caption that stands still gets one mask throughout."""
 
 from collections.abc import Sequence
 from typing import Any

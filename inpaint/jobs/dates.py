@@ -9,13 +9,14 @@ from inpaint.files.wording import cause, named
 
 
 def date_of(image: Path) -> int | None:
-    """Ask before the job, which may replace the file. If it cannot be read, the job says why."""
+    """Return a file's modification time in nanoseconds, or None. Call it before a job replaces the file."""
     with suppress(OSError):
         return image.stat().st_mtime_ns
     return None
 
 
 def set_date(output: Path, date: int | None) -> None:
+    """Set a file's modification time, unless `date` is None."""
     try:
         if date is not None:
             os.utime(output, ns=(output.stat().st_atime_ns, date))

@@ -1,4 +1,4 @@
-"""Make the mask that a job asks for, and say what looks wrong with it."""
+"""Make the mask that a job asks for, and warn of one that looks mistaken."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ _BRIGHT = 0.7  # of the most opaque pixel
 
 @dataclass(frozen=True)
 class Order:
-    """What a mask is made from."""
+    """Everything that a mask is made from."""
 
     source: MaskSource
     picture: Picture
@@ -40,29 +40,33 @@ class Order:
 
     @property
     def subject(self) -> str:
+        """What messages call the mask."""
         file = self.source.file
         return f"The mask {named(Path(file))}" if file else f"The mask for {named(self.image)}"
 
 
 class Holes(NamedTuple):
+    """The masks of a picture's frames, with notes for the user."""
+
     masks: list[Mask]
-    """One for each frame; from a way, perhaps one for all."""
+    """One for each frame; from `_MAKERS`, perhaps one for all."""
     notes: list[str]
-    shunned: Mask | None = None
+    excluded: Mask | None = None
     """What must not be copied into them."""
 
 
-def make_holes(order: Order) -> Holes:
-    source, subject = order.source, order.subject
+def make_holes(request: Order) -> Holes:
+    """Make, invert and grow each frame's mask. Refuse one that covers the whole picture."""
+    source, subject = request.source, request.subject
     given = {way.field for way in WAYS if getattr(source, way.field) not in (None, False, ())}
     if len(given) != 1:
         raise InputError(f"Give one mask: {listed([way.flag for way in WAYS])}.")
-    found, notes, shunned = _MAKERS[given.pop()](order)
+    found, notes, excluded = _MAKERS[given.pop()](request)
     if source.invert and not source.file:  # A file is inverted before it is scaled.
-        found, shunned = [~mask for mask in found], None
+        found, excluded = [~mask for mask in found], None
     holes, drawn = [_grown(mask, source.grow) for mask in found], found[0]
-    if order.within is not None:
-        holes = [hole & order.within for hole in holes]
+    if request.within is not None:
+        holes = [hole & request.within for hole in holes]
 
     flip = "leave out --invert-mask" if source.invert else "pass --invert-mask"
     if all(hole.all() for hole in holes):
@@ -76,8 +80,8 @@ def make_holes(order: Order) -> Holes:
         notes.append(f"{subject} covers all of {blank} of the frames, which are left as they are.")
         holes = [~hole if hole.all() else hole for hole in holes]
     elif not any(hole.any() for hole in holes):
-        fault = f"No text was found in {named(order.image)}" if source.text else f"{subject} marks no pixel"
-        alone = len(order.picture.frames) == len(order.picture.pages)
+        fault = f"No text was found in {named(request.image)}" if source.text else f"{subject} marks no pixel"
+        alone = len(request.picture.frames) == len(request.picture.pages)
         notes.append(
             f"{fault}, so the picture is unchanged."
             if alone
@@ -87,89 +91,93 @@ def make_holes(order: Order) -> Holes:
         notes.append(
             f"{subject} covers {drawn.mean():.0%} of the picture; if that is the part to keep, {flip}."
         )
-    return Holes(holes * (len(order.picture.frames) // len(holes)), notes, shunned)
+    return Holes(holes * (len(request.picture.frames) // len(holes)), notes, excluded)
 
 
 @contextmanager
 def naming(image: Path) -> Iterator[None]:
-    """The pipeline's refusals know of no file."""
+    """Add the picture's file name to any `InputError` raised in the block."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{str(error).rstrip('.')} (in {named(image)}).") from error
 
 
-def _drawn(order: Order) -> Holes:
-    assert order.drawing
+def _from_file(request: Order) -> Holes:
+    assert request.drawing
     mask, notes = mask_from_drawing(
-        order.drawing, order.picture.shape, order.subject, invert=order.source.invert
+        request.drawing, request.picture.shape, request.subject, invert=request.source.invert
     )
     return Holes([mask], notes)
 
 
-def _generated(order: Order) -> Holes:
+def _generated(request: Order) -> Holes:
     from inpaint.pipeline.masks import generate_mask
 
-    source = order.source
-    return Holes([generate_mask(str(source.kind), order.picture.shape, source.ratio, source.seed)], [])
+    source = request.source
+    return Holes([generate_mask(str(source.kind), request.picture.shape, source.ratio, source.seed)], [])
 
 
-def _selected(order: Order) -> Holes:
+def _from_selection(request: Order) -> Holes:
     from inpaint.finding.things.prompts import check_prompt
     from inpaint.pipeline.selecting import Selector
 
-    picture = order.picture
+    picture = request.picture
     if len(picture.frames) > 1:
         raise InputError(
-            f"The picture {named(order.image)} has {len(picture.frames)} frames or pages, and --select "
+            f"The picture {named(request.image)} has {len(picture.frames)} frames or pages, and --select "
             f"cannot follow "
             "a thing from one frame to the next; give --mask."
         )
-    places = [in_pixels(place, picture.shape) for place in order.source.things]
+    places = [in_pixels(place, picture.shape) for place in request.source.things]
     prompts: list[tuple[list[Any], Any]] = [
         ([place], None) if len(place) == 2 else ([], place) for place in places
     ]
-    with naming(order.image):
+    with naming(request.image):
         for points, box in prompts:  # All are checked before the first is encoded.
             check_prompt(points, (), box, picture.shape)
-        selector = Selector(picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(order.nodata))
+        selector = Selector(
+            picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(request.nodata)
+        )
         masks = (
-            selector.select(points=points, box=box, shadow=order.source.shadow) for points, box in prompts
+            selector.select(points=points, box=box, shadow=request.source.shadow) for points, box in prompts
         )
         return Holes([reduce(np.logical_or, masks)], [])
 
 
-def _lettered(order: Order) -> Holes:
+def _from_text(request: Order) -> Holes:
     from inpaint.jobs.captions import find_captions
 
-    with naming(order.image):
-        masks, staying = find_captions(order.picture, order.source.sensitivity, order.within, order.nodata)
+    with naming(request.image):
+        masks, staying = find_captions(
+            request.picture, request.source.sensitivity, request.within, request.nodata
+        )
     return Holes(masks, [], staying)
 
 
 def _in_each_frame(find: Callable[[Order, Picture], tuple[Mask, list[str]]]) -> Callable[[Order], Holes]:
-    def make(order: Order) -> Holes:
-        found = [find(order, frame) for frame in order.picture.frames]
+    def make(request: Order) -> Holes:
+        found = [find(request, frame) for frame in request.picture.frames]
         return Holes([mask for mask, _ in found], found[0][1])
 
     return make
 
 
-def _coloured(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
-    return mask_from_colour(frame, str(order.source.colour), order.source.tolerance)
+def _from_colour(request: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    return mask_from_colour(frame, str(request.source.colour), request.source.tolerance)
 
 
-def _gaps(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
-    value = frame.nodata(order.nodata)
-    if value is None and order.nodata is None:
+def _from_nodata(request: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    value = frame.nodata(request.nodata)
+    if value is None and request.nodata is None:
         raise InputError(
-            f"The picture {named(order.image)} declares no nodata value; give one with --nodata."
+            f"The picture {named(request.image)} declares no nodata value; give one with --nodata."
         )
     return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
 
 
-def _clear(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
-    subject = f"The picture {named(order.image)}"
+def _from_alpha(request: Order, frame: Picture) -> tuple[Mask, list[str]]:
+    subject = f"The picture {named(request.image)}"
     if not frame.has_alpha:
         raise InputError(f"{subject} has no transparency to take a mask from.")
     if _is_infrared(frame.alpha[..., 0]):
@@ -181,18 +189,18 @@ def _clear(order: Order, frame: Picture) -> tuple[Mask, list[str]]:
 
 
 _MAKERS = {
-    "file": _drawn,
-    "things": _selected,
-    "text": _lettered,
+    "file": _from_file,
+    "things": _from_selection,
+    "text": _from_text,
     "kind": _generated,
-    "colour": _in_each_frame(_coloured),
-    "from_alpha": _in_each_frame(_clear),
-    "from_nodata": _in_each_frame(_gaps),
+    "colour": _in_each_frame(_from_colour),
+    "from_alpha": _in_each_frame(_from_alpha),
+    "from_nodata": _in_each_frame(_from_nodata),
 }
 
 
 def _is_infrared(alpha: NDArray[Any]) -> bool:
-    """Even with its noise filtered away, a scan differs from a cut-out: it is bright, yet seldom opaque."""
+    """Whether an alpha channel looks like a film scanner's infrared: bright, yet seldom fully opaque."""
     from inpaint.finding.damage.infrared import looks_like_infrared
 
     top = alpha.max()

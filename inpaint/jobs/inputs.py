@@ -22,17 +22,20 @@ from inpaint.jobs.places import in_pixels
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
+    """A job's decoded picture, with its masks and any ground truth."""
+
     picture: Picture
     masks: list[Mask]
     """One for each of the picture's frames."""
     truths: list[NDArray[Any]]
     """Like each frame's pixels: the reference, or the picture itself under a generated mask."""
     notes: tuple[str, ...]
-    shunned: Mask | None = None
+    excluded: Mask | None = None
     """What must not be copied into the masks."""
 
     @property
     def mask(self) -> Mask:
+        """The first frame's mask."""
         return self.masks[0]
 
 
@@ -45,7 +48,10 @@ def load_inputs(
     meanwhile: Callable[[], object] = lambda: None,
     within: Path | str | None = None,
 ) -> Inputs:
-    """`meanwhile` is called while the files decode, which takes about as long as importing the solvers."""
+    """Read the picture, make its masks, and read any reference.
+
+    `meanwhile` is called while the files decode, which takes about as long as importing the solvers.
+    """
     with ThreadPoolExecutor(1) as decoder:
         decoded = decoder.submit(read_picture, image, max_pixels)
         drawn = mask.file and decoder.submit(read_picture, mask.file, max_pixels, role="mask")
@@ -54,18 +60,19 @@ def load_inputs(
 
     picture = decoded.result()
     place, remarks = load_within(within, picture, Path(image), max_pixels)
-    masks, notes, shunned = make_holes(
+    masks, notes, excluded = make_holes(
         Order(mask, picture, Path(image), drawn.result() if drawn else None, place, nodata)
     )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
     if reference:
         truths = load_truths(reference, picture, max_pixels)
-    return Inputs(picture, masks, truths, (*picture.notes, *remarks, *notes), shunned)
+    return Inputs(picture, masks, truths, (*picture.notes, *remarks, *notes), excluded)
 
 
 def load_within(
     within: Path | str | None, picture: Picture, image: Path, max_pixels: int
 ) -> tuple[Mask | None, list[str]]:
+    """Return the search area of `--within` as a mask, with notes on how its file was read."""
     if within is None:
         return None, []
     if isinstance(within, Path):
@@ -88,6 +95,7 @@ def load_truths(path: Path, picture: Picture, max_pixels: int) -> list[NDArray[A
 
 
 def load_guide(path: Path, picture: Picture, max_pixels: int) -> NDArray[Any]:
+    """Read a guide picture, in the colour model of the picture that it guides."""
     guide = read_picture(path, max_pixels, role="guide")
     check_proportions(f"The guide {named(path)}", guide.shape, picture.shape)
     return in_model_of(guide, picture)

@@ -1,4 +1,4 @@
-"""What is asked for: a fill or a repair, from file to file."""
+"""The jobs that can be asked for: a fill or a repair, from file to file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,10 @@ _OUTPUTS = ("output", "save_mask")
 
 @dataclass(frozen=True)
 class MaskSource:
-    """Where a mask comes from: exactly one of the fields that `WAYS` names."""
+    """Where a mask comes from. Exactly one of the fields that `MASK_FLAGS` names is set.
+
+    The fields' names are keys in the records of batches and comparisons.
+    """
 
     file: Path | None = None
     kind: str | None = None
@@ -37,7 +40,7 @@ class MaskSource:
 
     @property
     def is_found(self) -> bool:
-        """Whether each picture shows its own mask, so that one of any size has one."""
+        """Whether the mask is detected in the picture itself, so that a page of any size has one."""
         return bool(self.text or self.colour or self.from_alpha or self.from_nodata)
 
     def __post_init__(self) -> None:
@@ -49,6 +52,8 @@ class MaskSource:
 
 @dataclass(frozen=True)
 class Job:
+    """The files and settings that fills and repairs share."""
+
     image: Path
     output: Path
     options: dict[str, Any] = field(default_factory=dict, kw_only=True)
@@ -74,10 +79,12 @@ class Job:
 
     @property
     def inputs(self) -> tuple[Path, ...]:
+        """The files that are read."""
         return tuple(path for role, path in self.paths.items() if role not in _OUTPUTS)
 
     @property
     def outputs(self) -> tuple[Path, ...]:
+        """The files that are written."""
         return tuple(path for role, path in self.paths.items() if role in _OUTPUTS)
 
     def with_paths(self, change: Callable[[str, Path], Path]) -> Self:
@@ -92,6 +99,8 @@ class Job:
 
 @dataclass(frozen=True)
 class FillJob(Job):
+    """Fill the pixels of a mask with a method."""
+
     mask: MaskSource
     method: str = "auto"
     source: Path | None = field(default=None, kw_only=True)
@@ -104,11 +113,12 @@ class FillJob(Job):
 
     @property
     def paths(self) -> dict[str, Path]:
+        """Every file that is read or written, the mask's included."""
         return super().paths | ({"mask": self.mask.file} if self.mask.file else {})
 
     @property
     def settled_options(self) -> dict[str, Any]:
-        """The options that `fill` gets: a run that has a truth aims at the best score."""
+        """The options that `fill` gets. A scored run defaults to the finish with the highest PSNR."""
         from inpaint.pipeline.filling import for_scoring
 
         return for_scoring(self.method, self.options) if self.mask.kind or self.reference else self.options
@@ -119,7 +129,7 @@ class FillJob(Job):
 
 @dataclass(frozen=True)
 class RepairJob(Job):
-    """Find the damage, then fill it."""
+    """Detect the damage in a picture, then fill it."""
 
     infrared: Path | Literal["alpha", "page"] | None = field(default=None, kw_only=True)
     """Where a film scanner's infrared is: in a file of its own, the last channel, or a later page."""

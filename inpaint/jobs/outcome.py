@@ -1,4 +1,4 @@
-"""What a job gives back, while it runs and when it ends."""
+"""The summary of a finished job, and its JSON form."""
 
 import math
 from collections.abc import Callable
@@ -41,7 +41,7 @@ class Outcome:
     wrap: str | None = None
 
     def summary(self) -> dict[str, Any]:
-        """As strict JSON, which has no infinity: an exact result is `scored`, with a PSNR of None."""
+        """Return the fields as strict JSON, which has no infinity: an exact result has a PSNR of None."""
         summary = asdict(self)
         scores = summary.pop("scores") or dict.fromkeys(_MEASURES)
         return {

@@ -1,4 +1,4 @@
-"""The pages of a TIFF that differ in size from its first. A mask that is found, not given, suits them too."""
+"""Process the pages of a TIFF that differ in size from its first, each under a mask of its own."""
 
 from collections.abc import Callable
 from dataclasses import replace

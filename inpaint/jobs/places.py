@@ -1,4 +1,4 @@
-"""Points and boxes as users write them: numbers with commas, each in pixels or, with a %, of the picture."""
+"""Parse points and boxes as users write them: numbers with commas, in pixels or in percent."""
 
 import re
 from pathlib import Path
@@ -12,19 +12,22 @@ _LONGEST_SHOWN = 60  # characters
 
 
 def point_or_box(text: str) -> str:
+    """Check a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM, and return it without spaces."""
     return _checked(text, (2, 4), "a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM")
 
 
 def box(text: str) -> str:
+    """Check a box LEFT,TOP,RIGHT,BOTTOM, and return it without spaces."""
     return _checked(text, (4,), "a box LEFT,TOP,RIGHT,BOTTOM")
 
 
 def box_or_file(text: str) -> str | Path:
+    """Return text that looks like a box as a checked box, and any other as a path."""
     return box(text) if "," in text and re.fullmatch(r"[-+\d.,%\s]+", text) else Path(text)
 
 
 def in_pixels(place: str, shape: tuple[int, ...]) -> tuple[float, ...]:
-    """A point at 100% is on the last pixel, and a box ends past it."""
+    """Convert a point or a box to pixels. A point at 100% is on the last pixel, and a box ends past it."""
     numbers = place.split(",")
     sides = [side - (len(numbers) == 2) for side in shape[1::-1]] * 2
     return tuple(

@@ -33,6 +33,7 @@ from inpaint.pipeline.result import Result
 
 
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
+    """Read a job's files, fill the mask, write the result, and score it if there is a truth."""
     _check_outputs(job)
     inputs = load_inputs(
         job.image, job.mask, job.reference, job.max_pixels, job.nodata, lambda: _check_method(job), job.within
@@ -47,8 +48,8 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
         if job.source:
             source, remarks = read_mask(job.source, part.shape, max_pixels=job.max_pixels, role="source")
             notes.extend(remarks)
-        if holes.shunned is not None and holes.shunned.any():
-            source = source_without(holes.shunned, source, holes.masks, job.method)
+        if holes.excluded is not None and holes.excluded.any():
+            source = source_without(holes.excluded, source, holes.masks, job.method)
         guide = load_guide(job.guide, part, job.max_pixels) if job.guide else None
         with naming(job.image):
             return fill_frames(
@@ -68,13 +69,14 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
         within, _ = load_within(job.within, page, job.image, job.max_pixels)
         return solve(page, make_holes(Order(job.mask, page, job.image, None, within, job.nodata)))
 
-    restored, result = solve(picture, Holes(inputs.masks, [], inputs.shunned))
+    restored, result = solve(picture, Holes(inputs.masks, [], inputs.excluded))
     if job.mask.is_found:
         restored = solve_other_sizes(restored, solve_page)
     return _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
 
 
 def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
+    """Read a job's picture, detect and fill its damage, and write the result."""
     from inpaint.core.options import parse_options
     from inpaint.jobs.frames import repair_frames
     from inpaint.pipeline.repairing import RepairOptions
@@ -102,6 +104,7 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
 
 
 def _left(result: Result) -> list[str]:
+    """The note on possible damage that a repair left in place."""
     from inpaint.finding.damage.findings import suggesting
 
     if result.suggested is None or not (count := int(np.count_nonzero(result.suggested))):
@@ -172,7 +175,7 @@ def _finish(
 
 
 def _write(job: Job, restored: Picture, changed: Hole) -> list[str]:
-    """A solve may have taken hours, so an encoder that gives up must not take the result with it."""
+    """Save the result. If the encoder fails, save it losslessly beside the output: a solve may take hours."""
     try:
         return save(job.output, restored, changed, quality=job.quality, strip_metadata=job.strip_metadata)
     except EncoderFailed as error:

@@ -1,4 +1,4 @@
-"""Write a filled picture back as the same photograph."""
+"""Write a filled picture with its metadata, and fill its HDR gain map to match."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from inpaint.files.quality import Quality
 def save(
     path: Path, picture: Picture, changed: Hole, *, quality: Quality = None, strip_metadata: bool = False
 ) -> list[str]:
-    """Only the `changed` pixels differ from the file that `picture` was read from. Returns notes."""
+    """Write a picture of which only the `changed` pixels differ from its source file. Return notes on losses."""
     gain, target = picture.gain_map, SUFFIXES.get(Path(path).suffix.lower())
     if gain and target and target.gain_maps:
         from inpaint.jobs.gain_maps import filled_gain_map

@@ -1,4 +1,4 @@
-"""What workers do for the HTTP endpoints."""
+"""The functions that workers run for the HTTP endpoints."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from inpaint.jobs.running import run_fill, run_repair
 
 
 def run_job(job: FillJob | RepairJob, lossless: bool, progress: OnProgress) -> Outcome:
-    """With `lossless`, the output's suffix becomes one that holds whatever the picture turns out to be."""
+    """Run a fill or a repair. With `lossless`, choose the output's suffix so that it holds the whole picture."""
     if lossless:
         suffix = lossless_suffix(read_picture(job.image, job.max_pixels))
         job = replace(job, output=job.output.with_suffix(suffix))
@@ -18,7 +18,7 @@ def run_job(job: FillJob | RepairJob, lossless: bool, progress: OnProgress) -> O
 
 
 def outline(job: FillJob, progress: OnProgress) -> FillJob:
-    """Return the job with a file in place of the things that it selects."""
+    """Segment the objects that a job selects, and return the job with that mask as a file."""
     mask = load_inputs(job.image, MaskSource(things=job.mask.things), max_pixels=job.max_pixels).mask
     write_mask(file := job.output.with_name("selection.png"), mask)
     return replace(job, mask=replace(job.mask, things=(), file=file))

@@ -1,4 +1,4 @@
-"""Every way to give a mask. The commands' flags, their checks and the making of the hole follow from this.
+"""The command-line flags that give a mask. Their parsing, their checks and `masking.py` follow this list.
 
 It imports nothing heavy, as `--help` reads it.
 """
@@ -17,22 +17,25 @@ MASK_KINDS = ("random", "blocks", "triangle", "diamond", "text", "scratches")
 
 @dataclass(frozen=True)
 class Way:
+    """One flag that gives a mask."""
+
     name: str
-    """Of its flag, with underscores."""
+    """The flag's name, with underscores."""
     field: str
-    """Of `MaskSource`. `holes.py` has a function for each."""
+    """The field of `MaskSource` that it sets. `masking.py` has a function for each."""
     help: str
     metavar: str | None = None
-    """A way without one is a switch."""
+    """A flag without one is a switch."""
     parse: Callable[[str], Any] = str
     details: tuple[str, ...] = ()
-    """The flags that bear on this way alone."""
+    """The flags that go only with this one."""
     repeats: bool = False
     compared: bool = True
     """Whether a comparison takes it. What is found in a picture has no truth to be scored against."""
 
     @property
     def flag(self) -> str:
+        """The flag as it is typed."""
         return f"--{self.name.replace('_', '-')}"
 
 
@@ -56,7 +59,7 @@ WAYS = (
     Way(
         "select",
         "things",
-        "fill the thing at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more things",
+        "fill the object at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more",
         "PLACE",
         places.point_or_box,
         ("no_shadow",),

@@ -10,6 +10,7 @@ _lock = threading.RLock()
 
 @contextmanager
 def variables(values: Mapping[str, str]) -> Iterator[None]:
+    """Set environment variables for the length of a block."""
     with _lock:
         before = {name: os.environ.get(name) for name in values}
         os.environ.update(values)

@@ -42,10 +42,12 @@ def thread_count() -> int:
 
 
 def parallel_map(function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+    """Apply a function to each item on this process's threads, and return the answers in order."""
     return list(parallel_stream(function, items))
 
 
 def run_both(first: Callable[[], Answer], second: Callable[[], Other]) -> tuple[Answer, Other]:
+    """Call two functions at the same time, and return both values."""
     calls: list[Callable[[], Any]] = [first, second]
     one, other = parallel_map(operator.call, calls)
     return one, other

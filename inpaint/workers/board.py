@@ -13,7 +13,7 @@ _UNWANTED, _WANTED, _POSTED = range(3)
 
 
 class Board(ctypes.Structure):
-    """The parent writes `cancelled` and `threads`, and the worker the rest."""
+    """A worker's status in shared memory. The parent writes `cancelled` and `threads`, the worker the rest."""
 
     _fields_ = (
         ("ready", ctypes.c_int),  # the id of the latest process to have warmed up, or 0
@@ -29,11 +29,13 @@ class Board(ctypes.Structure):
     )
 
     def clear(self) -> None:
+        """Reset the fields of the last task."""
         self.started, self.cancelled, self.fraction = 0, False, 0.0
         self._turn = _UNWANTED
 
     @property
     def wants_preview(self) -> bool:
+        """Whether the parent waits for a new preview."""
         return self._turn == _WANTED
 
     def post_preview(self, preview: NDArray[np.uint8]) -> None:

@@ -19,6 +19,7 @@ class Launcher(SpawnContext):
         self._threads = threads
 
     def Process(self, **named: Any) -> SpawnProcess:  # type: ignore[override]
+        """Make a process that will start with this context's thread limit."""
         process = _Process(**named)
         process.threads = self._threads
         return process

@@ -14,11 +14,11 @@ _SHORT_WRITE = re.compile(r"\d+ requested and \d+ written")  # NumPy's, which ha
 
 
 class NoRoom(WorkerError):
-    """There is no room for a file."""
+    """A file could not be written, because the disk or the server's quota is full."""
 
 
 def is_disk_full(error: BaseException | None) -> bool:
-    """Whether that is the error, or lies behind it."""
+    """Whether an error, or any that caused it, is a full disk."""
     while error:
         if isinstance(error, OSError) and (
             error.errno in (errno.ENOSPC, errno.EDQUOT) or _SHORT_WRITE.search(str(error))
@@ -29,7 +29,7 @@ def is_disk_full(error: BaseException | None) -> bool:
 
 
 def watching_the_disk(function: Callable[..., T], *arguments: Any) -> T:
-    """Call a function in a worker. An error's cause would not reach the parent."""
+    """Call a function in a worker, and raise `DiskFull` there: an error's cause does not reach the parent."""
     try:
         return function(*arguments)
     except Exception as error:

@@ -35,6 +35,8 @@ class TimedOut(WorkerError):
 
 @dataclass(frozen=True)
 class Call(Generic[T]):
+    """A function and its arguments, for a worker to run within a time limit in seconds."""
+
     function: Callable[..., T]
     arguments: tuple[Any, ...]
     time_limit: float | None
@@ -55,6 +57,7 @@ class Worker:
 
     @property
     def ready(self) -> bool:
+        """Whether the process is alive and has warmed up."""
         process = self._process
         return self.board.ready not in (0, self._lost) and process is not None and process.active
 
