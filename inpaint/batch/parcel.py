@@ -111,7 +111,7 @@ def _execute_in_subprocess(packed: Parcel, scratch: Path, time_limit: float) -> 
 
 
 def execute_file(name: str) -> None:
-    """Run the pickled payload in a file, and write the reply beside it. `_execute_in_subprocess` calls this."""
+    """Run the pickled payload in a file, and write the reply beside it."""
     set_threads(1)
     request = Path(name)
     reply = _execute_here(pickle.loads(request.read_bytes()), request.parent)

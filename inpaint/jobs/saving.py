@@ -11,7 +11,7 @@ from inpaint.files.quality import Quality
 def save(
     path: Path, picture: Picture, changed: Hole, *, quality: Quality = None, strip_metadata: bool = False
 ) -> list[str]:
-    """Write a picture of which only the `changed` pixels differ from its source file. Return notes on losses."""
+    """Write a picture of which only the `changed` pixels differ from its source file. Return notes."""
     gain, target = picture.gain_map, SUFFIXES.get(Path(path).suffix.lower())
     if gain and target and target.gain_maps:
         from inpaint.jobs.gain_maps import filled_gain_map

@@ -10,7 +10,7 @@ from inpaint.jobs.running import run_fill, run_repair
 
 
 def run_job(job: FillJob | RepairJob, lossless: bool, progress: OnProgress) -> Outcome:
-    """Run a fill or a repair. With `lossless`, choose the output's suffix so that it holds the whole picture."""
+    """Run a fill or a repair. With `lossless`, choose a suffix that holds the whole picture."""
     if lossless:
         suffix = lossless_suffix(read_picture(job.image, job.max_pixels))
         job = replace(job, output=job.output.with_suffix(suffix))

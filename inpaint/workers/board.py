@@ -13,7 +13,7 @@ _UNWANTED, _WANTED, _POSTED = range(3)
 
 
 class Board(ctypes.Structure):
-    """A worker's status in shared memory. The parent writes `cancelled` and `threads`, the worker the rest."""
+    """A worker's status in shared memory. The parent writes only `cancelled` and `threads`."""
 
     _fields_ = (
         ("ready", ctypes.c_int),  # the id of the latest process to have warmed up, or 0
