@@ -107,7 +107,7 @@ def main() -> int:
         chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.goto(server.address)
+        page.goto(server.link)
         for title, shape in _SHAPES.items():
             editor = open_photo(page, Path(folder), shape)
             for name, (size, drag) in _STROKES.items():

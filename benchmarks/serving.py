@@ -22,7 +22,13 @@ _STOP_SECONDS = 30
 @dataclass(frozen=True)
 class Server:
     process: subprocess.Popen[str]
-    address: str
+    link: str
+    """As printed: it makes a browser the owner's."""
+
+    @property
+    def address(self) -> str:
+        """The link without its token."""
+        return self.link.partition("?")[0]
 
     def health(self) -> dict[str, Any]:
         return httpx.get(f"{self.address}health", timeout=30, trust_env=False).raise_for_status().json()

@@ -39,6 +39,20 @@ class LiveReport:
         counted = standing.total and not self._job.is_single
         return f"{standing.done} of {standing.total} done. {doing}" if counted else doing
 
+    @property
+    def scored(self) -> bool:
+        """Whether any method has a result."""
+        with self._lock:
+            return any(view.scored for view in self._views.values())
+
+    @property
+    def unfinished(self) -> list[str]:
+        """The methods that have not ended on every case."""
+        with self._lock:
+            methods, views = self._job.methods, self._views.values()
+            cases = max(self._standing.total // len(methods), 1)
+            return [name for name in methods if sum(name in view.cells for view in views) < cases]
+
     def html(self, unfinished: str = "Not finished yet") -> str:
         """The findings so far. `unfinished` stands in for the figures of a method that has not ended."""
         with self._lock:

@@ -92,36 +92,6 @@ def source_without(shunned: Mask, source: Mask | None, holes: Sequence[Mask], me
     return narrowed if fits else source
 
 
-def repair_frames(
-    picture: Picture,
-    options: Mapping[str, Any],
-    *,
-    nodata: float | None = None,
-    within: Mask | None = None,
-    progress: OnProgress | None = None,
-) -> tuple[Picture, Result]:
-    """Each frame has damage of its own, so it is searched on its own. A still ground keeps its repair."""
-    from inpaint.jobs.steadying import as_before
-    from inpaint.pipeline.repairing import repair
-
-    before: tuple[NDArray[Any], Result] | None = None
-
-    def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
-        nonlocal before
-        result = repair(
-            frame.pixels,
-            alpha=frame.straight_alpha,
-            progress=progress,
-            nodata=frame.nodata(nodata),
-            within=within,
-            **options,
-        )
-        before = frame.pixels, as_before(frame.pixels, result, *before) if before else result
-        return before[1]
-
-    return solve_frames(picture, solve, progress, nodata)
-
-
 def joined_edges(picture: Picture, wrap: str | None) -> str | None:
     """The `wrap` argument of `fill`, for a job's."""
     return None if wrap == "none" else wrap or picture.wrap

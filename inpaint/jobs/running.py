@@ -78,7 +78,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
 def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
     """Read a job's picture, detect and fill its damage, and write the result."""
     from inpaint.core.options import parse_options
-    from inpaint.jobs.frames import repair_frames
+    from inpaint.jobs.repairing import repair_frames
     from inpaint.pipeline.repairing import RepairOptions
 
     parse_options(RepairOptions, job.options, "Repair")

@@ -83,10 +83,10 @@ def visit(profiles, tmp_path):
 
 @pytest.fixture
 def user(visit, server):
-    return visit(server.address)
+    return visit(server.link)
 
 
 @pytest.fixture(params=["desktop", "phone"])
 def anyone(visit, server, request):
     """With a mouse, and with a finger."""
-    return visit(server.address, request.param)
+    return visit(server.link, request.param)

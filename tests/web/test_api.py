@@ -35,6 +35,7 @@ def test_the_api_is_two_endpoints_with_these_parameters(client):
         "/fill": [
             *("image", "mask", "method", "options", "invert_mask", "grow", "reference", "format"),
             *("source", "guide", "wrap", "nodata", "select", "mask_text", "sensitivity", "within", "quality"),
+            *("data_range", "shadow"),
         ],
         "/repair": ["image", "sensitivity", "format", "scratches", "nodata", "within", "quality"],
     }
@@ -112,9 +113,9 @@ def test_repair_returns_the_picture_and_the_mask_found(client, tmp_path):
     result, found, summary = client.predict(handle_file(tmp_path / "scan.png"), api_name="/repair")
     assert np.abs(read(result).astype(int) - 100).max() <= 1
     assert read(found)[20, 30] and summary["filled"] == np.count_nonzero(read(found)) < 10
-    assert summary["options"]["scratches"] is False
-    summary = client.predict(handle_file(tmp_path / "scan.png"), scratches=True, api_name="/repair")[2]
     assert summary["options"]["scratches"] is True
+    summary = client.predict(handle_file(tmp_path / "scan.png"), scratches=False, api_name="/repair")[2]
+    assert summary["options"]["scratches"] is False
     with pytest.raises(AppError, match="sensitivity must be"):
         client.predict(handle_file(tmp_path / "scan.png"), 7, api_name="/repair")
 

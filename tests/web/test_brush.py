@@ -61,7 +61,7 @@ def test_a_rectangle_and_a_lasso_fill_their_insides(anyone, tmp_path):
     assert user.calls("retouch") == 2
 
 
-def test_nothing_is_copied_from_under_the_second_brush(anyone, tmp_path):
+def test_painting_over_a_fills_source_makes_it_again_without_that(anyone, tmp_path):
     user, picture = anyone, noise(tmp_path / "picture.png", 80, 120) // 16 + 100
     picture[2::4, 2:80:4] = 255  # dots, all around the hole but not on the far right
     Image.fromarray(picture).save(tmp_path / "picture.png")
@@ -74,14 +74,17 @@ def test_nothing_is_copied_from_under_the_second_brush(anyone, tmp_path):
     user.brush((40, 38), (40, 42), radius=9)
     assert dots() >= 4
     user.press("Do not copy from here")
+    user.brush((110, 10), (110, 20), radius=4)
+    assert "No fill seems to copy" in user.outcome() and user.calls("retouch") == 1
     for x in range(5, 80, 14):
         user.brush((x, 1), (x, 79), radius=9)
+    assert dots() == 0
     user.run("Another fill")
-    assert dots() == 0 and user.calls("retouch") == 2
+    assert dots() == 0
 
 
 def test_two_fingers_zoom_and_leave_no_mark(visit, server, tmp_path):
-    user = visit(server.address, "phone")
+    user = visit(server.link, "phone")
     picture = noise(tmp_path / "picture.png", 200, 200)
     user.open(tmp_path / "picture.png")
     fitted = user.placement()[1]

@@ -1,6 +1,7 @@
 """The Compare tab and its exported report, in Chromium."""
 
 import csv
+import re
 import shlex
 import zipfile
 
@@ -32,6 +33,9 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
     user.tick_only("qtnn", "tucker", "biharmonic")
     user.unfold("Options")
     user.set_options("qtnn", rank="3")
+    user.set_options("tucker", tile="5")
+    assert "tucker" in user.run(RUN)
+    user.set_options("tucker", tile="")
     assert user.run(RUN) == ""
 
     expect(user.find(".results img")).to_have_count(5)
@@ -65,7 +69,9 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
         assert np.abs(read(f"{method}.png").astype(int) - read(f"repeated/{method}.png")).max() <= 1
 
 
-def test_each_method_shows_as_it_ends_and_a_lost_one_does_not_stop_the_rest(user, server, tmp_path):
+def test_two_workers_keep_what_has_finished_through_a_reload_a_cancel_and_a_lost_worker(
+    user, server, tmp_path
+):
     noise(tmp_path / "picture.png", 300, 300)
     user.go_to("Compare")
     user.open(tmp_path / "picture.png")
@@ -73,14 +79,30 @@ def test_each_method_shows_as_it_ends_and_a_lost_one_does_not_stop_the_rest(user
     user.tick_only("qtnn", "biharmonic")
     user.unfold("Options")
     user.set_options("qtnn", **SLOW_OPTIONS)
-    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 0}\n'))
+    user.estimates(0)
     user.press(RUN)
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
     expect(user.find("tr:has-text('qtnn')")).to_contain_text("Not finished yet")
-    user.button("Cancel").click()
-    assert user.outcome() == "Cancelled."
+    user.reload("picture.png")
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
+    user.find("pre").scroll_into_view_if_needed()
+    expect(user.button("Cancel")).to_be_in_viewport()
+    user.press("Cancel qtnn")
+    user.outcome()
+    expect(user.find("tr:has-text('qtnn')")).to_contain_text("Cancelled.")
 
+    user.tick_only("qtnn", "smooth")
+    user.press(RUN)
+    expect(user.find(".results figcaption:has-text('smooth')")).to_be_visible()
+    user.keys("Escape")
+    with user.page.expect_download() as started:
+        user.keys("Control+s")
+    with zipfile.ZipFile(started.value.path()) as archive:
+        assert {"smooth.png", "biharmonic.png", "qtnn.png"} & set(archive.namelist()) == {"smooth.png"}
+    user.reload("picture.png")
+    expect(user.find(".results figcaption:has-text('smooth')")).to_be_visible()
+
+    user.tick_only("qtnn", "biharmonic")
     user.press(RUN)
     expect(user.find(".status .doing")).to_have_text("Running qtnn…")
     expect(user.find(".results figcaption:has-text('biharmonic')")).to_be_visible()
@@ -101,7 +123,15 @@ def test_several_pictures_get_one_table(user, tmp_path):
     expect(user.find("[data-attached=others]")).to_contain_text("&lt;b&gt;.png")
     user.run("Generate mask")
     user.tick_only("smooth", "biharmonic")
-    assert user.run(RUN) == ""
+    user.estimates(1500)  # for the first picture, which is the smallest
+    user.press(RUN)
+    expect(user.dialog).to_contain_text("about 3 hours")
+    expect(user.dialog).to_contain_text("stops a method after 30 minutes")
+    user.answer("Run it at full size")
+    assert user.outcome() == ""
+    report = user.download("Report (HTML)").read_text("utf-8")
+    addresses = re.findall(r'(?:href|src)="(.{5})', report)
+    assert len(addresses) > 30 and set(addresses) == {"data:"}
     expect(user.find("[data-part=report]")).to_contain_text("&lt;b&gt;.png")
     with user.download("Table (CSV)").open(encoding="utf-8-sig") as table:
         rows = list(csv.DictReader(table))

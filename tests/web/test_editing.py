@@ -8,11 +8,14 @@ import pillow_heif
 import pytest
 import tifffile
 from PIL import Image, ImageSequence
+from skimage import data
 
 from inpaint.errors import InputError
 from inpaint.files import read_picture
+from inpaint.jobs.job import RepairJob
+from inpaint.jobs.running import run_repair
 from inpaint.pipeline.regions import plan_tiles
-from inpaint.web.editing import estimating, filling, masks, repairing
+from inpaint.web.editing import estimating, evaluating, filling, masks, repairing
 from inpaint.web.editing.comparing import Choice
 from inpaint.web.editing.downloads import DownloadJob, download
 from inpaint.web.editing.masks import Marks, Stencil
@@ -162,3 +165,30 @@ def test_a_long_run_is_estimated_from_pieces_of_the_picture(tmp_path, monkeypatc
     decomposed = sum(hole[tile.box].size for tile in plan_tiles(hole, 512, None))
     assert 0.5 < seconds / ((decomposed if method == "qtnn" else layer.pixels) / 1000) < 2
     assert clock[0] < seconds / 10
+
+
+@pytest.mark.parametrize("share", [0.3, 0.5])
+def test_a_smaller_copy_keeps_the_share_missing_and_leaves_out_the_damage(tmp_path, share):
+    mask = np.random.default_rng(0).random((120, 180)) < share
+    mask[30:60, 30:90] = True
+    Image.fromarray(np.where(mask, 0, 200).astype(np.uint8)).save(tmp_path / "damaged.png")
+    photo = opened(tmp_path / "damaged.png")
+    (folder := tmp_path / "small").mkdir()
+    job = evaluating.ReduceJob([], [Marks([Stencil(masks.add_layer(photo, mask).name)])], 1 / 8)
+    small = evaluating.reduce(Place(folder, folder, 10**8), photo, job, quiet)
+    shrunk = Marks([Stencil(small.masks[0].name)]).stack(small.photo)[0]
+    assert shrunk.shape == (40, 60) and shrunk.mean() == pytest.approx(mask.mean(), abs=0.001)
+    assert shrunk[10:20, 10:30].all() and (small.photo.version().pixels[~shrunk] == 200).all()
+
+
+def test_a_repair_of_several_pages_is_the_commands(tmp_path):
+    pages = np.repeat(data.camera()[None, 100:148, 200:264], 2, axis=0)
+    pages[0, 10, 10] = pages[1, 30, 50] = pages[:, 20, 30] = 255
+    tifffile.imwrite(tmp_path / "stack.tif", pages, photometric="minisblack")
+    run_repair(RepairJob(tmp_path / "stack.tif", tmp_path / "command.tif"))
+    photo = opened(tmp_path / "stack.tif")
+    search = repairing.find_damage(photo, repairing.SearchJob([], scratches=True), quiet)
+    layer = repairing.take_damage(photo, repairing.TakeJob(search, 0.5), quiet).taken
+    change = filling.retouch(photo, filling.StepJob([], Marks([Stencil(layer.name)]), repair=True), quiet)
+    repaired = np.array([page.pixels[..., 0] for page in photo.version([change.name]).frames])
+    assert np.array_equal(repaired, tifffile.imread(tmp_path / "command.tif")) and (repaired != pages).any()

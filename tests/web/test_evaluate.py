@@ -21,13 +21,13 @@ def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
     assert "no picture" in user.run(RUN)
     user.open(tmp_path / "clean.png")
     user.find(SEED).fill("1.5")
-    assert "seed cannot be used" in user.outcome()
-    assert "seed cannot be used" in user.run(RUN)
+    assert user.outcome() == "The seed must be a whole number."
+    assert "seed must be a whole number" in user.run(RUN)
     user.find(SEED).fill("1")
     assert user.outcome() == ""
 
     user.choose("qtnn", **SLOW_OPTIONS)
-    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 0}\n'))
+    user.estimates(0)
     user.press(RUN)
     expect(user.find("[data-part=after]")).to_have_attribute("data-showing", "preview")
     user.keys("Escape")
@@ -55,6 +55,10 @@ def test_scores_are_right_and_say_what_they_measure(user, tmp_path):
     expect(findings).to_contain_text("with qtnn at rank 4")
     expect(findings).to_contain_text("there is no true picture", use_inner_text=True)
 
+    Image.fromarray(clean[:9]).save(tmp_path / "cut.png")
+    user.send(tmp_path / "cut.png", button="Score against a clean reference")
+    expect(user.find(".note.problem")).to_contain_text("'cut.png' is 100×9")
+    expect(user.find("[data-attached=reference]")).to_be_hidden()
     user.send(tmp_path / "clean.png", button="Score against a clean reference")
     expect(user.find("[data-attached=reference]")).to_contain_text("clean.png")
     user.run(RUN)
@@ -129,16 +133,28 @@ def test_a_result_stands_with_its_own_mask_and_runs_gather_and_carry_over_to_com
     expect(opened.value.locator("table").first).to_contain_text("qtnn")
     opened.value.close()
 
+    user.find(PERCENT).fill("20")
+    user.run(RUN)
+    user.press("Undo")
+    user.run(RUN)  # Number 4 does not come back.
+    expect(user.find("[data-part=caption]")).to_have_text("Run 5: auto; random 20%, seed 0")
+    figures = rows.locator("td:nth-child(4)").all_inner_texts()
     for row in rows.all()[1:]:
         user.press(row.locator("input"))
     user.press("Compare the ticked runs")
     user.tab = "compare"
     user.arrive()
-    assert user.run("Compare the methods") == ""
-    assert user.find(".sortable td:nth-child(1)").all_inner_texts() == ["tarm", "tarm-run3"]
-    assert [float(text) for text in user.find(".sortable td:nth-child(2)").all_inner_texts()] == figures[1:]
-    user.find(SEED).fill("3")
-    expect(user.find(".staleness")).to_contain_text("changed the mask")
+    assert user.outcome() == ""
+    expect(user.find(".sortable td:nth-child(1)")).to_have_text(["tarm-run2", "tarm-run3", "auto-run5"])
+    expect(user.find(".sortable td:nth-child(2)")).to_have_text(figures[1:])
+    expect(user.find(".report h2")).to_have_text(["Mask: random 50%, seed 0", "Mask: random 20%, seed 0"])
+
+    user.estimates(24)
+    user.press("Compare the ticked runs")
+    user.answer("Use a smaller copy")
+    expect(user.find(".name")).to_contain_text("clean-small.png")
+    user.outcome()
+    expect(user.find(".sortable td:nth-child(1)")).to_have_text(["tarm-run2", "tarm-run3", "auto-run5"])
 
 
 def test_a_large_pictures_mask_is_shown_as_it_is_and_a_long_run_offers_a_crop(user, tmp_path):
@@ -154,7 +170,7 @@ def test_a_large_pictures_mask_is_shown_as_it_is_and_a_long_run_offers_a_crop(us
     mask, near = generate_mask("random", (400, 5000), 0.3), [(x, 200) for x in range(2480, 2520)]
     wait_until(lambda: np.array_equal(user.sees(*near)[:, 0] == 0, mask[200, 2480:2520]), 20)
 
-    user.page.route("**/estimate", lambda route: route.fulfill(body='{"value": 1600}\n'))
+    user.estimates(1600)
     user.choose("smooth")
     for answer, name in (
         ("Use a crop", "wide-crop.png · 100×100"),
@@ -163,14 +179,14 @@ def test_a_large_pictures_mask_is_shown_as_it_is_and_a_long_run_offers_a_crop(us
         user.press(RUN)
         expect(user.dialog).to_contain_text("about 27 minutes")
         user.answer(answer)
-        assert user.outcome() == ""
         expect(user.find(".name")).to_have_text(name)
+        assert user.outcome() == ""
         expect(user.find("[data-part=caption]")).to_have_text("Run 1: smooth; random 30%, seed 0")
         user.run("Show wide.png")
 
 
 def test_on_a_phone_a_finger_on_the_picture_scrolls_the_page(visit, server, tmp_path):
-    user = visit(server.address, "phone")
+    user = visit(server.link, "phone")
     blotted(tmp_path / "picture.png")
     user.go_to("Evaluate")
     user.open(tmp_path / "picture.png")

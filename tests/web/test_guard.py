@@ -10,7 +10,7 @@ from starlette.responses import PlainTextResponse
 from starlette.testclient import TestClient
 
 from inpaint.errors import InputError
-from inpaint.web.server.asking import is_owner
+from inpaint.web.server.asking import is_local
 from inpaint.web.server.guard import Guard
 from inpaint.web.server.messages import _Shape
 from inpaint.web.server.settings import Settings
@@ -39,13 +39,15 @@ def test_loopback_answers_to_its_own_names(store, host):
 
 
 @pytest.mark.parametrize("host", ["photos.test:7860", "localhost.photos.test", "127.0.0.1.photos.test"])
-def test_loopback_answers_to_another_name_only_where_a_website_could_not_use_that(store, host):
+def test_a_server_answers_to_another_name_only_where_a_website_could_not_use_that(store, host):
     for settings in ({}, {"path_prefix": "/secret"}):
         refusal = guarded(store, **settings).get("/health", headers={"host": host})
         assert refusal.status_code == 403
         assert "--proxy-hosts" in refusal.text and "INPAINT_PROXY_HOSTS" in refusal.text
+    refusal = guarded(store, host="0.0.0.0").get("/", headers={"host": host})
+    assert refusal.status_code == 403 and "--allowed-hosts" in refusal.text
     name = host.partition(":")[0].upper()
-    for settings in ({"proxy_hosts": f"other.test, {name}"}, {"host": "0.0.0.0"}, {"login": "a:b"}):
+    for settings in ({"proxy_hosts": f"other.test, {name}"}, {"login": "a:b"}):
         assert guarded(store, **settings).get("/", headers={"host": host}).text == "let in"
     behind_a_proxy = {"x-forwarded-host": host, "origin": f"https://{host}"}
     assert guarded(store).post(CALL, headers=behind_a_proxy).text == "let in"
@@ -63,14 +65,14 @@ def test_with_allowed_names_only_those_the_proxys_and_addresses_pass(store, logi
 def test_the_owner_is_on_this_machine_with_no_sign_of_a_proxy():
     def owner(settings=None, **headers):
         sent = {"host": "localhost:7860"} | {name.replace("_", "-"): value for name, value in headers.items()}
-        return is_owner(Headers(sent), Settings(**settings or {}))
+        return is_local(Headers(sent), Settings(**settings or {}))
 
     assert owner() and owner(host="[::1]:80") and owner({"login": "a:b"})
     for settings in ({"host": "0.0.0.0"}, {"proxy_hosts": "proxy.test"}, {"path_prefix": "/a"}):
         assert not owner(settings)
     for header in ("host", "Forwarded", "Via", "X_Forwarded_For", "x_forwarded_host", "x_forwarded_proto"):
         assert not owner(**{header: "192.0.2.7"})
-    assert not is_owner({}, Settings())
+    assert not is_local({}, Settings())
 
 
 def test_before_the_login_no_body_is_read_and_no_file_looked_for(store):

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import serving, wait_until
-from tests.web.visitor import GREY, PROXIED, RED, blotted, noise, read
+from tests.web.visitor import GREY, LEAVE, RED, blotted, noise, read
 
 A, B, C = (60, 40), (100, 60), (140, 80)
 KEPT = Path(__file__).with_name("kept")
@@ -31,11 +31,16 @@ def go_on_with(user, name):
     return user.outcome()
 
 
+def edit_here(user):
+    """A killed window's lease may not have lapsed yet."""
+    user.page.evaluate("inpaint.renew(inpaint.session)")
+
+
 def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_asked(visit, tmp_path):
     blotted(tmp_path / "picture.png", A, B, C)
     flags = "--workers", "1", "--work-folder", str(shelf := tmp_path / "work")
     with serving(*flags, environment={"TMPDIR": str(tmp_path)}) as server:
-        user = visit(server.address)
+        user = visit(server.link)
         expect(user.find("[data-keeps=true]")).to_contain_text("kept on this computer", use_inner_text=True)
         user.open(tmp_path / "picture.png")
         user.press("Do not copy from here")
@@ -58,11 +63,21 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         (copy / "upload" / "picture.png").rename(copy / "upload" / name)
         (copy / "entry.json").write_text(json.dumps({"version": 1, "name": name}))
         (copy / harmed).write_text("harmed\n")
+    copy = shutil.copytree(home, shelf / ("2" * 32))
+    (copy / "upload" / "picture.png").rename(copy / "upload" / "step.png")
+    (copy / "entry.json").write_text(json.dumps({"version": 1, "name": "step.png"}))
+    max(copy.glob("*.patches"), key=lambda file: file.stat().st_mtime).write_bytes(bytes(50))
     (shelf / "notes.txt").write_text("not ours")
 
-    with serving(*flags, "--max-work-mb", "0.5") as server:
-        user = visit(server.address)
+    with serving(*flags, "--max-work-mb", "0.5", environment={"TMPDIR": str(tmp_path)}) as server:
+        (store,) = tmp_path.glob("inpaint-store-*/")  # The killed server's is gone.
+        user = visit(server.link)
         assert "history.png is damaged" in go_on_with(user, "history.png")
+        assert "step.png is damaged" in go_on_with(user, "step.png")
+        edit_here(user)
+        assert user.sees(A, B).tolist() == [GREY, RED]
+        user.run("Redo")
+        assert user.sees(A, B).tolist() == [GREY, GREY]
         go_on_with(user, "first.png")
         assert user.sees(A, B).tolist() == [GREY, RED]
         user.keys("Control+Shift+z")
@@ -70,6 +85,7 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         assert read(user.result())[[40, 60], [60, 100]].tolist() == [GREY, GREY]
 
         go_on_with(user, "picture.png")
+        edit_here(user)
         assert user.state() == state and user.sees(A, B, C).tolist() == [GREY, GREY, RED]
         user.keys("Control+z")
         assert user.sees(A, B, C).tolist() == [GREY, RED, RED]
@@ -77,10 +93,12 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         user.reload("picture.png")
         assert user.sees(A, B, C).tolist() == [GREY, RED, GREY] and user.warnings == []
 
-        with httpx.Client(base_url=f"{server.address}page/", headers=PROXIED) as stranger:
-            assert stranger.get("recent").json() == {"owner": False, "keeps": False, "entries": []}
+        user.download("Download all")
+        with httpx.Client(base_url=f"{server.address}page/") as stranger:
+            standing = {"owner": False, "keeps": False, "needsLink": True}
+            assert stranger.get("recent").json() == standing | {"entries": []}
             for route in ("", "/journal", "/overview", "/parts/thumbnail.png", "/tiles/1/0/0"):
-                assert httpx.get(f"{server.address}page/photos/{home.name}{route}").status_code == 200
+                assert user.page.request.get(f"{server.address}page/photos/{home.name}{route}").ok
                 assert stranger.get(f"photos/{home.name}{route}").status_code == 400
             assert stranger.delete("recent").status_code == stranger.post("networks/lama").status_code == 400
             assert '"kept": false' in stranger.post("example?keep=true", json={"name": "brick"}).text
@@ -92,23 +110,25 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         expect(user.find(".name")).to_contain_text("large.png")
 
         user.press("Recent")
-        expect(user.dialog.locator("li")).to_have_count(4)
+        expect(user.dialog.locator("li")).to_have_count(5)
         expect(user.dialog.locator(".damaged")).to_contain_text("record.png is damaged")
         user.answer("Forget picture.png")
         user.answer("Forget")
-        expect(user.dialog.locator("li")).to_have_count(3)
+        expect(user.dialog.locator("li")).to_have_count(4)
         assert not home.exists()
         (shelf / ("f" * 32)).mkdir()  # it is in no list on the page
         user.answer("Forget all")
         user.answer("Forget all")
         wait_until(lambda: [file.name for file in shelf.iterdir()] == ["notes.txt"])
+        wait_until(lambda: {file.name for file in store.glob("*/upload/*")} == {"brick.png", "large.png"})
+        wait_until(lambda: not list(store.rglob("*.zip")) and len(list(store.glob("*/pixels"))) == 2)
         user.page.close()
 
 
 def test_a_visitor_keeps_results_and_settings_over_a_reload_and_is_warned_before_closing(
     visit, server, tmp_path
 ):
-    user = visit(server.address, "stranger")
+    user = visit(server.link, "stranger")
     blotted(tmp_path / "picture.png", A, B, C)
     user.choose("biharmonic", tile="128")
     user.page.reload()
@@ -157,7 +177,9 @@ def test_several_pictures_open_in_a_strip_each_with_its_own_work(user, tmp_path)
     user.go_to("Retouch")
     dab(user, B)
     user.run("Fill")
-    with zipfile.ZipFile(user.download("Download all")) as archive:
+    user.press("Download all")
+    expect(user.dialog).to_contain_text("marked on a.png")
+    with zipfile.ZipFile(user.download(user.dialog.get_by_role("button", name=LEAVE))) as archive:
         assert archive.namelist() == ["a-filled.png", "a-filled-2.png", "c.png"]
         colours = [read(archive.open(name))[[40, 60], [60, 100]].tolist() for name in archive.namelist()]
     assert colours == [[GREY, RED], [RED, GREY], [RED, RED]]
@@ -173,17 +195,45 @@ def test_several_pictures_open_in_a_strip_each_with_its_own_work(user, tmp_path)
     expect(user.find(".strip li")).to_have_count(2)
 
 
-def test_two_windows_on_one_piece_of_work_lose_neither_version(visit, server, tmp_path):
-    blotted(tmp_path / "shared.png", A, B)
-    first = visit(server.address)
+def test_one_window_edits_and_the_other_follows(visit, server, tmp_path):
+    blotted(tmp_path / "shared.png", A, B, C)
+    blotted(tmp_path / "other.png")
+    first = visit(server.link)
     first.open(tmp_path / "shared.png")
-    second = visit(server.address)
+    second = visit(server.link)
+    second.open(tmp_path / "other.png")
     go_on_with(second, "shared.png")
     dab(first, A)
-    dab(second, B)
-    assert second.sees(A, B).tolist() == [RED, GREY]
-    second.keys("Control+z")
+    assert "another window" in dab(second, B)
     wait_until(lambda: second.sees(A, B).tolist() == [GREY, RED])
+    assert read(second.result())[40, 60].tolist() == GREY
+
+    second.run("Edit here")
+    dab(second, B)
+    expect(first.button("Edit here")).to_be_visible()
+    expect(first.button("Undo")).to_be_disabled()
+    first.run("Edit here")
+    dab(first, C)
+    first.reload("shared.png")
+    assert first.sees(A, B, C).tolist() == [GREY] * 3
+
+    with second.holding("leases?*"):
+        first.page.evaluate("inpaint.forget(inpaint.session.photo.id)")
+        with zipfile.ZipFile(second.download("Download all")) as archive:
+            assert archive.namelist() == ["other.png"] and "shared.png is left out" in second.outcome()
+    expect(second.find(".name")).to_contain_text("other.png")
+
+
+def test_without_the_link_the_page_works_keeps_nothing_and_says_how(visit, server, profiles, tmp_path):
+    profiles["phone"].clear_cookies()
+    user = visit(server.address, "phone")
+    expect(user.find("[data-part=needsLink]")).to_be_visible()
+    blotted(tmp_path / "picture.png", A)
+    user.open(tmp_path / "picture.png")
+    assert "Filled" in dab(user, A) and not user.page.evaluate("inpaint.session.photo.kept")
+    expect(user.find("[data-tool=avoid]")).to_have_text("Avoid", use_inner_text=True)
+    user.press("Rectangle")
+    expect(user.find(".note")).to_have_attribute("data-hint", "Drag a rectangle.")
 
 
 @pytest.mark.parametrize("seed", [0])
@@ -236,6 +286,9 @@ def test_random_actions_are_all_undone_and_redone(user, tmp_path, seed):
         return count
 
     travel("Redo")
+    user.stage.press("Delete")
+    on("Repair", lambda: user.stage.press("Delete"))
+    on("Retouch", user.outcome)
     end, result = user.state(), read(user.result())
     user.reload("picture.png")
     assert travel("Undo") > 10 and not np.array_equal(result, picture)

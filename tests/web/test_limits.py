@@ -17,6 +17,7 @@ def strict(tmp_path_factory):
         serving("--workers", "1", *flags.split(), "--work-folder", str(folder)) as server,
         httpx.Client(base_url=f"{server.address}page/", timeout=60) as web,
     ):
+        web.get(server.link)
         web.photo = ask(web, "example?keep=true", {"name": "camera"})["value"]
         assert not web.photo["kept"] and not folder.exists() and not web.get("recent").json()["keeps"]
         yield web
@@ -36,15 +37,22 @@ def test_a_strokes_points_are_limited(strict):
 
     assert "value" in about(strict, "save-mask", lassos(100))
     assert "--max-stroke-points" in about(strict, "save-mask", lassos(101))["detail"]
-    assert "cannot be used" in about(strict, "save-mask", {"strokes": [{"points": "none"}]})["problem"]
+    refusal = about(strict, "save-mask", {"strokes": [{"points": "none"}]})["problem"]
+    assert refusal == "The points cannot be used."
 
 
 def test_a_comparisons_pictures_and_time_are_limited(strict):
-    job = {"changes": [], "marks": {}, "recipe": {"kind": "random", "percent": 50, "seed": 0}}
+    job = {
+        "part": "a" * 16,
+        "changes": [],
+        "marks": {},
+        "recipe": {"kind": "random", "percent": 50, "seed": 0},
+    }
     job["methods"] = {"slow": {"method": "qtnn", "options": SLOW_OPTIONS}}
     others = [{"part": "never read", "name": "a.png"}] * 2
     assert "--max-compared-pictures" in about(strict, "compare", job | {"others": others})["detail"]
-    assert "--comparison-time-limit" in about(strict, "compare", job)["problem"]
+    (stopped,) = about(strict, "compare", job).values()  # It may be stopped before it has anything to keep.
+    assert "--comparison-time-limit" in stopped
 
 
 @pytest.mark.parametrize("part", ["picture", "upload/camera.png", "0123456789abcdef/%2e%2e/picture"])

@@ -2,7 +2,6 @@
 
 import io
 
-import httpx
 import numpy as np
 import psutil
 from playwright.sync_api import expect
@@ -12,7 +11,7 @@ from benchmarks.serving import wait_until
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline.masks import grow_mask
 from inpaint.runtime.notice import COMPILING
-from tests.web.visitor import GREY, RED, SLOW_OPTIONS, assert_is_stroke, blotted, changed, noise, read
+from tests.web.visitor import GREY, LEAVE, RED, SLOW_OPTIONS, assert_is_stroke, blotted, changed, noise, read
 
 A, B, C = (60, 40), (100, 60), (140, 80)
 
@@ -86,7 +85,7 @@ def test_the_keyboard_collects_fills_undoes_and_shows_the_original(user, tmp_pat
         dab(user, place)
     user.keys("Control+z")
     assert user.calls("retouch") == 0
-    user.keys("Enter")
+    user.find("[data-preference=collect]").press("Enter")
     user.outcome()
     assert reds(user) == [False, False, True] and user.calls("retouch") == 1
     user.page.keyboard.down("o")
@@ -116,6 +115,7 @@ def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_throug
     user, original = anyone, noise(tmp_path / "picture.png", 60, 100)
     user.open(tmp_path / "picture.png")
     user.choose("texture")
+    expect(user.find("summary:has-text('Method')")).to_have_text("Method texture")
     user.brush((50, 30), (55, 30), radius=9)
     first = read(user.result())
     user.run("Another fill")
@@ -133,6 +133,8 @@ def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_throug
     assert np.array_equal(read(user.result()), first)
     user.press("Undo")
     assert np.array_equal(read(user.result()), second)
+    user.run("Close the picture")
+    expect(user.find(".invitation")).to_be_visible()
 
 
 def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a_reload(
@@ -150,7 +152,7 @@ def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a
     busiest(server).kill()
     assert "worker process died" in user.outcome()
 
-    result = read(user.result())
+    result = read(user.result(marks=LEAVE))
     filled = changed(picture, result)
     assert_is_stroke(filled[:35], (20, 20), (50, 20), first)
     assert_is_stroke(filled[35:, :125], (100, 15), (100, 35), queued[0])
@@ -162,7 +164,7 @@ def test_strokes_queue_behind_a_fill_and_no_step_is_lost_to_a_killed_worker_or_a
     assert np.array_equal(user.sees((30, 20), (150, 60)), shown)
     assert_is_stroke(user.saved_mask(), (20, 100), (180, 100), first)  # the lost fill's stroke is still there
     user.press("Undo")
-    assert np.array_equal(changed(picture, read(user.result()))[:, :125], filled[:, :125])
+    assert np.array_equal(changed(picture, read(user.result(marks=LEAVE)))[:, :125], filled[:, :125])
     assert user.sees((150, 60)).tolist() == [picture[60, 150].tolist()]
 
 
@@ -218,7 +220,7 @@ def test_what_is_missing_or_wrong_is_said_in_words(user, tmp_path):
 
 
 def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_path):
-    users, pictures, radii = [visit(server.address), visit(server.address)], [], []
+    users, pictures, radii = [visit(server.link), visit(server.link)], [], []
     for seed, user in enumerate(users):
         (tmp_path / str(seed)).mkdir()
         pictures.append(noise(tmp_path / str(seed) / "photo.png", seed=seed))
@@ -234,9 +236,8 @@ def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_pat
     )
     assert first and second and not first & second
     folder = first.pop().rpartition("/")[0]
-    assert (
-        httpx.get(f"{folder}/").status_code == httpx.get(f"{server.address}page/photos/").status_code == 404
-    )
+    for listing in (f"{folder}/", f"{server.address}page/photos/"):
+        assert users[0].page.request.get(listing).status == 404
 
 
 def test_a_network_is_downloaded_only_when_asked_and_then_fills(user, client, hub, tmp_path):

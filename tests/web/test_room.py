@@ -13,7 +13,6 @@ import pytest
 from fastapi import FastAPI
 from starlette.testclient import TestClient
 
-from inpaint.errors import InputError
 from inpaint.web.server import uploading
 from inpaint.web.server.application import refuse_clearly
 from inpaint.web.server.service import Service, awaitable
@@ -22,9 +21,7 @@ from inpaint.web.server.store import Store
 from inpaint.workers.room import NoRoom
 from tests.workers import pool_tasks as tasks
 
-SETTINGS = Settings(
-    workers=1, max_store_mb=1, max_upload_mb=0.5, max_upload_files=3, comparison_time_limit=0.2
-)
+SETTINGS = Settings(workers=1, max_store_mb=1, max_upload_mb=0.5, max_upload_files=3)
 
 
 @pytest.fixture
@@ -134,7 +131,7 @@ def test_a_refused_upload_says_why_and_leaves_nothing(upload, store, monkeypatch
         assert list(store.root.iterdir()) == [kept.parent]
 
 
-def test_an_admission_names_a_full_disk_the_quota_and_its_own_time_limit(tmp_path, monkeypatch):
+def test_an_admission_names_a_full_disk_and_the_quota(tmp_path, monkeypatch):
     for name in ("warm_solver", "warm_chores"):
         monkeypatch.setattr(f"inpaint.web.server.service.{name}", None)
     service = Service(SETTINGS, tmp_path)
@@ -148,10 +145,6 @@ def test_an_admission_names_a_full_disk_the_quota_and_its_own_time_limit(tmp_pat
                 await awaitable(admission.submit(tasks.write, folder / "large", 2_000_000))
             await awaitable(admission.submit(tasks.write, folder / "small", 2000))
         assert [file.name for file in folder.iterdir()] == ["small"]
-        with service.admit(service.chores, limit="comparison_time_limit") as admission:
-            for _ in range(2):
-                with pytest.raises(InputError, match=r"0.2 seconds \(--comparison-time-limit\)"):
-                    await awaitable(admission.submit(tasks.step_for_ever))
 
     try:
         with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop running in this one.

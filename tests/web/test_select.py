@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import httpx
 import numpy as np
 import pytest
 from PIL import Image
@@ -75,6 +74,9 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     user.drag(head := (300, 105))
     user.page.keyboard.up("Alt")
     assert not user.saved_mask()[head[::-1]]
+    user.keys("a")
+    assert not user.saved_mask()[head[::-1]]
+    user.keys("Control+z")
     user.keys("Control+z")
     assert np.array_equal(user.saved_mask(), whole)
 
@@ -91,10 +93,10 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     user.keys("w")
     user.outcome()
     user.find("label:has-text('Do not copy from it')").click()
-    with user.page.expect_response("**/select") as first:
-        user.drag((570, 210), (670, 310))
-    assert '"outline": [[[' in first.value.text()
+    asked = user.calls("select")
+    user.drag((570, 210), (670, 310))
     expect(user.find(".status")).to_contain_text("Sharpening")
+    assert user.calls("select") == asked + 1 and user.state()["marks"]["avoided"]
     settled(user)
     blue = np.zeros(SHAPE, bool)
     for shape in user.state()["marks"]["avoided"]:
@@ -107,9 +109,18 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     user.keys("w")
     assert click(user, ON_BALL)[BALL].all()
 
+    user.go_to("Repair")
+    user.keys("w")
+    torn = click(user, ON_BALL)
+    user.find("label:has-text('Take away')").click()
+    user.keys("Enter")
+    assert changed(read(field), read(user.result()))[BALL].all() and torn[BALL].all()
+    assert [step["sheet"] for step in user.state()["steps"]] == ["retouch", "repair"]
+    expect(user.find("label:has-text('Take away') input")).not_to_be_checked()
+
 
 def test_without_the_weights_a_visitor_is_told_and_the_brush_works(visit, server, field):
-    user = visit(server.address, "stranger")
+    user = visit(server.link, "stranger")
     user.open(field)
     user.keys("w")
     expect(user.find("[data-weights=sam]")).to_contain_text("does not have the weights of SAM")
@@ -134,7 +145,7 @@ def test_bad_requests_get_a_sentence(user, server, field):
     ]:
         address, answer = f"{server.address}page/photos/{photo}/{name}", '"value": false'
         while '"value": false' in answer:
-            answer = httpx.post(address, json={"changes": [], **job}, timeout=60, trust_env=False).text
+            answer = user.page.request.post(address, data={"changes": [], **job}).text()
         assert sentence in answer
 
 

@@ -184,7 +184,7 @@ def test_files_expire_and_sigterm_leaves_no_process_and_no_file(visit, tmp_path)
         (tmp_path / "log").open("w") as log,
         serving("--workers", "1", "--keep-minutes", "0.05", environment=environment, stderr=log) as server,
     ):
-        user = visit(server.address)
+        user = visit(server.link)
         noise(tmp_path / "picture.png", 300, 300)
         user.open(tmp_path / "picture.png")
         assert list(temporary.glob("inpaint-*/*"))

@@ -6,7 +6,7 @@ import os
 import pytest
 
 from inpaint.errors import InputError
-from inpaint.web.keeping import entries, journal
+from inpaint.web.keeping import entries, journal, lease
 from inpaint.web.keeping.shelf import NotKept, Shelf
 
 
@@ -49,7 +49,7 @@ def test_a_step_after_a_download_makes_the_work_unsaved_again_and_a_stale_writer
 @pytest.mark.parametrize(
     ("record", "problem"),
     [
-        ({"version": 2, "name": "a.png"}, "a.png was written by a later release"),
+        ({"version": 3, "name": "a.png"}, "a.png was written by a later release"),
         ({"version": 1, "name": "../entry.json"}, "a.png is damaged"),
         ({"version": "1"}, "a.png is damaged"),
         ([], "a.png is damaged"),
@@ -67,3 +67,28 @@ def test_a_folder_that_cannot_be_made_is_a_question_not_a_fault(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(NotKept, match="cannot be written"):
         Shelf(tmp_path / "file" / "work", 10**6, "").new_home(1, [])
+
+
+def test_an_entry_of_version_1_is_migrated_and_a_changed_upload_is_named(tmp_path):
+    home = keep(Shelf(tmp_path, 10**6, ""), "a.png", True, 0)
+    (home / "entry.json").write_text(json.dumps({"version": 1, "name": "a.png"}))
+    upload = entries.verify(home)
+    assert json.loads((home / "entry.json").read_text())["version"] == 2
+    upload.write_bytes(bytes(999) + b"!")
+    with pytest.raises(InputError, match=r"a\.png is damaged"):
+        entries.verify(home)
+
+
+def test_only_the_window_with_the_lease_writes(tmp_path):
+    home = keep(Shelf(tmp_path, 10**6, ""), "a.png", False, 0)
+
+    def writes(window):
+        length = (home / "journal.jsonl").stat().st_size
+        return bool(journal.append(home, length, b"{}", downloaded=False, durable=False, window=window))
+
+    assert lease.claim(home, "a", "if free").held and not lease.claim(home, "b", "if free").held
+    assert writes("a") and not writes("b")
+    assert lease.claim(home, "b", "take").held and writes("b") and not writes("a")
+    lease.claim(home, "b", "release")
+    assert not lease.claim(home, "a", "renew").held
+    assert lease.claim(home, "a", "if free") == lease.Lease(held=True, unbroken=False, length=9)

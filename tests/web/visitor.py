@@ -1,7 +1,9 @@
 """What a person does on the page, and the pictures that they bring."""
 
 import io
+import re
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -21,6 +23,7 @@ PHONE = {
 }
 PROXIED = {"X-Forwarded-For": "192.0.2.1"}
 """With this header, a browser on this machine is a visitor's."""
+FILL, LEAVE = "Fill them first", "Go on without them"
 GREY, RED = [128, 128, 128], [255, 0, 0]
 SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 """With these, qtnn takes minutes on a few hundred pixels a side."""
@@ -90,6 +93,19 @@ class Visitor:
     def calls(self, route):
         return sum(url.endswith(f"/{route}") for url in self.requests)
 
+    @contextmanager
+    def holding(self, route):
+        """The server seems to work on these requests until the block ends."""
+        held = []
+        self.page.route(f"**/{route}", lambda request: held.append(request))
+        yield
+        for request in held:
+            request.continue_()
+        self.page.unroute(f"**/{route}")
+
+    def estimates(self, seconds):
+        self.page.route("**/estimate", lambda route: route.fulfill(body=f'{{"value": {seconds}}}\n'))
+
     # Controls
 
     def find(self, selector):
@@ -114,7 +130,7 @@ class Visitor:
             self.page.keyboard.press(key)
 
     def unfold(self, title):
-        summary = self.find(f"summary:text-matches('^{title}')")
+        summary = self.find("summary").filter(has_text=re.compile(f"^{title}"))
         if not summary.evaluate("summary => summary.parentElement.open"):
             self.press(summary)
 
@@ -148,7 +164,7 @@ class Visitor:
         self.find("select[aria-label=Method]").select_option(method)
         self.set_options(method, **options)
         if self.tab == "retouch":
-            self.press(self.find("summary:text-is('Method')"))
+            self.press(self.find("summary:has-text('Method')"))
 
     def tick_only(self, *methods):
         boxes = self.find(".chips input")
@@ -237,9 +253,13 @@ class Visitor:
         started.value.save_as(path)
         return path
 
-    def result(self, kind="lossless"):
+    def result(self, kind="lossless", marks=None):
+        """`marks` is the answer to the question about marks that wait."""
         self.unfold("Download")
-        return self.download(self.find(".offers button").filter(has_text=kind))
+        offer = self.find(".offers button").filter(has_text=kind)
+        if marks:
+            self.press(offer)
+        return self.download(self.dialog.get_by_role("button", name=marks) if marks else offer)
 
     def state(self):
         """The document, less the words for the last action."""

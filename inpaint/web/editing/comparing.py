@@ -1,26 +1,32 @@
 """Before and after a comparison: lay out its inputs, and hand out its results. It is a part of its photo."""
 
+import base64
+import re
 import shutil
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from inpaint.compare import report
+from inpaint.compare import layout, report
 from inpaint.compare.job import Builtin, CompareJob
 from inpaint.errors import InputError
 from inpaint.files import lossless_suffix, write_mask, write_picture
 from inpaint.jobs.job import MaskSource
 from inpaint.jobs.running import OnProgress
+from inpaint.methods.registry import find_method
 from inpaint.web.editing.downloads import Download
 from inpaint.web.editing.masks import Marks, Recipe, union
 from inpaint.web.editing.names import derived_name
-from inpaint.web.editing.photo import Photo
+from inpaint.web.editing.photo import PART, Photo
 from inpaint.web.editing.uploads import Attachment
 
 FINDINGS = ".findings.html"
 """What the page shows of a comparison that has ended."""
 MOST_METHODS = 100
+
+_PICTURE = re.compile(r'<img([^>]*) src="page/photos/\w+/parts/([^"]+)"')
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,10 @@ class Choice:
 
 @dataclass(frozen=True)
 class PlanJob:
+    """A comparison as the page asks for it."""
+
+    part: str
+    """The name of its folder. A comparison whose folder is there already is resumed."""
     changes: list[str]
     marks: Marks
     methods: dict[str, Choice]
@@ -39,13 +49,21 @@ class PlanJob:
     """Given if the marks are a generated mask and nothing more, which is then generated for each picture."""
     others: list[Attachment] = field(default_factory=list)
     reference: Attachment | None = None
+    cancelled: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class ExportJob:
-    comparison: str
+    comparisons: list[str]
     file: str | None = None
-    """One of the report's exports, or else everything."""
+    """One of the first's exports, or else everything of all."""
+
+
+def folder_of(photo: Photo, part: str) -> Path:
+    """Return the folder for the comparison that a browser names."""
+    if not PART.fullmatch(part) or "." in part:
+        raise InputError("A comparison cannot have that name.")
+    return photo.home / part
 
 
 def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
@@ -56,8 +74,16 @@ def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
         raise InputError(f"The comparison has more than {MOST_METHODS} methods, which is the limit.")
     if job.others and job.reference:
         raise InputError("A reference is for one picture; remove it, or the further pictures.")
-    folder = photo.new_part("")
-    (pictures := folder / "pictures").mkdir(parents=True)
+    for name, choice in job.methods.items():
+        try:
+            find_method(choice.method).configure(choice.options)
+        except InputError as error:
+            raise error if name in str(error) else InputError(f"{name}: {error}") from None
+    folder = folder_of(photo, job.part)
+    for inputs in ("pictures", "reference"):
+        shutil.rmtree(folder / inputs, ignore_errors=True)
+    with photo.keeping():
+        (pictures := folder / "pictures").mkdir(parents=True)
     if job.changes:
         version = photo.version(job.changes)
         write_picture(
@@ -78,20 +104,38 @@ def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
         max_pixels=photo.max_pixels,
         base=folder,
         title="Original" if not job.changes else "As given" if job.others else "Retouched",
+        overwrite=True,
+        resumable=True,
     )
 
 
 def export(photo: Photo, job: ExportJob, progress: OnProgress) -> Download:
     """Hidden files are the record for resuming a run, and of no use elsewhere."""
-    folder = photo.part(job.comparison)
-    if not (folder / FINDINGS).is_file() or job.file not in (None, *report.EXPORTS):
+    folders = list(map(photo.part, dict.fromkeys(job.comparisons)))
+    ended = folders and all((folder / FINDINGS).is_file() for folder in folders)
+    if not ended or job.file not in (None, *report.EXPORTS):
         raise InputError("The comparison has no such file.")
     file = photo.new_download("comparison", Path(job.file).suffix if job.file else ".zip")
-    if job.file:
-        shutil.copyfile(folder / job.file, file)
+    if job.file == layout.REPORT:
+        file.write_text(_lone_report(folders[0]), "utf-8")
+    elif job.file:
+        shutil.copyfile(folders[0] / job.file, file)
     else:
         with zipfile.ZipFile(file, "w") as packed:
-            for name in sorted(inner.relative_to(folder) for inner in folder.rglob("*")):
-                if not name.parts[0].startswith("."):
-                    packed.write(folder / name, name)
+            for number, folder in enumerate(folders, 1):
+                top = Path(f"comparison-{number}" if len(folders) > 1 else "")
+                for name in sorted(inner.relative_to(folder) for inner in folder.rglob("*")):
+                    if not any(step.startswith(".") for step in name.parts):
+                        packed.write(folder / name, top / name)
     return Download(file, file.name, [])
+
+
+def _lone_report(folder: Path) -> str:
+    """The folder's report links to a page for each picture. This one holds them all, as the page does."""
+
+    def embedded(found: re.Match[str]) -> str:
+        contents = (folder.parent / unquote(found[2])).read_bytes()
+        return f'<img{found[1]} src="data:image/png;base64,{base64.b64encode(contents).decode()}"'
+
+    head = (folder / layout.REPORT).read_text("utf-8").partition('<div class="findings">')[0]
+    return f"{head}{_PICTURE.sub(embedded, (folder / FINDINGS).read_text('utf-8'))}\n</body>\n</html>\n"

@@ -42,7 +42,6 @@ class EstimateJob:
     changes: list[str]
     marks: Marks
     methods: list[Choice]
-    pictures: int = 1
 
 
 @dataclass(frozen=True)
@@ -56,14 +55,14 @@ class _Load:
 
 
 def estimate(photo: Photo, job: EstimateJob, progress: OnProgress) -> float:
-    """The seconds for all the methods, with their scoring. Further pictures are taken to be like this one."""
+    """Estimate the seconds for all the methods on this picture, with their scoring."""
     picture, hole = photo.version(job.changes), union(job.marks.holes(photo))
     seconds = 0.0
     for choice in job.methods[:MOST_METHODS]:
         # What a piece cannot do, the run may: a piece can be all gaps. If not, the run says why.
         with suppress(InpaintError):
             seconds += _seconds(picture, hole, choice)
-    return seconds * len(picture.frames) * job.pictures
+    return seconds * len(picture.frames)
 
 
 def _seconds(picture: Picture, hole: Hole, choice: Choice) -> float:

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.compare.tables import COLUMNS
+from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_picture
 from inpaint.files.picture import Encoding
 from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
 from inpaint.pipeline.filling import for_scoring
+from inpaint.web.editing.comparing import MOST_METHODS
 from inpaint.web.editing.filling import Change, StepJob, fill_version, keep
 from inpaint.web.editing.masks import Layer, Marks, add_layer, union
 from inpaint.web.editing.names import derived_name
@@ -40,7 +42,7 @@ class Trial:
 @dataclass(frozen=True)
 class ReduceJob:
     changes: list[str]
-    marks: Marks
+    masks: list[Marks]
     share: float
     """Of the pixels, at most, that are left."""
     around: tuple[float, float] | None = None
@@ -51,7 +53,7 @@ class ReduceJob:
 @dataclass(frozen=True)
 class Reduced:
     photo: Photo
-    mask: Layer
+    masks: list[Layer]
     reference: Attachment | None
 
 
@@ -62,13 +64,17 @@ def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
     filled, result = fill_version(photo, picture, step, progress)
     scores = score_frames(truths, filled, result.mask, None)
     figures = (vars(scores) if scores else {}) | {"seconds": result.seconds}
-    words = {name: format(value, COLUMNS[name][1]) for name, value in figures.items() if value is not None}
+    forms = {name: form for name, (_, form) in COLUMNS.items()} | {"data_range": "g"}
+    words = {name: format(value, forms[name]) for name, value in figures.items() if value is not None}
     return Trial(keep(photo, filled, result), words)
 
 
 def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> Reduced:
-    """Open a part of the first frame, or a shrunk copy of it, with its mask and its reference."""
-    picture, mask = photo.version(job.changes), union(job.marks.holes(photo))
+    """Open a part of the first frame, or a shrunk copy of it, with its masks and its reference."""
+    if not 0 < len(job.masks) <= MOST_METHODS:
+        raise InputError(f"A smaller picture takes from 1 to {MOST_METHODS} masks.")
+    picture, masks = photo.version(job.changes), [union(marks.holes(photo)) for marks in job.masks]
+    mask = np.logical_or.reduce(masks)
     share = min(max(job.share, 1e-6), 1)
     if job.around:
         box, factor = _crop(mask, job.around, share), 1
@@ -76,10 +82,12 @@ def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> 
         factor = min(math.ceil(share**-0.5), *mask.shape)
         box = tuple(slice(size // factor * factor) for size in mask.shape)
 
+    shrunk = [shrink_mask(each[box], factor) for each in masks]
+
     def written(pixels: NDArray[Any], folder: Path, name: str) -> Path:
         small = replace(
             picture,
-            pixels=_block_means(pixels[box], factor),
+            pixels=_block_means(pixels[box], factor, mask[box], np.logical_and.reduce(shrunk)),
             later=(),
             seconds=None,
             encoding=Encoding(),
@@ -95,8 +103,17 @@ def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> 
         picture = replace(picture, has_alpha=False, premultiplied=False)
         file = written(truth, made.home, job.reference.name)
         reference = Attachment(file.replace(made.new_part(".upload")).name, file.name)
-    # A block with any damage in it is no longer true.
-    return Reduced(made, add_layer(made, _blocks(mask[box], factor).max(axis=(1, 3))), reference)
+    return Reduced(made, [add_layer(made, each) for each in shrunk], reference)
+
+
+def shrink_mask(mask: NDArray[np.bool_], factor: int) -> NDArray[np.bool_]:
+    """Shrink a mask and keep its share of the pixels: the blocks that it covers most are missing."""
+    cover = _blocks(mask, factor).sum(axis=(1, 3))
+    count = min(max(round(mask.mean() * cover.size), 1), cover.size - 1)
+    order = np.argsort(np.random.default_rng(0).random(cover.size) - cover.ravel())
+    small = np.zeros(cover.shape, bool)
+    small.flat[order[:count]] = True
+    return small
 
 
 def _truths(photo: Photo, picture: Picture, reference: Attachment | None) -> list[NDArray[Any]]:
@@ -121,6 +138,11 @@ def _blocks(values: NDArray[Any], side: int) -> NDArray[Any]:
     return values.reshape(height // side, side, width // side, side, *values.shape[2:])
 
 
-def _block_means(pixels: NDArray[Any], side: int) -> NDArray[Any]:
-    means = _blocks(pixels, side).mean(axis=(1, 3))
+def _block_means(
+    pixels: NDArray[Any], side: int, mask: NDArray[np.bool_], missing: NDArray[np.bool_]
+) -> NDArray[Any]:
+    """A block that counts as known leaves out its masked pixels, which may be damaged."""
+    used = ~_blocks(mask, side)
+    used |= (missing | ~used.any(axis=(1, 3)))[:, None, :, None]
+    means = _blocks(pixels, side).mean(axis=(1, 3), where=used[..., None])
     return (means if pixels.dtype.kind == "f" else means.round()).astype(pixels.dtype)

@@ -8,12 +8,14 @@ import numpy as np
 from inpaint.errors import InputError
 from inpaint.files import Picture
 from inpaint.jobs.frames import fill_frames, source_without
+from inpaint.jobs.repairing import mend_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
+from inpaint.pipeline.repairing import unshaded
 from inpaint.pipeline.result import Result
 from inpaint.web.editing.masks import Marks, union
 from inpaint.web.editing.photo import Photo
-from inpaint.web.editing.repairing import without_shades
+from inpaint.web.editing.repairing import chosen_damage
 from inpaint.web.editing.views import Patch
 
 
@@ -30,6 +32,8 @@ class StepJob:
     """The same, for a method that can avoid anything. A tool asks for this; the user did not."""
     attempt: int = 0
     """Each further attempt at a hole moves the seed on by one."""
+    repair: bool = False
+    """Whether the marks are Repair's. They may hold shades, and all of them may have been spared."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +63,18 @@ def fill_version(
     source = ~avoided if avoided is not None and avoided.any() else None
     if source is not None and "source" not in method.takes:
         raise InputError(f"The method {method.name} cannot avoid the blue marks; clear them, or choose auto.")
-    marked = job.marks.holes(photo)
-    picture, holes = without_shades(photo, picture, job.marks, marked)
+    holes = marked = job.marks.stack(photo) if job.repair else job.marks.holes(photo)
+    if job.repair:
+        marked = np.broadcast_to(marked, (len(picture.frames), *picture.shape))
+        chosen = chosen_damage(photo, job.marks, marked)
+        if (job.method, job.options, job.attempt) == ("auto", {}, 0) and source is None and shunned is None:
+            return mend_frames(picture, chosen, progress)
+        # The user has asked for a fill that is not the repair's own.
+        holes = np.array([lost for lost, _, _ in chosen])
+        picture = picture.with_frames(
+            unshaded(frame.pixels, shaded, damage, frame.straight_alpha, frame.nodata())
+            for frame, (_, shaded, damage) in zip(picture.frames, chosen, strict=True)
+        )
     if shunned is not None:
         source = source_without(shunned, source, list(holes), method.name)
     mask = holes[0] if len(holes) == 1 else list(holes)
@@ -70,13 +84,13 @@ def fill_version(
 
 def keep(photo: Photo, filled: Picture, result: Result) -> Change:
     name = photo.add_change(filled, result.mask)
-    summary = (
-        f"Filled {np.count_nonzero(result.mask):,} pixels with {' and '.join(result.used) or result.method}"
-    )
+    count, methods = np.count_nonzero(result.mask), " and ".join(result.used) or result.method
+    summary = f"Filled {count:,} pixel{'s' * int(count > 1)} with {methods}"
     if result.rank:
         summary += f" at rank {result.rank}"
     if "finish" in result.options:
         summary += f", {result.options['finish']} finish,"
     with photo.writing(photo.part(name).with_suffix(".patches")) as stream:
         patches = photo.screen.write_patches(stream, filled, result.mask)
-    return Change(name, patches, f"{summary} in {result.seconds:.2f} s.")
+    summary = f"{summary} in {result.seconds:.2f} s." if count else "Nothing is repaired."
+    return Change(name, patches, " ".join([summary, *result.notes]))

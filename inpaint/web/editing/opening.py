@@ -1,12 +1,16 @@
 """Open a picture: an upload, an example, or kept work."""
 
+import base64
 import io
 import shutil
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from PIL import Image, ImageOps
+from PIL import Image
 
-from inpaint.files import SUFFIXES, Picture, losses, lossless_suffix, own_suffix, read_picture
+from inpaint.errors import InpaintError
+from inpaint.files import SUFFIXES, Picture, atomic_write, losses, lossless_suffix, own_suffix, read_picture
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.examples import example
 from inpaint.web.editing.photo import Offer, Photo, Place, store_pixels
@@ -15,6 +19,15 @@ from inpaint.web.editing.views import Screen
 from inpaint.web.keeping import entries
 
 _THUMBNAIL = (160, 120)  # pixels
+
+
+@dataclass(frozen=True)
+class ThumbnailJob:
+    """A version to draw small."""
+
+    changes: list[str]
+    keep: bool
+    """Whether Recent is to show it."""
 
 
 def open_upload(place: Place, upload: Upload, progress: OnProgress) -> Photo:
@@ -27,7 +40,7 @@ def open_example(place: Place, name: str, progress: OnProgress) -> Photo:
 
 
 def reopen(place: Place, progress: OnProgress) -> Photo:
-    return _decode(place, place.home / "upload" / entries.name_of(place.home))[0]
+    return _decode(place, entries.verify(place.home))[0]
 
 
 def upload_folder(place: Place) -> Path:
@@ -40,11 +53,26 @@ def upload_folder(place: Place) -> Path:
 def open_new(place: Place, file: Path) -> Photo:
     """`file` is in the place's `upload_folder`."""
     photo, overview = _decode(place, file)
-    ImageOps.contain(overview, _THUMBNAIL, Image.Resampling.BOX).save(stream := io.BytesIO(), "PNG")
-    (place.home / entries.THUMBNAIL).write_bytes(stream.getvalue())
+    (place.home / entries.THUMBNAIL).write_bytes(_thumbnail(overview))
     if place.kept:
         entries.complete(place.home, file)
     return photo
+
+
+def draw_thumbnail(photo: Photo, job: ThumbnailJob, progress: OnProgress) -> str:
+    """Return a version's thumbnail, as a URL that holds it."""
+    contents = _thumbnail(photo.screen.sketch(photo.version(job.changes), 4 * _THUMBNAIL[0]))
+    if job.keep:
+        with suppress(OSError, InpaintError), atomic_write(photo.home / entries.THUMBNAIL) as stream:
+            stream.write(contents)
+    return f"data:image/png;base64,{base64.b64encode(contents).decode()}"
+
+
+def _thumbnail(image: Image.Image) -> bytes:
+    image = image.copy()
+    image.thumbnail(_THUMBNAIL, Image.Resampling.BOX)
+    image.save(stream := io.BytesIO(), "PNG")
+    return stream.getvalue()
 
 
 def _decode(place: Place, file: Path) -> tuple[Photo, Image.Image]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing import (
+    checking,
     comparing,
     downloads,
     estimating,
@@ -13,8 +14,10 @@ from inpaint.web.editing import (
     filling,
     lettering,
     masks,
+    opening,
     repairing,
     selecting,
+    sources,
 )
 from inpaint.web.editing.photo import Photo
 
@@ -31,6 +34,9 @@ OPERATIONS = {
     "retouch": Operation(filling.retouch, "solvers"),
     "try": Operation(evaluating.try_method, "solvers", previews=True),
     "estimate": Operation(estimating.estimate, "solvers"),
+    "find-copies": Operation(sources.find_copies, "solvers"),
+    "check": Operation(checking.find_damaged),
+    "thumbnail": Operation(opening.draw_thumbnail),
     "export": Operation(comparing.export),
     "generate": Operation(masks.generate),
     "reshape": Operation(masks.reshape),

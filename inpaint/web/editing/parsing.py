@@ -1,6 +1,6 @@
 """From a request's JSON to the job that it describes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar, get_type_hints
@@ -11,6 +11,9 @@ from pydantic_core import SchemaValidator
 from inpaint.errors import InputError
 
 Job = TypeVar("Job")
+
+_KINDS = {"int": "a whole number", "float": "a number", "finite": "a number"}
+"""By the first word of Pydantic's name for a fault."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,14 @@ def parse(kind: type[Job], message: bytes) -> Job:
     try:
         return _validator(kind).validate_json(message)  # type: ignore[arg-type]
     except ValidationError as error:
-        first = error.errors(include_input=False)[0]
-        name = next((part[:40] for part in reversed(first["loc"]) if isinstance(part, str)), "the request")
-        raise InputError(f"The value of {name} cannot be used: {first['msg'].lower()}.") from None
+        raise InputError(in_words(error.errors(include_input=False)[0])) from None
+
+
+def in_words(fault: Mapping[str, Any]) -> str:
+    """Say what is wrong with a value that Pydantic has refused."""
+    name = next((part[:40] for part in reversed(fault["loc"]) if isinstance(part, str)), "request")
+    kind = _KINDS.get(fault["type"].partition("_")[0])
+    return f"The {name} must be {kind}." if kind else f"The {name} cannot be used."
 
 
 @cache

@@ -26,6 +26,7 @@ from inpaint.core.shapes import bounds
 from inpaint.core.words import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture
+from inpaint.files.wording import cause
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.names import derived_name
 from inpaint.web.editing.views import Screen
@@ -115,9 +116,20 @@ class Photo(Place):
         return self.home / name
 
     @contextmanager
+    def keeping(self) -> Iterator[None]:
+        """Report a failure to write in the home as one sentence."""
+        try:
+            yield
+        except OSError as error:
+            if not self.home.is_dir():
+                raise InputError(GONE) from error
+            folder = f"folder for kept work, {self.home.parent}," if self.kept else "server's folder"
+            raise InputError(f"The {folder} cannot be written: {cause(error)}.") from error
+
+    @contextmanager
     def writing(self, part: Path) -> Iterator[BinaryIO]:
         """A part of kept work is on the disk before the document can name it."""
-        with part.open("wb") as stream:
+        with self.keeping(), part.open("wb") as stream:
             yield stream
             if self.kept:
                 stream.flush()

@@ -3,7 +3,7 @@
 A search's part holds the fields of `Damage`, with one of each for every frame.
 """
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,16 @@ from scipy import ndimage
 
 from inpaint.core.options import parse_options
 from inpaint.core.words import Hole
-from inpaint.files import Picture
+from inpaint.errors import InputError
 from inpaint.finding.damage.findings import Damage
+from inpaint.jobs.repairing import Chosen, examine_frames
 from inpaint.jobs.running import OnProgress
-from inpaint.pipeline.repairing import RepairOptions, examine, unshaded
-from inpaint.pipeline.result import Progress
+from inpaint.pipeline.repairing import RepairOptions
 from inpaint.web.editing.masks import Layer, Marks, Stencil, add_layer, union
 from inpaint.web.editing.photo import Photo
+
+_MOST_MASKS = 100
+_NEIGHBOURS = np.ones((3, 3))
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,9 @@ class TakeJob:
     sensitivity: float
     clicks: list[Click] = field(default_factory=list)
     accepted: bool = False
-    """Whether all that is suggested is taken, but for what a click spares."""
+    """Whether all that is suggested is taken, but for what is spared."""
+    spared: list[str] = field(default_factory=list)
+    """Layers. A piece that touches one is spared, unless a click takes it."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,18 @@ class Taken:
 
 @dataclass(frozen=True)
 class TouchJob:
-    taken: Taken
+    """A click, and the masks that it may be on."""
+
+    masks: list[Marks]
     click: Click
+
+
+@dataclass(frozen=True)
+class Touched:
+    """The piece under a click, and the place of its mask among those given."""
+
+    place: int
+    piece: Layer
 
 
 def find_damage(photo: Photo, job: SearchJob, progress: OnProgress) -> str:
@@ -94,9 +109,10 @@ def take_damage(photo: Photo, job: TakeJob, progress: OnProgress) -> Taken:
     doubtful = np.array([each.suggested(sensitivity) for each in found])
     sure = lost | shaded
     taken = sure | doubtful if job.accepted else sure.copy()
-    if job.clicks:
-        pieces, count = ndimage.label(union(sure | doubtful), np.ones((3, 3)))
+    if job.clicks or job.spared:
+        pieces, count = ndimage.label(union(sure | doubtful), _NEIGHBOURS)
         choices = np.full(count + 1, -1, np.int8)
+        choices[pieces[union(Marks(list(map(Stencil, job.spared))).stack(photo))]] = 0
         for click in job.clicks:
             choices[click.nearest(pieces)] = click.takes
         chosen = choices[pieces]
@@ -109,55 +125,46 @@ def take_damage(photo: Photo, job: TakeJob, progress: OnProgress) -> Taken:
     )
 
 
-def touch_damage(photo: Photo, job: TouchJob, progress: OnProgress) -> bool | None:
-    """Whether a click is on a suggested piece or on one that is taken; None for neither."""
-    taken, suggested = (
-        union(Marks([Stencil(layer.name)]).stack(photo)) for layer in (job.taken.taken, job.taken.suggested)
-    )
-    return (None, False, True)[job.click.nearest(np.where(suggested, np.int8(2), taken))]
+def touch_damage(photo: Photo, job: TouchJob, progress: OnProgress) -> Touched | None:
+    """Find the piece nearest to a click. Where masks overlap, the later has it."""
+    if len(job.masks) > _MOST_MASKS:
+        raise InputError(f"A click can be on at most {_MOST_MASKS} repairs.")
+    numbers = np.zeros((photo.height, photo.width), np.uint8)
+    for number, marks in enumerate(job.masks, 1):
+        numbers[union(marks.stack(photo))] = number
+    if not (number := job.click.nearest(numbers)):
+        return None
+    pieces, _ = ndimage.label(numbers == number, _NEIGHBOURS)
+    return Touched(number - 1, add_layer(photo, pieces == job.click.nearest(pieces)))
 
 
-def without_shades(photo: Photo, picture: Picture, marks: Marks, holes: Hole) -> tuple[Picture, Hole]:
-    """Take off the shades among the marks. Return the picture, and the holes that are left to fill."""
+def chosen_damage(photo: Photo, marks: Marks, holes: Hole) -> list[Chosen]:
+    """Split each frame's hole into what is lost and what is only shaded."""
     layers = {
         each.layer: photo.arrays(each.layer)
         for each in marks.strokes
         if isinstance(each, Stencil) and not each.erase
     }
-    if not (layers := {name: stored for name, stored in layers.items() if "search" in stored}):
-        return picture, holes
+    layers = {name: stored for name, stored in layers.items() if "search" in stored}
     opaque = [
         Stencil(str(layers[each.layer]["lost"]))
         if isinstance(each, Stencil) and each.layer in layers
         else each
         for each in marks.strokes
     ]
-    lost = np.broadcast_to(Marks(opaque).stack(photo), holes.shape)
-    shaded = holes & ~lost
-    for name, stored in layers.items():
+    lost = np.broadcast_to(Marks(opaque).stack(photo), holes.shape).copy()
+    shaded, merged = holes & ~lost, [Damage.none(hole.shape) for hole in holes]
+    for name, stored in reversed(layers.items()):
         own = shaded & Marks([Stencil(name)]).stack(photo)
-        shaded &= ~own
-        picture = picture.with_frames(
-            unshaded(frame.pixels, where, damage, frame.straight_alpha, frame.nodata())
-            for frame, where, damage in zip(
-                picture.frames, own, _stored(photo, str(stored["search"])), strict=True
-            )
-        )
-    return picture, lost.copy()
+        for whole, where, damage in zip(merged, own, _stored(photo, str(stored["search"])), strict=True):
+            whole.shade[where] = damage.shade[where]
+    return list(zip(lost, shaded, merged, strict=True))
 
 
 def _search(
     photo: Photo, changes: list[str], scratches: bool, within: Hole | None, progress: OnProgress
 ) -> str:
-    frames = photo.version(changes).frames
-    found: list[Damage] = []
-
-    def report(step: Progress) -> None:
-        progress(replace(step, fraction=(len(found) + step.fraction) / len(frames)))
-
-    for frame in frames:
-        keywords: dict[str, Any] = {"alpha": frame.straight_alpha, "nodata": frame.nodata(), "within": within}
-        found.append(examine(frame.pixels, scratches=scratches, progress=report, **keywords))
+    found = examine_frames(photo.version(changes), scratches, within, progress)
     arrays: dict[str, Any] = {
         part.name: [getattr(each, part.name) for each in found] for part in fields(Damage)
     }

@@ -1,14 +1,14 @@
 """The Select tool's work. A click is answered at once, from the best encoding that there is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.finding.things.network import CELLS
 from inpaint.finding.things.prompts import Point, Prompt, Rectangle, check_prompt
-from inpaint.finding.things.readings import NOTHING, read
-from inpaint.finding.things.regions import cast_shadow, with_margin
+from inpaint.finding.things.readings import NOTHING, Reading, read
+from inpaint.finding.things.regions import Region, cast_shadow, with_margin
 from inpaint.finding.things.views import Frame, frame_for, marked, suits
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.encodings import Encoding, Encodings
@@ -34,6 +34,8 @@ class SelectJob:
     box: Rectangle | None = None
     like: Rectangle | None = None
     """The extent of the reading that is meant."""
+    uncut: Rectangle | None = None
+    """The extent of the thing before any part was taken away. Parts are cut from that, whichever is meant."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
     shape, whole = (photo.height, photo.width), Frame(0, 0, photo.width, photo.height)
     prompt = check_prompt(job.points, job.avoid, job.box, shape)
     like = job.like and check_prompt((), (), job.like, shape).box
-    span = prompt.span(like)
+    uncut = job.uncut and check_prompt((), (), job.uncut, shape).box
+    span = prompt.span(uncut or like)
     usable = [each for each in _encodings.of(photo) if _shows(each, photo, job.changes, prompt, span, whole)]
     if not usable:
         return Selection(frame_for(span, whole) if span else whole)
@@ -70,21 +73,34 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
         key=lambda each: (max(each.view.frame.size), len(each.changes.symmetric_difference(job.changes))),
     )
     _encodings.use(encoding)
-    if not (readings := read(encoding.view, prompt, like)):
+    if not (readings := read(encoding.view, prompt, uncut or like)):
         if span and not suits(encoding.view.frame, span, whole):
             return Selection(frame_for(span, whole))
         raise InputError(NOTHING)
 
+    if uncut and like:
+        readings.sort(key=lambda each: np.abs(np.subtract(each.extent, like)).sum())
     reading = readings[0]
-    span = prompt.span(reading.extent) or whole
+    span = prompt.span(uncut or reading.extent) or whole
     current = encoding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
-    shadow = cast_shadow(reading, prompt.avoid)
+    shadow = _shadow(reading, prompt)
     return Selection(
         None if current and suits(encoding.view.frame, span, whole) else frame_for(span, whole),
         [each.extent for each in readings],
         with_margin(reading).polygons(),
         shadow.polygons() if shadow else [],
     )
+
+
+def _shadow(reading: Reading, prompt: Prompt) -> Region | None:
+    """What was taken away from a thing may be dark and lie beside it, yet is not its shadow."""
+    shadow, view = cast_shadow(reading, prompt.avoid), reading.view
+    if shadow is None or not prompt.avoid:
+        return shadow
+    depth = shadow.depth.copy()
+    for whole in read(view, replace(prompt, avoid=())):
+        depth[with_margin(whole).depth > 0] = -1
+    return Region(view.frame, depth) if (depth > 0).any() else None
 
 
 def _shows(

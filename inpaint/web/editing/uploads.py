@@ -3,10 +3,15 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
+from inpaint.files import read_picture
+from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.names import safe_name
 from inpaint.web.editing.photo import Photo
+
+Role = Literal["mask", "reference", "others"]
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,21 @@ class Attachment:
 
     part: str
     name: str
+    pixels: int | None = None
+    """Of a further picture, for the estimate."""
 
     def copy_to(self, folder: Path, photo: Photo) -> Path:
         return Upload(str(photo.part(self.part)), self.name).copy_to(folder)
 
 
-def attach(photo: Photo, upload: Upload, progress: OnProgress) -> Attachment:
+def attach(photo: Photo, upload: Upload, role: Role, progress: OnProgress) -> Attachment:
+    """Keep an upload with a photo. A reference or a further picture that cannot be used is refused."""
+    pixels = None
+    if role == "reference":
+        load_truths(upload.copy_to(photo.new_folder("checked")), photo.version(), photo.max_pixels)
+    elif role == "others":
+        height, width = read_picture(upload.copy_to(photo.new_folder("checked")), photo.max_pixels).shape
+        pixels = height * width
     with Path(upload.path).open("rb") as source, photo.writing(file := photo.new_part(".upload")) as stream:
         shutil.copyfileobj(source, stream)
-    return Attachment(file.name, safe_name(upload.name))
+    return Attachment(file.name, safe_name(upload.name), pixels)

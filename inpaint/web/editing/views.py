@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from inpaint.core.words import Hole
+from inpaint.core.words import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, view_range, viewable
 
@@ -48,6 +48,15 @@ class Screen:
         file.write_bytes(_png(np.asarray(overview)))
         return overview
 
+    def sketch(self, picture: Picture, side: int) -> Image.Image:
+        """Draw a picture roughly, by skipping pixels, at no more than `side` pixels a side."""
+        step = math.ceil(max(picture.shape) / side)
+        return Image.fromarray(self._shown(picture, np.ascontiguousarray(picture.pixels[::step, ::step])))
+
+    def crop(self, picture: Picture, box: Box, shrink: int) -> Image.Image:
+        """Draw a box of a picture, shrunk by block means."""
+        return Image.fromarray(self._shown(picture, np.ascontiguousarray(picture.pixels[box]))).reduce(shrink)
+
     def whole(self, picture: Picture) -> bytes:
         return _png(self._shown(picture, picture.pixels))
 
@@ -63,7 +72,8 @@ class Screen:
         return values
 
     def write_patches(self, stream: BinaryIO, picture: Picture, hole: Hole) -> list[Patch]:
-        boxes = _touched(hole, self.shrink)
+        if not (boxes := _touched(hole, self.shrink)):
+            return []
         crops = [picture.pixels[box] for box in boxes]
         # Setting up a colour transform takes longer than applying it to a patch, so all go through as one.
         shown = self._shown(

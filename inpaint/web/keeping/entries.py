@@ -2,12 +2,16 @@
 
 | In the folder | Holds |
 | --- | --- |
-| entry.json | The format's `version`, and the picture's `name`. It is written last |
+| entry.json | The format's `version`, the picture's `name` and its `sha256`. It is written last |
 | upload/NAME | The file as it was opened |
-| thumbnail.png | A small view of it |
+| thumbnail.png | A small view of it, as edited |
 | journal.jsonl | The document and its history |
+| writer, writer.lock | The window that may add to the journal |
+| journal.damaged | A journal that could not be read to its end, as it was found |
 | downloaded | Nothing. It is there while a download has all that was done |
 | 16 hex digits | What the journal names: NumPy archives with no objects, PNGs, uploads, comparisons |
+
+Version 1 had no `sha256`, which `verify` adds. document/upgrading.js brings its journal up to date.
 """
 
 import json
@@ -16,16 +20,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from inpaint.errors import InputError
+from inpaint.batch.ledger import digest
+from inpaint.errors import InpaintError, InputError
 from inpaint.files import atomic_write
 
-VERSION = 1
+VERSION = 2
 """Of the folder, the journal and the document in it."""
 THUMBNAIL = "thumbnail.png"
 JOURNAL = "journal.jsonl"
 DOWNLOADED = "downloaded"
+WRITER = "writer"
+LOCK = "writer.lock"
 
 _RECORD = "entry.json"
+_NO_WORK = (THUMBNAIL, WRITER, LOCK, _RECORD)
+"""Merely opening an entry may write these."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +50,22 @@ class Entry:
 
 
 def complete(home: Path, upload: Path) -> None:
+    """Write the record that makes a folder an entry."""
     with upload.open("rb+") as stream:
         os.fsync(stream.fileno())
     with atomic_write(home / _RECORD) as record:
-        record.write(json.dumps({"version": VERSION, "name": upload.name}).encode())
+        record.write(json.dumps({"version": VERSION, "name": upload.name, "sha256": digest(upload)}).encode())
+
+
+def verify(home: Path) -> Path:
+    """Return an entry's upload, if that is still what was opened. An older entry is migrated."""
+    upload, record = home / "upload" / name_of(home), json.loads((home / _RECORD).read_bytes())
+    if record["version"] < VERSION:
+        with suppress(OSError, InpaintError):  # A folder that cannot be written can still be looked at.
+            complete(home, upload)
+    elif record.get("sha256") != digest(upload):
+        raise damaged(home, "its picture has changed on the disk")
+    return upload
 
 
 def name_of(home: Path) -> str:
@@ -77,7 +98,8 @@ def describe(home: Path) -> Entry:
         for file in files:
             with suppress(OSError):
                 status = Path(folder, file).stat()
-                size, changed = size + status.st_size, max(changed, status.st_mtime)
+                size += status.st_size
+                changed = changed if file in _NO_WORK else max(changed, status.st_mtime)
     return Entry(home.name, name, changed, size, (home / DOWNLOADED).exists(), problem)
 
 

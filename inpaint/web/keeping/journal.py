@@ -4,23 +4,33 @@ A line counts once its newline is written, so a crash costs at most the line tha
 """
 
 import os
-import threading
+import shutil
 from pathlib import Path
 from typing import BinaryIO
 
 from inpaint.errors import InputError
+from inpaint.web.keeping import lease
 from inpaint.web.keeping.entries import DOWNLOADED, JOURNAL
 
 MOST_BYTES = 200_000_000
 
 _BLOCK = 65536  # bytes
-_LOCK = threading.Lock()
 
 
-def append(home: Path, after: int, line: bytes, *, downloaded: bool, durable: bool) -> int | None:
+def append(
+    home: Path,
+    after: int,
+    line: bytes,
+    *,
+    downloaded: bool,
+    durable: bool,
+    window: str = "",
+    cut: bool = False,
+) -> int | None:
     """Add a line if the journal is `after` bytes long, and return its new length.
 
-    Return None if it has another length: another window has written to it.
+    Return None if it has another length, or if another window has the lease. With `cut`, what lies beyond
+    `after` could not be read, and is set aside.
     """
     if b"\n" in line:
         raise InputError("A step of the history must be one line.")
@@ -28,8 +38,12 @@ def append(home: Path, after: int, line: bytes, *, downloaded: bool, durable: bo
         raise InputError(
             f"The history is over its limit of {MOST_BYTES // 10**6} MB; download the picture and open that."
         )
-    with _LOCK, (home / JOURNAL).open("ab+") as stream:
-        if _whole_lines(stream) != after:
+    with lease.locked(home), (home / JOURNAL).open("ab+") as stream:
+        if lease.holder(home) not in ("", window):
+            return None
+        if (length := _whole_lines(stream)) > after and cut:
+            shutil.copyfile(home / JOURNAL, (home / JOURNAL).with_suffix(".damaged"))
+        elif length != after:
             return None
         (home / DOWNLOADED).unlink(missing_ok=True)
         stream.truncate(after)

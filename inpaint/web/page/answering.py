@@ -28,6 +28,8 @@ Arguments = TypeVarTuple("Arguments")
 Lines = AsyncGenerator[dict[str, Any], None]
 
 _LINE_SECONDS = 0.2
+_ADVICE_FOR_PROGRAMS = re.compile(r"(, or pass \w+=|; \w+ them with `inpaint ).*(?=\.$)")
+"""The end of a message that names an argument of the library or a command. The page has neither."""
 
 
 async def read_message(request: Request, settings: Settings) -> bytes:
@@ -55,7 +57,7 @@ def stream(service: Service, lines: Lines) -> Response:
                 async for line in lines:
                     yield json.dumps(line, default=plain) + "\n"
         except InpaintError as error:
-            yield json.dumps({"problem": str(error)}) + "\n"
+            yield json.dumps({"problem": _ADVICE_FOR_PROGRAMS.sub("", str(error))}) + "\n"
 
     return StreamingResponse(
         encoded(), media_type="application/x-ndjson", headers={"X-Accel-Buffering": "no"}

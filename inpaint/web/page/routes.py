@@ -19,8 +19,9 @@ from inpaint.web.editing.photo import PART, draw_tile
 from inpaint.web.keeping.entries import THUMBNAIL
 from inpaint.web.page import assets, work_routes
 from inpaint.web.page.answering import follow, read_message, stream
+from inpaint.web.page.comparisons import RUNNING, follow_comparison
 from inpaint.web.page.desk import Seat, Seated
-from inpaint.web.page.long_runs import follow_comparison, follow_download
+from inpaint.web.page.long_runs import follow_download
 from inpaint.web.server.service import awaitable
 
 router = APIRouter(prefix="/page")
@@ -34,6 +35,7 @@ _PRIVATE = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 @dataclass(frozen=True)
 class Bundled:
     photo: str
+    name: str
     job: downloads.DownloadJob
 
 
@@ -75,10 +77,12 @@ async def _drawn(seat: Seat, name: str, draw: Any, *arguments: Any) -> Response:
 
 
 @router.post("/photos/{name}/attach")
-async def attach(seat: Seated, name: str, upload: uploads.Upload) -> Response:
+async def attach(seat: Seated, name: str, upload: uploads.Upload, role: uploads.Role = "mask") -> Response:
+    """Make an upload a part of a photo."""
     service, photo = seat.service, await seat.photo(name)
-    files = [photo.folder, service.store.file(upload.path)]
-    return stream(service, follow(service, service.chores, files, uploads.attach, photo, upload))
+    files = [photo.folder, file := service.store.file(upload.path)]
+    seat.desk.note_copies(photo, file.parent)
+    return stream(service, follow(service, service.chores, files, uploads.attach, photo, upload, role))
 
 
 @router.post("/photos/{name}/compare")
@@ -87,6 +91,13 @@ async def compare(seat: Seated, name: str, request: Request) -> Response:
     job = await asyncio.to_thread(parse, comparing.PlanJob, await read_message(request, service.settings))
     service.settings.check("max_compared_pictures", 1 + len(job.others), "The number of pictures compared")
     return stream(service, follow_comparison(service, photo, job))
+
+
+@router.put("/photos/{name}/comparisons/{part}/cancelled")
+async def cancel_methods(seat: Seated, name: str, part: str, methods: list[str]) -> None:
+    """Cancel some methods of a comparison that is running, and let the others go on."""
+    if running := RUNNING.get(seat.home(name) / part):
+        running.stop(methods)
 
 
 @router.post("/photos/{name}/{operation}")
@@ -105,10 +116,17 @@ async def operate(seat: Seated, name: str, operation: str, request: Request) -> 
 async def download_all(seat: Seated, request: Request) -> Response:
     service, wanted = seat.service, await asyncio.to_thread(parse, list[Bundled], await request.body())
     service.settings.check("max_upload_files", len(wanted), "The number of pictures in one download")
-    jobs = list({each.photo: (await seat.photo(each.photo), each.job) for each in wanted}.values())
-    archive = service.store.new_folder() / "pictures.zip"
+    jobs, notes, archive = [], [], service.store.new_folder() / "pictures.zip"
+    for each in {each.photo: each for each in wanted}.values():
+        try:
+            jobs.append((photo := await seat.photo(each.photo), each.job))
+            seat.desk.note_copies(photo, archive.parent)
+        except InputError:
+            notes.append(f"{each.name} is left out, as the server no longer has it.")
+    if not jobs:
+        raise InputError("The server no longer has these pictures; open them again.")
     files = [archive.parent, *(photo.folder for photo, _ in jobs)]
-    return stream(service, follow(service, service.solvers, files, downloads.bundle, jobs, archive))
+    return stream(service, follow(service, service.solvers, files, downloads.bundle, jobs, archive, notes))
 
 
 @router.get("/networks")

@@ -6,16 +6,14 @@ from contextlib import aclosing
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Request, Response
+from fastapi import APIRouter, Body, Query, Request, Response
 from starlette.responses import FileResponse
 
-from inpaint.errors import InputError
-from inpaint.files.wording import cause
 from inpaint.web.editing import evaluating, opening
 from inpaint.web.editing.parsing import Parsing
 from inpaint.web.editing.photo import Photo
 from inpaint.web.editing.uploads import Upload
-from inpaint.web.keeping import entries, journal
+from inpaint.web.keeping import entries, journal, lease
 from inpaint.web.keeping.shelf import NotKept
 from inpaint.web.page.answering import Lines, follow, read_message, stream
 from inpaint.web.page.desk import Seat, Seated
@@ -59,22 +57,44 @@ async def read_journal(seat: Seated, name: str) -> Response:
 
 @router.post("/photos/{name}/journal")
 async def write_journal(
-    seat: Seated, name: str, request: Request, after: int, downloaded: bool = False
+    seat: Seated,
+    name: str,
+    request: Request,
+    after: int,
+    downloaded: bool = False,
+    window: str = "",
+    cut: bool = False,
 ) -> dict[str, int | None]:
     photo, line = await seat.photo(name), await request.body()
-    try:
-        length = await asyncio.to_thread(
-            journal.append, photo.home, after, line, downloaded=downloaded, durable=photo.kept
-        )
-    except OSError as error:
-        raise InputError(f"The last step could not be kept: {cause(error)}.") from error
-    return {"length": length}
+    with photo.keeping():
+        terms: dict[str, Any] = {
+            "downloaded": downloaded,
+            "durable": photo.kept,
+            "window": window,
+            "cut": cut,
+        }
+        return {"length": await asyncio.to_thread(journal.append, photo.home, after, line, **terms)}
+
+
+@router.put("/leases")
+async def claim_leases(
+    seat: Seated, window: Annotated[str, Query(max_length=64)], claims: dict[str, lease.Claim]
+) -> dict[str, lease.Lease | None]:
+    """Act on a window's claims, by the photos' ids. A photo that is gone has no lease."""
+    seat.service.settings.check("max_upload_files", len(claims), "The number of open pictures")
+    homes = {name: seat.find(name) for name in claims}
+    return await asyncio.to_thread(
+        lambda: {
+            name: lease.claim(home, window, claims[name]) if home else None for name, home in homes.items()
+        }
+    )
 
 
 @router.get("/recent")
 async def recent(seat: Seated) -> dict[str, Any]:
     listed = await asyncio.to_thread(seat.shelf.entries) if seat.owner else []
-    return {"owner": seat.owner, "keeps": seat.keeps, "entries": [vars(entry) for entry in listed]}
+    standing = {"owner": seat.owner, "keeps": seat.keeps, "needsLink": seat.needs_link}
+    return standing | {"entries": [vars(entry) for entry in listed]}
 
 
 @router.delete("/recent")
@@ -97,15 +117,14 @@ async def _open(
     except NotKept as refusal:
         yield {"value": {"refusal": str(refusal)}}
         return
+    seat.desk.note_copies(place, place.folder, *(file.parent for file in files if file.is_file()))
     try:
         work = follow(service, service.chores, [place.folder, *files], function, place, *arguments)
         async with aclosing(work) as lines:
             async for line in lines:
                 if (value := line.get("value")) is not None:
                     more = {"photo": value} if isinstance(value, Photo) else dict(vars(value))
-                    line["value"] = (
-                        _described(seat.lay(more.pop("photo"), *filter(Path.is_file, files))) | more
-                    )
+                    line["value"] = _described(seat.lay(more.pop("photo"))) | more
                     opened = True
                 yield line
     finally:

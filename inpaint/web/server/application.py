@@ -14,11 +14,14 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, Response
 
 from inpaint.errors import InpaintError
+from inpaint.web.editing.parsing import in_words
+from inpaint.web.page.desk import Desk
 from inpaint.web.page.layout import lay_out, look
 from inpaint.web.page.routes import router
 from inpaint.web.server import uploading
 from inpaint.web.server.endpoints import LenientBlocks, add_endpoints
 from inpaint.web.server.guard import Guard
+from inpaint.web.server.owner import Owner
 from inpaint.web.server.service import Service
 from inpaint.web.server.tidying import tidy
 from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
@@ -36,17 +39,19 @@ _QUEUE_POLL_SECONDS = 0.025
 """Gradio has no setting for this. Its own millisecond makes an idle server use a sixth of a core."""
 
 
-def application(service: Service) -> Guard:
-    settings, solvers = service.settings, service.solvers
+def application(service: Service, owner: Owner) -> Guard:
+    """Build the whole ASGI application."""
+    settings, solvers, desk = service.settings, service.solvers, Desk(service)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        expiry = asyncio.create_task(service.expire(lambda: tidy(gradio)))
+        chores = [asyncio.create_task(each) for each in (service.expire(lambda: tidy(gradio)), desk.watch())]
         yield
-        expiry.cancel()
+        for chore in chores:
+            chore.cancel()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None, telemetry=_NO_TELEMETRY)
-    app.state.service = service
+    app.state.service, app.state.owner, app.state.desk = service, owner, desk
     app.include_router(router)
     app.include_router(uploading.router)
     refuse_clearly(app)
@@ -73,7 +78,7 @@ def application(service: Service) -> Guard:
         **look(),
     )
     gradio = app.routes[-1].app  # type: ignore[attr-defined]
-    return Guard(app, settings, service.store, gradio.is_authenticated)
+    return Guard(owner.exchanging(app), settings, service.store, gradio.is_authenticated)
 
 
 def _blocks(service: Service) -> gr.Blocks:
@@ -104,6 +109,5 @@ async def _refusal(request: Request, error: Exception) -> Response:
         raise error
     text = str(error)
     if isinstance(error, RequestValidationError):
-        first = error.errors()[0]
-        text = f"The value of {first['loc'][-1]} cannot be used: {first['msg'].lower()}."
+        text = in_words(error.errors()[0])
     return JSONResponse({"detail": text}, 400)

@@ -1,4 +1,4 @@
-"""Who asks: under which name the server was reached, and whether by its owner or by a visitor."""
+"""Who asks: under which name the server was reached, and whether from this machine."""
 
 import ipaddress
 import re
@@ -10,11 +10,9 @@ from inpaint.web.server.settings import Settings
 _PROXYS_HEADER = re.compile(r"forwarded|x-forwarded-.*|via|x-real-ip", re.IGNORECASE)
 
 
-def is_owner(headers: Mapping[str, str], settings: Settings) -> bool:
-    """Whether a request comes from this machine, with no sign of a proxy. Everyone else is a visitor."""
-    if not settings.on_loopback or settings.proxies or settings.path_prefix:
-        return False
-    if any(map(_PROXYS_HEADER.fullmatch, headers.keys())):
+def is_local(headers: Mapping[str, str], settings: Settings) -> bool:
+    """Whether a request comes from this machine, with no sign of a proxy. Only such can be the owner's."""
+    if not settings.has_owner or any(map(_PROXYS_HEADER.fullmatch, headers.keys())):
         return False
     names = [without_port(host) for host in named_hosts(headers, "host")]
     return bool(names) and all(map(is_loopback, names))
@@ -28,7 +26,7 @@ def answers_to(name: str, settings: Settings) -> bool:
     known = map(without_port, (*settings.proxies, *settings.allowed, settings.host.lower()))
     if name in known or name == "localhost" or _is_address(name):
         return True
-    return not settings.allowed and (not settings.on_loopback or bool(settings.login))
+    return bool(settings.login) and not settings.allowed
 
 
 def named_hosts(headers: Mapping[str, str], header: str) -> list[str]:

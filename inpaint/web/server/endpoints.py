@@ -30,8 +30,8 @@ _LOSSLESS = "lossless"
 _PARAMETERS: dict[Callable[..., Component], dict[str, Any]] = {
     gr.File: dict.fromkeys(("image", "mask", "reference", "source", "guide")),
     gr.Textbox: {"method": "auto", "format": _LOSSLESS, "wrap": None},
-    gr.Checkbox: dict.fromkeys(("invert_mask", "scratches", "mask_text"), False),
-    gr.Number: {"nodata": None, "sensitivity": 0.5},
+    gr.Checkbox: {"invert_mask": False, "scratches": True, "mask_text": False, "shadow": True},
+    gr.Number: {"nodata": None, "sensitivity": 0.5, "data_range": None},
     partial(gr.Number, precision=0): {"grow": 0},
     gr.JSON: dict.fromkeys(("options", "summary", "select", "within", "quality")),
 }
@@ -89,6 +89,8 @@ class Endpoints:
         sensitivity: float = 0.5,
         within: Any = None,
         quality: int | str | None = None,
+        data_range: float | None = None,
+        shadow: bool = True,
     ) -> tuple[str, dict[str, Any]]:
         """Fill what is white or painted in the mask, the things that `select` points at, or the text.
 
@@ -109,6 +111,7 @@ class Endpoints:
                 MaskSource(
                     file=self._upload(mask, "mask") if mask or not (select or mask_text) else None,
                     things=_things(select),
+                    shadow=bool(shadow),
                     text=bool(mask_text),
                     sensitivity=parse_options(TextOptions, {"sensitivity": sensitivity}, "/fill").sensitivity,
                     invert=bool(invert_mask),
@@ -120,6 +123,7 @@ class Endpoints:
                 source=self._upload(source, "source") if source else None,
                 guide=self._upload(guide, "guide") if guide else None,
                 wrap=wrap or None,
+                data_range=data_range,
                 nodata=nodata,
                 within=self._within(within),
                 quality=parse_quality(quality),
@@ -134,12 +138,12 @@ class Endpoints:
         image: str,
         sensitivity: float = 0.5,
         format: str = _LOSSLESS,
-        scratches: bool = False,
+        scratches: bool = True,
         nodata: float | None = None,
         within: Any = None,
         quality: int | str | None = None,
     ) -> tuple[str, str, dict[str, Any]]:
-        """Find specks, and with `scratches` cracks and hairs too, and fill them.
+        """Find damage and fill it. Without `scratches`, only impulses and dead pixels are mended.
 
         Returns the picture, the mask and a summary.
         """

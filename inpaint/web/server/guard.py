@@ -98,7 +98,8 @@ class Guard:
         """A website may set X-Forwarded-Host as it likes, so only Host tells."""
         for name in map(without_port, named_hosts(headers, "host")):
             if not answers_to(name, self._settings):
-                advice = _advice("allowed_hosts" if self._settings.allowed else "proxy_hosts")
+                only_by_proxy = self._settings.on_loopback and not self._settings.allowed
+                advice = _advice("proxy_hosts" if only_by_proxy else "allowed_hosts")
                 raise HTTPException(403, f"This server does not answer to the name {name!r}. {advice}")
 
     def _check_origin(self, headers: Headers) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, TypeVarTuple
 
-from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
+from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.files.limits import Limits, impose
 from inpaint.jobs.running import OnProgress
 from inpaint.runtime.cores import available_cores
@@ -79,11 +79,8 @@ class Service:
             pool.close()
 
     @contextmanager
-    def admit(self, pool: Pool, *files: Path, limit: str | None = None) -> Iterator[Admission]:
-        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts.
-
-        `limit` names the setting that has the seconds for the whole of it.
-        """
+    def admit(self, pool: Pool, *files: Path) -> Iterator[Admission]:
+        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts."""
         if self.admitted(pool) >= pool.workers + self.settings.queue_length:
             raise WorkerError(
                 f"The server is busy: its queue is full ({flag('queue_length')}), so try again in a moment."
@@ -94,12 +91,6 @@ class Service:
             self._admissions.add(admission)
             stack.callback(self._admissions.discard, admission)
             stack.callback(admission.end, Cancelled("The job was cancelled."))
-            if limit:
-                late = InputError(self.settings.over(limit, "The time that this takes"))
-                timer = asyncio.get_running_loop().call_later(
-                    getattr(self.settings, limit), admission.end, late
-                )
-                stack.callback(timer.cancel)
             yield admission
 
     def admitted(self, pool: Pool) -> int:

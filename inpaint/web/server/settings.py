@@ -36,7 +36,8 @@ class Settings:
     time_limit: float = _setting(1800.0, "SECONDS", "how long a job may run", low=0.1)
     keep_minutes: float = _setting(240.0, "MINUTES", "how long an unused upload or result is kept", low=0.01)
     login: str = _setting("", "USER:PASSWORD", "ask for this login")
-    allowed_hosts: str = _setting("", "NAME,...", "answer only to these names, the proxy's, and addresses")
+    allowed_hosts: str = _setting("", "NAME,...", "the names to answer to, besides the proxy's")
+    browser: bool = _setting(False, "on|off", "open the owner's link in the browser at the start")
     keep_work: bool = _setting(True, "on|off", "keep the owner's pictures and steps between visits")
     work_folder: str = _setting("", "FOLDER", "where that work is kept, if not in the user's data folder")
     max_work_mb: float = _setting(20_000.0, "MB", "the room for kept work", low=1e-3)
@@ -88,6 +89,11 @@ class Settings:
     def on_loopback(self) -> bool:
         """The host may be given as a name, such as the machine's own."""
         return all(is_loopback(str(found[4][0])) for found in socket.getaddrinfo(self.host.strip("[]"), None))
+
+    @property
+    def has_owner(self) -> bool:
+        """Whether this is one person's server. A server that others can reach has only visitors."""
+        return self.on_loopback and not self.proxies and not self.path_prefix
 
     @property
     def max_pixels(self) -> int:

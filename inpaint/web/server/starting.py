@@ -3,38 +3,49 @@
 import signal
 import socket
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
 
 import uvicorn
 from starlette.types import ASGIApp
 
 from inpaint.errors import InpaintError, InputError
 from inpaint.runtime.notice import COMPILING
+from inpaint.runtime.signals import TERMINATING, on_console_close
 from inpaint.web.server.application import application
+from inpaint.web.server.owner import Owner
 from inpaint.web.server.service import Service
 from inpaint.web.server.settings import Settings
-from inpaint.web.server.window import show_window
+from inpaint.web.server.store import temporary_root
+from inpaint.web.server.window import open_browser, show_window
 
 _POLL_SECONDS = 0.1
 _GOODBYE_SECONDS = 2
+_CONSOLE_SECONDS = 4  # for the clean-up when a console closes; Windows allows five
 
 
 def serve(settings: Settings, window: bool = False) -> None:
     """Serve until SIGTERM or Ctrl-C, or until the window is closed."""
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(settings))
-        stop = _stop_on_signals()
-        root = Path(stack.enter_context(_temporary_folder()))
+        stop, cleaned = _stop_on_signals(), threading.Event()
+
+        def clean_up() -> None:
+            stop.set()
+            cleaned.wait(_CONSOLE_SECONDS)
+
+        stack.enter_context(on_console_close(clean_up))
+        stack.callback(cleaned.set)
+        root, owner = stack.enter_context(temporary_root()), Owner(settings)
         service = stack.enter_context(closing(Service(settings, root)))
-        stack.enter_context(_running(application(service), listener, stop))
+        stack.enter_context(_running(application(service, owner), listener, stop))
         address = _address(settings, listener)
-        print(f"inpaint is serving {address}", flush=True)
-        if window and show_window(address, service.store, stop):
+        print(f"inpaint is serving {owner.link(address)}", flush=True)
+        if window and show_window(owner.link(address, once=True), service.store, stop):
             return
+        if settings.browser and settings.has_owner and not window:
+            open_browser(owner.link(address, once=True))
         told = False
         while not stop.wait(_POLL_SECONDS):  # an unbroken wait cannot be interrupted on Windows
             if service.solvers.compiling and not told:
@@ -42,20 +53,13 @@ def serve(settings: Settings, window: bool = False) -> None:
                 told = True
 
 
-def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
-    try:
-        return tempfile.TemporaryDirectory(prefix="inpaint-", ignore_cleanup_errors=True)
-    except OSError as error:
-        raise InpaintError(f"No folder for uploads can be made ({error.strerror}); set TMPDIR.") from error
-
-
 def _stop_on_signals() -> threading.Event:
     stop = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for number in (signal.SIGINT, *TERMINATING):
         # What is ignored stays ignored, as nohup expects.
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+        if signal.getsignal(number) != signal.SIG_IGN:
             # A handler may interrupt a wait that holds the event's lock, so it cannot take that itself.
-            signal.signal(getattr(signal, name), lambda *_: threading.Thread(target=stop.set).start())
+            signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     return stop
 
 

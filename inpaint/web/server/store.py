@@ -1,16 +1,23 @@
 """The one folder from which the server hands out files."""
 
 import secrets
-from contextlib import suppress
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from inpaint.errors import InputError
+from filelock import FileLock
+
+from inpaint.errors import InpaintError, InputError
 from inpaint.web.server.room import Room, touch
 from inpaint.web.server.settings import Settings
 from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
 
 FILE_ROUTE = "gradio_api/file="
+
+_PREFIX = "inpaint-store-"
 
 
 class Store:
@@ -52,3 +59,39 @@ class Store:
     def address(self, path: Path) -> str:
         """A file's URL, relative to the page's."""
         return FILE_ROUTE + quote(path.as_posix())
+
+
+@contextmanager
+def temporary_root() -> Iterator[Path]:
+    """Make a store's folder, and delete it afterwards. A lock beside it shows that its server lives."""
+    with ExitStack() as stack:
+        try:
+            root = Path(tempfile.gettempdir(), _PREFIX + secrets.token_hex(8))
+            clear_dead_stores(root.parent)
+            stack.enter_context(_holding(root))
+            root.mkdir(0o700)
+        except OSError as error:
+            raise InpaintError(
+                f"No folder for uploads can be made ({error.strerror}); set TMPDIR."
+            ) from error
+        yield root
+
+
+def clear_dead_stores(folder: Path) -> None:
+    """Delete the stores that killed servers have left in a folder."""
+    for lock in folder.glob(f"{_PREFIX}*.lock"):
+        with suppress(OSError), _holding(lock.with_suffix("")):  # It fails for a live or a foreign one.
+            pass
+
+
+@contextmanager
+def _holding(root: Path) -> Iterator[None]:
+    """Hold a store's lock, and then delete the store."""
+    lock = root.with_suffix(".lock")
+    with FileLock(lock, timeout=0, mode=0o600):
+        try:
+            yield
+        finally:
+            shutil.rmtree(root, ignore_errors=True)
+            with suppress(OSError):
+                lock.unlink()

@@ -1,4 +1,4 @@
-"""The page in a native window."""
+"""Show the page in a native window, or in the browser."""
 
 import logging
 import os
@@ -21,9 +21,9 @@ def show_window(address: str, store: Store, stop: threading.Event) -> bool:
     try:
         import webview
     except ImportError:
-        return _open_browser(address, 'the desktop extra is not installed (pip install ".[desktop]")')
-    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & set(os.environ):
-        return _open_browser(address, "there is no display")  # Qt would abort the process
+        return _fall_back(address, 'the desktop extra is not installed (pip install ".[desktop]")')
+    if not _has_display() and "QT_QPA_PLATFORM" not in os.environ:
+        return _fall_back(address, "there is no display")  # Qt would abort the process
 
     # pywebview logs a traceback for each toolkit that it tries in vain, even when the next one works.
     logging.getLogger("pywebview").setLevel(logging.CRITICAL)
@@ -59,11 +59,21 @@ def show_window(address: str, store: Store, stop: threading.Event) -> bool:
         webview.start()
     except webview.WebViewException:
         window.events.closed.set()
-        return _open_browser(address, 'pywebview could load no toolkit (pip install ".[desktop]")')
+        return _fall_back(address, 'pywebview could load no toolkit (pip install ".[desktop]")')
     return True
 
 
-def _open_browser(address: str, reason: str) -> bool:
+def open_browser(address: str) -> None:
+    """Open an address, unless the only browser would be one that takes over the terminal."""
+    if _has_display() or "BROWSER" in os.environ:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+
+def _has_display() -> bool:
+    return sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))
+
+
+def _fall_back(address: str, reason: str) -> bool:
     print(f"inpaint: There is no native window, because {reason}. Opening the browser.", file=sys.stderr)
     threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     return False

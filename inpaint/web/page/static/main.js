@@ -1,11 +1,19 @@
 // Gradio calls this for the masthead, and for each tab when it is first shown.
 
+import { avoid } from "./jobs/avoid.js";
+import { comparison } from "./jobs/comparison.js";
+import { point, search } from "./jobs/damage.js";
+import { run } from "./jobs/run.js";
+import { select } from "./jobs/select.js";
+import { KINDS } from "./remote/jobs.js";
 import { workspace } from "./remote/workspace.js";
 import { masthead } from "./views/masthead.js";
 import { compare } from "./views/tabs/compare.js";
 import { evaluate } from "./views/tabs/evaluate.js";
 import { repair } from "./views/tabs/repair.js";
 import { retouch } from "./views/tabs/retouch.js";
+
+Object.assign(KINDS, { avoid, comparison, point, run, search, select });
 
 const VIEWS = { header: masthead, retouch, repair, evaluate, compare };
 

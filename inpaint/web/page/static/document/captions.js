@@ -17,6 +17,12 @@ export const pathOf = ({ points }) => ({ points, radius: null });
 /** @type {(state: State) => (Shape & {searched?: Ask}) | undefined} */
 export const taken = (state) => state.marks.retouch.find((shape) => shape.by === "text");
 
+/**
+ * The search that the taken text is from, or else that of some changes.
+ * @type {(state: State, changes: string[]) => Ask}
+ */
+export const searchFor = (state, changes) => taken(state)?.searched ?? { route: "find-text", job: { changes } };
+
 /** @type {(state: State) => Taking} */
 export const takingOf = (state) => taken(state)?.ask?.job ?? { lines: [], parts: [] };
 

@@ -45,3 +45,14 @@ export function apply(before, delta) {
   const changed = Object.entries(delta.in).map(([key, inner]) => [key, apply(before[key], inner)]);
   return { ...before, ...Object.fromEntries(changed) };
 }
+
+/**
+ * A short name that depends only on a value: two FNV-1a hashes of its JSON.
+ * @type {(value: unknown) => string}
+ */
+export function fingerprint(value) {
+  const text = JSON.stringify(value);
+  const hash = (/** @type {number} */ seed) =>
+    [...text].reduce((sum, letter) => Math.imul(sum ^ letter.charCodeAt(0), 16777619), seed) >>> 0;
+  return [2166136261, text.length].map((seed) => hash(seed).toString(36)).join("-");
+}

@@ -2,14 +2,14 @@
 
 /** @import {Attachment, Change, Choice, Shape, State} from "./state.js" */
 /** @import {Work} from "./work.js" */
-import { same } from "./delta.js";
+import { fingerprint, same } from "./delta.js";
 import { withMarks, withSettings } from "./state.js";
 import { names } from "./work.js";
 
 /** @typedef {{kind: string, percent: number, seed: number}} Recipe */
 /** @typedef {{changes: string[], hole: Shape[], reference: Attachment | null}} Case What a method is tried on. */
 /** @typedef {Case & {choice: Choice}} Setup */
-/** @typedef {{id: string, number: number, setup: Setup, change: Change, scores: Record<string, string>, ticked: boolean}} Run */
+/** @typedef {{id: string, number: number, mask: number, setup: Setup, change: Change, scores: Record<string, string>, ticked: boolean}} Run */
 
 const DIFFERENCES = {
   hole: "the mask",
@@ -53,13 +53,37 @@ export function staleness(then, now) {
 export const choiceInWords = ({ method, options }) =>
   [method, ...Object.entries(options).map(([name, value]) => `${name}=${value}`)].join(" ");
 
+/** @type {(id: string) => string} */
+export const runKey = (id) => `number of run ${id}`;
+
+/** @type {(hole: Shape[]) => string} */
+export const maskKey = (hole) => `number of mask ${fingerprint(hole)}`;
+
 /**
- * Masks that have no recipe are told apart by the first run that used them.
- * @type {(hole: Shape[], runs: Run[]) => string}
+ * Give a run its number, and its mask that of the first run that used it. They are facts, so none ever comes back.
+ * @type {(work: Work, id: string, hole: Shape[]) => {number: number, mask: number}}
  */
-export function maskInWords(hole, runs) {
+export function numbered(work, id, hole) {
+  const { facts } = work.contents;
+  const given = [...facts].filter(([key]) => key.startsWith(runKey(""))).map(([, number]) => number);
+  const number = facts.get(runKey(id)) ?? Math.max(0, ...given) + 1;
+  const mask = facts.get(maskKey(hole)) ?? number;
+  work.learn(runKey(id), number);
+  work.learn(maskKey(hole), mask);
+  return { number, mask };
+}
+
+/** @type {(run: Run) => string} */
+export function caseInWords(run) {
+  const { changes, reference } = run.setup;
+  const truth = [changes.length && "retouched", reference && `against ${reference.name}`];
+  return [maskInWords(run), ...truth].filter(Boolean).join(", ");
+}
+
+/** @type {(run: Run) => string} */
+export function maskInWords({ mask, setup: { hole } }) {
   const recipe = recipeOf(hole);
-  const own = `own mask ${runs.find((run) => same(run.setup.hole, hole))?.number ?? ""}`;
+  const own = `own mask ${mask}`;
   if (!recipe || hole.length > 1) return own;
   return `${recipe.kind}${recipe.kind === "random" ? ` ${recipe.percent}%` : ""}, seed ${recipe.seed}`;
 }

@@ -31,26 +31,28 @@
 
 /** @typedef {"retouch" | "repair" | "trial" | "avoided"} Sheet Evaluate and Compare share the trial's. */
 /** @typedef {{method: string, options: Record<string, string>}} Choice */
-/** @typedef {{part: string, name: string}} Attachment */
+/** @typedef {{part: string, name: string, pixels?: number | null}} Attachment */
 /** @typedef {{name: string, patches: {left: number, top: number, length: number}[], summary: string}} Change */
 
 /**
  * @typedef {object} State
  * @property {string} did What the user did to get here, in words.
  * @property {import("./steps.js").Step[]} steps
+ * @property {import("./jobs.js").Job[]} jobs Long work that was asked for and has not ended.
  * @property {Record<Sheet, Shape[]>} marks What is marked and not filled yet.
  * @property {Record<string, any>} settings By the controls' data-setting. One that is left alone is absent.
  * @property {Record<string, Attachment[]>} attached The `reference`, and the `others` of a comparison.
  * @property {Record<string, any>} tools What a tool remembers, by its name.
  * @property {import("./runs.js").Run[]} runs
  * @property {string | null} run The id of the one on show.
- * @property {{part: string, setup: unknown} | null} comparison
+ * @property {{sections: {part: string, title: string}[], setup: unknown} | null} comparison A section for each mask.
  */
 
 /** @type {State} */
 export const BLANK = {
   did: "",
   steps: [],
+  jobs: [],
   marks: { retouch: [], repair: [], trial: [], avoided: [] },
   settings: {},
   attached: {},

@@ -3,7 +3,7 @@
 // those without a fact, and undo, redo and a reload need no queue of their own.
 
 /** @import {Change, Choice, Shape, Sheet, State} from "./state.js" */
-import { same } from "./delta.js";
+import { fingerprint, same } from "./delta.js";
 import { newId, withMarks } from "./state.js";
 
 /** @typedef {Choice & {avoided: Shape[], shunned: Shape[]}} Manner As a `StepJob` has it. */
@@ -19,13 +19,14 @@ import { newId, withMarks } from "./state.js";
  * @property {number} shown
  */
 
-/** @typedef {{key: string, base: Change[], hole: Shape[], fill: Fill}} Order */
+/** @typedef {{key: string, base: Change[], hole: Shape[], fill: Fill, sheet: Sheet}} Order */
 
 /**
  * @typedef {object} Version What the steps come to, with the facts so far.
  * @property {Change[]} changes The picture to show.
  * @property {Change[]} before The picture before the last object was filled.
  * @property {Shape[]} hole That object's.
+ * @property {{step: Step, change: Change}[]} made Each of the changes, with the last step of its object.
  * @property {Order | null} order The fill to make next.
  * @property {Step[]} waiting Steps of which nothing shows yet.
  * @property {string[]} unfinished The ids of all fills that are still to be made.
@@ -34,7 +35,7 @@ import { newId, withMarks } from "./state.js";
 /** @type {(steps: Step[], facts: Map<string, any>) => Version} */
 export function resolve(steps, facts) {
   /** @type {Version} */
-  const version = { changes: [], before: [], hole: [], order: null, waiting: [], unfinished: [] };
+  const version = { changes: [], before: [], hole: [], made: [], order: null, waiting: [], unfinished: [] };
   for (const object of objects(steps)) {
     const base = version.changes;
     /** @type {(count: number, fill: Fill) => string} */
@@ -51,20 +52,21 @@ export function resolve(steps, facts) {
     const wanted = made(object.length, fill);
     const change = wanted ?? tried.map((each) => made(done, each)).findLast(Boolean);
     Object.assign(version, { before: base, hole, changes: change ? [...base, change] : base });
+    if (change) version.made.push({ step: last, change });
     if (wanted) continue;
     const waiting = object.slice(done);
     const unfinished = [...tried.filter((each) => !made(done, each)), ...waiting.flatMap((step) => step.fills)];
     version.waiting.push(...waiting);
     version.unfinished.push(...unfinished.map(({ id }) => id));
-    version.order ??= { key: keyOf(object.length, fill), base, hole, fill };
+    version.order ??= { key: keyOf(object.length, fill), base, hole, fill, sheet: object[0].sheet };
   }
   return version;
 }
 
-/** @type {(state: State, sheet: Sheet, hole: Shape[], manner: Manner, joins?: boolean) => State} */
-export function addStep(state, sheet, hole, manner, joins = false) {
-  const fills = [{ ...manner, id: newId(), attempt: 0 }];
-  return { ...state, steps: [...state.steps, { id: newId(), sheet, hole, joins, fills, shown: 0 }] };
+/** @type {(state: State, sheet: Sheet, hole: Shape[], manner: Manner, joins?: boolean, id?: string) => State} */
+export function addStep(state, sheet, hole, manner, joins = false, id = newId()) {
+  const fills = [{ ...manner, id, attempt: 0 }];
+  return { ...state, steps: [...state.steps, { id, sheet, hole, joins, fills, shown: 0 }] };
 }
 
 /** @type {(state: State, sheet: Sheet, manner: Manner) => State} */
@@ -81,6 +83,33 @@ export const addFill = (state, manner) =>
     const fills = [...step.fills, { ...manner, id: newId(), attempt: alike.length }];
     return { ...step, fills, shown: fills.length - 1 };
   });
+
+/**
+ * Make a step's fill again, as one more of its fills, copying nothing from some marks.
+ * @type {(step: Step, avoided: Shape[], id: string) => Step}
+ */
+export const avoiding = (step, avoided, id) => ({
+  ...step,
+  fills: [...step.fills, { ...step.fills[step.shown], avoided, id }],
+  shown: step.fills.length,
+});
+
+/**
+ * The id that a step or a fill had before any `withHole`.
+ * @type {(made: {id: string}) => string}
+ */
+export const originOf = ({ id }) => id.split("~")[0];
+
+/**
+ * A step with another hole. Its ids follow from that, so it is filled again unless it has had that hole before.
+ * @type {(step: Step, hole: Shape[]) => Step}
+ */
+export function withHole(step, hole) {
+  if (same(hole, step.hole)) return step;
+  const renamed = (/** @type {{id: string}} */ made) => `${originOf(made)}~${fingerprint(hole)}`;
+  const fill = step.fills[step.shown];
+  return { ...step, id: renamed(step), hole, fills: [{ ...fill, id: renamed(fill) }], shown: 0 };
+}
 
 /** @type {(state: State, shown: number) => State} */
 export const showFill = (state, shown) => withLast(state, (step) => ({ ...step, shown }));

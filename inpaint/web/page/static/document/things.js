@@ -5,7 +5,7 @@
 import { overlap } from "./geometry.js";
 import { withMarks, withToolState } from "./state.js";
 
-/** @typedef {{points: Point[], avoid: Point[], box: Box | null}} Prompt */
+/** @typedef {{points: Point[], avoid: Point[], box: Box | null, uncut?: Box | null}} Prompt As in a `SelectJob`. */
 
 /**
  * @typedef {object} Thing

@@ -26,6 +26,8 @@ export class Work {
   /** @type {string | undefined} */
   #merging;
   #changed;
+  /** @type {(() => void) | null} While the document may only be read, this hears of each change that is refused. */
+  refuse = null;
 
   /**
    * @param {Contents} contents
@@ -43,8 +45,8 @@ export class Work {
 
   /** Whether anything here is in no download. */
   get unsaved() {
-    const { marks, runs, comparison } = this.state;
-    const pending = [marks.retouch, marks.repair, marks.trial, runs].some((list) => list.length);
+    const { marks, jobs, runs, comparison } = this.state;
+    const pending = [marks.retouch, marks.repair, marks.trial, jobs, runs].some((list) => list.length);
     const shown = names(this.version.changes);
     return Boolean(
       pending || comparison || this.version.order || (shown.length && !same(shown, this.contents.downloaded)),
@@ -58,19 +60,37 @@ export class Work {
    * @param {string} [merge] Changes in a row that have the same one, as a slider's, are undone as one.
    */
   commit(did, change, merge) {
+    this.#advance(did, change, merge, []);
+  }
+
+  /**
+   * Like `commit`, for a setting. What can be redone stays, and has the new value too.
+   * @param {string} did
+   * @param {(state: State) => State} change
+   * @param {string} [merge]
+   */
+  adjust(did, change, merge) {
+    const { states, at } = this.contents;
+    this.#advance(did, change, merge, states.slice(at + 1).map(change));
+  }
+
+  /** @type {(did: string, change: (state: State) => State, merge: string | undefined, undone: State[]) => void} */
+  #advance(did, change, merge, undone) {
+    if (this.refuse) return this.refuse();
     const next = { ...change(this.state), did };
     if (alike(next, this.state)) return;
     const { states, at } = this.contents;
     const earlier = states.slice(0, merge && merge === this.#merging ? at : at + 1);
     const returned = alike(next, earlier[earlier.length - 1]);
-    const later = returned ? earlier : [...earlier, next];
+    const done = returned ? earlier : [...earlier, next];
+    const later = undone.filter((state, place) => !alike(state, undone[place - 1] ?? next));
     this.#merging = returned ? undefined : merge;
-    this.update({ states: later, at: later.length - 1 });
+    this.update({ states: [...done, ...later], at: done.length - 1 });
   }
 
   /** @param {-1 | 1} way */
   canTravel(way) {
-    return this.contents.at + way in this.contents.states;
+    return !this.refuse && this.contents.at + way in this.contents.states;
   }
 
   /**
@@ -89,6 +109,7 @@ export class Work {
    * @param {(state: State) => State} change
    */
   rewrite(change) {
+    if (this.refuse) return this.refuse();
     /** @type {State[]} */
     const states = [];
     let at = 0;
@@ -109,14 +130,12 @@ export class Work {
   }
 
   /**
-   * Go on from a history that another window wrote. What is here becomes one more step, so neither is lost.
+   * Take over the history that another window wrote.
    * @param {Contents} theirs
    */
-  goOnFrom(theirs) {
-    const states = theirs.states.slice(0, theirs.at + 1);
-    if (!alike(states[theirs.at], this.state)) states.push({ ...this.state, did: "this window's changes" });
+  adopt(theirs) {
     this.#merging = undefined;
-    this.update({ states, at: states.length - 1, facts: new Map([...this.contents.facts, ...theirs.facts]) });
+    this.update({ ...theirs, facts: new Map([...this.contents.facts, ...theirs.facts]) });
   }
 
   /** @param {string[]} wanted The names of changes that were made here. */

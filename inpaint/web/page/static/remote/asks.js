@@ -90,17 +90,21 @@ export class Asks {
     const ask = asks.find((each) => this.known(each) === undefined && !this.#failed.has(keyOf(each)));
     if (this.#following || !ask) return;
     this.#following = true;
-    await activity.run("Working on the mask…", async (watch) => {
-      try {
-        await this.answer(ask, watch);
-      } catch (error) {
-        this.#failed.add(keyOf(ask));
-        if (this.#wanted().has(keyOf(ask))) throw error;
-      } finally {
-        this.#following = false;
-        this.session.changed();
-      }
-    });
+    await activity.run(
+      "Working on the mask…",
+      async (watch) => {
+        try {
+          await this.answer(ask, watch);
+        } catch (error) {
+          this.#failed.add(keyOf(ask));
+          if (this.#wanted().has(keyOf(ask))) throw error;
+        } finally {
+          this.#following = false;
+          this.session.changed();
+        }
+      },
+      { session: this.session },
+    );
   }
 
   #wanted() {

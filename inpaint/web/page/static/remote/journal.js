@@ -4,10 +4,12 @@
 /** @import {Photo} from "./session.js" */
 import { lineBetween, NOTHING, replay } from "../document/lines.js";
 import { activity } from "./activity.js";
+import { WINDOW } from "./leases.js";
 import { blob, inWords, NO_ANSWER, post } from "./server.js";
 
 const RETRY = 2000; // milliseconds
 const NEWLINE = 10;
+const WAITING = `${NO_ANSWER} Your steps are saved once it does.`;
 
 export class Journal {
   /** What the server has, and in how many bytes. */
@@ -18,6 +20,12 @@ export class Journal {
   #writing = Promise.resolve();
   #queued = false;
   closed = false;
+  /** The bytes that were there at the last reading. */
+  size = 0;
+  /** Whether a line could not be read. It and the later ones make way for the next. */
+  damaged = false;
+  /** @type {() => Promise<unknown>} Finds out whether another window has taken the picture. */
+  refused = async () => {};
 
   /** @param {Photo} photo */
   constructor(photo) {
@@ -26,20 +34,17 @@ export class Journal {
 
   async read() {
     const bytes = new Uint8Array(await (await blob(`page/photos/${this.photo.id}/journal`)).arrayBuffer());
-    const length = bytes.lastIndexOf(NEWLINE) + 1;
-    const lines = new TextDecoder().decode(bytes.subarray(0, length)).split("\n").slice(0, -1);
-    try {
-      this.saved = replay(lines.map((line) => JSON.parse(line)));
-    } catch {
-      throw new Error(`The kept work on ${this.photo.name} is damaged: its history cannot be read.`);
-    }
-    this.#length = length;
+    const { contents, count } = replay(new TextDecoder().decode(bytes).split("\n").slice(0, -1));
+    let length = 0;
+    for (let line = 0; line < count; line++) length = bytes.indexOf(NEWLINE, length) + 1;
+    [this.saved, this.#length, this.size] = [contents, length, bytes.length];
+    this.damaged = bytes.includes(NEWLINE, length);
     return this.saved;
   }
 
   /** @param {Work} work */
   isBehind(work) {
-    return Boolean(lineBetween(this.saved, work.contents));
+    return !work.refuse && Boolean(lineBetween(this.saved, work.contents));
   }
 
   /**
@@ -58,20 +63,23 @@ export class Journal {
   async #write(work) {
     this.#queued = false;
     try {
-      while (!this.closed && !(await this.#append(work))) {
-        work.goOnFrom(await this.read());
-        activity.say(`${this.photo.name} was changed in another window too. Undo shows that version.`);
+      while (!this.closed && !work.refuse && !(await this.#append(work))) {
+        await this.refused();
+        // If it is still this window's, the answer to an earlier line was lost.
+        if (!work.refuse && !this.closed) await this.read();
       }
+      activity.retract(WAITING);
     } catch (error) {
       if (this.closed) return;
       const silent = inWords(error) === NO_ANSWER;
-      activity.complain(silent ? "The server does not answer; your steps are saved once it does." : inWords(error));
+      if (!silent) await this.refused().catch(() => {});
+      if (!this.closed) activity.complain(silent ? WAITING : inWords(error));
       if (silent) setTimeout(() => this.save(work), RETRY);
     }
   }
 
   /**
-   * Returns false if the server's journal has moved on.
+   * Returns false if the server's journal has moved on, or is another window's.
    * @param {Work} work
    */
   async #append(work) {
@@ -79,10 +87,11 @@ export class Journal {
     const contents = { ...work.contents, facts: new Map([...this.#early, ...work.contents.facts]) };
     const line = lineBetween(this.saved, contents);
     if (!line) return true;
-    const terms = `after=${this.#length}&downloaded=${Boolean(contents.downloaded) && !work.unsaved}`;
+    const downloaded = Boolean(contents.downloaded) && !work.unsaved;
+    const terms = `after=${this.#length}&downloaded=${downloaded}&window=${WINDOW}&cut=${this.damaged}`;
     const { length } = await (await post(`photos/${this.photo.id}/journal?${terms}`, JSON.stringify(line))).json();
     if (length === null) return false;
-    [this.saved, this.#length] = [contents, length];
+    [this.saved, this.#length, this.damaged] = [contents, length, false];
     return true;
   }
 }

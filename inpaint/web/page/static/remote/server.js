@@ -1,13 +1,22 @@
 // Requests to the server. Each failure is an Error whose message is fit to show.
 
-/** @typedef {{text?: string | null, fraction?: number, preview?: string | null, html?: string | null}} News */
+/** @typedef {{text?: string | null, fraction?: number, preview?: string | null, html?: string | null, scored?: boolean, unfinished?: string[]}} News */
 /** @typedef {{hear?: (news: News) => void, signal?: AbortSignal}} Watch */
 /** @typedef {{file: string, name: string, notes: string[]}} Download */
 
-export const NO_ANSWER = "The server did not answer. Try again.";
+export const NO_ANSWER = "The server does not answer.";
+
+const PAUSE = 1000; // milliseconds between two asks whether the server is back
+const ATTEMPTS = 4;
+const GATEWAY = [502, 503, 504]; // what a proxy answers for a server that does not
 
 /** The settings of the server that the page needs, from the markup. */
-export const limits = { uploadBytes: Infinity, comparedPictures: Infinity };
+export const limits = {
+  uploadBytes: Infinity,
+  comparedPictures: Infinity,
+  seconds: Infinity,
+  comparisonSeconds: Infinity,
+};
 
 /**
  * Call a route that answers in lines, and return its value. `hear` gets each line of progress; `signal` cancels.
@@ -34,6 +43,15 @@ export async function call(route, job, { hear, signal } = {}) {
 export const post = (route, body, signal) =>
   request(`page/${route}`, { method: "POST", headers: { "Content-Type": "application/json" }, body, signal });
 
+/** @type {(route: string, value: unknown, details?: RequestInit) => Promise<Response>} */
+export const put = (route, value, details) =>
+  request(`page/${route}`, {
+    method: "PUT",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(value),
+    ...details,
+  });
+
 /** @type {(route: string, signal?: AbortSignal) => Promise<any>} */
 export const read = async (route, signal) => (await request(`page/${route}`, { signal })).json();
 
@@ -58,7 +76,35 @@ export async function request(address, details) {
   details?.signal?.throwIfAborted();
   if (answer?.ok) return answer;
   const refusal = await answer?.json().catch(() => null);
-  throw new Error(typeof refusal?.detail === "string" ? refusal.detail : NO_ANSWER);
+  if (typeof refusal?.detail === "string") throw new Error(refusal.detail);
+  throw new Error(!answer || GATEWAY.includes(answer.status) ? NO_ANSWER : "The server could not do that.");
+}
+
+/** @param {AbortSignal} [signal] */
+export async function serverIsBack(signal) {
+  do {
+    await new Promise((go) => setTimeout(go, PAUSE));
+    signal?.throwIfAborted();
+  } while (!(await request("health").catch(() => null)));
+}
+
+/**
+ * Do some work, and if the server goes away meanwhile, again once it is back.
+ * @template T
+ * @param {() => Promise<T>} work
+ * @param {Watch} watch
+ */
+export async function persistently(work, { hear, signal }) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (inWords(error) !== NO_ANSWER || attempt === ATTEMPTS) throw error;
+    }
+    hear?.({ text: `${NO_ANSWER} Waiting for it…` });
+    await serverIsBack(signal);
+    hear?.({});
+  }
 }
 
 /** @type {(error: unknown) => string} */

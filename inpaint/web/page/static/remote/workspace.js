@@ -8,6 +8,7 @@ import { BLANK } from "../document/state.js";
 import { beginning } from "../document/work.js";
 import { activity } from "./activity.js";
 import { Journal } from "./journal.js";
+import { claim, release } from "./leases.js";
 import { inWords, isAbort, read, request } from "./server.js";
 import { Session } from "./session.js";
 
@@ -22,20 +23,23 @@ import { Session } from "./session.js";
  */
 
 const KEY = `inpaint 2 ${location.pathname}`;
+const RENEWAL = 1500; // milliseconds between two claims of the leases
 
 class Workspace extends EventTarget {
   tell = () => void this.dispatchEvent(new Event("change"));
   #memory = recall();
   #resumed = false;
   #turn = 0;
+  /** @type {Promise<unknown>} Claims go one at a time, so that no answer is out of date. */
+  #claims = Promise.resolve();
   /** @type {Session[]} */
   sessions = [];
   /** The one on show. */
   session = new Session(null, beginning({ ...BLANK, settings: this.#memory.settings }), this.tell);
   /** How the user works and looks: the tab, its tool, the brush. That is no part of a document, nor of its history. */
   preferences = this.#memory.preferences;
-  /** @type {{owner: boolean, keeps: boolean, entries: Entry[]}} */
-  recent = { owner: false, keeps: false, entries: [] };
+  /** @type {{owner: boolean, keeps: boolean, needsLink: boolean, entries: Entry[]}} */
+  recent = { owner: false, keeps: false, needsLink: false, entries: [] };
   /** @type {string[]} The models whose weights the server lacks. */
   absent = [];
 
@@ -51,10 +55,48 @@ class Workspace extends EventTarget {
   }
 
   async start() {
-    addEventListener("pagehide", () => this.#remember());
+    addEventListener("pagehide", () => {
+      this.#remember();
+      release(idsOf(this.sessions));
+    });
     document.addEventListener("visibilitychange", () => this.#remember());
+    addEventListener("focus", () => this.renew().catch(() => {}));
+    this.#keepRenewing();
     addEventListener("beforeunload", (event) => this.sessions.some((each) => each.atRisk) && event.preventDefault());
     await Promise.all([this.listRecent(), this.listAbsent(), activity.run("Opening…", () => this.#resume())]);
+  }
+
+  /**
+   * Renew the leases, follow what other windows write, and close what they have forgotten.
+   * @param {Session} [taken] A picture to edit here from now on, whichever window has it.
+   */
+  renew(taken) {
+    const renewing = this.#claims.then(async () => {
+      const { sessions } = this;
+      /** @type {(session: Session) => import("./leases.js").Claim} */
+      const wish = (session) => (session === taken ? "take" : session.follows && document.hidden ? "renew" : "if free");
+      if (!sessions.length) return;
+      const leases = await claim(Object.fromEntries(sessions.map((each) => [each.photo?.id, wish(each)])));
+      for (const session of sessions.filter((each) => this.sessions.includes(each))) {
+        const lease = leases[`${session.photo?.id}`];
+        if (lease) await session.heed(lease);
+        else if (session.photo?.kept) await this.#lose(session);
+      }
+    });
+    this.#claims = renewing.catch(() => {});
+    return renewing;
+  }
+
+  async #keepRenewing() {
+    await this.renew().catch(() => {}); // Whatever the user does next says that the server is away.
+    setTimeout(() => this.#keepRenewing(), RENEWAL);
+  }
+
+  /** @param {Session} session */
+  async #lose(session) {
+    await this.close([session]);
+    await this.listRecent();
+    activity.say(`${session.photo?.name} was forgotten in another window.`);
   }
 
   async listRecent() {
@@ -72,7 +114,9 @@ class Workspace extends EventTarget {
    * @param {State} first
    */
   add(photo, first = this.fresh) {
-    return this.#place(new Session(new Journal(photo), beginning(first), this.tell));
+    const session = this.#place(new Session(new Journal(photo), beginning(first), this.tell));
+    this.renew().catch(() => {});
+    return session;
   }
 
   /**
@@ -93,6 +137,8 @@ class Workspace extends EventTarget {
     if (turn !== this.#turn || !this.sessions.includes(session)) return;
     if (session !== this.session) this.session.tiles?.release();
     this.session = session;
+    const failure = activity.failures.get(session);
+    if (failure) activity.complain(failure, session);
     this.#remember();
     this.tell();
   }
@@ -102,6 +148,7 @@ class Workspace extends EventTarget {
     const place = this.sessions.indexOf(this.session);
     this.sessions = this.sessions.filter((each) => !closed.includes(each));
     for (const session of closed) session.close();
+    release(idsOf(closed));
     if (closed.includes(this.session)) {
       this.session = new Session(null, beginning(this.fresh), this.tell);
       const next = this.sessions[place] ?? this.sessions.at(-1);
@@ -131,7 +178,9 @@ class Workspace extends EventTarget {
   #place(session) {
     this.sessions = [...this.sessions, session];
     this.#remember();
+    if (session.journal) session.journal.refused = () => this.renew();
     session.changed();
+    if (session.warning) activity.complain(session.warning);
     return session;
   }
 
@@ -175,6 +224,9 @@ class Workspace extends EventTarget {
     }
   }
 }
+
+/** @type {(sessions: Session[]) => string[]} */
+const idsOf = (sessions) => sessions.map(({ photo }) => `${photo?.id}`);
 
 /** @returns {Memory} */
 function recall() {

@@ -13,6 +13,7 @@ const STEP = 8; // screen pixels for an arrow key; with Shift, one pixel of the 
 export const clone = {
   name: "clone",
   label: "Copy from here",
+  word: "Copy",
   key: "d",
   icon: "M9 9h11v11H9zM15 6V4h-2M10 4H8M4 6V4h1M4 9v2M4 14v1h2",
   tabs: ["retouch"],

@@ -3,7 +3,7 @@
 /** @import {Box} from "../document/geometry.js" */
 /** @import {Point} from "../document/state.js" */
 import { rectangle as pathOf } from "../document/geometry.js";
-import { ARROWS } from "../views/keyboard.js";
+import { ARROWS, withKeys } from "../views/keyboard.js";
 import { covers, rounded } from "./tracing.js";
 
 const STEP = 8; // screen pixels for an arrow key
@@ -13,6 +13,7 @@ const FIRST_SIDE = 96; // screen pixels
 export const rectangle = {
   name: "rectangle",
   label: "Rectangle",
+  word: "Box",
   key: "r",
   icon: "M4 8V5h3M10 5h4M17 5h3v3M20 11v2M20 16v3h-3M14 19h-4M7 19H4v-3M4 13v-2",
   tabs: ["retouch", "evaluate", "compare"],
@@ -57,8 +58,8 @@ export const rectangle = {
       keys: { "R, arrows": "Move a rectangle; with Shift, resize it; Enter places it" },
       hint: () =>
         box
-          ? "Arrows move it, Shift and arrows resize it, and Enter places it."
-          : "Drag a rectangle, or press an arrow key.",
+          ? withKeys("Arrows move it, Shift and arrows resize it, and Enter places it.")
+          : `Drag a rectangle${withKeys(", or press an arrow key")}.`,
       chosen: () => show(null),
       refresh: () => box && !held() && show(null),
       drag(start) {

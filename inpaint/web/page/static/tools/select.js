@@ -1,17 +1,22 @@
 // Select: a click or a dragged box marks a thing, with its edge and its shadow.
 
-/** @import {Point} from "../document/state.js" */
+/** @import {Point, Sheet} from "../document/state.js" */
 /** @import {Prompt, Thing} from "../document/things.js" */
 /** @import {Session} from "../remote/session.js" */
 import { around, common, rectangle } from "../document/geometry.js";
+import { addJob, jobsOf } from "../document/jobs.js";
 import { hits, replaced, shapesOf, thingsOf } from "../document/things.js";
 import { names } from "../document/work.js";
-import { encoded, mark } from "../remote/selecting.js";
+import { encoded } from "../jobs/select.js";
 import { workspace } from "../remote/workspace.js";
 import { button, element } from "../views/dom.js";
+import { withKeys } from "../views/keyboard.js";
 import { TAP } from "../views/viewport.js";
 import { offerOf } from "../views/weights.js";
 import { covers } from "./tracing.js";
+
+/** @import {Wish} from "../jobs/select.js" */
+/** @typedef {{session: Session, changes: string[], sheet: Sheet, scale: number}} Moment How things stood at a click. */
 
 const MODEL = "sam";
 const AGAIN = 12; // screen pixels within which a click is on an earlier one
@@ -31,7 +36,7 @@ export const select = {
   start(editor, held) {
     const { stage } = editor;
     const [shaded, shadowLabel] = toggle("Shadow", "Mark its shadow too", { dataset: { action: "shadow" } });
-    const [less, lessLabel] = toggle("Take away", "Clicks take away, as with Alt");
+    const [less, lessLabel] = toggle("Take away", "Clicks take a part away");
     const [blue, blueLabel] = toggle("Do not copy from it", "Mark things blue: they stay, and no fill repeats them");
     const another = button({ className: "plain", title: "A part, or more of it (A)", dataset: { action: "reading" } });
     const choices = element(
@@ -46,75 +51,70 @@ export const select = {
     let turns = Promise.resolve();
     let waiting = 0;
     let ready = false;
+    let marked = false;
 
     const changes = () => names(stage.scene().changes);
     const absent = () => workspace.absent.includes(MODEL);
     const sheet = () => (blue.checked ? "avoided" : editor.sheet);
-    const things = () => thingsOf(editor.state).filter((thing) => thing.sheet === sheet());
+    const things = ({ session, sheet: own } = { session: editor.session, sheet: sheet() }) =>
+      thingsOf(session.work.state).filter((thing) => thing.sheet === own);
 
-    /** @param {(session: Session) => unknown} act */
+    /** @param {(moment: Moment) => unknown} act */
     function inTurn(act) {
       const { session } = editor;
+      const moment = { session, changes: changes(), sheet: sheet(), scale: stage.viewport.scale };
       waiting += 1;
       turns = turns
-        .then(() => session === editor.session && act(session))
+        .then(() => session.until(() => !jobsOf(session.work.state, "select").length))
+        .then(() => act(moment))
         .catch(reportError)
         .finally(() => waiting--);
     }
 
-    /** @type {(session: Session, prompt: Partial<Prompt>, old?: Thing) => unknown} */
-    function ask(session, prompt, old) {
+    /** @type {(moment: Moment, did: string, wish: Wish, old?: Thing) => void} */
+    const mark = ({ session, changes }, did, wish, old) =>
+      session.work.commit(did, (state) => addJob(state, { kind: "select", tab: editor.tab, changes, wish, old }));
+
+    /** @type {(moment: Moment, prompt: Partial<Prompt>, old?: Thing) => void} */
+    function ask(moment, prompt, old) {
       const whole = { points: [], avoid: [], box: null, ...old?.prompt, ...prompt };
-      return mark(
-        editor.tab,
-        session,
-        changes(),
-        "a selection",
-        { sheet: sheet(), prompt: whole, reading: 0, shaded: old?.shaded ?? true },
-        old,
-      );
+      mark(moment, "a selection", { sheet: moment.sheet, prompt: whole, reading: 0, shaded: old?.shaded ?? true }, old);
     }
 
-    /** @param {Thing | undefined} thing */
-    function turnShadow(thing) {
+    /** @type {(session: Session, thing: Thing | undefined) => void} */
+    function turnShadow({ work }, thing) {
       if (thing)
-        editor.work.commit(thing.shaded ? "taking off a shadow" : "adding a shadow", (state) =>
+        work.commit(thing.shaded ? "taking off a shadow" : "adding a shadow", (state) =>
           replaced(state, thing, { ...thing, shaded: !thing.shaded }),
         );
     }
 
-    /** @type {(session: Session, point: Point, takes: boolean) => unknown} */
-    function click(session, point, takes) {
-      const apart = (/** @type {Point} */ [x, y]) =>
-        Math.hypot(x - point[0], y - point[1]) * stage.viewport.scale > AGAIN;
-      const under = things().findLast(({ outline }) => hits(outline, point));
-      const casting = things().findLast((thing) => thing.shaded && hits(thing.shadow, point));
-      if (casting && !under) return turnShadow(casting);
+    /** @type {(moment: Moment, point: Point, takes: boolean) => unknown} */
+    function click(moment, point, takes) {
+      const apart = (/** @type {Point} */ [x, y]) => Math.hypot(x - point[0], y - point[1]) * moment.scale > AGAIN;
+      const under = things(moment).findLast(({ outline }) => hits(outline, point));
+      const casting = things(moment).findLast((thing) => thing.shaded && hits(thing.shadow, point));
+      if (casting && !under) return turnShadow(moment.session, casting);
       if (takes) {
         if (!under) return;
         const [points, avoid] = [under.prompt.points.filter(apart), [...under.prompt.avoid, point]];
-        if (points.length || under.prompt.box) return ask(session, { points, avoid }, under);
-        return editor.work.commit("dropping a selection", (state) => replaced(state, under, null));
+        const uncut = under.prompt.uncut ?? under.extents[under.reading];
+        if (points.length || under.prompt.box) return ask(moment, { points, avoid, uncut }, under);
+        return moment.session.work.commit("dropping a selection", (state) => replaced(state, under, null));
       }
       // Within the last thing's bounds a click is more of that thing. Elsewhere it is another.
-      const last = under ?? things().at(-1);
+      const last = under ?? things(moment).at(-1);
       if (!last || (!under && common(last.extents[last.reading], [...point, ...point]) < 0))
-        return ask(session, { points: [point] });
-      return ask(session, { points: [...last.prompt.points, point], avoid: last.prompt.avoid.filter(apart) }, last);
+        return ask(moment, { points: [point] });
+      const avoid = last.prompt.avoid.filter(apart);
+      const uncut = avoid.length ? last.prompt.uncut : null;
+      return ask(moment, { points: [...last.prompt.points, point], avoid, uncut }, last);
     }
 
     const step = () =>
-      inTurn((session) => {
-        const last = things().at(-1);
-        if (last)
-          return mark(
-            editor.tab,
-            session,
-            changes(),
-            "another reading",
-            { ...last, reading: (last.reading + 1) % last.extents.length },
-            last,
-          );
+      inTurn((moment) => {
+        const last = things(moment).at(-1);
+        if (last) mark(moment, "another reading", { ...last, reading: (last.reading + 1) % last.extents.length }, last);
       });
 
     function prepare() {
@@ -127,18 +127,20 @@ export const select = {
     blue.addEventListener("change", () => editor.refresh());
     return {
       controls: element("div", {}, offerOf(editor, MODEL), choices),
-      actions: { reading: step, shadow: () => turnShadow(things().at(-1)) },
+      actions: { reading: step, shadow: () => turnShadow(editor.session, things().at(-1)) },
       keys: {
         "W, then Alt-click": "Take a part away from a selection",
         "W, then A": "Another reading: a part, or more of it",
       },
       hint: () =>
         things().length
-          ? "Click to add, Alt-click to take away, and click a shadow to leave it. The brush and the eraser correct the outline."
+          ? `Click to add${withKeys(", Alt-click to take away")}, and click a shadow to leave it.${withKeys(editor.sheet === "trial" ? " Enter runs." : " Enter fills.")}`
           : "Click a thing, or drag a box around it.",
       chosen: prepare,
       refresh() {
         const last = things().at(-1);
+        if (marked && !last) less.checked = false;
+        marked = Boolean(last);
         choices.hidden = absent();
         another.textContent = last ? `Reading ${last.reading + 1} of ${last.extents.length}` : "";
         another.hidden = !last || last.extents.length < 2;
@@ -162,16 +164,18 @@ export const select = {
             const [x, y] = start.map(Math.floor);
             stage.trace(null);
             if (Math.hypot(point[0] - start[0], point[1] - start[1]) * scale > TAP) {
-              if (covers(editor, rectangle(span(point)))) inTurn((session) => ask(session, { box: span(point) }));
-            } else if (x >= 0 && y >= 0 && x < width && y < height) inTurn((session) => click(session, [x, y], takes));
+              if (covers(editor, rectangle(span(point)))) inTurn((moment) => ask(moment, { box: span(point) }));
+            } else if (x >= 0 && y >= 0 && x < width && y < height) inTurn((moment) => click(moment, [x, y], takes));
           },
         };
       },
       key(name) {
         if (name === "a") step();
-        else if (name === "enter" && waiting)
-          inTurn(() =>
-            editor.root.querySelector("[data-key=enter]")?.dispatchEvent(new MouseEvent("click", { bubbles: true })),
+        else if (name === "enter" && (waiting || jobsOf(editor.state, "select").length))
+          inTurn(
+            ({ session }) =>
+              session === editor.session &&
+              editor.root.querySelector("[data-key=enter]")?.dispatchEvent(new MouseEvent("click", { bubbles: true })),
           );
         else return false;
         return true;

@@ -2,15 +2,15 @@
 
 /** @import {Search, Taking} from "../document/captions.js" */
 /** @import {Ask, Point, State} from "../document/state.js" */
-import { boxed, holds, only, pathOf, taken, takingOf, withTaking } from "../document/captions.js";
+import { boxed, holds, only, pathOf, searchFor, takingOf, withTaking } from "../document/captions.js";
 import { around, overlap, rectangle } from "../document/geometry.js";
 import { names } from "../document/work.js";
 import { setting } from "../views/controls.js";
 import { button, counted, element } from "../views/dom.js";
+import { withKeys } from "../views/keyboard.js";
 import { TAP } from "../views/viewport.js";
 
 const SENSITIVITY = "text.sensitivity";
-const SUSPECT = 70; // level; what passes for text at this is not copied into a fill
 const REACH = 6; // screen pixels by which a click may miss a line
 
 /** @type {import("../views/toolbox.js").Tool} */
@@ -25,12 +25,29 @@ export const text = {
     const range = { type: "range", min: 0, max: 1, step: 0.05, defaultValue: "0.5", ariaLabel: "Sensitivity to text" };
     const slider = element("input", { ...range, dataset: { setting: SENSITIVITY } });
     const takeAll = button({ className: "plain", dataset: { action: "allText" } }, "Take all text");
-    /** A search that failed or was cancelled is made again only when the tool is picked anew. */
+    const again = button({ className: "plain", dataset: { action: "findText" } }, "Find text");
+    /** The last search that was begun. If it failed or was cancelled, it is made again only when the user asks. */
     let asked = "";
+    /** @type {Set<string>} */
+    const running = new Set();
+    const keyOf = () => JSON.stringify([editor.session.photo?.id, askOf()]);
+
+    function find() {
+      const { session } = editor;
+      const [ask, key] = [askOf(), keyOf()];
+      if (!session.photo || editor.work.version.order || searchOf() || running.has(key)) return;
+      asked = key;
+      running.add(key);
+      editor
+        .run("Looking for text…", (watch) => session.asks.answer(ask, watch))
+        .then(() => {
+          running.delete(key);
+          editor.refresh();
+        });
+    }
 
     /** @type {(state?: State) => Ask} */
-    const askOf = (state = editor.state) =>
-      taken(state)?.searched ?? { route: "find-text", job: { changes: names(editor.work.version.changes) } };
+    const askOf = (state = editor.state) => searchFor(state, names(editor.work.version.changes));
 
     /** @type {(state?: State) => Search | undefined} */
     function searchOf(state = editor.state) {
@@ -38,7 +55,8 @@ export const text = {
       return answer && { ...answer, ask: askOf(state) };
     }
 
-    function linesOf(state = editor.state, level = Math.round(100 * Number(setting(editor, SENSITIVITY, state)))) {
+    function linesOf(state = editor.state) {
+      const level = Math.round(100 * Number(setting(editor, SENSITIVITY, state)));
       return (searchOf(state)?.lines ?? []).filter((line) => line.level <= level);
     }
 
@@ -60,19 +78,17 @@ export const text = {
     }
 
     return {
-      controls: element("div", {}, takeAll, element("label", {}, "Sensitivity ", slider)),
+      controls: element("div", {}, again, takeAll, element("label", {}, "Sensitivity ", slider)),
+      chosen: find,
       actions: {
+        findText: find,
         allText: () => change("taking all text", () => ({ lines: linesOf().map(({ number }) => number), parts: [] })),
       },
       refresh() {
-        const { session, work, shown } = editor;
         takeAll.toggleAttribute("disabled", !held() || !linesOf().length);
-        const ask = askOf();
-        const key = JSON.stringify([session.photo?.id, ask]);
         if (!held()) asked = "";
-        if (!held() || !shown || !session.photo || work.version.order || searchOf() || asked === key) return;
-        asked = key;
-        editor.run("Looking for text…", (watch) => session.asks.answer(ask, watch).then(() => session.changed()));
+        if (held() && editor.shown && asked !== keyOf()) find();
+        again.hidden = asked !== keyOf() || running.has(asked) || Boolean(searchOf());
       },
       adjust(state, name) {
         const search = name === SENSITIVITY && searchOf(state);
@@ -88,11 +104,11 @@ export const text = {
         if (!searchOf()) return undefined;
         const count = linesOf().length;
         return count
-          ? `Found ${counted(count, "line")} of text. Click one to take or spare it, or drag a box; Enter fills.`
+          ? `Found ${counted(count, "line")} of text. Click one to take or spare it, or drag a box.${withKeys(" Enter fills.")}`
           : "No text was found. Raise the sensitivity, or brush over it.";
       },
-      shuns: () => linesOf(editor.state, SUSPECT).map(pathOf),
       drag(start) {
+        find();
         const span = (/** @type {Point} */ end) =>
           around([
             [...start, ...start],

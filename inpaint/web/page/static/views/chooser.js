@@ -2,22 +2,26 @@
 
 /** @import {Choice} from "../document/state.js" */
 /** @import {Editor, Feature} from "./editor.js" */
+import { choiceInWords } from "../document/runs.js";
 import { choiceOf } from "../document/state.js";
 import { setting } from "./controls.js";
 import { all } from "./dom.js";
 
-/**
- * A tab with no chooser fills with the default.
- * @type {(editor: Editor) => Choice}
- */
-export const chosen = (editor) =>
-  choiceOf(editor.state, editor.tab, editor.parts.chooser ? setting(editor, `${editor.tab}.method`) : "auto");
+/** @type {(editor: Editor) => Choice} */
+export const chosen = (editor) => choiceOf(editor.state, editor.tab, setting(editor, `${editor.tab}.method`));
 
-/** @type {(editor: Editor, methods: string[]) => void} */
-export function showMethods(editor, methods) {
-  for (const section of all(editor.parts.chooser, "[data-method]"))
-    section.hidden = !methods.includes(`${section.dataset.method}`);
+/**
+ * What differs from the defaults is also written on the button that hides it, as it carries over to the next picture.
+ * @type {(editor: Editor, choices: Choice[]) => void}
+ */
+export function showMethods({ parts, tab }, choices) {
+  for (const section of all(parts.chooser, "[data-method]"))
+    section.hidden = !choices.some(({ method }) => method === section.dataset.method);
+  const unusual = choices.filter(
+    ({ method, options }) => Object.keys(options).length || (tab === "retouch" && method !== "auto"),
+  );
+  parts.chosen.textContent = parts.chosen.title = unusual.map(choiceInWords).join("; ");
 }
 
 /** @type {(editor: Editor) => Feature} */
-export const chooser = (editor) => ({ refresh: () => showMethods(editor, [chosen(editor).method]) });
+export const chooser = (editor) => ({ refresh: () => showMethods(editor, [chosen(editor)]) });

@@ -25,6 +25,8 @@ export const setting = (editor, name, state = editor.state) =>
 
 /** @type {(editor: Editor) => Feature} */
 export function controls(editor) {
+  /** @type {unknown[]} */
+  let drawn = [];
   editor.root.addEventListener("input", (event) => {
     const control = within(event, "[data-setting], [data-preference]");
     if (!control) return;
@@ -36,12 +38,11 @@ export function controls(editor) {
         (next, feature) => feature.adjust?.(next, name) ?? next,
         withSettings(state, { [name]: value }),
       );
+    drawn = []; // If the change is refused, the control goes back.
     const gradual = control.matches("input:not([type=checkbox])");
-    editor.work.commit(`a change of ${name.split(".").at(-1)}`, change, gradual ? name : undefined);
+    editor.work.adjust(`a change of ${name.split(".").at(-1)}`, change, gradual ? name : undefined);
   });
 
-  /** @type {unknown[]} */
-  let drawn = [];
   return {
     refresh() {
       const sources = [editor.state.settings, workspace.preferences];

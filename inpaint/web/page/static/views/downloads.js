@@ -2,41 +2,88 @@
 
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor, Feature} from "./editor.js" */
+/** @import {Watch} from "../remote/activity.js" */
+import { fillMarks } from "../document/steps.js";
+import { names } from "../document/work.js";
 import { activity } from "../remote/activity.js";
 import { blob } from "../remote/server.js";
+import { ask } from "./dialogs.js";
 import { button, element, redraw } from "./dom.js";
 import { save } from "./files.js";
+import { mannerOf, waits } from "./filling.js";
+
+/** @typedef {{changes: string[], ending: string}} Version As a `DownloadJob` has it. */
+
+const SHEETS = /** @type {const} */ (["repair", "retouch"]);
+const [FILL, LEAVE] = ["Fill them first", "Go on without them"];
 
 /**
- * By default in the upload's own format.
- * @type {(session: Session, changes: string[], suffix?: string) => object}
+ * Wait for the work on some pictures, and offer to fill the marks that wait.
+ * @type {(sessions: Session[], watch: Watch) => Promise<void>}
  */
-export function downloadJob({ photo, work }, changes, suffix = photo?.offers[0].suffix) {
-  const { steps } = work.state;
-  return { changes, suffix, repaired: steps.length > 0 && steps.every((step) => step.sheet === "repair") };
+export async function finish(sessions, { hear, signal }) {
+  for (;;) {
+    const busy = sessions.find((session) => session.editing && !session.journal?.closed);
+    if (busy) {
+      hear({ text: `Waiting for ${busy.photo?.name}…` });
+      await busy.until(() => !busy.editing, signal);
+      continue;
+    }
+    hear({});
+    const open = sessions.filter((session) => !session.journal?.closed);
+    const marked = open.filter((session) => SHEETS.some((sheet) => waits(session, sheet)));
+    if (!marked.length) return;
+    const listed = new Intl.ListFormat("en").format(marked.map(({ photo }) => `${photo?.name}`));
+    const own = marked.filter((session) => !session.follows);
+    const words = `What is marked on ${listed} has not been filled yet.`;
+    const answer = await ask("Some marks are waiting", words, own.length ? [FILL, LEAVE] : [LEAVE]);
+    if (!answer) throw new DOMException("", "AbortError");
+    if (answer === LEAVE) return;
+    for (const session of own) {
+      for (const sheet of SHEETS.filter((each) => waits(session, each)))
+        session.work.commit("a fill", (state) => fillMarks(state, sheet, mannerOf(session, sheet)));
+    }
+  }
 }
 
 /**
- * @param {(session: Session) => Promise<string[]>} [result] The changes to take, if not the picture's own.
+ * A picture as it is now.
+ * @type {(session: Session) => Version}
+ */
+export const versionOf = ({ work }) => ({
+  changes: names(work.version.changes),
+  ending: work.state.steps.every((step) => step.sheet === "repair") ? "repaired" : "filled",
+});
+
+/** @type {(session: Session, changes: string[]) => void} */
+export function noteDownload({ work, follows }, changes) {
+  if (!follows) work.update({ downloaded: changes });
+}
+
+/**
+ * @param {(session: Session, watch: Watch) => Promise<Version>} [scored] A result to take instead, lossless by default.
  * @returns {(editor: Editor) => Feature}
  */
-export const downloads = (result) => (editor) => {
-  const changesOf = result ?? ((session) => session.settled());
+export const downloads = (scored) => (editor) => {
+  const resultOf = scored ?? ((session, watch) => finish([session], watch).then(() => versionOf(session)));
+  const offersOf = (/** @type {Session} */ { photo }) => (scored ? photo?.offers.toReversed() : photo?.offers) ?? [];
 
   /** @type {(suffix?: string) => unknown} */
   const download = (suffix, { session } = editor) =>
-    editor.run("Saving…", async (watch) => {
-      const changes = await changesOf(session);
-      const job = { ...downloadJob(session, changes, suffix), ...(result && { repaired: false }) };
-      if ((await save(await session.call("download", job, watch))) && !result)
-        session.work.update({ downloaded: changes });
-    });
+    editor.run(
+      "Saving…",
+      async (watch) => {
+        const job = { ...(await resultOf(session, watch)), suffix: suffix ?? offersOf(session)[0]?.suffix };
+        if ((await save(await session.call("download", job, watch))) && !scored) noteDownload(session, job.changes);
+      },
+      { kind: `download ${session.photo?.id} ${editor.tab} ${suffix}` },
+    );
 
   const copy = ({ session } = editor) =>
     editor.run("Copying…", async (watch) => {
       if (!navigator.clipboard?.write)
         throw new Error("The browser lets a page copy pictures only over HTTPS; download it.");
-      const picture = changesOf(session).then(async (changes) =>
+      const picture = resultOf(session, watch).then(async ({ changes }) =>
         blob((await session.call("copy", { changes }, watch)).file),
       );
       // The item is made at once, while the browser still counts the key as pressed.
@@ -49,13 +96,13 @@ export const downloads = (result) => (editor) => {
 
   return {
     actions: { download: ({ dataset }) => download(dataset.suffix), copy: () => copy() },
-    keys: { "Ctrl+S": "Download, in the picture's own format" },
+    keys: { "Ctrl+S": scored ? "Download, lossless" : "Download, in the picture's own format" },
     key(name) {
       if (name === "ctrl+s") download();
       return name === "ctrl+s";
     },
     refresh() {
-      const offers = editor.session.photo?.offers ?? [];
+      const offers = offersOf(editor.session);
       redraw(editor.parts.offers, offers, () =>
         offers.map(({ suffix, label, losses }) => {
           const dataset = { action: "download", suffix, closes: "" };

@@ -25,7 +25,6 @@ import { Stage } from "./stage.js";
  * @property {Record<string, string>} [keys] What those keys do, for the list.
  * @property {(state: State, setting: string) => State} [adjust] What follows from a setting, in the same step.
  * @property {(path: Path) => boolean} [drawn] Takes a finished stroke, which otherwise waits among the marks.
- * @property {() => Shape[]} [shuns] What a fill should not copy from, besides the blue marks.
  * @property {() => string | undefined} [hint] What to say while there is no news.
  * @property {() => void} [moved] Hears of each change of the view.
  */
@@ -103,14 +102,14 @@ export class Editor {
   }
 
   /**
-   * Show a task on this tab while it runs. Take `session` before waiting for anything: another picture may be on show after.
+   * Show a short task of this picture's on this tab. Take `session` before waiting for anything: another picture may be on show after.
    * @template T
    * @param {string} doing
    * @param {(watch: Watch) => Promise<T>} work
    * @param {Terms} [terms]
    */
   run(doing, work, terms) {
-    return activity.run(doing, work, { tab: this.tab, ...terms });
+    return activity.run(doing, work, { tab: this.tab, session: this.session, ...terms });
   }
 
   /**

@@ -15,10 +15,10 @@ export function pick({ parts: { file } }, several, take) {
   file.click();
 }
 
-/** @type {(session: Session, file: File, watch: Watch) => Promise<Attachment>} */
-export async function attach(session, file, watch) {
+/** @type {(session: Session, file: File, watch: Watch, role?: string) => Promise<Attachment>} */
+export async function attach(session, file, watch, role = "mask") {
   if (!session.photo) throw new Error(NO_PICTURE);
-  return session.call("attach", await upload(file, watch.signal), watch);
+  return session.call(`attach?role=${role}`, await upload(file, watch.signal), watch);
 }
 
 /**

@@ -9,6 +9,32 @@ import { closeMenus } from "./menus.js";
 /** @type {Record<string, Point>} */
 export const ARROWS = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
 
+/** Whether the pointer is a finger, and so there is probably no keyboard. */
+export const isTouch = () => matchMedia("(pointer: coarse)").matches;
+
+/**
+ * Words of a hint that name keys, or none where there are no keys.
+ * @type {(words: string) => string}
+ */
+export const withKeys = (words) => (isTouch() ? "" : words);
+
+/** Whether the focus came by the Tab key. Only then is Enter a button's: otherwise it fills or runs. */
+let tabbed = false;
+addEventListener(
+  "keydown",
+  ({ key }) => {
+    tabbed ||= key === "Tab";
+  },
+  { capture: true },
+);
+addEventListener(
+  "pointerdown",
+  () => {
+    tabbed = false;
+  },
+  { capture: true },
+);
+
 /**
  * Shift is named only where it does not choose the character.
  * @type {(event: KeyboardEvent) => string}
@@ -24,10 +50,11 @@ function nameOf({ key, ctrlKey, metaKey, shiftKey }) {
  */
 function belongsToControl(event, name) {
   if (name === "ctrl+s") return false;
+  if (name === "enter") return tabbed && Boolean(within(event, "button, summary, a"));
   if (name === "ctrl+c" && getSelection()?.toString()) return true;
   if (within(event, "textarea, input:not([type=range], [type=checkbox])")) return true;
   if (within(event, "select")) return !name.startsWith("ctrl+");
-  if ([" ", "enter"].includes(name)) return Boolean(within(event, "button, summary, a, [type=checkbox]"));
+  if (name === " ") return Boolean(within(event, "button, summary, a, [type=checkbox]"));
   return /arrow|page/.test(name) && Boolean(within(event, "input, [role=slider], [role=tab]"));
 }
 

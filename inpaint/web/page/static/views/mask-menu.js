@@ -40,7 +40,7 @@ export function maskMenu(editor) {
       const layer = await grown(watch);
       const joins = work.state.steps.at(-1)?.id === last.id;
       work.commit("growing the last hole", (state) =>
-        addStep(state, last.sheet, [{ layer }], last.fills[last.shown], joins),
+        addStep(state, last.sheet, [{ layer }], { ...last.fills[last.shown], avoided: state.marks.avoided }, joins),
       );
     });
   }

@@ -9,9 +9,9 @@ import { all, button, element, redraw } from "./dom.js";
 
 const ON_THE_STAGE = 6; // entries
 
-/** @type {(id: string) => HTMLElement} */
-export const thumbnail = (id) =>
-  element("img", { src: `page/photos/${id}/parts/thumbnail.png`, alt: "", loading: "lazy" });
+/** @type {(entry: Entry) => HTMLElement} */
+const thumbnail = ({ id, changed }) =>
+  element("img", { src: `page/photos/${id}/parts/thumbnail.png?${changed}`, alt: "", loading: "lazy" });
 
 /** @param {Entry} entry */
 const reopen = ({ id }) => activity.run("Opening…", ({ signal }) => workspace.reopen(id, signal));
@@ -26,7 +26,7 @@ async function forget(entry) {
 
 /** @param {Entry} entry */
 function row(entry) {
-  const { id, name, changed, size, downloaded, problem } = entry;
+  const { name, changed, size, downloaded, problem } = entry;
   const when = new Date(changed * 1000).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   const about = problem ?? `${when} · ${(size / 1e6).toFixed(1)}\u00a0MB${downloaded ? " · downloaded" : ""}`;
   const usable = !problem && workspace.recent.keeps;
@@ -38,13 +38,15 @@ function row(entry) {
   return element(
     "li",
     { className: problem ? "damaged" : "" },
-    button({ disabled: !usable, onclick: open }, usable ? thumbnail(id) : "", words),
+    button({ disabled: !usable, onclick: open }, usable ? thumbnail(entry) : "", words),
     button({ className: "link", ariaLabel: `Forget ${name}`, onclick: () => forget(entry) }, "Forget"),
   );
 }
 
 export async function showRecent() {
   await workspace.listRecent();
+  if (workspace.recent.needsLink)
+    return ask("Recent", `${document.querySelector("[data-part=needsLink]")?.textContent}`, [], "Close");
   const list = element("ul", { className: "recent" });
   const draw = () => redraw(list, workspace.recent, () => workspace.recent.entries.map(row));
   const keeping = workspace.recent.keeps
@@ -66,15 +68,16 @@ export async function showRecent() {
 export const recent = (editor) => ({
   actions: { recent: showRecent },
   refresh() {
-    const { keeps, entries } = workspace.recent;
-    editor.parts.recent.hidden = !keeps && !entries.length;
+    const { keeps, needsLink, entries } = workspace.recent;
+    editor.parts.recent.hidden = !keeps && !needsLink && !entries.length;
+    editor.parts.needsLink.hidden = !needsLink;
     for (const part of all(editor.root, "[data-keeps]")) part.hidden = part.dataset.keeps !== `${keeps}`;
     const offered =
       keeps && !editor.session.photo ? entries.filter((entry) => !entry.problem).slice(0, ON_THE_STAGE) : [];
     const resume = (/** @type {Entry} */ entry) =>
       button(
         { title: entry.name, ariaLabel: `Go on with ${entry.name}`, onclick: () => reopen(entry) },
-        thumbnail(entry.id),
+        thumbnail(entry),
       );
     redraw(editor.parts.latest, offered, () => offered.map(resume));
   },

@@ -3,9 +3,27 @@
 /** @import {Run} from "../document/runs.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 import { same } from "../document/delta.js";
-import { best, choiceInWords, maskInWords, showRun } from "../document/runs.js";
+import { best, caseInWords, choiceInWords, showRun } from "../document/runs.js";
+import { startComparison } from "../jobs/comparison.js";
 import { all, button, element, redraw } from "./dom.js";
 import { showTab } from "./masthead.js";
+
+/**
+ * Compare exactly the ticked runs, each on its own mask and against its own truth.
+ * @param {Editor} editor
+ */
+export function compareRuns({ work, stage }) {
+  /** @type {import("../jobs/approval.js").Trial[]} */
+  const trials = [];
+  for (const run of work.state.runs.filter(({ ticked }) => ticked)) {
+    const { choice, ...tried } = run.setup;
+    const shared = trials.find(({ changes, hole, reference }) => same({ changes, hole, reference }, tried));
+    const methods = { [`${choice.method}-run${run.number}`]: choice };
+    if (shared) Object.assign(shared.methods, methods);
+    else trials.push({ ...tried, methods, title: caseInWords(run) });
+  }
+  startComparison(work, trials, { ofRuns: true, centre: stage.viewport.centre });
+}
 
 /** @type {(editor: Editor) => Feature} */
 export function runsTable(editor) {
@@ -28,7 +46,6 @@ export function runsTable(editor) {
         { className: scores[column] && scores[column] === best(runs, column) ? "best" : "" },
         scores[column] ?? "–",
       );
-    const truth = [setup.changes.length && "retouched", setup.reference && `against ${setup.reference.name}`];
     return element(
       "tr",
       { ariaCurrent: `${id === editor.state.run}`, dataset: { action: "show-run", id } },
@@ -38,7 +55,7 @@ export function runsTable(editor) {
         element("input", { type: "checkbox", checked: ticked, ariaLabel: `Tick run ${number}`, onclick: tick }),
       ),
       element("th", {}, button({}, `${number}. ${choiceInWords(setup.choice)}`)),
-      element("td", {}, [maskInWords(setup.hole, runs), ...truth].filter(Boolean).join(", ")),
+      element("td", {}, caseInWords(run)),
       ...columns.map(cell),
       element("td", {}, button({ ariaLabel: `Remove run ${number}`, title: "Remove", onclick: remove }, "×")),
     );
@@ -52,7 +69,10 @@ export function runsTable(editor) {
         const run = editor.state.runs.find(({ id }) => id === dataset.id);
         if (run) editor.work.commit("showing a run", (state) => showRun(state, run));
       },
-      "compare-runs": () => showTab("compare"),
+      "compare-runs"() {
+        compareRuns(editor);
+        showTab("compare");
+      },
     },
     refresh() {
       const { runs, run } = editor.state;

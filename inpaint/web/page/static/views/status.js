@@ -3,6 +3,7 @@
 /** @import {Editor, Feature} from "./editor.js" */
 import { activity } from "../remote/activity.js";
 import { workspace } from "../remote/workspace.js";
+import { isTouch } from "./keyboard.js";
 import { showTab } from "./masthead.js";
 
 const firstTab = workspace.preferences.tab;
@@ -12,11 +13,14 @@ export function status(editor) {
   const { parts, tab } = editor;
   const plainHint = parts.note.dataset.hint;
   function draw() {
-    const [task] = activity.tasksOf(tab);
+    const [task] = activity.shownIn(tab, editor.session);
+    const { about } = activity;
+    const hidden = activity.note && about?.photo && about !== editor.session;
+    const note = hidden ? `${about.photo?.name}: ${activity.note}` : activity.note;
     parts.status.ariaBusy = `${Boolean(task)}`;
     parts.doing.textContent = task?.doing ?? "";
     parts.bar.value = task?.fraction ?? 0;
-    if (parts.note.textContent !== activity.note) parts.note.textContent = activity.note;
+    if (parts.note.textContent !== note) parts.note.textContent = note;
     parts.note.classList.toggle("problem", activity.problem);
   }
   activity.addEventListener("change", draw);
@@ -31,11 +35,13 @@ export function status(editor) {
   }).observe(editor.root);
 
   return {
-    actions: { cancel: () => activity.cancel(tab) },
+    actions: { cancel: () => activity.cancel(tab, editor.session) },
     refresh() {
       const { photo } = editor.session;
       parts.name.textContent = photo ? `${photo.name} · ${photo.width}×${photo.height}` : "";
-      parts.note.dataset.hint = editor.first((feature) => feature.hint?.()) ?? plainHint;
+      const hint = editor.first((feature) => feature.hint?.()) ?? plainHint;
+      parts.note.dataset.hint = isTouch() ? hint.replaceAll("Click", "Tap").replaceAll("click", "tap") : hint;
+      draw();
     },
   };
 }

@@ -7,9 +7,8 @@ import { call } from "../remote/server.js";
 import { workspace } from "../remote/workspace.js";
 import { ask } from "./dialogs.js";
 import { button, element, redraw } from "./dom.js";
-import { downloadJob } from "./downloads.js";
+import { finish, noteDownload, versionOf } from "./downloads.js";
 import { save } from "./files.js";
-import { thumbnail } from "./recent.js";
 
 /** @param {Session | undefined} session */
 const show = (session) => session && activity.run("Opening…", () => workspace.show(session));
@@ -24,24 +23,45 @@ async function close(session) {
 }
 
 const downloadAll = () =>
-  activity.run("Saving…", async (watch) => {
-    const { sessions } = workspace;
-    const changes = await Promise.all(sessions.map((session) => session.settled()));
-    const jobs = sessions.map((session, place) => ({
-      photo: session.photo?.id,
-      job: downloadJob(session, changes[place]),
-    }));
-    if (!(await save(await call("download-all", jobs, watch)))) return;
-    for (const [place, { work }] of sessions.entries()) work.update({ downloaded: changes[place] });
-  });
+  activity.run(
+    "Saving…",
+    async (watch) => {
+      await finish(workspace.sessions, watch);
+      const { sessions } = workspace;
+      const jobs = sessions.map((session) => ({
+        photo: session.photo?.id,
+        name: session.photo?.name,
+        job: { ...versionOf(session), suffix: session.photo?.offers[0].suffix },
+      }));
+      if (!(await save(await call("download-all", jobs, watch)))) return;
+      for (const [place, session] of sessions.entries()) noteDownload(session, jobs[place].job.changes);
+    },
+    { kind: "download all" },
+  );
+
+/**
+ * Show a picture's state on its thumbnail.
+ * @type {(item: HTMLElement, session: Session) => void}
+ */
+function drawState(item, session) {
+  const [[task], failure] = [activity.tasksOf(session), activity.failures.get(session)];
+  const state = task ? "busy" : failure ? "failed" : session.follows ? "follows" : "";
+  const words = task?.doing ?? failure ?? (session.follows ? "Edited in another window" : "");
+  const image = /** @type {HTMLImageElement} */ (item.querySelector("img"));
+  if (image.getAttribute("src") !== session.thumbnail) image.src = session.thumbnail;
+  item.dataset.state = state;
+  item.title = [session.photo?.name, words].filter(Boolean).join(": ");
+  item.style.setProperty("--done", `${task?.fraction ?? 0}`);
+  item.classList.toggle("unsaved", session.work.unsaved);
+}
 
 /** @param {Session} session */
 function item(session) {
-  const { id = "", name } = session.photo ?? {};
+  const { name } = session.photo ?? {};
   return element(
     "li",
     {},
-    button({ title: name, ariaLabel: `Show ${name}`, onclick: () => show(session) }, thumbnail(id)),
+    button({ ariaLabel: `Show ${name}`, onclick: () => show(session) }, element("img", { alt: "" })),
     button({ className: "close", ariaLabel: `Close ${name}`, title: "Close", onclick: () => close(session) }, "×"),
   );
 }
@@ -52,11 +72,22 @@ export function strip({ parts }) {
     workspace.sessions[workspace.sessions.indexOf(workspace.session) + way];
   /** @type {Map<Session, HTMLElement>} Items stay, or their thumbnails would be fetched again. */
   let items = new Map();
+  activity.addEventListener("change", () => {
+    for (const [session, item] of items) drawState(item, session);
+  });
   return {
-    actions: { earlier: () => show(neighbour(-1)), later: () => show(neighbour(1)), "download-all": downloadAll },
+    actions: {
+      close: () => close(workspace.session),
+      "edit-here": () => activity.run("Opening…", () => workspace.renew(workspace.session)),
+      earlier: () => show(neighbour(-1)),
+      later: () => show(neighbour(1)),
+      "download-all": downloadAll,
+    },
     refresh() {
       const { sessions, session } = workspace;
       parts.strip.hidden = sessions.length < 2;
+      parts.close.hidden = sessions.length !== 1;
+      parts.elsewhere.hidden = !session.follows;
       parts.earlier.disabled = !neighbour(-1);
       parts.later.disabled = !neighbour(1);
       items = new Map(sessions.map((each) => [each, items.get(each) ?? item(each)]));
@@ -65,14 +96,9 @@ export function strip({ parts }) {
         sessions.map(({ photo }) => photo?.id),
         () => [...items.values()],
       );
-      for (const [
-        each,
-        {
-          classList,
-          children: [picture],
-        },
-      ] of items) {
-        classList.toggle("unsaved", each.work.unsaved);
+      for (const [each, item] of items) {
+        const [picture] = item.children;
+        drawState(item, each);
         if (each === session && picture.ariaCurrent !== "true")
           parts.pictures.scrollLeft += offCentre(picture, parts.pictures);
         picture.ariaCurrent = `${each === session}`;

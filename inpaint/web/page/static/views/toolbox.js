@@ -4,12 +4,14 @@
 import { activity } from "../remote/activity.js";
 import { workspace } from "../remote/workspace.js";
 import { TOOLS } from "../tools/registry.js";
-import { button, icon } from "./dom.js";
+import { button, element, icon } from "./dom.js";
+import { isTouch } from "./keyboard.js";
 
 /**
  * @typedef {object} Tool
  * @property {string} name
  * @property {string} label
+ * @property {string} [word] Its name under its icon on a phone, if the label is too long.
  * @property {string} key
  * @property {string} icon An SVG path in a square of 24.
  * @property {string[]} [tabs] By default, all.
@@ -29,14 +31,18 @@ export function toolbox(editor) {
   const { parts, tab } = editor;
   const tools = TOOLS.filter((tool) => tool.tabs?.includes(tab) ?? true);
   // Where the page is longer than the screen, a finger scrolls it until a tool is picked.
-  const scrolls = matchMedia("(pointer: coarse)").matches && !editor.root.classList.contains("filling");
+  const scrolls = isTouch() && !editor.root.classList.contains("filling");
   const usual = scrolls ? "move" : parts.tools.dataset.first;
   const placeOf = (/** @type {string} */ name) => tools.findIndex((tool) => tool.name === name);
   const held = () => [workspace.preferences[`${tab}.tool`], usual].map(placeOf).find((place) => place >= 0) ?? 0;
   const hands = tools.map((tool, place) => tool.start(editor, () => held() === place));
-  const buttons = tools.map(({ name, label, key, icon: path }) => {
+  const buttons = tools.map(({ name, label, word = label, key, icon: path }) => {
     const dataset = { action: "tool", tool: name, key };
-    return button({ dataset, ariaLabel: label, title: `${label} (${key.toUpperCase()})` }, icon(path));
+    return button(
+      { dataset, ariaLabel: label, title: `${label} (${key.toUpperCase()})` },
+      icon(path),
+      element("span", { className: "caption" }, word),
+    );
   });
   parts.tools.append(...buttons);
   parts.toolControls.append(...hands.flatMap((each) => each.controls ?? []));
@@ -53,6 +59,7 @@ export function toolbox(editor) {
       ...Object.assign({}, ...hands.map((each) => each.actions)),
       tool({ dataset }) {
         activity.say("");
+        announced = [];
         workspace.prefer({ [`${tab}.tool`]: dataset.tool });
       },
     },
@@ -63,7 +70,6 @@ export function toolbox(editor) {
     draw: (painter) => hands.map((each) => each.draw?.(painter)),
     scene: (scene) => hands.reduce((next, each) => each.scene?.(next) ?? next, scene),
     adjust: (state, setting) => hands.reduce((next, each) => each.adjust?.(next, setting) ?? next, state),
-    shuns: () => hands.flatMap((each) => each.shuns?.() ?? []),
     moved: () => hands.map((each) => each.moved?.()),
     key(name, event) {
       if (hands[held()].key?.(name, event)) return true;
@@ -91,6 +97,7 @@ export function toolbox(editor) {
         if (each.controls) each.controls.hidden = other !== place;
         each.refresh?.();
       }
+      parts.toolControls.hidden = !hands[place].controls || !editor.session.photo;
       const now = [place, editor.session, editor.shown];
       if (now.every((value, index) => value === announced[index])) return;
       announced = now;

@@ -157,7 +157,7 @@ export class Viewport {
 
   /** @param {PointerEvent} event */
   #press(event) {
-    if (this.stage.classList.contains("empty") || within(event, "button, .tool-controls")) return;
+    if (this.stage.classList.contains("empty") || within(event, "button")) return;
     event.preventDefault();
     this.stage.focus({ preventScroll: true });
     this.stage.setPointerCapture(event.pointerId);

@@ -21,6 +21,7 @@ export function weights(editor) {
       async fetch({ dataset: { model } }) {
         const fetched = await editor.run("Downloading the network…", (watch) => call(`networks/${model}`, {}, watch), {
           kind: model,
+          session: undefined,
         });
         if (fetched) activity.say(`${model} is ready.`);
         await workspace.listAbsent();

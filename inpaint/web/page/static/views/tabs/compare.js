@@ -1,139 +1,160 @@
-// The Compare tab: one mask, one picture or several, the ticked methods, and the runs that are ticked in Evaluate.
+// The Compare tab: the ticked methods on one mask and one picture or several, or the runs that are ticked in Evaluate.
 
-/** @import {Choice, State} from "../../document/state.js" */
-/** @import {Watch} from "../../remote/activity.js" */
-/** @import {News} from "../../remote/server.js" */
+/** @import {State} from "../../document/state.js" */
 /** @import {Session} from "../../remote/session.js" */
 /** @import {Feature} from "../editor.js" */
 import { same } from "../../document/delta.js";
-import { caseOf, choiceInWords, recipeOf, staleness } from "../../document/runs.js";
+import { endJob, jobsOf } from "../../document/jobs.js";
+import { caseOf, choiceInWords, staleness } from "../../document/runs.js";
 import { choiceOf, withSettings } from "../../document/state.js";
+import { methodsOf, startComparison, stop } from "../../jobs/comparison.js";
 import { activity } from "../../remote/activity.js";
 import { blob, inWords } from "../../remote/server.js";
 import { showMethods } from "../chooser.js";
-import { all, element, redraw } from "../dom.js";
+import { all, button, element, redraw } from "../dom.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
 import { save } from "../files.js";
-import { prepare, trial } from "../trial.js";
+import { compareRuns } from "../runs-table.js";
+import { trial, trialOf } from "../trial.js";
 
-/** @type {(editor: Editor) => Feature} */
+/** @type {(state: State) => import("../../document/jobs.js").Job | undefined} */
+const running = (state) => jobsOf(state, "comparison")[0];
+
+/** @type {(editor: Editor) => {methods: string[], choices: Record<string, import("../../document/state.js").Choice>}} */
+function ticked({ parts, state }) {
+  const usual = all(parts.chips, "input[checked]").map((chip) => chip.getAttribute("value"));
+  /** @type {string[]} */
+  const methods = state.settings["compare.methods"] ?? usual;
+  return { methods, choices: Object.fromEntries(methods.map((name) => [name, choiceOf(state, "compare", name)])) };
+}
+
+/**
+ * Choosing what to compare, starting it, and cancelling a method.
+ * @type {(editor: Editor) => Feature}
+ */
 function comparing(editor) {
   const { parts } = editor;
   const chips = /** @type {HTMLInputElement[]} */ (all(parts.chips, "input"));
-  const carried = (state = editor.state) => state.runs.filter((run) => run.ticked);
-
-  /**
-   * Runs from Evaluate take the place of the usual methods.
-   * @returns {string[]}
-   */
-  function ticked(state = editor.state) {
-    const usual = chips.filter((chip) => chip.defaultChecked && !carried(state).length);
-    return state.settings["compare.methods"] ?? usual.map((chip) => chip.value);
-  }
-
-  /** By their names in the report. */
-  function entrants(/** @type {State} */ state) {
-    /** @type {Record<string, Choice>} */
-    const methods = Object.fromEntries(ticked(state).map((method) => [method, choiceOf(state, "compare", method)]));
-    for (const { number, setup } of carried(state)) {
-      if (Object.values(methods).some((other) => same(other, setup.choice))) continue;
-      const { method } = setup.choice;
-      methods[method in methods ? `${method}-run${number}` : method] = setup.choice;
-    }
-    return methods;
-  }
-
-  /** @param {Session} session */
-  const setupOf = ({ work }) => ({
-    ...caseOf(work),
-    methods: entrants(work.state),
-    others: work.state.attached.others ?? [],
-  });
-
   parts.chips.addEventListener("input", () => {
     const methods = chips.filter((chip) => chip.checked).map((chip) => chip.value);
-    editor.work.commit("a tick", (state) => withSettings(state, { "compare.methods": methods }));
+    editor.work.adjust("a tick", (state) => withSettings(state, { "compare.methods": methods }));
   });
 
-  /** @type {{session: Session, over: unknown, setup: unknown, html: string} | null} One that has not ended, over the last that did. */
-  let live = null;
-
-  /** @param {Watch} watch */
-  async function run(watch) {
-    const asked = setupOf(editor.session);
-    const session = await prepare(editor, Object.values(asked.methods), watch, 1 + asked.others.length);
-    const setup = setupOf(session);
-    const { hole, ...rest } = setup;
-    const job = { ...rest, marks: await session.asks.sent(hole), recipe: hole.length === 1 ? recipeOf(hole) : null };
-    const own = { session, over: session.work.state.comparison, setup, html: "" };
-    const hear = (/** @type {News} */ news) => {
-      watch.hear(news);
-      if (!news.html) return;
-      live = Object.assign(own, { html: news.html });
-      editor.refresh();
-    };
-    try {
-      const part = await session.call("compare", job, { ...watch, hear });
-      await fetchReport(session, part);
-      session.work.commit("the comparison", (state) => ({ ...state, comparison: { part, setup } }));
-      if (live === own) live = null;
-      if (session === editor.session) parts.exports.scrollIntoView({ block: "center", behavior: "smooth" });
-      await session.journal?.save(session.work);
-    } catch (error) {
-      own.html = own.html.replaceAll("Not finished yet", watch.signal.aborted ? "Cancelled." : "Not finished.");
-      editor.refresh();
-      throw error;
-    }
+  function run() {
+    const asked = trialOf(editor, ticked(editor).choices);
+    const [job, others] = [jobsOf(editor.state, "comparison").at(-1), editor.state.attached.others ?? []];
+    const repeats =
+      job && same([{ ...job.trials[0], part: undefined }, job.others, job.cancelled], [asked, others, []]);
+    if (asked && !repeats) startComparison(editor.work, [asked], { others, centre: editor.stage.viewport.centre });
   }
 
-  /** @type {Map<string, string>} The server's reports are markup, in which it has escaped users' text. */
-  const reports = new Map();
-  /** @type {(session: Session, part: string) => Promise<void>} */
-  async function fetchReport(session, part) {
-    reports.set(part, "");
-    reports.set(part, await (await blob(session.part(`${part}/.findings.html`))).text());
-  }
+  /** @param {string} method */
+  const canceller = (method) =>
+    button(
+      { className: "plain", ariaLabel: `Cancel ${method}`, dataset: { action: "stop", method } },
+      `Cancel ${method}`,
+    );
 
-  /** @type {(file?: string) => unknown} */
-  const download = (file, { session, state } = editor) =>
-    editor.run("Saving…", async (watch) => {
-      if (!state.comparison) throw new Error("There is no comparison yet.");
-      await save(await session.call("export", { comparison: state.comparison.part, file }, watch));
-    });
-
-  let drawn = "";
   return {
     actions: {
-      run: () => editor.run("Working…", run, { kind: "compare" }),
-      export: ({ dataset }) => download(dataset.file),
+      run,
+      "compare-runs": () => compareRuns(editor),
+      stop({ dataset }) {
+        const job = running(editor.state);
+        if (job && !stop(editor.work, job.id, [`${dataset.method}`])) endJob(editor.work, job.id);
+      },
     },
     refresh() {
       const { session, state } = editor;
-      const methods = ticked();
+      const { methods, choices } = ticked(editor);
       for (const chip of chips) chip.checked = methods.includes(chip.value);
-      showMethods(editor, methods);
-      const runs = carried().map(({ number, setup }) => `${number}. ${choiceInWords(setup.choice)}`);
+      showMethods(editor, Object.values(choices));
+      const runs = state.runs
+        .filter((run) => run.ticked)
+        .map((run) => `${run.number}. ${choiceInWords(run.setup.choice)}`);
       parts.carried.hidden = !runs.length;
-      redraw(parts.carried, runs, () => ["Ticked in Evaluate:", ...runs.map((words) => element("span", {}, words))]);
+      redraw(parts.ticked, runs, () => runs.map((words) => element("span", {}, words)));
 
-      const part = state.comparison?.part;
-      if (part && !reports.has(part)) {
-        fetchReport(session, part).then(
-          () => editor.refresh(),
-          (error) => activity.complain(inWords(error)),
-        );
+      const job = running(state);
+      const over = [...(job?.cancelled ?? []), ...(session.jobs.live.get(`${job?.id}`)?.ended ?? [])];
+      const left = job?.approved ? methodsOf(job).filter((name) => !over.includes(name)) : [];
+      redraw(parts.unfinished, left, () => left.map(canceller));
+    },
+  };
+}
+
+/**
+ * The report, as far as it has come, and its downloads.
+ * @type {(editor: Editor) => Feature}
+ */
+function reporting(editor) {
+  const { parts } = editor;
+  /** @type {Map<string, string>} The server's reports are markup, in which it has escaped users' text. */
+  const reports = new Map();
+  /** @type {Set<string>} */
+  const fetched = new Set();
+
+  /** @type {(session: Session, part: string) => Promise<void>} */
+  async function fetchReport(session, part) {
+    fetched.add(part);
+    try {
+      reports.set(part, await (await blob(session.part(`${part}/.findings.html`))).text());
+      editor.refresh();
+    } catch (error) {
+      activity.complain(inWords(error), session);
+    }
+  }
+
+  /** @type {(file?: string, part?: string) => unknown} */
+  const download = (file, part, { session } = editor) =>
+    editor.run("Saving…", async (watch) => {
+      await session.until(() => !running(session.work.state), watch.signal);
+      const every = session.work.state.comparison?.sections.map((section) => section.part);
+      if (!every) throw new Error("There is no comparison yet.");
+      await save(await session.call("export", { comparisons: part ? [part] : every, file }, watch));
+    });
+
+  /** @type {(section: {part: string, title: string}, several: boolean, ended: boolean) => HTMLElement} */
+  function drawn({ part, title }, several, ended) {
+    const files = /** @type {HTMLElement} */ (parts.files.cloneNode(true));
+    Object.assign(files, { hidden: !ended }).removeAttribute("data-part");
+    for (const each of all(files, "button")) each.dataset.comparison = part;
+    const heading = several ? [element("h2", {}, `Mask: ${title}`), files] : [];
+    return element("section", {}, ...heading, element("div", { innerHTML: reports.get(part) ?? "" }));
+  }
+
+  /** @type {string | undefined} */
+  let watched;
+  return {
+    actions: { export: ({ dataset }) => download(dataset.file, dataset.comparison) },
+    refresh() {
+      const { session, state } = editor;
+      const job = running(state);
+      const live = session.jobs.live.get(`${job?.id}`)?.html;
+      /** @type {{part: string, title: string}[]} */
+      const sections = live ? job?.trials : (state.comparison?.sections ?? []);
+      for (const [part, html] of Object.entries(live ?? {})) {
+        reports.set(part, html);
+        fetched.delete(part);
       }
-      const unfinished = live?.session === session && live.over === state.comparison ? live : null;
-      const html = unfinished?.html ?? reports.get(part ?? "") ?? "";
-      const setup = (unfinished ?? state.comparison)?.setup;
-      const stale = setup ? staleness(setup, setupOf(session)) : "";
+      for (const { part } of live ? [] : sections) if (!fetched.has(part)) fetchReport(session, part);
+
+      const then = live ? null : state.comparison?.setup;
+      const now = { ...caseOf(session.work), methods: ticked(editor).choices, others: state.attached.others ?? [] };
+      const stale = then ? staleness(then, now) : "";
       Object.assign(parts.staleness, { textContent: stale, hidden: !stale });
-      parts.exports.hidden = !part || Boolean(unfinished);
-      if (html !== drawn) parts.report.innerHTML = drawn = html;
+      parts.exports.hidden = !sections.length || Boolean(live);
+      parts.files.hidden = sections.length > 1;
+      const shown = sections.filter(({ part }) => reports.has(part));
+      const from = [!live, shown.map(({ part }) => reports.get(part))];
+      redraw(parts.report, from, () => shown.map((section) => drawn(section, sections.length > 1, !live)));
+      if (!live && watched && watched === sections[0]?.part)
+        parts.exports.scrollIntoView({ block: "center", behavior: "smooth" });
+      watched = live && sections[0].part;
     },
   };
 }
 
 /** @param {HTMLElement} root */
-export const compare = (root) => new Editor("compare", root, ["trial"], [comparing, trial, ...COMMON]);
+export const compare = (root) => new Editor("compare", root, ["trial"], [comparing, reporting, trial, ...COMMON]);

@@ -1,12 +1,13 @@
 // The Evaluate tab: the picture, the picture under its mask, and a run's result with its scores.
 
 /** @import {Run} from "../../document/runs.js" */
-/** @import {News} from "../../remote/server.js" */
+/** @import {Watch} from "../../remote/activity.js" */
 /** @import {Session} from "../../remote/session.js" */
 /** @import {Feature} from "../editor.js" */
 /** @import {Scene} from "../stage.js" */
+import { same } from "../../document/delta.js";
+import { addJob, jobsOf } from "../../document/jobs.js";
 import { caseOf, choiceInWords, maskInWords, recipeOf, staleness, triedChanges } from "../../document/runs.js";
-import { newId } from "../../document/state.js";
 import { chooser, chosen } from "../chooser.js";
 import { all, counted } from "../dom.js";
 import { downloads } from "../downloads.js";
@@ -14,25 +15,24 @@ import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
 import { runsTable } from "../runs-table.js";
 import { Stage } from "../stage.js";
-import { prepare, trial } from "../trial.js";
+import { trial, trialOf } from "../trial.js";
 
 /** @type {(session: Session) => Run | undefined} */
 const shownRun = ({ work: { state } }) => state.runs.find(({ id }) => id === state.run);
 
-/** @param {Session} session */
-async function resultOf(session) {
+/** @type {(session: Session, watch: Watch) => Promise<import("../downloads.js").Version>} */
+async function resultOf(session, { signal }) {
+  await session.until(() => !jobsOf(session.work.state, "run").length, signal);
   const run = shownRun(session);
   if (!run) throw new Error("There is no result yet: press Fill and score.");
-  return [...run.setup.changes, run.change.name];
+  return { changes: [...run.setup.changes, run.change.name], ending: `${run.setup.choice.method}-run${run.number}` };
 }
 
 /** @type {(editor: Editor) => Feature} */
 function evaluating(editor) {
   const { parts } = editor;
   editor.colours.trial = "black";
-  /** @type {{session: Session, image: HTMLImageElement | null} | null} The run that is under way. */
-  let running = null;
-  const preview = () => (running?.session === editor.session ? running.image : null);
+  const preview = () => editor.session.jobs.live.get(jobsOf(editor.state, "run")[0]?.id)?.preview;
 
   /** @type {(withResult: boolean) => Scene} */
   function sceneOfRun(withResult) {
@@ -60,51 +60,25 @@ function evaluating(editor) {
   ];
   const inset = new Stage(parts.inset, () => sceneOfRun(false));
 
-  /** @param {import("../../remote/activity.js").Watch} watch */
-  async function run(watch) {
+  /** A run waits for those before it. A second press asks for nothing more. */
+  function run() {
     const choice = chosen(editor);
-    const session = await prepare(editor, [choice], watch);
-    const setup = { ...caseOf(session.work), choice };
-    /** @type {typeof running} */
-    const own = { session, image: null };
-    const hear = (/** @type {News} */ news) => {
-      watch.hear(news);
-      if (!news.preview) return;
-      const image = Object.assign(new Image(), { src: news.preview });
-      image.onload = () => {
-        own.image = image;
-        editor.refresh();
-      };
-    };
-    running = own;
-    try {
-      const step = { changes: setup.changes, marks: await session.asks.sent(setup.hole), ...choice };
-      const { change, scores } = await session.call("try", { step, reference: setup.reference }, { ...watch, hear });
-      await session.tiles?.fetchPatches([change]);
-      watch.signal.throwIfAborted();
-      session.work.commit("a run", (state) => {
-        const number = (state.runs.at(-1)?.number ?? 0) + 1;
-        const made = { id: newId(), number, setup, change, scores, ticked: false };
-        return { ...state, runs: [...state.runs, made], run: made.id };
-      });
-      await session.journal?.save(session.work);
-    } finally {
-      if (running === own) running = null;
-      editor.refresh();
-    }
+    const asked = trialOf(editor, { [choice.method]: choice });
+    const repeats = (/** @type {any} */ { trials: [other] }) => same({ ...other, changes: asked?.changes }, asked);
+    if (!asked || jobsOf(editor.state, "run").some(repeats)) return;
+    const job = { kind: "run", tab: "evaluate", trials: [asked], centre: editor.stage.viewport.centre };
+    editor.work.commit("a run", (state) => addJob(state, job));
   }
 
   return {
-    actions: { run: () => editor.run("Filling…", run, { kind: "evaluate" }) },
+    actions: { run },
     moved: () => follow(editor.stage),
     refresh() {
-      const { work, state } = editor;
+      const { work } = editor;
       const shown = preview() ? undefined : shownRun(editor.session);
       const fills = triedChanges(work).length;
       const stale = shown ? staleness(shown.setup, { ...caseOf(work), choice: chosen(editor) }) : "";
-      const title =
-        shown &&
-        `Run ${shown.number}: ${choiceInWords(shown.setup.choice)}; ${maskInWords(shown.setup.hole, state.runs)}`;
+      const title = shown && `Run ${shown.number}: ${choiceInWords(shown.setup.choice)}; ${maskInWords(shown)}`;
       parts.truth.textContent = fills ? `Retouched, with ${counted(fills, "fill")}` : "Original";
       parts.caption.textContent = parts.caption.title = preview() ? "Filling…" : (title ?? "Result");
       parts.after.dataset.showing = preview() ? "preview" : shown ? "result" : "nothing";

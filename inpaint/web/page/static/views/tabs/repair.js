@@ -1,20 +1,21 @@
 // The Repair tab: search once, let the user choose among what was found, and fill that.
 
-/** @import {Watch} from "../../remote/activity.js" */
-/** @import {Session} from "../../remote/session.js" */
+/** @import {State} from "../../document/state.js" */
 /** @import {Feature} from "../editor.js" */
-import { found, reopened, suggested, withFound } from "../../document/damage.js";
-import { marksAnything } from "../../document/state.js";
+import { adjusted, found, repaired, suggested } from "../../document/damage.js";
+import { addJob, amendJob, jobsOf, withJob } from "../../document/jobs.js";
 import { fillMarks } from "../../document/steps.js";
+import { activity } from "../../remote/activity.js";
+import { NO_PICTURE } from "../../remote/session.js";
 import { beforeAfter } from "../before-after.js";
 import { setting } from "../controls.js";
 import { counted } from "../dom.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
-import { filling, mannerOf } from "../filling.js";
+import { filling, mannerOf, waits } from "../filling.js";
 
-const SUGGESTED = "rgb(255 200 0)";
+const SUGGESTED = "rgb(0 90 255)"; // It stands out on a yellowed print, and from the pink.
 
 /** @type {(editor: Editor) => Feature} */
 function repairing(editor) {
@@ -22,39 +23,32 @@ function repairing(editor) {
   const sensitivity = (state = editor.state) => Number(setting(editor, "repair.sensitivity", state));
   const doubtful = (shape = suggested(editor.state)) => (shape && editor.session.asks.shown(shape)?.pixels) || 0;
 
-  /**
-   * Returns whether anything was found.
-   * @type {(session: Session, watch: Watch) => Promise<boolean>}
-   */
-  async function find(session, watch) {
-    const { work } = session;
-    const job = { changes: await session.settled(), scratches: setting(editor, "repair.scratches", work.state) };
-    const search = await session.call("find-damage", job, watch);
-    work.commit("the search", (state) =>
-      withFound(state, (taking) => ({ ...taking, search, sensitivity: sensitivity(state) })),
-    );
-    const ask = found(work.state)?.ask;
-    return Boolean(ask && (await session.asks.answer(ask)).taken.pixels);
+  /** @type {(state: State, more: object) => State} */
+  const withSearch = (state, more) =>
+    addJob(state, {
+      kind: "search",
+      scratches: setting(editor, "repair.scratches", state),
+      sensitivity: sensitivity(state),
+      ...more,
+    });
+
+  /** @type {unknown} The picture whose suggestions are shown although it has been repaired. */
+  let suggesting = null;
+  const showsSuggested = () => Boolean(found(editor.state)) || suggesting === editor.session;
+
+  /** @param {boolean} repairs */
+  function search(repairs) {
+    const { session, work, state } = editor;
+    const [pending] = jobsOf(state, "search");
+    if (!session.photo) return activity.complain(NO_PICTURE);
+    if (repairs) suggesting = null;
+    if (pending) return repairs && amendJob(work, pending.id, { repairs });
+    if (repairs && waits(session, "repair"))
+      return work.commit("the repair", (now) => fillMarks(now, "repair", mannerOf(session, "repair")));
+    // A second press of Repair, while the first is still at work, asks for nothing more.
+    if (repairs && work.version.waiting.some((step) => step === repaired(state))) return;
+    work.commit("the search", (now) => withSearch(now, { repairs }));
   }
-
-  /** @type {(repairs: boolean) => unknown} */
-  const search = (repairs, { session } = editor) =>
-    editor.run(
-      "Looking for damage…",
-      async (watch) => {
-        const marked = repairs && marksAnything(session.work.state.marks.repair);
-        if ((marked || (await find(session, watch))) && repairs) {
-          session.work.commit("the repair", (state) => fillMarks(state, "repair", mannerOf(editor)));
-        }
-      },
-      { kind: "search" },
-    );
-
-  // The document hears of it first, as its listener is on the way up to the tab's root.
-  document.addEventListener(
-    "input",
-    (event) => event.target === parts.scratches && found(editor.state) && search(false),
-  );
 
   return {
     actions: {
@@ -62,33 +56,40 @@ function repairing(editor) {
       fill: () => search(true),
       accept: () =>
         editor.work.commit("taking all suggestions", (state) =>
-          withFound(reopened(state), (taking) => ({
-            ...taking,
-            accepted: true,
-            clicks: taking.accepted ? [] : taking.clicks,
-          })),
+          adjusted(state, (taking) => ({ ...taking, accepted: true })),
         ),
+      suggest() {
+        suggesting = showsSuggested() ? null : editor.session;
+      },
     },
     scene(scene) {
-      const shape = suggested(editor.state);
+      const shape = showsSuggested() && suggested(editor.state);
       return shape ? { ...scene, marks: [{ shapes: [shape], colour: SUGGESTED }, ...(scene.marks ?? [])] } : scene;
     },
     adjust(state, name) {
-      const open = name.startsWith("repair.") ? reopened(state) : state;
-      return found(open) ? withFound(open, (taking) => ({ ...taking, sensitivity: sensitivity(open) })) : state;
+      const [pending] = jobsOf(state, "search");
+      if (name === "repair.sensitivity") {
+        const level = { sensitivity: sensitivity(state) };
+        return adjusted(pending ? withJob(state, pending.id, level) : state, (taking) => ({ ...taking, ...level }));
+      }
+      if (name !== "repair.scratches" || !(pending || suggested(state))) return state;
+      const others = { ...state, jobs: state.jobs.filter((job) => job !== pending) };
+      return withSearch(others, { again: pending ? pending.again : true, repairs: pending?.repairs });
     },
     hint() {
       const shape = found(editor.state);
       const layer = shape && editor.session.asks.shown(shape);
-      const more = doubtful() ? " Yellow may be damage too: click a piece to take it." : "";
-      if (!layer) return more.trim() || undefined;
+      const more = doubtful() && showsSuggested() ? " Blue may be damage too: click a piece to take it." : "";
+      if (!layer) return more.trim() || (repaired(editor.state) && "Click a mended piece to bring it back.");
       return layer.pixels
         ? `Found ${counted(layer.pixels, "damaged pixel")}. Click a piece to spare it.${more}`
         : `No sure damage was found.${more || " Raise the sensitivity, or point at it."}`;
     },
     refresh() {
       parts.fill.disabled = !editor.session.photo;
-      parts.accept.disabled = !doubtful();
+      parts.accept.disabled = !doubtful() || suggested(editor.state)?.ask?.job.accepted;
+      parts.suggest.disabled = !doubtful() || Boolean(found(editor.state));
+      parts.suggest.checked = Boolean(doubtful()) && showsSuggested();
       parts.level.value = sensitivity();
     },
   };

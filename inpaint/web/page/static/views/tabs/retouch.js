@@ -32,7 +32,10 @@ function retouching(editor) {
   });
 
   return {
-    actions: { fill: () => editor.work.commit("a fill", (state) => fillMarks(state, "retouch", mannerOf(editor))) },
+    actions: {
+      fill: () =>
+        editor.work.commit("a fill", (state) => fillMarks(state, "retouch", mannerOf(editor.session, "retouch"))),
+    },
     drawn(path) {
       const { work, marks, state } = editor;
       // Strokes over a loaded, grown or selected mask are corrections of it, and wait for the button too.
@@ -40,8 +43,14 @@ function retouching(editor) {
       const quick = state.steps.at(-1)?.id === last.id && began - last.shown < QUICK;
       work.commit("a stroke", (before) =>
         touches(path, marks)
-          ? fillMarks(addMarks(before, "retouch", path), "retouch", mannerOf(editor))
-          : addStep(before, "retouch", [path], mannerOf(editor), quick && touches(path, work.version.hole)),
+          ? fillMarks(addMarks(before, "retouch", path), "retouch", mannerOf(editor.session, "retouch"))
+          : addStep(
+              before,
+              "retouch",
+              [path],
+              mannerOf(editor.session, "retouch"),
+              quick && touches(path, work.version.hole),
+            ),
       );
       last = { id: `${work.state.steps.at(-1)?.id}`, shown: Infinity };
       return true;

@@ -1,13 +1,14 @@
-// Asks the server for outlines, and waits for the encodings that they need.
+// The job that outlines a thing, and waits for the encodings that this needs.
 
 /** @import {Box} from "../document/geometry.js" */
 /** @import {Point} from "../document/state.js" */
 /** @import {Prompt, Thing} from "../document/things.js" */
-/** @import {Watch} from "./server.js" */
-/** @import {Session} from "./session.js" */
-import { newId } from "../document/state.js";
+/** @import {Watch} from "../remote/server.js" */
+/** @import {Session} from "../remote/session.js" */
+import { endJob } from "../document/jobs.js";
 import { replaced, thingsOf } from "../document/things.js";
-import { activity } from "./activity.js";
+import { activity } from "../remote/activity.js";
+import { withoutCopies } from "./avoid.js";
 
 /** @typedef {{changes: string[], like: Box | null} & Prompt} Job */
 /** @typedef {{wanted: Box | null, extents: Box[], outline: Point[][], shadow: Point[][]}} Selection As selecting.py has it. */
@@ -40,31 +41,30 @@ async function outlined(session, job, watch) {
 }
 
 /**
- * Outline a thing, in the place of `old`. A small one is outlined again on a crop, within the same step of the history.
- * @type {(tab: string, session: Session, changes: string[], did: string, wish: Wish, old?: Thing) => Promise<unknown>}
+ * Outlines a `wish` on some `changes`, in the place of an `old` thing. A small one is then outlined again on a crop.
+ * @type {import("../remote/jobs.js").Kind}
  */
-export function mark(tab, session, changes, did, wish, old) {
-  const { work } = session;
-  const meant = wish.extents?.[wish.reading] ?? old?.extents[old.reading] ?? null;
-  const selecting = async (/** @type {Watch} */ watch) => {
-    const { wanted, extents, outline, shadow } = await outlined(
-      session,
-      { changes, ...wish.prompt, like: meant },
-      watch,
-    );
-    const thing = { extents, ...wish, id: newId(), outline, shadow };
-    work.commit(did, (state) => replaced(state, old, thing));
+export const select = {
+  doing: "Selecting…",
+  edits: true,
+  async run({ id, tab, changes, wish, old }, session, watch) {
+    const { work } = session;
+    const like = wish.extents?.[wish.reading] ?? old?.extents[old.reading] ?? null;
+    const { wanted, extents, outline, shadow } = await outlined(session, { changes, ...wish.prompt, like }, watch);
+    endJob(work, id, (state) => {
+      const marked = replaced(state, old, { extents, ...wish, id, outline, shadow });
+      return wish.sheet === "avoided" ? withoutCopies(marked, `${id}-avoid`) : marked;
+    });
     if (!wanted) return;
     const sharpen = async (/** @type {Watch} */ later) => {
       await encoded(session, changes, wanted, later);
       const { outline, shadow } = await outlined(session, { changes, ...wish.prompt, like: extents[0] }, later);
       work.rewrite((state) => {
-        const rough = thingsOf(state).find(({ id }) => id === thing.id);
+        const rough = thingsOf(state).find((thing) => thing.id === id);
         return rough ? replaced(state, rough, { ...rough, outline, shadow }) : state;
       });
     };
-    activity.run("Sharpening the outline…", sharpen, { tab, kind: `sharpen ${thing.id}` });
+    activity.run("Sharpening the outline…", sharpen, { session, tab, kind: `sharpen ${id}` });
     activity.stop(`sharpen ${old?.id}`);
-  };
-  return activity.run("Selecting…", selecting, { tab });
-}
+  },
+};

@@ -1,0 +1,115 @@
+"""Run a comparison for the page. Each method can be stopped alone, and what has finished is kept."""
+
+import asyncio
+import threading
+from collections.abc import Iterable
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from inpaint.batch.runners import Runner
+from inpaint.compare.live import LiveReport
+from inpaint.compare.running import run_comparison
+from inpaint.compare.scene import CaseJob
+from inpaint.compare.trial import TrialJob
+from inpaint.errors import InputError
+from inpaint.web.editing import comparing
+from inpaint.web.editing.photo import Photo
+from inpaint.web.page.answering import Lines, goes_on, why_waiting
+from inpaint.web.page.long_runs import in_thread
+from inpaint.web.server.service import Admission, Service, awaitable
+from inpaint.workers.task import Task
+
+_CANCELLED = "Cancelled."
+
+
+class Running:
+    """Submits a comparison's tasks, and fails those of the methods that were stopped."""
+
+    def __init__(self, admission: Admission, methods: Iterable[str]) -> None:
+        self.stopped: dict[str, str] = {}
+        """The reason for each method."""
+        self.ended: Future[None] = Future()
+        self.ended.set_running_or_notify_cancel()
+        self._admission, self._methods = admission, set(methods)
+        self._tasks: dict[Task[Any], Any] = {}
+        self._lock = threading.Lock()
+
+    def submit(self, work: Any, job: Any) -> Task[Any]:
+        """Submit a step of the comparison, as a `Runner` does."""
+        with self._lock:
+            if reason := self._reason(job):
+                (task := Task[Any]()).fail(InputError(reason))
+                return task
+            task = self._admission.submit(work, job)
+            self._tasks = {other: its for other, its in self._tasks.items() if not other.done()} | {task: job}
+            return task
+
+    def stop(self, methods: Iterable[str], reason: str = _CANCELLED) -> None:
+        """End some methods. The reason stands in the report in place of their figures."""
+        with self._lock:
+            self.stopped = dict.fromkeys(self._methods.intersection(methods), reason) | self.stopped
+            for task, job in self._tasks.items():
+                if why := self._reason(job):
+                    task.fail(InputError(why))
+
+    def _reason(self, job: object) -> str | None:
+        """Plots are always drawn, and a case is prepared only while some method is left to run on it."""
+        if isinstance(job, TrialJob):
+            return self.stopped.get(job.name)
+        needless = isinstance(job, CaseJob) and self.stopped.keys() == self._methods
+        return next(iter(self.stopped.values())) if needless else None
+
+
+RUNNING: dict[Path, Running] = {}
+"""By their folders."""
+
+
+async def follow_comparison(service: Service, photo: Photo, asked: comparing.PlanJob) -> Lines:
+    """Run or resume a comparison. The value says why methods were stopped, if the user did not ask for it."""
+    pool, settings, folder = service.solvers, service.settings, comparing.folder_of(photo, asked.part)
+
+    def address(file: Path) -> str:
+        return f"page/photos/{photo.id}/parts/{quote(file.relative_to(photo.home).as_posix())}"
+
+    while earlier := RUNNING.get(folder):  # The request that a reload has cut off is still ending.
+        if await goes_on(awaitable(earlier.ended)):
+            yield {}
+    late = settings.over("comparison_time_limit", "The time that the comparison takes")
+    with service.admit(pool, photo.folder) as admission:
+        running = RUNNING[folder] = Running(admission, asked.methods)
+        running.stop(asked.cancelled)
+        loop, solving = asyncio.get_running_loop(), None
+        timer = loop.call_later(settings.comparison_time_limit, running.stop, asked.methods, late)
+        try:
+            planning = awaitable(admission.submit(comparing.plan, photo, asked))
+            while await goes_on(planning):
+                yield {"text": why_waiting(pool)}
+            job = planning.result()
+            live, shown = LiveReport(job, address), ""
+
+            def run() -> None:
+                run_comparison(job, Runner(running.submit, lambda: pool.workers), live.hear)
+                with photo.writing(folder / comparing.FINDINGS) as stream:
+                    stream.write(live.html().encode(errors="replace"))
+
+            solving = in_thread(run)
+            while await goes_on(solving):
+                html = await asyncio.to_thread(live.html)
+                news = {"text": live.text, "fraction": live.fraction, "html": None if html == shown else html}
+                yield news | {"scored": live.scored, "unfinished": live.unfinished}
+                shown = html
+            solving.result()
+        finally:
+            timer.cancel()
+            if solving and not solving.done():
+                solving.add_done_callback(partial(_end, folder))
+            else:
+                _end(folder)
+    yield {"value": late if late in running.stopped.values() else ""}
+
+
+def _end(folder: Path, _: object = None) -> None:
+    RUNNING.pop(folder).ended.set_result(None)
