@@ -14,9 +14,10 @@ from inpaint.finding.tiles import shrunk_copy
 _SIDE = 160  # pixels, of the copy on which patches are compared
 _PATCH = _BOUNDARY = _MARGIN = 3  # pixels of that copy
 _CHROMA_GAIN = 2.0  # Light and shade change a surface's luminance far more than its colour.
+_NEAR = 12  # pixels of that copy; what lies so close to the hole may run on into it
 _SAMPLES = 600  # of the boundary, at most
-_SHARES = (0.01, 0.03, 0.2)  # of the boundary, that a patch is compared with
-_OUTLYING, _DIFFERENT, _SALIENT = 20.0, 8.0, 30.0  # grey levels from each of those
+_SHARES = (0.0, 0.01, 0.03, 0.2)  # of the boundary, that a patch is compared with
+_UNMATCHED, _OUTLYING, _DIFFERENT, _SALIENT = 25.0, 20.0, 8.0, 30.0  # grey levels from each of those
 _PATTERN, _SAME_AREA = 8, 2.0  # so many components, within this ratio of areas, are a pattern
 _PROMINENT = 0.15  # of the hole's area; less that is salient makes no object
 
@@ -33,18 +34,23 @@ class Comparison:
     """Above zero in the other large areas that are unlike most of it."""
 
 
-def compare_with_boundary(rgb: Pixels, hole: Hole, ignored: Hole) -> Comparison:
-    """Compare each patch of an RGB picture with the hole's boundary, less the `ignored` part of that."""
+def compare_with_boundary(rgb: Pixels, hole: Hole, ignored: Hole, strict: bool) -> Comparison:
+    """Compare each patch of an RGB picture with the hole's boundary, less the `ignored` part of that.
+
+    With `strict`, a patch is outlying even if a few boundary pixels match it, or it lies next to the hole.
+    """
     factor = math.ceil(max(hole.shape) / _SIDE)
     unknown = any_in_cells(hole, factor)
     boundary = grown(unknown, _BOUNDARY) & ~unknown & ~any_in_cells(ignored, factor)
     if not boundary.any():
         return Comparison(np.zeros_like(hole), np.ones_like(hole), np.zeros(hole.shape, np.float32))
-    rare, close, usual = _distances(shrunk_copy(rgb, factor), ~unknown, boundary)
+    nearest, rare, close, usual = _distances(shrunk_copy(rgb, factor), ~unknown, boundary)
+    odd = rare > _OUTLYING if strict else nearest > _UNMATCHED
     outlying, different = (
-        shrunk(grown(far, _MARGIN), _MARGIN - 1)
-        for far in (_unrepeated(rare > _OUTLYING), close > _DIFFERENT)
+        shrunk(grown(far, _MARGIN), _MARGIN - 1) for far in (_unrepeated(odd), close > _DIFFERENT)
     )
+    if not strict:
+        outlying &= ~grown(unknown, _NEAR)
     salient = shrunk(usual > _SALIENT, 1) & ~outlying
     salient &= np.count_nonzero(salient) >= _PROMINENT * np.count_nonzero(unknown)
     saliency = ndimage.uniform_filter(usual * ~outlying, 5) * salient

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 import numpy as np
+from scipy import ndimage
 
 from inpaint.core.membrane import membrane
 from inpaint.core.planes import to_planes
@@ -25,6 +26,7 @@ from inpaint.models.weights import SAM
 _SIDE = 720  # pixels; a larger window is searched on a smaller copy
 _LEAST_HOLE = 6_000  # pixels; a smaller one takes patches too small to recognise, and must stay quick
 _IN_PERSON, _BEFORE_OBJECT = 0.6, 0.1  # shares of the hole that one must span, to be continued through it
+_LARGE = 0.12  # of the window
 _UPRIGHT = 1.2  # a hole's height over its width
 _FLANK = (0.4, 0.12)  # of a hole's height: how far down a neighbour's chest is, and how far to the side
 _MARGIN = 3  # pixels
@@ -69,10 +71,15 @@ def narrow_source(
 def _detect(rgb: Pixels, hole: Hole, may_segment: bool) -> list[Hole]:
     """Return a mask each of heads, segmented objects, bodies and outlying patches."""
     faces = [face for face in detect_faces(rgb) if not hole[int(face.y), int(face.x)]]
+    # A large hole copies whole things from afar. A smaller one mostly continues its boundary, and loses more
+    # than it gains by suspicion: most doubtful faces are false.
+    strict = bool(hole.mean() > _LARGE)
+    depth = ndimage.distance_transform_cdt(hole).max()
+    faces = [face for face in faces if strict or face.sure or face.width < depth]
     heads = _beside(hole, [face.head(hole.shape) for face in faces], _IN_PERSON)
     faces = [face for face in faces if face.sure]
     bodies = _beside(hole, [face.body(hole.shape) for face in faces], _IN_PERSON)
-    comparison = compare_with_boundary(rgb, hole, bodies)
+    comparison = compare_with_boundary(rgb, hole, bodies, strict)
     segmented, saliency = np.zeros_like(hole), _with_flanks(comparison.saliency, hole)
     if may_segment and (faces or saliency.any()):
         with suppress(InputError):  # Damaged weights must not stop a method that needs none.
