@@ -1,4 +1,4 @@
-"""File <-> picture with its metadata; file -> mask."""
+"""Read and write picture files with their metadata, and read masks from files."""
 
 from inpaint.files.atomic import atomic_write
 from inpaint.files.colour import view_range, viewable

@@ -1,4 +1,4 @@
-"""Write a file so that it appears whole or not at all, and no more readable than what it was made from."""
+"""Write files atomically, with permissions no wider than those of their source files."""
 
 import hashlib
 import os
@@ -23,7 +23,7 @@ _sources: ContextVar[tuple[os.stat_result, ...]] = ContextVar("sources", default
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """Yield a stream to a draft, which replaces `path` if the block ends without an error."""
+    """Yield a stream to a temporary file, which replaces `path` if the block raises no error."""
     check_writable(path)
     target = Path(os.path.realpath(path))  # write through a link, as a plain write would
     try:
@@ -70,7 +70,7 @@ def check_writable(path: Path) -> None:
 
 
 def remove_drafts(folder: Path, of: str | None = None) -> None:
-    """Delete what a killed process left in a folder: every draft, or those `of` one file name."""
+    """Delete the temporary files that a killed process left in a folder, or only those `of` one name."""
     pattern = _DRAFTS if of is None else _draft_name(of, "*")
     with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
@@ -103,7 +103,7 @@ def _draft_name(name: str, ending: str) -> str:
 
 
 def _create(draft: str, flags: int, target: Path) -> int:
-    """Open the draft with the permissions of the file that it replaces, less any that a source denies."""
+    """Open the temporary file with the permissions of its target, less any that a source denies."""
     allowed = 0o777
     for source in _sources.get():
         if not source.st_mode & stat.S_IROTH:

@@ -1,4 +1,4 @@
-"""Change what a picture's channels mean: its colour model, its alpha and its depth."""
+"""Convert a picture's colour model, alpha and bit depth."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,7 +21,7 @@ def viewable(picture: Picture, max_side: int | None = None, levels: Range | None
 
     For a crop, give the whole picture's `view_range` as `levels`.
     """
-    picture = at_depth(straightened(picture), np.uint8, levels or view_range(picture))
+    picture = at_depth(unpremultiplied(picture), np.uint8, levels or view_range(picture))
     scale = max_side / max(picture.shape) if max_side else 1
     if scale < 1:
         height, width = (max(round(side * scale), 1) for side in picture.shape)
@@ -34,6 +34,7 @@ def viewable(picture: Picture, max_side: int | None = None, levels: Range | None
 
 
 def view_range(picture: Picture) -> Range:
+    """Return the values to display as black and white, ignoring nodata and a few outliers."""
     return shown_range(picture.colours, picture.nodata(), robust=True)
 
 
@@ -47,8 +48,8 @@ def at_depth(picture: Picture, dtype: DTypeLike, levels: Range | None = None) ->
     return replace(picture, pixels=pixels, encoding=replace(picture.encoding, bits=None))
 
 
-def straightened(picture: Picture) -> Picture:
-    """Divide premultiplied colours by their alpha."""
+def unpremultiplied(picture: Picture) -> Picture:
+    """Convert premultiplied alpha to straight alpha."""
     if not picture.premultiplied:
         return picture
     opacity, dtype = opacity_of(picture), picture.pixels.dtype
@@ -58,7 +59,7 @@ def straightened(picture: Picture) -> Picture:
 
 
 def flattened(picture: Picture) -> Picture:
-    """Lay a picture with straight alpha on white paper."""
+    """Composite a picture with straight alpha over white."""
     opacity, dtype = opacity_of(picture), picture.pixels.dtype
     paper = 0 if picture.model == "CMYK" else full_range(dtype)[1]
     colours = to_depth(picture.colours * opacity + paper * (1 - opacity), dtype, full_range(dtype))
@@ -67,6 +68,7 @@ def flattened(picture: Picture) -> Picture:
 
 
 def opacity_of(picture: Picture) -> NDArray[np.float32]:
+    """Return the alpha channel as float32, from 0 to 1."""
     return to_depth(picture.alpha, np.float32, full_range(picture.pixels.dtype))
 
 
@@ -88,14 +90,14 @@ def in_grey(picture: Picture) -> Picture:
 
 def in_model_of(sketch: Picture, picture: Picture) -> NDArray[Any]:
     """Return a sketch's pixels in the picture's colour model. They may lack its alpha, or have their own."""
-    sketch = straightened(sketch)
+    sketch = unpremultiplied(sketch)
     if sketch.model == picture.model or "CMYK" not in (sketch.model, picture.model):
         further = picture.further_channels == sketch.further_channels
         return sketch.pixels if further else np.dstack([sketch.colours, sketch.alpha])
     shown = viewable(sketch)
     if sketch.model == "CMYK":
         return shown
-    # Only black's share is a guess: CMYK has many ways to mix one colour.
+    # CMYK can mix one colour in many ways; use as much black ink as possible.
     light = shown[..., :3].max(axis=2, keepdims=True)
     inks = 255 - np.rint(shown[..., :3] * (255 / np.maximum(light, 1))).astype(np.uint8)
     return np.dstack([inks, 255 - light, shown[..., 3:]])

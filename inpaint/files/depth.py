@@ -1,4 +1,4 @@
-"""Move samples between depths."""
+"""Convert samples between bit depths and value ranges."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ Range = tuple[float, float]
 _USUAL_WHITES = (1, 255, 65535)
 _OVERSHOOT = 0.25  # share of white by which edited floats may stray outside their range
 _OUTLIERS = 0.005  # share of the values at either end
-_CROWDED = 1 / 8  # of the whole span; the rest would look flat within less
+_MIN_INLIER_SPAN = 1 / 8  # outliers are clipped if the other values span less than this share of the range
 _SAMPLE = 1_000_000  # values
 
 
@@ -29,17 +29,20 @@ def narrow(pixels: NDArray[Any], bits: int) -> NDArray[Any]:
 
 
 def snap(pixels: NDArray[Any], bits: int) -> NDArray[Any]:
+    """Round uint8 or uint16 pixels to the nearest values that `bits` bits can store."""
     return widen(narrow(pixels, bits), bits)
 
 
 def full_range(dtype: DTypeLike) -> Range:
+    """Return a dtype's nominal black and white: 0 to 1 for floats, else 0 to its maximum."""
     return 0, 1 if np.dtype(dtype).kind == "f" else np.iinfo(np.dtype(dtype).str).max
 
 
 def shown_range(pixels: NDArray[Any], nodata: float | None = None, *, robust: bool = False) -> Range:
-    """Floats and wide integers state no white, so take a usual one if it suits them, else their span.
+    """Return the values to display as black and white.
 
-    With `robust`, a few values far beyond the rest, such as the sun or a star, are let burn out.
+    Floats and wide integers have no fixed white. They get 1, 255 or 65535 if their values fit it, and
+    otherwise their own minimum and maximum. With `robust`, outliers such as the sun or a star are clipped.
     """
     if pixels.dtype in (np.uint8, np.uint16):
         return full_range(pixels.dtype)
@@ -49,7 +52,7 @@ def shown_range(pixels: NDArray[Any], nodata: float | None = None, *, robust: bo
     if robust and values.size:
         sample = values[:: values.size // _SAMPLE + 1].astype(float)
         dark, bright = np.quantile(sample, (_OUTLIERS, 1 - _OUTLIERS)).tolist()
-        if 0 < bright - dark < _CROWDED * (high - low):
+        if 0 < bright - dark < _MIN_INLIER_SPAN * (high - low):
             low, high = dark, bright
     for white in _USUAL_WHITES:
         slack = _OVERSHOOT * white

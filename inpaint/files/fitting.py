@@ -1,4 +1,4 @@
-"""Reduce a picture to what a format can hold, with a note for each loss."""
+"""Convert a picture to what an output format can store, with a note for each loss."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from inpaint.files.colour import at_depth, flattened, in_grey, in_srgb, opacity_of, straightened
+from inpaint.files.colour import at_depth, flattened, in_grey, in_srgb, opacity_of, unpremultiplied
 from inpaint.files.depth import full_range, shown_range
 from inpaint.files.formats.contract import Format
 from inpaint.files.formats.registry import is_own
@@ -14,7 +14,7 @@ from inpaint.files.palette import ROUNDED, quantised, with_one_clear_colour, wit
 from inpaint.files.picture import DIMMER, Chunk, Metadata, Picture
 from inpaint.files.wording import listed
 
-_METADATA_IN_WORDS = {
+_METADATA_LABELS = {
     "icc": "the colour profile",
     "cicp": "the HDR or wide-gamut colour tags",
     "light": "the HDR light levels",
@@ -57,20 +57,25 @@ def fit(picture: Picture, target: Format) -> Picture:
     pages[0] = replace(
         pages[0], encoding=replace(pages[0].encoding, settings=pages[0].encoding.settings | target.settings)
     )
-    notes = [*picture.notes, *(note for page in pages for note in page.notes), *_remarks(picture, target)]
+    notes = [
+        *picture.notes,
+        *(note for page in pages for note in page.notes),
+        *_format_notes(picture, target),
+    ]
     return replace(Picture.of_pages(pages), notes=tuple(dict.fromkeys(notes)))
 
 
 def held_pages(picture: Picture, target: Format) -> Picture:
     """Keep only the first frame or page, if `target` has no place for the others."""
-    things = "frames" if picture.animated else "pages"
-    if not picture.later or target.several in ("pages", things):
+    page_kind = "frames" if picture.animated else "pages"
+    if not picture.later or target.several in ("pages", page_kind):
         return picture
-    note = f"The file has {len(picture.pages)} {things}; only the first is filled and written."
+    note = f"The file has {len(picture.pages)} {page_kind}; only the first is filled and written."
     return replace(picture, later=()).noting(note)
 
 
 def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
+    """Yield a note for each loss of channels or bit depth in writing the picture as `target`."""
     if target.bits is None:
         return
     if picture.further_channels:
@@ -88,7 +93,10 @@ def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
 
 
 def holds_gain_map(picture: Picture, target: Format) -> bool:
-    """A map that leads down from an HDR picture applies only while the picture keeps its curve and depth."""
+    """Return whether `target` can keep the picture's HDR gain map, if it has one.
+
+    A map from HDR down to SDR is valid only while the picture keeps its transfer curve and depth.
+    """
     if not (gain := picture.gain_map):
         return True
     hdr_base = gain.has_hdr_base or (picture.metadata.cicp or (0, 0))[1] in _HDR_CURVES
@@ -96,7 +104,7 @@ def holds_gain_map(picture: Picture, target: Format) -> bool:
     return kept and not gain.dialects.isdisjoint(target.gain_maps)
 
 
-def _remarks(picture: Picture, target: Format) -> Iterator[str]:
+def _format_notes(picture: Picture, target: Format) -> Iterator[str]:
     if picture.animated and target.several == "pages":
         yield f"{target.name} cannot hold an animation's timing, so the frames become pages."
     if others := sum(
@@ -131,7 +139,7 @@ def _fit_together(frames: list[Picture], target: Format) -> list[Picture]:
 
 
 def _fit_timing(frames: list[Picture], target: Format) -> list[Picture]:
-    """Round the moments at which frames change, so that the errors do not add up."""
+    """Round the frames' start times to the format's clock, so that rounding errors do not add up."""
     if not (tick := target.tick):
         return frames
     moments = [
@@ -148,7 +156,7 @@ def _fit_timing(frames: list[Picture], target: Format) -> list[Picture]:
 def _fit_depth(picture: Picture, target: Format) -> Picture:
     if target.bits is None:
         return picture
-    picture = straightened(picture)
+    picture = unpremultiplied(picture)
     picture = picture.noting(*depth_losses(picture, target))
     if kept := _kept_dtype(picture, target):
         return replace(picture, pixels=np.dstack([picture.colours, picture.alpha]).astype(kept, copy=False))
@@ -182,7 +190,7 @@ def _fit_model(picture: Picture, target: Format) -> Picture:
 
 
 def _fit_palette(picture: Picture, target: Format) -> Picture:
-    """A palette stays one, at its depth, in its own format; elsewhere, only if it holds the fill exactly."""
+    """Keep a palette picture indexed in its own format, and in others only if no colour is lost."""
     encoding = picture.encoding
     if encoding.palette is None and target.palette != "always":
         return picture
@@ -210,15 +218,15 @@ def _fit_metadata(picture: Picture, target: Format) -> Picture:
     metadata = picture.metadata
     lost = [
         name
-        for name in _METADATA_IN_WORDS
+        for name in _METADATA_LABELS
         if name not in target.metadata or (name == "records" and not is_own(picture.format, target))
     ]
     lost = [name for name in lost if getattr(metadata, name) not in (None, (), b"")]
     picture = replace(picture, metadata=replace(metadata, **{name: getattr(Metadata, name) for name in lost}))
-    # A profile overrides the other statements of colour, and sRGB goes without saying.
-    idle = ("cicp", "gamma") if metadata.icc else ("gamma",) * _amounts_to_srgb(metadata.gamma)
-    lost = [name for name in lost if name not in idle]
-    words = [phrase for name in lost for phrase in _in_words(metadata, name)]
+    # An ICC profile overrides the other colour tags, and sRGB is the default: neither is a loss.
+    redundant = ("cicp", "gamma") if metadata.icc else ("gamma",) * _is_srgb(metadata.gamma)
+    lost = [name for name in lost if name not in redundant]
+    words = [phrase for name in lost for phrase in _loss_labels(metadata, name)]
     effect = ", so the colours may look different" if _COLOUR_METADATA.intersection(lost) else ""
     return picture.noting(f"{target.name} cannot hold {listed(words)}{effect}.") if words else picture
 
@@ -237,18 +245,18 @@ def _fit_gain_map(picture: Picture, target: Format) -> Picture:
     return replace(picture, gain_map=None).noting(f"{reason}, {DIMMER}.")
 
 
-def _in_words(metadata: Metadata, name: str) -> Iterable[str]:
+def _loss_labels(metadata: Metadata, name: str) -> Iterable[str]:
     if name == "tags" and metadata.tags:
         return metadata.tags.in_words
     if name in ("chunks", "boxes", "records"):
         kinds = dict.fromkeys(
             ascii(kind.decode("latin-1"))[1:-1].strip() for kind, _ in getattr(metadata, name)
         )
-        return [f"{_METADATA_IN_WORDS[name]} ({', '.join(kinds)})"]
-    return [_METADATA_IN_WORDS[name]]
+        return [f"{_METADATA_LABELS[name]} ({', '.join(kinds)})"]
+    return [_METADATA_LABELS[name]]
 
 
-def _amounts_to_srgb(gamma: Iterable[Chunk]) -> bool:
+def _is_srgb(gamma: Iterable[Chunk]) -> bool:
     """Whether these chunks say only what a viewer assumes without them."""
     bodies = dict(gamma)
     return b"sRGB" in bodies or all(

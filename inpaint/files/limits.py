@@ -1,4 +1,4 @@
-"""How much a file may ask of the process that reads it.
+"""Limit the pixels, frames and metadata that reading a file may take.
 
 Pixels are always limited. The other limits hold only where they are imposed, as in a server's workers.
 """
@@ -19,12 +19,14 @@ _PARTS, _PARTS_A_FRAME = 100_000, 4  # a PNG of 800 MB in libpng's chunks; a fra
 
 @dataclass(frozen=True)
 class Limits:
+    """A server's limits on input files, with the names of their settings for error messages."""
+
     max_frames: int
     """Frames or pages in one file."""
     frames_setting: str
-    """What a refusal calls the setting for `max_frames`."""
+    """The name of the setting behind `max_frames`."""
     pixels_setting: str
-    """What it calls the setting for a reader's `max_pixels`, from which the limits on bytes follow."""
+    """The name of the setting behind a reader's `max_pixels`, which also scales the byte limits."""
     bytes_a_pixel: int = 8
     """Decoded bytes for each of `max_pixels`: four channels of 16 bits."""
 
@@ -38,21 +40,26 @@ def impose(limits: Limits | None) -> None:
     _imposed = limits
 
 
-class Allowance:
-    """What one file may take. A reader asks with what the headers declare, before it decodes anything."""
+class ReadBudget:
+    """The resources that reading one file may use.
+
+    A reader checks the sizes that the headers declare before it decodes anything. A check that fails raises
+    `Unreadable`.
+    """
 
     def __init__(self, max_pixels: int) -> None:
         self._max_pixels, self._limits = max_pixels, _imposed
         self._parts = self._metadata = 0
 
     @classmethod
-    def unlimited(cls) -> "Allowance":
-        """For what an encoder has just written."""
-        allowance = cls(sys.maxsize)
-        allowance._limits = None
-        return allowance
+    def unlimited(cls) -> "ReadBudget":
+        """Return a budget without limits, for parsing our own encoders' output."""
+        budget = cls(sys.maxsize)
+        budget._limits = None
+        return budget
 
     def check_size(self, width: int, height: int, frames: int = 1, *, pixel_bytes: float = 4) -> None:
+        """Refuse a size that is over the limit on frames, pixels or decoded bytes."""
         if width < 1 or height < 1:
             raise ValueError("no pixels")
         self.check_frames(frames)
@@ -68,14 +75,14 @@ class Allowance:
             )
 
     def check_frames(self, count: int) -> None:
-        """`count` may be the frames that have been met so far."""
+        """Refuse a number of frames over the limit. `count` may be a running total."""
         if (limits := self._limits) and count > limits.max_frames:
             raise Unreadable(
                 f"has more frames or pages than the limit of {limits.max_frames:,} ({limits.frames_setting})"
             )
 
     def count_parts(self, count: int = 1) -> None:
-        """Each chunk, segment, box or tag costs time and memory, however short it is."""
+        """Count chunks, segments, boxes or tags, since even short ones cost time and memory."""
         self._parts += count
         if (limits := self._limits) and self._parts > (most := _PARTS + _PARTS_A_FRAME * limits.max_frames):
             raise Unreadable(
@@ -83,12 +90,13 @@ class Allowance:
             )
 
     def counted(self, parts: Iterable[Part]) -> Iterator[Part]:
+        """Yield the parts, counting each against the budget."""
         for part in parts:
             self.count_parts()
             yield part
 
     def count_metadata(self, size: int) -> None:
-        """Count the bytes of metadata that is inflated, or that many pages may share."""
+        """Count bytes of metadata that is decompressed, or that many pages may share."""
         self._metadata += size
         if self._limits and self._metadata > (most := self._max_metadata(self._limits)):
             raise Unreadable(
@@ -98,7 +106,7 @@ class Allowance:
 
     @property
     def max_inflated(self) -> int:
-        """Where to stop inflating one block: just past what `count_metadata` would take."""
+        """The size at which to stop decompressing a block: one byte over the remaining budget."""
         return (self._max_metadata(self._limits) - self._metadata if self._limits else _METADATA_RANGE[1]) + 1
 
     def _max_metadata(self, limits: Limits) -> int:

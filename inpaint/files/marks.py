@@ -1,4 +1,4 @@
-"""Decide which pixels of a drawing are marked. Remarks complete the sentence "The mask ..."."""
+"""Binarise a mask picture: decide which of its pixels are marked."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.files.colour import at_depth, plain_rgb, straightened
+from inpaint.files.colour import at_depth, plain_rgb, unpremultiplied
 from inpaint.files.depth import shown_range, to_depth
 from inpaint.files.picture import Picture
 
@@ -22,18 +22,23 @@ _PLATEAU = 1 / 4  # of the faint pixels; if so many lie flat, they are darker pa
 _STRAY = 0.05  # share of pixels that may be neither black nor white in a black and white drawing
 
 
-def marked(drawing: Picture) -> tuple[Mask, list[str]]:
-    strength, remarks = _strength(drawing)
+def binarise(drawing: Picture) -> tuple[Mask, list[str]]:
+    """Threshold a mask picture halfway between its weakest and strongest values.
+
+    Flat areas of fainter paint count as marked too. Also return notes that complete the sentence "The mask
+    ...".
+    """
+    strength, notes = _strength(drawing)
     if strength.dtype.kind == "f":
         strength = np.nan_to_num(strength)
     low, high = float(strength.min()), float(strength.max())
     if high - low <= (_NOISE if drawing.encoding.lossy and strength.dtype == np.uint8 else 0):
-        return np.full(drawing.shape, high > shown_range(strength)[1] / 2), remarks
+        return np.full(drawing.shape, high > shown_range(strength)[1] / 2), notes
 
     # Halfway is where a feathered or ringing edge stood before it was blurred.
     mask, seen = _over(strength, (low + high) / 2), _over(strength, low + _FAINTEST * (high - low))
     if np.count_nonzero(seen) == np.count_nonzero(mask):
-        return mask, remarks
+        return mask, notes
     faint = seen & ~mask
     if not drawing.encoding.lossy:
         from scipy import ndimage  # slow to import, and a plain mask has no need of it
@@ -41,22 +46,22 @@ def marked(drawing: Picture) -> tuple[Mask, list[str]]:
         flat = faint & (ndimage.maximum_filter(strength, 3) == ndimage.minimum_filter(strength, 3))
         if np.count_nonzero(flat) > _PLATEAU * np.count_nonzero(faint):
             mask |= np.isin(strength, np.unique(strength[flat]))
-            return mask, [*remarks, "has marks of several strengths, and the faint ones count too"]
+            return mask, [*notes, "has marks of several strengths, and the faint ones count too"]
     if _mostly((faint | mask) & (strength < high - _FAINTEST * (high - low))):
-        return mask, [*remarks, "has many shades, as a photograph does, so its lighter pixels count"]
-    return mask, [*remarks, "has soft edges, which count where they are over half their full strength"]
+        return mask, [*notes, "has many shades, as a photograph does, so its lighter pixels count"]
+    return mask, [*notes, "has soft edges, which count where they are over half their full strength"]
 
 
 def _over(strength: NDArray[Any], level: float) -> Mask:
-    """Comparing with a float would first turn every integer into one."""
+    """Return `strength > level`, without converting an integer array to floats."""
     return strength > (level if strength.dtype.kind == "f" else math.floor(level))
 
 
 def _strength(drawing: Picture) -> tuple[NDArray[Any], list[str]]:
-    """How strongly each pixel is marked, on any scale."""
+    """Return how strongly each pixel is marked, on any scale, and notes on how that was read."""
     if drawing.model == "grey" and not drawing.has_alpha:
         return drawing.pixels[..., 0], []
-    shown = at_depth(straightened(drawing), np.uint8)
+    shown = at_depth(unpremultiplied(drawing), np.uint8)
     red, green, blue = np.moveaxis(plain_rgb(shown), 2, 0)
     brightest, darkest = np.maximum(np.maximum(red, green), blue), np.minimum(np.minimum(red, green), blue)
 
@@ -83,7 +88,10 @@ def _strength(drawing: Picture) -> tuple[NDArray[Any], list[str]]:
 
 
 def _has_coloured_marks(ink: NDArray[np.uint8]) -> bool:
-    """Black marks may have coloured fringes, as text on a screen does. Those are thin, and cancel out."""
+    """Return whether marks on white are coloured.
+
+    Black marks may have coloured fringes, as subpixel-rendered text does. Those are thin and average to grey.
+    """
     from scipy import ndimage
 
     strongest = ink.max(axis=2)

@@ -1,4 +1,4 @@
-"""File -> mask, for masks as people save them; and masks that a picture holds itself."""
+"""Make masks from mask files, from a picture's alpha channel, or from a key colour."""
 
 import re
 from pathlib import Path
@@ -9,8 +9,8 @@ from PIL import Image, ImageColor
 
 from inpaint.core.shapes import grown
 from inpaint.errors import InputError
-from inpaint.files.colour import at_depth, plain_rgb, straightened
-from inpaint.files.marks import Mask, marked
+from inpaint.files.colour import at_depth, plain_rgb, unpremultiplied
+from inpaint.files.marks import Mask, binarise
 from inpaint.files.picture import Picture
 from inpaint.files.reading import MAX_PIXELS, read_picture
 from inpaint.files.wording import named, size_in_words
@@ -37,22 +37,23 @@ def read_mask(
 def mask_from_drawing(
     drawing: Picture, shape: tuple[int, ...], subject: str, *, invert: bool = False
 ) -> tuple[Mask, list[str]]:
-    """`subject` is what the notes and errors call the drawing."""
+    """Binarise a mask picture and scale it to `shape`. Notes and errors call it `subject`."""
     check_proportions(subject, drawing.shape, shape)
-    mask, remarks = marked(drawing)
+    mask, notes = binarise(drawing)
     if invert:
         mask = ~mask
     if mask.shape != shape[:2]:
         # Any cover counts, so that a thin stroke survives shrinking.
         cover = Image.fromarray(mask.astype(np.float32)).resize((shape[1], shape[0]), Image.Resampling.BOX)
         mask = np.asarray(cover) > 0
-        remarks.append(f"{_sizes(drawing.shape, shape)}, so it was scaled")
+        notes.append(f"{_sizes(drawing.shape, shape)}, so it was scaled")
     if drawing.later:
-        remarks.append("has several frames, of which the first is used")
-    return mask, [f"{subject} {remark}." for remark in remarks]
+        notes.append("has several frames, of which the first is used")
+    return mask, [f"{subject} {remark}." for remark in notes]
 
 
 def check_proportions(subject: str, own: tuple[int, int], shape: tuple[int, ...]) -> None:
+    """Raise InputError unless the shape `own` has the aspect ratio of the picture's `shape`."""
     if not _same_proportions(own, (shape[0], shape[1])):
         turned = _same_proportions(own, (shape[1], shape[0]))
         advice = "draw it on the picture as a viewer shows it" if turned else "their proportions must match"
@@ -60,7 +61,7 @@ def check_proportions(subject: str, own: tuple[int, int], shape: tuple[int, ...]
 
 
 def write_mask(path: Path, mask: Mask) -> None:
-    """Write white where a pixel is filled."""
+    """Write a mask as a picture that is white in the hole."""
     write_picture(path, Picture.from_array(mask * np.uint8(255)))
 
 
@@ -85,7 +86,7 @@ def mask_from_alpha(picture: Picture) -> tuple[Mask, list[str]]:
 
 
 def mask_from_colour(picture: Picture, colour: str, tolerance: int | None = None) -> tuple[Mask, list[str]]:
-    """Every visible pixel whose channels are all within `tolerance` 8-bit levels of `colour`."""
+    """Mark each visible pixel whose channels are all within `tolerance` (of 255) of `colour`."""
     notes = []
     if tolerance is None and picture.encoding.lossy:
         tolerance = _LOSSY_TOLERANCE
@@ -93,7 +94,7 @@ def mask_from_colour(picture: Picture, colour: str, tolerance: int | None = None
             f"The picture is lossy, so colours within {tolerance} levels of {colour!r} are filled; "
             "--tolerance changes that, and --grow takes in a fringe."
         )
-    picture = at_depth(straightened(picture), np.uint8)
+    picture = at_depth(unpremultiplied(picture), np.uint8)
     distance = np.abs(plain_rgb(picture) - parse_colour(colour)).max(axis=2)
     return (distance <= (tolerance or 0)) & picture.alpha.all(axis=2), notes
 

@@ -1,4 +1,4 @@
-"""Turn a picture between the way it is stored and the way it is shown."""
+"""Rotate and flip a picture between its stored and its displayed orientation."""
 
 from dataclasses import replace
 from typing import Any
@@ -25,7 +25,7 @@ _INVERSES = {6: 8, 8: 6}  # every other turn undoes itself
 
 
 def upright(picture: Picture) -> Picture:
-    """Turn stored pixels as a viewer would. The container has the first word, then EXIF, then XMP."""
+    """Apply the orientation as a viewer would. The container's code overrides EXIF's, and that XMP's."""
     metadata = picture.metadata
     code = (
         picture.encoding.orientation
@@ -43,7 +43,7 @@ def as_stored(picture: Picture) -> Picture:
 
 
 def states_orientation(picture: Picture) -> bool:
-    """Whether pixels that are written as they were stored show upright. Few viewers heed XMP's word."""
+    """Return whether the stored pixels would display upright. XMP does not count: few viewers use it."""
     block = picture.metadata.exif
     return picture.encoding.orientation in (None, UPRIGHT) or bool(block and exif.orientation(block))
 
@@ -71,7 +71,10 @@ def _turned(picture: Picture, turn: int, label: int) -> Picture:
 
 
 def _contiguous(pixels: NDArray[Any]) -> NDArray[Any]:
-    """NumPy copies a turned picture several times faster when each pixel is one item."""
+    """Return the pixels in C order.
+
+    NumPy copies a turned picture several times faster when each pixel is one item.
+    """
     if pixels.flags.c_contiguous or pixels.strides[2] != pixels.itemsize:
         return np.ascontiguousarray(pixels)
     return np.ascontiguousarray(pixels.view(f"V{pixels[0, 0].nbytes}")).view(pixels.dtype)

@@ -1,4 +1,4 @@
-"""The one rule for replacing a file: it is empty, or this program wrote it and it has not changed since.
+"""Decide whether an output may be replaced: only if it is empty, or unchanged since we wrote it.
 
 What was written is recorded in the user's state folder. A row is a hash of a file's path and content
 together, so the record holds no name.

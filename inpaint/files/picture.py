@@ -28,12 +28,12 @@ class Tags:
 
     entries: tuple[tuple[int, Entry], ...]
     in_words: tuple[str, ...]
-    """What they say that no other format holds."""
+    """Descriptions of the tags that no other format can store, for notes on losses."""
 
 
 @dataclass(frozen=True)
 class Metadata:
-    """What a file says about its pixels."""
+    """A file's colour information and descriptive metadata."""
 
     icc: bytes | None = None
     cicp: tuple[int, int] | None = None
@@ -43,7 +43,7 @@ class Metadata:
     light: tuple[Chunk, ...] = ()
     """HDR light levels and the mastering display, as PNG stores them."""
     exif: bytes | None = None
-    """From the TIFF header on."""
+    """The EXIF block, starting at its TIFF header."""
     xmp: bytes | None = None
     photoshop: bytes | None = None
     """Image resource blocks, which hold IPTC captions and clipping paths."""
@@ -51,17 +51,17 @@ class Metadata:
     dpi: tuple[float, float] | None = None
     text: tuple[Chunk, ...] = ()
     chunks: tuple[Chunk, ...] = ()
-    """PNG's other remarks: a scale, an offset, a time."""
+    """PNG's other ancillary chunks, such as the scale, offset and time."""
     boxes: tuple[Chunk, ...] = ()
     """HEIF's other properties: the pixels' aspect, the viewing light, a caption."""
     records: tuple[Chunk, ...] = ()
     """What only the source's format has a place for: a TGA's extension area, a JPEG 2000's georeferencing."""
     tags: Tags | None = None
     nodata: float | None = None
-    """The stored value that marks a gap."""
+    """The stored value that marks a pixel as missing."""
 
     def stripped(self) -> "Metadata":
-        """Only what the pixels' values mean."""
+        """Return only the metadata that is needed to interpret the pixel values."""
         return Metadata(icc=self.icc, cicp=self.cicp, gamma=self.gamma, light=self.light, nodata=self.nodata)
 
 
@@ -94,16 +94,17 @@ class GainMap:
 
     picture: "Picture"
     xmp: bytes | None = None
-    """Its own, with Adobe's and Android's tags or Apple's."""
+    """The gain map's own XMP packet, with Adobe's and Android's tags or Apple's."""
     iso: bytes | None = None
     """Its tags as ISO 21496-1 packs them."""
     curve: bytes | None = None
-    """Apple's summary of it, in a JPEG."""
+    """The body of Apple's AROT segment in a JPEG, which summarises the map."""
     boxes: tuple[Chunk, ...] = ()
     """In HEIF, the properties of the HDR picture that it makes."""
 
     @property
     def dialects(self) -> set[str]:
+        """The conventions in which the map is described: "Adobe", "Apple" or "ISO"."""
         return xmp.gain_dialects(self.xmp or b"") | ({"ISO"} if self.iso else set())
 
     @property
@@ -139,11 +140,11 @@ class Picture:
     auxiliary: bool = False
     """Whether this page only says something about another, as a mask or an infrared scan does."""
     gain_map: GainMap | None = field(default=None, repr=False)
-    """It is written only once it has been filled too, which its picture's `changed` shows."""
+    """The HDR gain map. It is written only if it was filled too, as its `picture.changed` shows."""
     changed: NDArray[np.bool_] | None = field(default=None, repr=False)
     """For a writer: the only pixels that differ from the file's, if that is known."""
     copies: tuple[str, ...] = ()
-    """The second copies of its content that the file held, in words."""
+    """Descriptions of the embedded previews and sources that were dropped in reading."""
 
     @classmethod
     def from_array(cls, pixels: NDArray[Any], **fields: Any) -> "Picture":
@@ -154,6 +155,7 @@ class Picture:
 
     @classmethod
     def of_pages(cls, pages: Sequence["Picture"]) -> "Picture":
+        """Combine frames or pages into one picture."""
         return replace(pages[0], later=tuple(pages[1:]))
 
     @property
@@ -168,14 +170,17 @@ class Picture:
 
     @property
     def animated(self) -> bool:
+        """Whether the file is an animation, and not a still or a stack of pages."""
         return bool(self.later) and self.later[0].seconds is not None
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The height and width."""
         return self.pixels.shape[0], self.pixels.shape[1]
 
     @property
     def colours(self) -> NDArray[Any]:
+        """The colour channels, without alpha or further channels."""
         return self.pixels[..., : COLOUR_CHANNELS[self.model]]
 
     @property
@@ -185,6 +190,7 @@ class Picture:
 
     @property
     def further_channels(self) -> int:
+        """The number of channels that are neither colour nor alpha."""
         return self.pixels.shape[2] - COLOUR_CHANNELS[self.model] - self.has_alpha
 
     @property
@@ -198,7 +204,7 @@ class Picture:
         return "x" if self.metadata.xmp and xmp.is_full_panorama(self.metadata.xmp, self.shape) else None
 
     def nodata(self, given: float | None = None) -> float | None:
-        """The `nodata` argument of `fill`: what a stored value, `given` or declared, is among the pixels."""
+        """Return the `nodata` argument of `fill`: the stored value, `given` or declared, as a pixel value."""
         value, dtype = self.metadata.nodata if given is None else given, self.pixels.dtype
         if dtype.kind == "f":
             return math.nan if value is None else -value if self.encoding.negative else value
@@ -236,20 +242,21 @@ class Picture:
         return replace(self, pixels=pixels, notes=(), changed=None)
 
     def noting(self, *notes: str) -> "Picture":
+        """Return the picture with further notes for the user."""
         return replace(self, notes=(*self.notes, *notes))
 
     def without(self, *copies: str) -> "Picture":
-        """Say that these copies are left out."""
+        """Return the picture with a record that these embedded copies were dropped."""
         return replace(self, copies=(*self.copies, *copies))
 
     def with_gain_map(self, gain: GainMap | None) -> "Picture":
-        """None stands for one that could not be read."""
+        """Attach a gain map, or note its loss if it is unusable or None (unreadable)."""
         if gain and gain.picture.model != "CMYK":
             return replace(self, gain_map=gain)
         return self.missing(f"The HDR gain map is damaged or of a rare kind, and is left out, {DIMMER}.")
 
     def missing(self, note: str) -> "Picture":
-        """Say that a part of the file could not be taken in."""
+        """Return the picture marked as `partial`, with a note on what could not be read."""
         return replace(self.noting(note), partial=True)
 
     def _shares_mask(self, page: "Picture") -> bool:

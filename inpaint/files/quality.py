@@ -1,4 +1,4 @@
-"""How hard a lossy format compresses: as it is told, or so that the file stays the size of its source."""
+"""Choose the quality of lossy output: as given, or to match the source's file size."""
 
 import math
 import re
@@ -15,7 +15,7 @@ Quality = int | Literal["same"] | None
 """From 1 to 100, or the source's. None is the format's default."""
 
 MOST_GROWTH = 1.3
-"""Of a file whose quality is the source's."""
+"""The largest ratio of output size to source size at quality "same"."""
 
 _LOWEST, _HIGHEST = 1, 95  # past that, only the size grows
 _AIM, _LEAST = 1.15, 0.9  # of the source's size: a second coding needs some more bytes to lose little
@@ -24,6 +24,7 @@ _ROUNDS = 3
 
 
 def parse_quality(value: object) -> Quality:
+    """Validate a quality setting: None, "same", or a whole number from 1 to 100."""
     if value is None:
         return None
     if (text := str(value)) == "same":
@@ -34,6 +35,7 @@ def parse_quality(value: object) -> Quality:
 
 
 def at_quality(picture: Picture, quality: int) -> Picture:
+    """Set the encoding quality of every page and of the gain map."""
     gain = picture.gain_map
     picture = replace(picture, gain_map=gain and replace(gain, picture=at_quality(gain.picture, quality)))
     return Picture.of_pages(
@@ -41,8 +43,13 @@ def at_quality(picture: Picture, quality: int) -> Picture:
     )
 
 
-def matched(picture: Picture, size: int, encode: Callable[[Picture], bytes | bytearray]) -> bytes | bytearray:
-    """Encode in about `size` bytes. The search runs on a sample, since a large picture takes seconds."""
+def encode_to_size(
+    picture: Picture, size: int, encode: Callable[[Picture], bytes | bytearray]
+) -> bytes | bytearray:
+    """Encode at the quality that gives about `size` bytes.
+
+    The search runs on a sample, since encoding a large picture takes seconds.
+    """
     sample, sizes = sample_of(picture), dict[int, int]()
     scale = len(picture.pages) * math.prod(picture.shape) / math.prod(sample.shape)
 
@@ -53,7 +60,7 @@ def matched(picture: Picture, size: int, encode: Callable[[Picture], bytes | byt
 
     low, high, best = _LOWEST, _HIGHEST, None
     for attempt in range(_HIGHEST):
-        # Should the sample mislead, plain halving is sure to end.
+        # If the sample misleads, fall back on bisection, which always ends.
         quality = (
             _highest(low, high, lambda each: estimate(each) <= _AIM * size)
             if attempt < _ROUNDS
@@ -78,7 +85,7 @@ def _highest(low: int, high: int, fits: Callable[[int], bool]) -> int:
 
 
 def sample_of(picture: Picture) -> Picture:
-    """Tiles from all over the first frame, on the grid of the source's blocks."""
+    """Return a small mosaic of tiles from all over the first frame, aligned to the source's blocks."""
     pixels = picture.pixels
     for axis, length in enumerate(picture.shape):
         if length > _TILE * _TILES:

@@ -1,4 +1,4 @@
-"""File -> picture: recognise the format, check the size, decode, and turn upright."""
+"""Read a picture file: recognise the format, check the size, decode, and apply the orientation."""
 
 import io
 import logging
@@ -16,7 +16,7 @@ from PIL import Image
 from inpaint.errors import InpaintError, InputError
 from inpaint.files.formats.contract import Format, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, exif, photoshop, xmp
 from inpaint.files.orientation import upright
 from inpaint.files.picture import Picture
@@ -27,7 +27,7 @@ _DPI_RANGE = (1e-6, exif.MAX_DPI)
 # How the codecs say that they have met something that they do not know.
 _UNSUPPORTED = re.compile("unsupported|not supported|not (yet )?implemented|requires the", re.IGNORECASE)
 
-# With no handler at all, Python prints a library's remarks on each odd file to stderr.
+# With no handler at all, Python prints a library's log messages on each odd file to stderr.
 for _library in ("imagecodecs", "tifffile", "PIL"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
     warnings.filterwarnings("ignore", module=_library)
@@ -38,7 +38,7 @@ def read_picture(path: Path, max_pixels: int = MAX_PIXELS, *, role: str = "pictu
     with open_input(Path(path), role) as stream:
         picture = _decode(stream, max_pixels)
         pages = [replace(page, format=picture.format) for page in picture.pages]
-        Allowance(max_pixels).count_metadata(
+        ReadBudget(max_pixels).count_metadata(
             sum(map(_searched_bytes, pages[:1] if picture.animated else pages))
         )
         if picture.animated:  # the frames share their metadata
@@ -88,7 +88,7 @@ def _decode(stream: BinaryIO, max_pixels: int) -> Picture:
     stream.seek(0)
     codec = kind.codec
     try:
-        picture = codec.read(stream, Allowance(max_pixels))
+        picture = codec.read(stream, ReadBudget(max_pixels))
     except (Unreadable, MemoryError):
         raise
     except Image.DecompressionBombError as error:

@@ -20,13 +20,13 @@ def csv_writer(path: Path, header: Sequence[str]) -> Iterator[Callable[[Sequence
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
 
         def write_row(row: Sequence[object]) -> None:
-            writer.writerow([_inert(cell) for cell in row])
+            writer.writerow([_escape_formula(cell) for cell in row])
 
         write_row(header)
         yield write_row
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     if isinstance(cell, str) and (
         cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(_FORMULA_STARTS)
     ):

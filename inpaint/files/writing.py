@@ -1,4 +1,4 @@
-"""Picture -> file, and the checks that can be made before a solve."""
+"""Write a picture file, and check an output path before the fill starts."""
 
 import os
 import struct
@@ -15,10 +15,10 @@ from inpaint.files.formats.contract import Format
 from inpaint.files.formats.registry import BY_NAME, FORMATS, SUFFIXES
 from inpaint.files.orientation import states_orientation
 from inpaint.files.picture import Picture
-from inpaint.files.quality import MOST_GROWTH, Quality, at_quality, matched, parse_quality
+from inpaint.files.quality import MOST_GROWTH, Quality, at_quality, encode_to_size, parse_quality
 from inpaint.files.wording import listed, named, size_in_words
 
-_SLIGHT = 1000  # bytes
+_SIZE_SLACK = 1000  # bytes
 _ANY_QUALITY = 50  # stands for the one that a search will find
 
 
@@ -41,7 +41,7 @@ def write_picture(
     notes, searched = list(picture.notes), quality == "same" and bool(picture.encoding.quality)
     try:
         if searched and size:
-            data = matched(picture, size, lambda each: target.codec.write(each, notes.append))
+            data = encode_to_size(picture, size, lambda each: target.codec.write(each, notes.append))
         else:
             data = target.codec.write(picture, notes.append)
     except (OSError, RuntimeError, ValueError, TypeError, struct.error) as error:
@@ -52,14 +52,14 @@ def write_picture(
     with atomic_write(path) as stream:
         stream.write(data)
     could_shrink = quality is None and target.has_quality and "tables" not in picture.encoding.settings
-    if size and (searched or could_shrink) and len(data) > MOST_GROWTH * size + _SLIGHT:
+    if size and (searched or could_shrink) and len(data) > MOST_GROWTH * size + _SIZE_SLACK:
         advice = "even at the lowest quality" if searched else "and --quality same would keep it near"
         notes.append(f"The result is {len(data) / size:.1f} times the size of the lossy input, {advice}.")
     return list(dict.fromkeys(notes))
 
 
 def losses(picture: Picture, suffix: str) -> list[str]:
-    """The notes that saving a fill at the same quality would give, but for the encoder's own."""
+    """Return the notes on what saving with this suffix would lose, without running the encoder."""
     gain = picture.gain_map
     gain = gain and replace(gain, picture=_unchanged(gain.picture))
     return list(_prepared(replace(_unchanged(picture), gain_map=gain), SUFFIXES[suffix], "same").notes)
@@ -105,6 +105,7 @@ def check_output(path: Path, *, inputs: Iterable[Path | None] = (), overwrite: b
 
 
 def check_size(path: Path, picture: Picture) -> None:
+    """Raise InputError if the picture is too large for the output's format."""
     target = _format_for(path)
     if max(picture.shape) > target.max_side:
         raise InputError(
@@ -114,6 +115,7 @@ def check_size(path: Path, picture: Picture) -> None:
 
 
 def same_file(first: Path, second: Path) -> bool:
+    """Return whether two paths name one file, which need not exist yet."""
     try:
         return Path(first).samefile(second)
     except OSError:
@@ -121,6 +123,7 @@ def same_file(first: Path, second: Path) -> bool:
 
 
 def own_suffix(picture: Picture) -> str:
+    """Return the usual suffix of the format that the picture was read from."""
     return BY_NAME[picture.format].suffixes[0]
 
 

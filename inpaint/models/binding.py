@@ -1,13 +1,11 @@
 """Run a graph whose weights are among its inputs, and are read by name from a safetensors file."""
 
-import json
-import math
 import threading
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
+from safetensors import SafetensorError, safe_open
 
 from inpaint.errors import InputError
 from inpaint.models.sessions import session
@@ -17,11 +15,9 @@ Arrays = dict[str, NDArray[Any]]
 
 IDLE_SECONDS = 120.0
 
-_LONGEST_HEADER = 10**7  # bytes
-
 
 class Bound:
-    """A graph and its weights, which are in memory from a run until it has been idle for a while."""
+    """An ONNX graph with its weights, which are loaded on a run and unloaded after `IDLE_SECONDS`."""
 
     def __init__(self, graph: Path, weights: Weights) -> None:
         self._graph, self._weights = graph, weights
@@ -31,16 +27,18 @@ class Bound:
 
     @property
     def loaded(self) -> bool:
+        """Whether the weights are in memory."""
         return self._held is not None
 
     def run(self, **inputs: NDArray[Any]) -> Arrays:
-        """Every input of the graph that is not given here is a weight."""
+        """Run the graph and return its outputs by name. Inputs that are not given here are weights."""
         network = session(self._graph)
         shapes = {each.name: each.shape for each in network.get_inputs() if each.name not in inputs}
         answers = network.run(None, self._load(shapes) | inputs)
         return {output.name: answer for output, answer in zip(network.get_outputs(), answers, strict=True)}
 
     def unload(self) -> None:
+        """Free the weights. The next run loads them again."""
         self._held = None
 
     def _load(self, shapes: dict[str, list[int]]) -> Arrays:
@@ -50,7 +48,7 @@ class Bound:
                 held, version = self._held, (path, path.stat().st_mtime_ns)
                 if held is None or held[0] != version:
                     held = self._held = version, _read(path, shapes)
-            except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+            except (OSError, ValueError, SafetensorError) as error:
                 raise InputError(
                     f"The file in {self._weights.variable} does not hold {self._weights.title}'s weights "
                     "as float32 safetensors; correct it, or unset it."
@@ -66,15 +64,11 @@ class Bound:
 
 
 def _read(path: Path, shapes: dict[str, list[int]]) -> Arrays:
-    """The file is the length of a header, that header in JSON, and then the tensors' bytes."""
-    tensors: Arrays = {}
-    with path.open("rb") as stream:
-        length = int.from_bytes(stream.read(8), "little")
-        header = json.loads(stream.read(min(length, _LONGEST_HEADER)))
+    """Load the named tensors, each of which must be float32 and of the given shape."""
+    # A memory map would hold the whole file beside the copies while they load.
+    with safe_open(path, framework="numpy", backend="pread") as file:
         for name, shape in shapes.items():
-            entry = header[name]
-            if (entry["dtype"], entry["shape"]) != ("F32", shape):
+            declared = file.get_slice(name)
+            if (declared.get_dtype(), declared.get_shape()) != ("F32", shape):
                 raise ValueError(f"{name} is not float32 of shape {shape}")
-            stream.seek(8 + length + entry["data_offsets"][0])
-            tensors[name] = np.frombuffer(stream.read(4 * math.prod(shape)), "<f4").reshape(shape)
-    return tensors
+        return {name: file.get_tensor(name) for name in shapes}

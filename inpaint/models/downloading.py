@@ -77,7 +77,7 @@ def _fetch(weights: Weights, stream: BinaryIO, progress: Callable[[float], objec
 
 @contextmanager
 def _get(url: httpx2.URL, headers: dict[str, str]) -> Iterator[httpx2.Response]:
-    """Follow redirects here, so that each host gets its own choice of proxy."""
+    """Stream a GET request, following redirects here so that the proxy is chosen for each host."""
     for _ in range(_MOST_REDIRECTS):
         with (
             httpx2.Client(transport=_transport(url), timeout=_TIMEOUT) as client,
@@ -91,7 +91,10 @@ def _get(url: httpx2.URL, headers: dict[str, str]) -> Iterator[httpx2.Response]:
 
 
 def _transport(url: httpx2.URL) -> httpx2.HTTPTransport:
-    """Left alone, the client would use a proxy for loopback, and fail on any that it does not know."""
+    """Return a transport with the proxy, if any, that applies to a URL.
+
+    By default the client would use a proxy for loopback, and fail on any proxy scheme that it does not know.
+    """
     proxies = getproxies()
     scheme = url.scheme if url.scheme in proxies else "all"
     if scheme not in proxies or is_loopback(url.host) or proxy_bypass(url.netloc.decode()):

@@ -16,9 +16,9 @@ _loaded: dict[tuple[Path, int | None], tuple[tuple[int, int], "InferenceSession"
 
 
 def session(path: Path, threads: int | None = None) -> "InferenceSession":
-    """The network in a file, which several threads may run at once. It is loaded anew if the file changes.
+    """Return the cached ONNX session for a file, reloading it if the file has changed.
 
-    A run takes so many `threads`; by default, as many as the first caller may start.
+    Several threads may run it at once. A run uses `threads` threads, by default the first caller's share.
     """
     status = path.stat()
     key, version = (path, threads), (status.st_mtime_ns, status.st_size)

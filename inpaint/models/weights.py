@@ -1,4 +1,4 @@
-"""The networks' files: which they are, and where they lie on this computer.
+"""The catalogue of published weights, and their locations on this computer.
 
 No message here names a path, since a server shows them to its visitors.
 """
@@ -15,6 +15,7 @@ FOLDER_VARIABLE = "INPAINT_MODELS"
 
 
 def folder() -> Path:
+    """Return the folder of downloaded weights: $INPAINT_MODELS, or one in the user's cache."""
     if chosen := os.environ.get(FOLDER_VARIABLE):
         return Path(chosen).expanduser()
     from platformdirs import user_cache_path
@@ -37,10 +38,12 @@ class Weights:
 
     @property
     def megabytes(self) -> str:
+        """The file's size as text, such as "156 MB"."""
         return f"{self.size / 1e6:.0f} MB"
 
     @property
     def variable(self) -> str:
+        """The environment variable that can name the user's own file."""
         return f"INPAINT_{self.name.upper()}"
 
     @property
@@ -55,10 +58,11 @@ class Weights:
         return folder() / self.file
 
     def present(self) -> bool:
-        """A quick look; `locate` makes sure."""
+        """Return whether the file seems to be here. Only `locate` verifies the checksum."""
         return _size(self.own) is not None if self.own else _size(self.downloaded) == self.size
 
     def locate(self) -> Path:
+        """Return the user's own file or the verified download, or raise InputError with advice."""
         if self.own:
             if not self.present():
                 raise InputError(f"{self.variable} names no file; correct it, or unset it.")
@@ -74,6 +78,7 @@ class Weights:
         return self.downloaded
 
     def is_published(self, path: Path) -> bool:
+        """Return whether a file has the published size and SHA-256."""
         try:
             status = path.stat()
             version = status.st_ino, status.st_mtime_ns
@@ -118,7 +123,7 @@ WEIGHTS = {
         sha256="6f1f3530a1a2324b19752018ce756088b07973cda8d7d890034ace5c8a48c40b",
     ),
 }
-"""Those of the methods, by the method's name."""
+"""The weights of the fill methods, by the method's name."""
 
 SAM = Weights(
     name="sam",
@@ -132,4 +137,4 @@ SAM = Weights(
 )
 
 MODELS = WEIGHTS | {SAM.name: SAM}
-"""All that can be downloaded."""
+"""All weights that can be downloaded, by name."""

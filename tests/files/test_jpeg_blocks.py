@@ -172,7 +172,7 @@ def test_where_blocks_cannot_be_kept_a_note_says_so(tmp_path):
 def test_a_table_for_the_most_uneven_frequencies_has_no_code_over_16_bits():
     frequencies = np.zeros(256, np.int64)
     frequencies[:40] = 2 ** np.arange(40)
-    lengths = {symbol: length for symbol, _, length in huffman.best_for(frequencies).codes()}
+    lengths = {symbol: length for symbol, _, length in huffman.optimal_table(frequencies).codes()}
     assert (len(lengths), lengths[0], lengths[39]) == (40, 16, 1)
 
 

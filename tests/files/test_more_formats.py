@@ -13,7 +13,7 @@ from PIL.ExifTags import Base
 from inpaint.errors import InputError
 from inpaint.files import Picture, own_suffix, read_picture, viewable, write_picture
 from inpaint.files.formats.jpeg_xl import codestream
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Metadata
 from inpaint.files.reading import format_of
 from tests.files.jpegs import encoded, photo
@@ -240,7 +240,7 @@ def test_a_cut_or_damaged_file_gives_a_picture_or_one_sentence(tmp_path, kind, c
 
 def test_a_huge_size_is_refused_from_the_header(tmp_path):
     jxl = bytes(imagecodecs.jpegxl_encode(noise()))
-    header, frames = codestream.parse(jxl, Allowance.unlimited())
+    header, frames = codestream.parse(jxl, ReadBudget.unlimited())
     jp2, tga = (bytearray(sample_file(tmp_path, kind).read_bytes()) for kind in ("jp2", "tga"))
     struct.pack_into(">II", jp2, jp2.index(b"\xff\x4f\xff\x51") + 8, 60_000, 60_000)
     struct.pack_into("<HH", tga, 12, 60_000, 60_000)

@@ -6,7 +6,7 @@ from skimage import data
 
 from inpaint.errors import InputError
 from inpaint.files import Picture, losses, read_picture, write_picture
-from inpaint.files.quality import matched, parse_quality
+from inpaint.files.quality import encode_to_size, parse_quality
 from tests.files.samples import distance, film, opened, played, save, save_film
 
 PHOTO = np.ascontiguousarray(data.astronaut()[:256, 128:384])
@@ -73,7 +73,9 @@ def test_the_bound_holds_when_the_sample_misleads():
         return bytes(picture.encoding.quality**2 if picture.shape[0] == 2000 else 1)
 
     assert (
-        0.9 * 400 <= len(matched(Picture.from_array(np.zeros((2000, 9), np.uint8)), 400, encode)) <= 1.3 * 400
+        0.9 * 400
+        <= len(encode_to_size(Picture.from_array(np.zeros((2000, 9), np.uint8)), 400, encode))
+        <= 1.3 * 400
     )
 
 

@@ -1,10 +1,10 @@
-import json
 import time
 
 import numpy as np
 import onnx
 import pytest
 from onnx.numpy_helper import to_array
+from safetensors.numpy import save
 
 from inpaint.errors import InputError
 from inpaint.finding.things.network import DECODER, ENCODER
@@ -17,13 +17,8 @@ from training.sam.graph import Graph
 ONES = np.ones(2, np.float32)
 
 
-def safetensors(name="gain", dtype="F32", shape=(2,)):
-    header = {
-        "unused": {"dtype": "F32", "shape": [1], "data_offsets": [0, 4]},
-        name: {"dtype": dtype, "shape": shape, "data_offsets": [4, 12]},
-    }
-    text = json.dumps(header).encode()
-    return len(text).to_bytes(8, "little") + text + np.array([9, 2, 3], "<f4").tobytes()
+def safetensors(name="gain", dtype=np.float32, shape=(2,)):
+    return save({"unused": np.array([9], np.float32), name: np.array([2, 3], dtype).reshape(shape)})
 
 
 @pytest.fixture
@@ -54,7 +49,7 @@ def test_weights_are_bound_by_name_dropped_when_idle_and_read_again(bound, monke
         b"\xff" * 99,
         safetensors()[:-4],
         safetensors("other"),
-        safetensors(dtype="F16"),
+        safetensors(dtype=np.float16),
         safetensors(shape=[1, 2]),
     ],
     ids=["empty", "noise", "cut short", "another name", "another type", "another shape"],

@@ -1,1 +1,1 @@
-"""One file a format: how it is recognised, read and written, and what it can hold."""
+"""The codecs, one module for each format, and the registry of what each format can store."""

@@ -1,4 +1,4 @@
-"""What the animated formats share: patches laid on a canvas, and the patch that makes the next frame."""
+"""Composite an animation's partial frames, and crop frames to what changed for writing."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,15 +18,17 @@ Disposal = Literal["keep", "erase", "restore"]
 
 @dataclass(frozen=True)
 class Patch:
+    """A partial frame: a rectangle of pixels, with its position, blending and disposal."""
+
     pixels: NDArray[Any]
     """With alpha."""
     left: int
     top: int
     blend: bool
     """Whether it lies over the canvas, or replaces it."""
-    afterwards: Disposal
-    ground: NDArray[Any] | int = 0
-    """The colour that erasing leaves."""
+    disposal: Disposal
+    background: NDArray[Any] | int = 0
+    """The background colour that the disposal "erase" leaves."""
 
 
 def composed(canvas: NDArray[Any], patches: Iterable[Patch]) -> Iterator[NDArray[Any]]:
@@ -37,8 +39,8 @@ def composed(canvas: NDArray[Any], patches: Iterable[Patch]) -> Iterator[NDArray
         before = window.copy()
         window[:] = _over(patch.pixels, before) if patch.blend else patch.pixels
         yield canvas.copy()
-        if patch.afterwards != "keep":
-            window[:] = patch.ground if patch.afterwards == "erase" else before
+        if patch.disposal != "keep":
+            window[:] = patch.background if patch.disposal == "erase" else before
 
 
 def _over(top: NDArray[Any], bottom: NDArray[Any]) -> NDArray[Any]:
@@ -55,7 +57,7 @@ def _over(top: NDArray[Any], bottom: NDArray[Any]) -> NDArray[Any]:
 def animation(
     first: Picture, frames: Iterable[NDArray[Any]], seconds: Sequence[Fraction | None], plays: int
 ) -> Picture:
-    """Give each frame all that `first` says beside its pixels."""
+    """Build an animation from the frames' pixels and durations, with the metadata of `first`."""
     return Picture.of_pages([
         replace(first, pixels=pixels, seconds=duration, plays=plays)
         for pixels, duration in zip(frames, seconds, strict=True)

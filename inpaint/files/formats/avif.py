@@ -16,7 +16,7 @@ from inpaint.files.formats.animation import animation
 from inpaint.files.formats.cicp import SRGB
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.heif_boxes import SAMPLES, Box
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Encoding, Picture
 from inpaint.runtime.cores import available_cores
 
@@ -31,10 +31,11 @@ _UNTIMED = Fraction(1, 10)  # seconds for which browsers show a frame of no leng
 _FOR_EVER = 2**64 - 1
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode an AVIF still or sequence, with its metadata and gain map."""
     data = stream.read()
-    container = heif.Container(data, "AVIF", allowance, as_sequence=True)
-    seconds, plays = _timing(container.track, allowance) if container.track else ([], 1)
+    container = heif.Container(data, "AVIF", budget, as_sequence=True)
+    seconds, plays = _timing(container.track, budget) if container.track else ([], 1)
     with container.decoding():
         # Asked for one frame of several, imagecodecs writes them all, past the end of its array.
         samples = imagecodecs.avif_decode(data, numthreads=available_cores())
@@ -48,7 +49,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     orientation = _ORIENTATIONS[mirror][int.from_bytes(container.body(b"irot")) % 4]
     picture = container.described(
         Picture.from_array(frames[0], encoding=Encoding(bits=bits, orientation=orientation, lossy=True)),
-        lambda data: read(io.BytesIO(data), allowance),
+        lambda data: read(io.BytesIO(data), budget),
     )
     return animation(picture, frames, seconds, plays) if len(frames) > 1 else picture
 
@@ -66,12 +67,12 @@ def _cropped(frame: NDArray[Any], aperture: bytes) -> NDArray[Any]:
     return cropped
 
 
-def _timing(track: Box, allowance: Allowance) -> tuple[list[Fraction], int]:
+def _timing(track: Box, budget: ReadBudget) -> tuple[list[Fraction], int]:
     """Return how long each frame shows, and how many times they all do."""
     header, clock = track.one(b"tkhd").body, track.one(b"mdia", b"mdhd").body
     count = int.from_bytes(track.one(*SAMPLES, b"stsz").body[8:12])
     width, height = struct.unpack(">H2xH2x", header[-8:])
-    allowance.check_size(width, height, count, pixel_bytes=heif.PIXEL_BYTES)
+    budget.check_size(width, height, count, pixel_bytes=heif.PIXEL_BYTES)
     rate, ticks = int.from_bytes(clock[20:24] if clock[0] else clock[12:16]), list[int]()
     for run, length in struct.iter_unpack(">II", track.one(*SAMPLES, b"stts").body[8:]):
         ticks += [length] * min(run, count - len(ticks))
@@ -88,6 +89,7 @@ def _timing(track: Box, allowance: Allowance) -> tuple[list[Fraction], int]:
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a still or an animation as AVIF, with its metadata and gain map."""
     samples = np.stack([frame.pixels for frame in picture.pages])
     bits = 8 if samples.dtype == np.uint8 else 10 if picture.encoding.bits == 10 else 12
     primaries, transfer = picture.metadata.cicp or SRGB
@@ -111,7 +113,10 @@ def write(picture: Picture, note: Note) -> bytes:
 
 
 def _set_timing(movie: Box, seconds: list[Fraction], plays: int) -> None:
-    """imagecodecs gives each frame one second. libavif writes all these boxes with 64-bit times."""
+    """Write the frames' durations and the loop count into the movie's boxes.
+
+    imagecodecs gives each frame one second. libavif writes all these boxes with 64-bit times.
+    """
     rate = min(math.lcm(1000, *(length.denominator for length in seconds)), _FINEST_CLOCK)
     ticks = [min(max(round(length * rate), 1), 2**32 - 1) for length in seconds]
     once, total = sum(ticks), sum(ticks) * plays or _FOR_EVER

@@ -11,7 +11,7 @@ from PIL.BmpImagePlugin import BmpImageFile
 from inpaint.files.colour import plain_rgb
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Picture
 
@@ -21,9 +21,10 @@ _EMBEDDED_PROFILE = b"DEBM"
 _METRES_IN_AN_INCH = 0.0254
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a BMP, with its embedded ICC profile if it has one."""
     image = BmpImageFile(stream)
-    allowance.check_size(*image.size)
+    budget.check_size(*image.size)
     picture = from_pillow(image)
     stream.seek(_HEADER_AT)
     header = stream.read(_LATEST_HEADER)
@@ -35,6 +36,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
 
 
 def write(picture: Picture, note: Note) -> bytes | bytearray:
+    """Encode a picture as BMP, with its resolution."""
     dpi = picture.metadata.dpi or (0, 0)
     if not exif.is_whole([dots / _METRES_IN_AN_INCH for dots in dpi], 2**31 - 1):
         note("BMP cannot hold so coarse or so fine a resolution.")

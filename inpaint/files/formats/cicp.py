@@ -8,5 +8,6 @@ _SRGB_CURVES = (1, 6, 13, _UNSPECIFIED)  # viewers show stills with the video cu
 
 
 def unless_srgb(primaries: int, curve: int) -> tuple[int, int] | None:
+    """Return the code points, or None if they are invalid or viewers show them as sRGB."""
     usual = primaries in _SRGB_PRIMARIES and curve in _SRGB_CURVES
     return None if usual or max(primaries, curve) > 255 else (primaries, curve)

@@ -11,15 +11,15 @@ from inpaint.files.formats import gif_blocks
 from inpaint.files.formats.animation import Disposal, Patch, animation, box_around, composed
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.gif_blocks import ERASE, KEEP, RESTORE, Frame
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.palette import (
     ROUNDED,
     Codes,
     Palette,
-    codes_of,
-    colours_of,
     indexed,
+    packed_colours,
     quantised,
+    unpacked_colours,
     with_palette,
 )
 from inpaint.files.picture import Encoding, Metadata, Picture
@@ -31,27 +31,28 @@ _TICKS = 100  # in a second
 _MOST = 65_535  # ticks or repeats
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
-    file = gif_blocks.parse(stream, allowance)
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a GIF into fully composited frames."""
+    file = gif_blocks.parse(stream, budget)
     # A frame may reach past the screen.
     width = max(file.width, *(frame.left + frame.width for frame in file.frames))
     height = max(file.height, *(frame.top + frame.height for frame in file.frames))
-    allowance.check_size(width, height, len(file.frames))
+    budget.check_size(width, height, len(file.frames))
 
     def patch(frame: Frame) -> Patch:
         pixels = _entries(frame.table, frame.clear)[gif_blocks.decode(frame)]
         return Patch(
-            pixels, frame.left, frame.top, True, _DISPOSALS.get(frame.disposal, "keep"), ground(frame)
+            pixels, frame.left, frame.top, True, _DISPOSALS.get(frame.disposal, "keep"), background(frame)
         )
 
-    def ground(frame: Frame) -> Palette:
+    def background(frame: Frame) -> Palette:
         if first.clear is not None:
             return palette[first.clear]
         return _entries(file.table, None)[file.background] if frame.clear is None else np.zeros(4, np.uint8)
 
     first = file.frames[0]
     palette = _entries(first.table, first.clear)
-    frames = list(composed(np.full((height, width, 4), ground(first)), map(patch, file.frames)))
+    frames = list(composed(np.full((height, width, 4), background(first)), map(patch, file.frames)))
     has_alpha = first.clear is not None or any(frame[..., 3].min() == 0 for frame in frames)
     still = Picture.from_array(
         frames[0][..., : 3 + has_alpha],
@@ -81,6 +82,7 @@ def _entries(table: bytes, clear: int | None) -> Palette:
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a palette picture or an animation as GIF."""
     frames = list(_frames(picture, note))
     repeats = None if picture.plays == 1 else min(max(picture.plays - 1, 0), _MOST)
     comments = [picture.metadata.comment] if picture.metadata.comment else []
@@ -96,7 +98,7 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
     canvas = np.full(picture.shape, clear)
     rounded: list[tuple[Codes, Codes]] = []  # what the last frame and the first asked for, and got
     for page, following in zip(pages, (*pages[1:], None), strict=True):
-        asked = codes_of(page)
+        asked = packed_colours(page)
         wanted, settled = asked.copy(), np.zeros(page.shape, bool)
         for earlier, shown in rounded:
             same = asked == earlier
@@ -104,20 +106,20 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
         unfilled = page.encoding.settings.get("unfilled", page.pixels)
         exact = (page.pixels == unfilled).all(axis=2) & (wanted == asked)
         # A pixel can only turn clear by being erased with the frame before.
-        doomed = (wanted != clear) & (following is not None and codes_of(following) == clear)
-        box = box_around((wanted != canvas) | doomed | (not rounded))
+        to_erase = (wanted != clear) & (following is not None and packed_colours(following) == clear)
+        box = box_around((wanted != canvas) | to_erase | (not rounded))
 
         codes = np.where(wanted[box] == canvas[box], clear, wanted[box])
         if len(np.unique(np.append(codes[exact[box]], clear))) > _SIZE and (wanted[box] != clear).all():
             codes = wanted[box]  # there is no entry to spare for what is unchanged
         patch = _with_table(codes, [codes[codes == clear], codes[exact[box]], codes[settled[box]]], palette)
-        drawn = codes_of(patch)
+        drawn = packed_colours(patch)
         if (changed := drawn != codes).any():
             subject = "the picture's colours" if changed[exact[box]].any() else "the fill's colours"
             note(ROUNDED.format(size=_SIZE, subject=subject))
         np.copyto(canvas[box], drawn, where=drawn != clear)
         rounded = [(asked, canvas.copy()), *rounded[-1:]]
-        if doomed.any():
+        if to_erase.any():
             canvas[box] = clear
 
         indices, entries = indexed(patch)
@@ -129,16 +131,16 @@ def _frames(picture: Picture, note: Note) -> Iterator[Frame]:
             table=entries[:, :3].tobytes(),
             data=gif_blocks.encode(indices),
             clear=int(spare[0]) if len(spare) else None,
-            disposal=ERASE if doomed.any() else KEEP,
+            disposal=ERASE if to_erase.any() else KEEP,
             ticks=min(round((page.seconds or 0) * _TICKS), _MOST),
         )
 
 
-def _with_table(codes: Codes, precious: list[Codes], palette: Palette) -> Picture:
-    """Index a patch by `palette` and its free entries; or else keep the `precious` colours, in order."""
-    patch = Picture.from_array(colours_of(codes), encoding=Encoding(palette=palette))
+def _with_table(codes: Codes, priority: list[Codes], palette: Palette) -> Picture:
+    """Index a patch by `palette` and its free entries; or else keep the `priority` colours, in order."""
+    patch = Picture.from_array(unpacked_colours(codes), encoding=Encoding(palette=palette))
     if fitted := with_palette(patch, _SIZE):
         return fitted
-    kept = np.array(list(dict.fromkeys(np.concatenate([np.unique(group) for group in precious]))), np.uint32)
-    patch = quantised(replace(patch, encoding=Encoding(palette=colours_of(kept))), _SIZE)
+    kept = np.array(list(dict.fromkeys(np.concatenate([np.unique(group) for group in priority]))), np.uint32)
+    patch = quantised(replace(patch, encoding=Encoding(palette=unpacked_colours(kept))), _SIZE)
     return with_palette(patch, _SIZE) or patch

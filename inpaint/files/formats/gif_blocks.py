@@ -1,4 +1,4 @@
-"""GIF's blocks. Pillow does the LZW coding of each frame."""
+"""Parse and build a GIF's block structure. Pillow does each frame's LZW coding."""
 
 import io
 import struct
@@ -11,7 +11,7 @@ from PIL import Image
 from PIL.GifImagePlugin import GifImageFile
 
 from inpaint.files.formats.pillow import saved
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 
 KEEP, ERASE, RESTORE = 1, 2, 3  # what becomes of a frame once it has been shown
 
@@ -24,6 +24,8 @@ _SHORT_BLOCK = 128  # bytes; encoders fill all but the last to 254 or 255
 
 @dataclass(frozen=True)
 class Frame:
+    """One frame's rectangle, palette, LZW data and graphic control fields."""
+
     left: int
     top: int
     width: int
@@ -39,6 +41,8 @@ class Frame:
 
 @dataclass
 class File:
+    """A GIF's logical screen, frames and extensions."""
+
     width: int
     height: int
     table: bytes = b""
@@ -50,22 +54,23 @@ class File:
     """The names of the extensions that are not understood."""
 
 
-def parse(stream: BinaryIO, allowance: Allowance) -> File:
+def parse(stream: BinaryIO, budget: ReadBudget) -> File:
+    """Read a GIF's blocks without decoding its pixels."""
     width, height, flags, background = struct.unpack("<6xHHBBx", stream.read(13))
     file, control = File(width, height, _read_table(stream, flags), background), bytes(4)
     while (kind := stream.read(1)) not in (_END, b""):
-        allowance.count_parts()
+        budget.count_parts()
         if kind == _IMAGE:
-            allowance.check_frames(len(file.frames) + 1)
+            budget.check_frames(len(file.frames) + 1)
             left, top, width, height, flags = struct.unpack("<HHHHB", stream.read(9))
             table = _read_table(stream, flags) or file.table
-            coded = stream.read(1) + _blocks(_read_blocks(stream, allowance))
+            coded = stream.read(1) + _blocks(_read_blocks(stream, budget))
             manner, ticks, clear = struct.unpack_from("<BHB", control)
             shown = clear if manner & 1 else None, manner >> 2 & 7, ticks, bool(flags & _INTERLACED)
             file.frames.append(Frame(left, top, width, height, table, coded, *shown))
             control = bytes(4)
         elif kind == _EXTENSION:
-            label, body = stream.read(1), _read_blocks(stream, allowance)
+            label, body = stream.read(1), _read_blocks(stream, budget)
             if label == _CONTROL:
                 control = body
             elif label == _COMMENT:
@@ -80,6 +85,7 @@ def parse(stream: BinaryIO, allowance: Allowance) -> File:
 
 
 def join(file: File) -> bytes:
+    """Serialise the blocks as a GIF89a file."""
     flags, table = _table(file.table)
     parts = [
         struct.pack("<6sHHBBx", b"GIF89a", file.width, file.height, flags | 0x70, file.background),
@@ -109,8 +115,9 @@ def decode(frame: Frame) -> NDArray[np.uint8]:
 
 
 def encode(indices: NDArray[np.uint8]) -> bytes:
+    """Return the LZW data for an array of palette indices."""
     data = saved(Image.fromarray(indices), "GIF", optimize=False, interlace=False)
-    return parse(io.BytesIO(data), Allowance.unlimited()).frames[0].data
+    return parse(io.BytesIO(data), ReadBudget.unlimited()).frames[0].data
 
 
 def _read_table(stream: BinaryIO, flags: int) -> bytes:
@@ -123,12 +130,12 @@ def _table(entries: bytes) -> tuple[int, bytes]:
     return (_HAS_TABLE | bits - 1, entries.ljust(3 << bits, b"\0")) if entries else (0, b"")
 
 
-def _read_blocks(stream: BinaryIO, allowance: Allowance) -> bytes:
+def _read_blocks(stream: BinaryIO, budget: ReadBudget) -> bytes:
     data = bytearray()
     while block := stream.read(int.from_bytes(stream.read(1))):
         data += block
         if len(block) < _SHORT_BLOCK:
-            allowance.count_parts()
+            budget.count_parts()
     return bytes(data)
 
 

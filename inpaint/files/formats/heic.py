@@ -9,7 +9,7 @@ import pillow_heif
 from inpaint.files.depth import narrow, widen
 from inpaint.files.formats import heif, heif_boxes, heif_gain
 from inpaint.files.formats.contract import Note
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Encoding, Picture
 from inpaint.runtime.cores import available_cores
@@ -19,12 +19,13 @@ _PRESET = "ultrafast"  # x265's default is several times slower, and at this qua
 _DEEP_BITS = 10
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a HEIC's primary picture, with its metadata and gain map."""
     data = stream.read()
-    container = heif.Container(data, "HEIC", allowance)
+    container = heif.Container(data, "HEIC", budget)
     with container.decoding():
         file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-        allowance.check_size(*file.size, pixel_bytes=heif.PIXEL_BYTES)
+        budget.check_size(*file.size, pixel_bytes=heif.PIXEL_BYTES)
         samples = np.array(file)
     bits = file.info["bit_depth"] if file.info["bit_depth"] > 8 else None
     picture = Picture.from_array(
@@ -33,10 +34,11 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
         # libheif has cropped and turned the pixels as the container says; the EXIF tag only repeats that.
         encoding=Encoding(bits=bits, orientation=UPRIGHT, lossy=True),
     )
-    return container.described(picture, lambda data: read(io.BytesIO(data), allowance))
+    return container.described(picture, lambda data: read(io.BytesIO(data), budget))
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a picture as HEIC, with its metadata and gain map."""
     mode = ("L" if picture.model == "grey" else "RGB") + "A" * picture.has_alpha
     samples, cicp = picture.pixels, picture.metadata.cicp
     if samples.dtype == np.uint16:

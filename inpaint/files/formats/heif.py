@@ -1,4 +1,7 @@
-"""What a HEIC or AVIF file says about its picture. Their libraries expose a part, and rewrite the EXIF."""
+"""Read and write the metadata of HEIC and AVIF files.
+
+Their libraries expose only a part of it, and rewrite the EXIF.
+"""
 
 import struct
 from collections.abc import Callable, Iterator
@@ -10,13 +13,13 @@ from inpaint.files.formats import heif_boxes, heif_gain
 from inpaint.files.formats.cicp import unless_srgb
 from inpaint.files.formats.contract import unsupported
 from inpaint.files.formats.heif_boxes import SAMPLES, XMP, Box, Draft, Item, Meta
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, exif
 from inpaint.files.picture import Chunk, Metadata, Picture
 from inpaint.files.wording import Unreadable, left_out
 
 PIXEL_BYTES = 8
-"""At most: four channels of over 8 bits."""
+"""The most bytes that a decoded pixel takes: four channels of 16 bits."""
 
 _ITEM_TABLES = ((b"iloc",), (b"iprp", b"ipma"), (b"iref", b"dimg"))
 _SHORTEST_ROW = 4  # bytes
@@ -33,11 +36,11 @@ _LIGHT_UNIT = 10_000  # of PNG's units in one of HEIF's, the candela a square me
 
 
 class Container:
-    """A file that is whole, and declares no picture over the limit."""
+    """A parsed HEIF file, checked for truncation and against the size limits."""
 
-    def __init__(self, data: bytes, kind: str, allowance: Allowance, *, as_sequence: bool = False) -> None:
-        self._data, self._kind, self.root = data, kind, heif_boxes.parse(data, allowance.count_parts)
-        self._allowance = allowance
+    def __init__(self, data: bytes, kind: str, budget: ReadBudget, *, as_sequence: bool = False) -> None:
+        self._data, self._kind, self.root = data, kind, heif_boxes.parse(data, budget.count_parts)
+        self._budget = budget
         tracks = self.root.all(b"moov", b"trak")
         # As libavif chooses, when a file has both.
         plays = as_sequence and tracks and not self.root.one(b"ftyp").body.startswith(b"avif")
@@ -45,12 +48,12 @@ class Container:
         owners = [self.track, self.root] if self.track else [self.root]
         boxes = [box for owner in owners for box in owner.all(b"meta")]
         tables = (table for box in boxes for path in _ITEM_TABLES for table in box.all(*path))
-        allowance.count_parts(sum(len(table.body) for table in tables) // _SHORTEST_ROW)
+        budget.count_parts(sum(len(table.body) for table in tables) // _SHORTEST_ROW)
         self._metas = [Meta(box) for box in boxes]
         for meta in self._metas:
             meta.check_whole(len(data))
             for box in meta.box.all(b"iprp", b"ipco", b"ispe"):  # the libraries have limits of their own
-                allowance.check_size(*struct.unpack(">4xII", box.body), pixel_bytes=PIXEL_BYTES)
+                budget.check_size(*struct.unpack(">4xII", box.body), pixel_bytes=PIXEL_BYTES)
         if self.track:
             self._properties = self.track.one(*SAMPLES, b"stsd").children[0].children
         elif self._metas:
@@ -73,7 +76,7 @@ class Container:
 
     @contextmanager
     def decoding(self) -> Iterator[None]:
-        """The codecs fail in the same way on a rare kind as on damage, and the container shows none."""
+        """Report a codec's failure as an unsupported variant, since the container is intact."""
         try:
             yield
         except (RuntimeError, ValueError, EOFError, IndexError, SyntaxError) as error:
@@ -137,7 +140,7 @@ class Container:
 
     def _counted(self, meta: Meta, item: Item) -> bytes:
         """Extents may overlap, so an item can be far longer than its file."""
-        self._allowance.count_metadata(sum(size or len(self._data) for _, size in item.extents))
+        self._budget.count_metadata(sum(size or len(self._data) for _, size in item.extents))
         return meta.content(item, self._data)
 
     def _has_further_pictures(self, taken: list[int | None]) -> bool:
@@ -157,6 +160,7 @@ class Container:
 
 
 def add_metadata(draft: Draft, metadata: Metadata) -> None:
+    """Add the colour profile, HDR properties, EXIF and XMP to an encoded file."""
     root, meta = draft.root, draft.meta
     properties = [Box(*chunk) for chunk in (*_light_boxes(dict(metadata.light)), *metadata.boxes)]
     properties += [Box(b"colr", b"prof" + metadata.icc)] if metadata.icc else []

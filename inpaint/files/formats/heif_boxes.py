@@ -21,17 +21,21 @@ _TRANSFORMS = (b"clap", b"irot", b"imir")
 
 @dataclass
 class Box:
+    """An ISO base media box: its four-letter type, its own bytes and its children."""
+
     kind: bytes
     body: bytes = b""
     """What comes before the children."""
     children: list["Box"] = field(default_factory=list)
 
     def all(self, *path: bytes) -> list["Box"]:
+        """Return every descendant that a path of box types leads to."""
         if not path:
             return [self]
         return [box for child in self.children if child.kind == path[0] for box in child.all(*path[1:])]
 
     def one(self, *path: bytes) -> "Box":
+        """Return the first descendant on a path of box types, or raise IndexError."""
         return self.all(*path)[0]
 
     def __bytes__(self) -> bytes:
@@ -41,6 +45,8 @@ class Box:
 
 @dataclass
 class Item:
+    """A HEIF item, such as a picture, a tile or an EXIF block."""
+
     kind: bytes = b""
     mime: bytes = b""
     method: int = _IN_FILE
@@ -122,20 +128,23 @@ class Meta:
                 targets += [fields.number(size) for _ in range(fields.number(2))]
 
     def properties(self, number: int) -> list[Box]:
+        """Return the property boxes of an item."""
         places = (link & ~_ESSENTIAL for link in self.items[number].links)
         return [self.box.one(b"iprp", b"ipco").children[place - 1] for place in places if place]
 
     def content(self, item: Item, file: bytes) -> bytes:
+        """Return an item's data, joined from its extents."""
         data = self.box.one(b"idat").body if item.method == _IN_IDAT else file
         return b"".join(data[start : start + (length or len(data))] for start, length in item.extents)
 
     def check_whole(self, length: int) -> None:
+        """Raise EOFError if an item reaches past a file of `length` bytes."""
         for item in self.items.values():
             if item.method == _IN_FILE and any(start + size > length for start, size in item.extents):
                 raise EOFError("an item runs past the end")
 
     def add_property(self, box: Box, number: int, *, essential: bool = False) -> None:
-        """What describes an item must come before what transforms it."""
+        """Attach a property to an item. Descriptive properties must precede transformative ones."""
         boxes, own = self.box.one(b"iprp", b"ipco").children, self.properties(number)
         if box not in boxes:
             boxes.append(box)
@@ -149,6 +158,7 @@ class Meta:
         self.items[number].links.insert(next(turns, len(own)), boxes.index(box) + 1 | _ESSENTIAL * essential)
 
     def add_item(self, kind: bytes, mime: bytes, extent: tuple[int, int], *, hidden: bool = False) -> int:
+        """Add an item with the data at `extent`, and return its number."""
         number, info = max(self.items, default=0) + 1, self.box.one(b"iinf")
         self.items[number] = Item(kind, mime, extents=[extent])
         names = b"\0" + (mime + b"\0" if mime else b"")
@@ -157,6 +167,7 @@ class Meta:
         return number
 
     def add_reference(self, number: int, kind: bytes, targets: list[int]) -> None:
+        """Add a reference of a type, such as `cdsc`, from one item to others."""
         if not self.box.all(b"iref"):
             self.box.children.insert(
                 self.box.children.index(self.box.one(b"iinf")) + 1, Box(b"iref", bytes(4))
@@ -212,7 +223,7 @@ class Draft:
         self._start = length - len(self._data.body)
 
     def add(self, content: bytes) -> tuple[int, int]:
-        """Return its extent."""
+        """Append data to the `mdat` box, and return its offset and length."""
         self._data.body += content
         return self._start + len(self._data.body) - len(content), len(content)
 

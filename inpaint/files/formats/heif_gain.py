@@ -18,7 +18,7 @@ _UNSPECIFIED = (2, 2)  # primaries and transfer curve
 
 
 @dataclass(frozen=True)
-class Place:
+class GainMapItems:
     """The numbers of the items that make up a gain map."""
 
     picture: int
@@ -26,7 +26,9 @@ class Place:
     apple: bool
 
 
-def find(meta: Meta) -> Place | None:
+def find(meta: Meta) -> GainMapItems | None:
+    """Return the items of the primary picture's gain map, if it has one."""
+
     def is_apple(number: int) -> bool:
         kinds = (box.body[4:] for box in meta.properties(number) if box.kind == b"auxC")
         subjects = meta.items[number].references.get(b"auxl", [])
@@ -40,13 +42,18 @@ def find(meta: Meta) -> Place | None:
             and inputs[0] == meta.primary
             and inputs[1] in meta.items
         ):
-            return Place(inputs[1], number, is_apple(inputs[1]))
-    return next((Place(number, None, True) for number in meta.items if is_apple(number)), None)
+            return GainMapItems(inputs[1], number, is_apple(inputs[1]))
+    return next((GainMapItems(number, None, True) for number in meta.items if is_apple(number)), None)
 
 
 def read(
-    root: Box, meta: Meta, place: Place, content: Callable[[Item], bytes], decode: Callable[[bytes], Picture]
+    root: Box,
+    meta: Meta,
+    place: GainMapItems,
+    content: Callable[[Item], bytes],
+    decode: Callable[[bytes], Picture],
 ) -> GainMap:
+    """Decode a gain map by wrapping its items in a file of their own."""
     tables = [
         root.one(b"meta", b"hdlr"),
         Box(b"pitm", bytes(6)),
@@ -81,11 +88,12 @@ def read(
 
 
 def to_encode(gain: GainMap) -> Picture:
+    """Return the gain map's picture with unspecified colour tags, ready for the encoder."""
     return replace(gain.picture, metadata=Metadata(cicp=_UNSPECIFIED))
 
 
 def add(draft: Draft, gain: GainMap, coded: bytes, *, apple: bool) -> None:
-    """`coded` is a file of the gain map alone."""
+    """Add a gain map to a file. `coded` is the gain map, encoded as a file of its own."""
     meta, source = draft.meta, Meta(heif_boxes.parse(coded).one(b"meta"))
     number = draft.adopt(source, source.primary, lambda item: source.content(item, coded), hidden=True)
     if apple and gain.xmp and "Apple" in gain.dialects:
@@ -111,7 +119,7 @@ def add(draft: Draft, gain: GainMap, coded: bytes, *, apple: bool) -> None:
 
 
 def _published(tags: bytes) -> bytes:
-    """After two versions and the flags, each number is a ratio."""
+    """Convert ISO 21496-1 tags from the draft's shared denominator to one ratio for each number."""
     if len(tags) < 9 or not tags[4] & SHARED_DENOMINATOR:
         return tags
     ratios = b"".join(tags[start : start + 4] + tags[5:9] for start in range(9, len(tags), 4))

@@ -14,7 +14,7 @@ from inpaint.files.depth import narrow, widen
 from inpaint.files.formats import heif_boxes
 from inpaint.files.formats.contract import Note, unsupported
 from inpaint.files.formats.heif_boxes import Box
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies
 from inpaint.files.picture import COLOUR_CHANNELS, Encoding, Metadata, Model, Picture
 from inpaint.files.quality import sample_of
@@ -39,16 +39,17 @@ _KNOWN = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"jpch", b"jplh", b"free"
 _MAX_CHANNELS, _PARTS_A_TILE = 16, 4
 _INCHES_IN_A_METRE = 1 / 0.0254
 _LEAST_PSNR, _PSNR_A_STEP = 20, 0.33  # dB, at quality 0 and for each step of quality
-_THINNED = 0.7  # of the bytes that the same pixels take without loss
+_TRUNCATED_SHARE = 0.7  # of the bytes that the same pixels take without loss
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a JP2 file or a bare codestream, with its metadata."""
     data = stream.read()
     bare = data.startswith(_CODESTREAM)
-    root = Box(b"", children=[Box(b"jp2c", data)]) if bare else heif_boxes.parse(data, allowance.count_parts)
-    coded, head = root.one(b"jp2c").body, {box.kind: box.body for box in reversed(_inside(root, allowance))}
-    markers = list(allowance.counted(_markers(coded)))
-    bits, signed = _check_size(dict(markers)[_SIZE], head, allowance)
+    root = Box(b"", children=[Box(b"jp2c", data)]) if bare else heif_boxes.parse(data, budget.count_parts)
+    coded, head = root.one(b"jp2c").body, {box.kind: box.body for box in reversed(_inside(root, budget))}
+    markers = list(budget.counted(_markers(coded)))
+    bits, signed = _check_size(dict(markers)[_SIZE], head, budget)
     if _END not in coded[-16:]:
         raise EOFError("the codestream has no end")
 
@@ -71,7 +72,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     inks = space == _SPACES["CMYK"] or icc[16:20] == b"CMYK"
     picture = _arranged(widen(samples, odd) if odd else samples, head.get(b"cdef", b""), inks)
     picture = replace(picture, encoding=Encoding(bits=odd))
-    lossy = dict(markers)[_STYLE][9] == 0 or _is_thinned(picture, len(coded))
+    lossy = dict(markers)[_STYLE][9] == 0 or _is_truncated(picture, len(coded))
     texts = [body[2:] for marker, body in markers if marker == _COMMENT and not body.startswith(_BANNERS, 2)]
     metadata = Metadata(icc=icc, comment=b"\n".join(texts), dpi=_resolution(head.get(b"res ", b"")))
     picture = replace(picture, metadata=metadata, encoding=Encoding(bits=odd, lossy=lossy))
@@ -80,16 +81,14 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     return _described(picture, root)
 
 
-def _inside(root: Box, allowance: Allowance) -> list[Box]:
+def _inside(root: Box, budget: ReadBudget) -> list[Box]:
     return [
-        box
-        for head in root.all(b"jp2h")
-        for box in heif_boxes.parse(head.body, allowance.count_parts).children
+        box for head in root.all(b"jp2h") for box in heif_boxes.parse(head.body, budget.count_parts).children
     ]
 
 
 def _markers(coded: bytes) -> Iterator[tuple[int, bytes]]:
-    """Those of the main header."""
+    """Yield each marker of the codestream's main header, with its body."""
     start = 2
     while (marker := coded[start + 1]) != _TILE:
         end = start + 2 + int.from_bytes(coded[start + 2 : start + 4])
@@ -97,22 +96,25 @@ def _markers(coded: bytes) -> Iterator[tuple[int, bytes]]:
         start = end
 
 
-def _check_size(size: bytes, head: dict[bytes, bytes], allowance: Allowance) -> tuple[int, bool]:
+def _check_size(size: bytes, head: dict[bytes, bytes], budget: ReadBudget) -> tuple[int, bool]:
     """Return the bits of a sample, and whether it has a sign."""
     right, bottom, left, top, across, down, _, _, channels = struct.unpack_from(">2x8IH", size)
     bits, palette = (size[36] & 127) + 1, head.get(b"pclr")
     if max(channels, palette[2] if palette else 0) > _MAX_CHANNELS or len(set(size[36::3])) > 1:
         raise unsupported("JPEG 2000", f"save it with at most {_MAX_CHANNELS} channels, all of one depth")
     pixel_bytes = 2 * palette[2] if palette else channels * (1 if bits <= 8 else 2 if bits <= 16 else 4)
-    allowance.check_size(right - left, bottom - top, pixel_bytes=pixel_bytes)
-    allowance.count_parts(
+    budget.check_size(right - left, bottom - top, pixel_bytes=pixel_bytes)
+    budget.count_parts(
         _PARTS_A_TILE * channels * math.ceil((right - left) / across) * math.ceil((bottom - top) / down)
     )
     return bits, size[36] > 127
 
 
 def _arranged(pixels: NDArray[Any], definitions: bytes, inks: bool) -> Picture:
-    """Each definition has a channel's number, its kind, and which colour it is."""
+    """Order the channels by the `cdef` box, with alpha last.
+
+    Each definition has a channel's number, its kind, and which colour it is.
+    """
     count = pixels.shape[2]
     model: Model = "CMYK" if inks and count > 3 else "RGB" if count > 2 else "grey"
     rows = {number: (kind, colour) for number, kind, colour in struct.iter_unpack(">HHH", definitions[2:])}
@@ -127,12 +129,12 @@ def _arranged(pixels: NDArray[Any], definitions: bytes, inks: bool) -> Picture:
     )
 
 
-def _is_thinned(picture: Picture, size: int) -> bool:
-    """The lossless wavelet is also used with bits left out, and nothing in the file says so."""
+def _is_truncated(picture: Picture, size: int) -> bool:
+    """Guess from the size whether a reversible codestream had bits dropped, which no header says."""
     if size > picture.pixels.nbytes / 2 or picture.pixels.dtype.itemsize > 2:
         return False
     sample = sample_of(picture)
-    return size / picture.pixels.size < _THINNED * len(_coded(sample)) / sample.pixels.size
+    return size / picture.pixels.size < _TRUNCATED_SHARE * len(_coded(sample)) / sample.pixels.size
 
 
 def _resolution(boxes: bytes) -> tuple[float, float] | None:
@@ -166,6 +168,7 @@ def _described(picture: Picture, root: Box) -> Picture:
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a picture as JP2 or as a bare codestream, losslessly unless it has a quality."""
     coded, metadata = _coded(picture), picture.metadata
     if picture.model == "RGB" and not picture.encoding.quality and not _is_exact(coded, picture):
         coded = _coded(picture, as_luma_and_chroma=False)
@@ -200,7 +203,10 @@ def write(picture: Picture, note: Note) -> bytes:
 
 
 def _is_exact(coded: bytes, picture: Picture) -> bool:
-    """OpenJPEG leaves too few bits for the chroma of some patterns of pure colours, and does not say so."""
+    """Return whether the codestream decodes to exactly the picture.
+
+    OpenJPEG leaves too few bits for the chroma of some patterns of pure colours, and does not say so.
+    """
     samples, bits = (
         imagecodecs.jpeg2k_decode(coded, planar=False, numthreads=available_cores()),
         picture.encoding.bits,

@@ -14,6 +14,7 @@ from inpaint.files.picture import Encoding, Metadata, Picture
 
 
 def from_pillow(image: Image.Image, **encoding: Any) -> Picture:
+    """Decode a Pillow image into a picture. Keywords become fields of its `Encoding`."""
     image.load()
     info = image.info
     metadata = Metadata(
@@ -33,7 +34,7 @@ def from_pillow(image: Image.Image, **encoding: Any) -> Picture:
 
 
 def to_pillow(picture: Picture) -> Image.Image:
-    """Takes an 8-bit picture."""
+    """Convert an 8-bit picture to a Pillow image."""
     if picture.encoding.palette is not None:
         indices, palette = indexed(picture)
         image = Image.fromarray(indices)
@@ -44,6 +45,7 @@ def to_pillow(picture: Picture) -> Image.Image:
 
 
 def saved(image: Image.Image, kind: str, **options: Any) -> bytes:
+    """Return an image encoded by Pillow. Options that are None are omitted."""
     stream = io.BytesIO()
     image.save(stream, kind, **{name: value for name, value in options.items() if value is not None})
     return stream.getvalue()

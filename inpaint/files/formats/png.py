@@ -16,7 +16,7 @@ from inpaint.files.depth import narrow
 from inpaint.files.formats import png_chunks
 from inpaint.files.formats.animation import Disposal, Patch, animation, changes, composed
 from inpaint.files.formats.contract import Note, unsupported
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.palette import indexed
 from inpaint.files.picture import Chunk, Encoding, Picture
 
@@ -30,23 +30,24 @@ _MAX_SHORT = 65_535
 _LEVEL = 4  # zlib's; on photographs the default 6 takes twice as long to save one per cent
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a PNG or APNG, with its metadata."""
     start = stream.read(26)
     if start[12:16] == b"CgBI":
         raise unsupported("PNG", "it is Apple's private variant, so export it as a standard PNG")
     width, height, bits, colour_type = struct.unpack_from(_HEADER, start, 16)
     pixel_bytes = 8 if bits > 8 else 4
-    allowance.check_size(width, height, pixel_bytes=pixel_bytes)
+    budget.check_size(width, height, pixel_bytes=pixel_bytes)
     stream.seek(0)
     chunks, controls = [], 0
-    for chunk in png_chunks.split(stream, allowance.count_parts):
+    for chunk in png_chunks.split(stream, budget.count_parts):
         chunks.append(chunk)
         controls += chunk[0] == b"fcTL"
-        allowance.check_frames(controls)
+        budget.check_frames(controls)
     if max(width, height) > _MAX_SIDE:
         raise unsupported("PNG", f"a side may have {_MAX_SIDE:,} pixels")
     bodies, frames = dict(chunks), _frames(chunks)
-    allowance.check_size(width, height, len(frames), pixel_bytes=pixel_bytes)
+    budget.check_size(width, height, len(frames), pixel_bytes=pixel_bytes)
 
     palette, settings = None, dict[str, Any]()
     if colour_type == _PALETTE:
@@ -59,7 +60,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     settings["display"] = {(bits, colour_type): [chunk for chunk in chunks if chunk[0] in png_chunks.DISPLAY]}
     encoding = Encoding(bits=bits if bits < 8 else None, palette=palette, settings=settings)
     picture = Picture.from_array(_decoded(bodies, bodies[b"IHDR"][:8], frames[0][1]), encoding=encoding)
-    picture = png_chunks.described(picture, chunks, allowance)
+    picture = png_chunks.described(picture, chunks, budget)
     return _animated(picture, bodies, frames) if len(frames) > 1 else picture
 
 
@@ -108,6 +109,7 @@ def _animated(first: Picture, bodies: dict[bytes, bytes], frames: list[tuple[byt
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a still as PNG or an animation as APNG, with its metadata."""
     layout = _direct if picture.encoding.palette is None else _indexed
     chunks, numbers = list[Chunk](), count()
     for patch, left, top in changes(picture.pages):

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from inpaint.files.formats import png_text
 from inpaint.files.formats.cicp import unless_srgb
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, exif
 from inpaint.files.picture import Chunk, Metadata, Picture
 from inpaint.files.wording import left_out, shown
@@ -20,8 +20,8 @@ DISPLAY = (b"sBIT", b"bKGD")
 
 _GAMMA = (b"gAMA", b"cHRM", b"sRGB")
 _LIGHT = (b"mDCV", b"cLLI")
-_REMARKS = (b"oFFs", b"pCAL", b"sCAL", b"sPLT", b"sTER", b"tIME", b"gIFg")
-_SHORT_REMARK = 256  # bytes; a longer private chunk may be a copy of the picture
+_ANCILLARY = (b"oFFs", b"pCAL", b"sCAL", b"sPLT", b"sTER", b"tIME", b"gIFg")
+_MAX_PRIVATE_CHUNK = 256  # bytes; a longer private chunk may be a copy of the picture
 _PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT", b"iDOT")
 _INCHES_IN_A_METRE = 1 / 0.0254
 
@@ -43,20 +43,21 @@ def split(stream: BinaryIO, count: Callable[[], None] = lambda: None) -> Iterato
 
 
 def join(chunks: Iterable[Chunk]) -> bytes:
+    """Serialise chunks as a PNG file, adding the signature, checksums and IEND."""
     parts = [SIGNATURE]
     for kind, body in (*chunks, (b"IEND", b"")):
         parts += [len(body).to_bytes(4), kind, body, zlib.crc32(body, zlib.crc32(kind)).to_bytes(4)]
     return b"".join(parts)
 
 
-def described(picture: Picture, chunks: list[Chunk], allowance: Allowance) -> Picture:
+def described(picture: Picture, chunks: list[Chunk], budget: ReadBudget) -> Picture:
     """Return the picture with the file's metadata, and with a note on the chunks that are left behind."""
     fields: dict[str, Any] = {}
-    texts, remarks, others = png_text.Texts(chunks, allowance), [], []
+    texts, ancillary, others = png_text.Texts(chunks, budget), [], []
     for kind, body in chunks:
-        with suppress(ValueError, IndexError, struct.error, zlib.error):  # a damaged remark spoils no pixel
+        with suppress(ValueError, IndexError, struct.error, zlib.error):  # skip damaged metadata
             if kind == b"iCCP":
-                fields["icc"] = png_text.inflate(body.partition(b"\0")[2][1:], allowance)
+                fields["icc"] = png_text.inflate(body.partition(b"\0")[2][1:], budget)
             elif kind == b"cICP":
                 fields["cicp"] = unless_srgb(body[0], body[1])
             elif kind == b"eXIf":
@@ -64,28 +65,29 @@ def described(picture: Picture, chunks: list[Chunk], allowance: Allowance) -> Pi
             elif kind == b"pHYs" and body[8]:
                 fields["dpi"] = tuple(dots / _INCHES_IN_A_METRE for dots in struct.unpack_from(">II", body))
             elif kind == b"pHYs":
-                remarks += [(kind, body)] * (body[:4] != body[4:8])  # the pixels' aspect
-            elif _is_remark(kind, body):
-                remarks.append((kind, body))
+                ancillary += [(kind, body)] * (body[:4] != body[4:8])  # the pixels' aspect
+            elif _is_copyable(kind, body):
+                ancillary.append((kind, body))
             elif kind not in (*_PIXELS, *DISPLAY, *_GAMMA, *_LIGHT, *png_text.KINDS):
                 others.append(kind.decode("latin-1"))
     if picture.encoding.palette is None and b"PLTE" in dict(chunks):
         others.append("the suggested palette")
     gamma, light = (tuple(chunk for chunk in chunks if chunk[0] in kinds) for kinds in (_GAMMA, _LIGHT))
     metadata = Metadata(
-        **texts.fields | fields, gamma=gamma, light=light, text=tuple(texts.kept), chunks=tuple(remarks)
+        **texts.fields | fields, gamma=gamma, light=light, text=tuple(texts.kept), chunks=tuple(ancillary)
     )
     picture = picture.without(*(f"the text chunk {shown(keyword)}" for keyword in texts.copies))
     return replace(picture, metadata=metadata).noting(*left_out("chunks", others))
 
 
-def _is_remark(kind: bytes, body: bytes) -> bool:
-    """A small last letter says that a chunk stays true when the pixels change."""
-    short = kind[3:].islower() and len(body) <= _SHORT_REMARK and kind not in (b"caBX", *png_text.KINDS)
-    return kind in _REMARKS or (short and not copies.holds_copy(body, wary=True))
+def _is_copyable(kind: bytes, body: bytes) -> bool:
+    """Return whether to copy an ancillary chunk. A lower-case last letter marks it safe to copy."""
+    short = kind[3:].islower() and len(body) <= _MAX_PRIVATE_CHUNK and kind not in (b"caBX", *png_text.KINDS)
+    return kind in _ANCILLARY or (short and not copies.holds_copy(body, wary=True))
 
 
 def metadata_chunks(metadata: Metadata) -> Iterator[Chunk]:
+    """Yield the chunks that store the metadata."""
     if metadata.cicp:
         yield b"cICP", bytes([*metadata.cicp, 0, 1])  # RGB, full range
     if metadata.icc:

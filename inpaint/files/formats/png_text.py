@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, photoshop
 from inpaint.files.picture import Chunk, Metadata
 
@@ -35,16 +35,16 @@ _RECIPES = re.compile(rb"parameters|prompt|workflow|invokeai|sd-metadata|dream|f
 class Texts:
     """What a file's text chunks say, sorted into blocks of metadata, text that stays, and copies."""
 
-    def __init__(self, chunks: Iterable[Chunk], allowance: Allowance) -> None:
+    def __init__(self, chunks: Iterable[Chunk], budget: ReadBudget) -> None:
         self.fields: dict[str, Any] = {}
         self.kept: list[Chunk] = []
         self.copies: list[str] = []
         """Their keywords."""
         texts = []
-        for kind, body in chunks:  # all are weighed before any is searched
+        for kind, body in chunks:  # all are counted against the budget before any is searched
             if kind in KINDS and not body.startswith(_STALE):
-                with suppress(ValueError, IndexError, zlib.error):  # a damaged remark spoils no pixel
-                    texts.append((kind, body, _text(kind, body, allowance)))
+                with suppress(ValueError, IndexError, zlib.error):  # skip damaged metadata
+                    texts.append((kind, body, _text(kind, body, budget)))
         for kind, body, text in texts:
             with suppress(ValueError, IndexError):
                 self._sort(kind, body, text)
@@ -85,6 +85,7 @@ class Texts:
 
 
 def chunks_for(metadata: Metadata) -> Iterator[Chunk]:
+    """Yield the text chunks for the XMP, Photoshop data, comment and other text."""
     if metadata.xmp:
         yield b"iTXt", _XMP + bytes(5) + metadata.xmp
     if metadata.photoshop:
@@ -94,22 +95,23 @@ def chunks_for(metadata: Metadata) -> Iterator[Chunk]:
     yield from metadata.text
 
 
-def inflate(data: bytes, allowance: Allowance) -> bytes:
+def inflate(data: bytes, budget: ReadBudget) -> bytes:
+    """Decompress zlib data within the budget for metadata."""
     inflater = zlib.decompressobj()
-    inflated = inflater.decompress(data, allowance.max_inflated)
-    allowance.count_metadata(len(inflated))
+    inflated = inflater.decompress(data, budget.max_inflated)
+    budget.count_metadata(len(inflated))
     if not inflater.eof:
         raise ValueError("cut short, or far too long")
     return inflated
 
 
-def _text(kind: bytes, body: bytes, allowance: Allowance) -> bytes:
+def _text(kind: bytes, body: bytes, budget: ReadBudget) -> bytes:
     rest, packed = body.partition(b"\0")[2], kind == b"zTXt"
     if kind == b"iTXt":
         rest, packed = rest[2:].split(b"\0", 2)[2], bool(rest[0])
     if packed:
-        return inflate(rest[1:] if kind == b"zTXt" else rest, allowance)
-    allowance.count_metadata(len(rest))
+        return inflate(rest[1:] if kind == b"zTXt" else rest, budget)
+    budget.count_metadata(len(rest))
     return rest
 
 

@@ -1,4 +1,8 @@
-"""PBM, PGM, PPM, PAM and PFM. They are read here, since Pillow reads 16-bit colour as 8-bit."""
+"""Read and write the Netpbm formats: PBM, PGM, PPM, PAM and PFM.
+
+No library covers them all. Pillow has no PAM or colour PFM, and reads 16-bit colour as 8-bit. netpbmfile
+cannot write PFM, and reads only the first 4 kB of a header, which comments can exceed.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -9,7 +13,7 @@ from numpy.typing import NDArray
 
 from inpaint.files.depth import full_range, to_depth
 from inpaint.files.formats.contract import Note, unsupported
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Encoding, Metadata, Picture
 
 _FIELD = re.compile(rb"#[^\r\n]*+|[^\s#]++(?=[\s#])")
@@ -29,38 +33,39 @@ class _Header:
     end: int = 0
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
-    header = _header(stream.read(_LONGEST_HEADER), allowance)
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode the first picture of a Netpbm file, after checking the size in its header."""
+    header = _header(stream.read(_LONGEST_HEADER), budget)
     magic, words = header.magic, header.words
     floats = magic in (_GREY_FLOATS, _RGB_FLOATS)
     if magic == _PAM:
-        width, height, channels, white = (int(words[words.index(name) + 1]) for name in _PAM_FIELDS)
+        width, height, channels, maxval = (int(words[words.index(name) + 1]) for name in _PAM_FIELDS)
     else:
         width, height, channels = int(words[0]), int(words[1]), 3 if magic in _RGB else 1
-        white = 1 if floats or magic in _BITMAPS else int(words[2])
-    inks = channels > 3 and any(word.startswith(b"CMYK") for word in words)
-    if channels > 4 + inks:
+        maxval = 1 if floats or magic in _BITMAPS else int(words[2])
+    is_cmyk = channels > 3 and any(word.startswith(b"CMYK") for word in words)
+    if channels > 4 + is_cmyk:
         raise unsupported("PAM", "save it with grey or RGB channels, and alpha")
-    if channels < 1 or not 0 < white < 2**16:
+    if channels < 1 or not 0 < maxval < 2**16:
         raise ValueError("no such depth")
-    dtype = np.dtype(("<f4" if float(words[2]) < 0 else ">f4") if floats else ">u2" if white > 255 else "u1")
-    allowance.check_size(width, height, pixel_bytes=channels * dtype.itemsize)
+    dtype = np.dtype(("<f4" if float(words[2]) < 0 else ">f4") if floats else ">u2" if maxval > 255 else "u1")
+    budget.check_size(width, height, pixel_bytes=channels * dtype.itemsize)
 
     stream.seek(header.end)
     samples = _samples(stream, magic, (height, width, channels), dtype).astype(dtype.newbyteorder("="))
     if floats:
         pixels, encoding = samples[::-1], Encoding(settings={"scale": abs(float(words[2]))})
     else:
-        pixels = to_depth(samples ^ 1 if magic in _BITMAPS else samples, samples.dtype, (0, white))
-        bits = white.bit_length() if white & white + 1 == 0 and white not in (255, 65_535) else None
-        encoding = Encoding(bits=bits, settings={"white": white, "plain": magic in _PLAIN})
+        pixels = to_depth(samples ^ 1 if magic in _BITMAPS else samples, samples.dtype, (0, maxval))
+        bits = maxval.bit_length() if maxval & maxval + 1 == 0 and maxval not in (255, 65_535) else None
+        encoding = Encoding(bits=bits, settings={"white": maxval, "plain": magic in _PLAIN})
     described: dict[str, Any] = {
         "metadata": Metadata(comment=b"\n".join(header.comments)),
         "encoding": encoding,
     }
     picture = (
         Picture(pixels, "CMYK", channels > 4, **described)
-        if inks
+        if is_cmyk
         else Picture.from_array(pixels, **described)
     )
     if re.match(rb"\s*P[1-7fF]\s", stream.read(16)):
@@ -68,9 +73,9 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     return picture
 
 
-def _header(start: bytes, allowance: Allowance) -> _Header:
+def _header(start: bytes, budget: ReadBudget) -> _Header:
     header = _Header(start[:2])
-    for found in allowance.counted(_FIELD.finditer(start, 2)):
+    for found in budget.counted(_FIELD.finditer(start, 2)):
         if found[0].startswith(b"#"):
             header.comments.append(found[0][1:].removeprefix(b" "))
             continue
@@ -102,6 +107,7 @@ def _samples(
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a picture in the Netpbm format that its settings name."""
     settings, pixels, (height, width) = picture.encoding.settings, picture.pixels, picture.shape
     kind, channels, bits = settings["kind"], pixels.shape[2], picture.encoding.bits
     if kind == "PFM":
@@ -111,19 +117,19 @@ def write(picture: Picture, note: Note) -> bytes:
         return head + samples[::-1].astype("<f4").tobytes()
 
     full = int(full_range(pixels.dtype)[1])
-    white = 1 if kind == "PBM" else settings.get("white") or (2**bits - 1 if bits else full)
-    samples = to_depth(pixels, pixels.dtype, (0, full), (0, white)).astype(">u2" if white > 255 else "u1")
-    bitmap, plain = kind == "PBM" or (kind == "PNM" and white == channels == 1), settings.get("plain")
+    maxval = 1 if kind == "PBM" else settings.get("white") or (2**bits - 1 if bits else full)
+    samples = to_depth(pixels, pixels.dtype, (0, full), (0, maxval)).astype(">u2" if maxval > 255 else "u1")
+    bitmap, plain = kind == "PBM" or (kind == "PNM" and maxval == channels == 1), settings.get("plain")
     comments = b"".join(b"# %s\n" % line for line in (picture.metadata.comment or b"").splitlines())
     if kind == "PAM":
-        meaning = {"grey": "GRAYSCALE" if white > 1 else "BLACKANDWHITE"}.get(picture.model, picture.model)
+        meaning = {"grey": "GRAYSCALE" if maxval > 1 else "BLACKANDWHITE"}.get(picture.model, picture.model)
         fields = b"".join(
-            b"%s %d\n" % pair for pair in zip(_PAM_FIELDS, (width, height, channels, white), strict=True)
+            b"%s %d\n" % pair for pair in zip(_PAM_FIELDS, (width, height, channels, maxval), strict=True)
         )
         fields += f"TUPLTYPE {meaning}{'_ALPHA' * picture.has_alpha}\nENDHDR\n".encode()
         return _PAM + b"\n" + comments + fields + samples.tobytes()
     number = (1 if bitmap else 2 if channels == 1 else 3) + (0 if plain else 3)
-    head = b"P%d\n%s%d %d\n" % (number, comments, width, height) + (b"" if bitmap else b"%d\n" % white)
+    head = b"P%d\n%s%d %d\n" % (number, comments, width, height) + (b"" if bitmap else b"%d\n" % maxval)
     samples = samples ^ 1 if bitmap else samples
     if plain:
         return head + b"".join(map(_plain_row, samples))

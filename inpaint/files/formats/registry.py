@@ -158,6 +158,7 @@ _RAW_SIGNATURE = rb"II\*\0....CR|....ftypcrx |II....HEAPCCDR|IIR[OS]|MMOR|IIU\0|
 
 
 def recognise(header: bytes) -> Format:
+    """Return the format that a file's first bytes show, or raise `Unreadable`."""
     if not header:
         raise Unreadable("is empty")
     if re.match(_RAW_SIGNATURE, header, re.DOTALL):

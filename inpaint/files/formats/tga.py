@@ -9,7 +9,7 @@ from PIL.TgaImagePlugin import TgaImageFile
 
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Metadata, Picture
 from inpaint.files.wording import left_out
 
@@ -22,7 +22,8 @@ _NO_ALPHA, _STRAIGHT, _PREMULTIPLIED = 0, 3, 4
 _LONGEST_COMMENT = 255  # bytes
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a TGA, with its comment and extension area."""
     head, area, has_private = stream.read(18), b"", False
     stream.seek(max(stream.seek(0, io.SEEK_END) - _FOOTER.size, 0))
     if (footer := stream.read()).endswith(_SIGNATURE):
@@ -35,7 +36,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
 
     stream.seek(0)
     image = TgaImageFile(stream)
-    allowance.check_size(*image.size)
+    budget.check_size(*image.size)
     picture = from_pillow(image, settings={"packed": image.info.get("compression") == "tga_rle"})
     # Many programs leave an unused fourth byte at zero.
     if picture.has_alpha and (alpha == _NO_ALPHA or not head[17] & 15) and not picture.alpha.any():
@@ -49,6 +50,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a picture as TGA, with its comment and extension area."""
     comment, packed = picture.metadata.comment or b"", picture.encoding.settings.get("packed", True)
     if len(comment) > _LONGEST_COMMENT:
         note(f"TGA holds only the first {_LONGEST_COMMENT} bytes of the comment.")

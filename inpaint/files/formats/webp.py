@@ -12,7 +12,7 @@ from PIL.WebPImagePlugin import WebPImageFile
 from inpaint.files.formats.animation import animation, changes
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Chunk, Picture
 from inpaint.files.wording import left_out
@@ -25,19 +25,20 @@ _SIDE_MASK = 2**14 - 1
 _EFFORT = 25  # of 100; more takes several times as long to save a few per cent
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a WebP still or animation, with its metadata."""
     data = stream.read()
     chunks, frames = [], []
-    for kind, body in allowance.counted(_split(data[_FILE_HEADER : 8 + int.from_bytes(data[4:8], "little")])):
+    for kind, body in budget.counted(_split(data[_FILE_HEADER : 8 + int.from_bytes(data[4:8], "little")])):
         chunks.append((kind, body))
         frames += [body] * (kind == b"ANMF")
-        allowance.check_frames(len(frames))
-    allowance.check_size(
+        budget.check_frames(len(frames))
+    budget.check_size(
         *_declared_size(*chunks[0]), max(len(frames), 1)
     )  # libwebp sets aside a canvas as it opens
     coded = [
         *chunks,
-        *allowance.counted(chunk for frame in frames for chunk in _split(frame[_FRAME_HEADER:])),
+        *budget.counted(chunk for frame in frames for chunk in _split(frame[_FRAME_HEADER:])),
     ]
     stream.seek(0)
     image = WebPImageFile(stream)
@@ -69,6 +70,7 @@ def _declared_size(kind: bytes, body: bytes) -> tuple[int, int]:
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a still or an animation as WebP, losslessly unless it has a quality."""
     metadata, (height, width) = picture.metadata, picture.shape
     chunks = [
         (b"ICCP", metadata.icc or b""),

@@ -1,4 +1,7 @@
-"""Find second copies of a picture's content in metadata: pictures and drawings' sources, however encoded."""
+"""Find and remove embedded previews and editable sources in metadata, however they are encoded.
+
+Such a copy of the picture would still show what the user has removed.
+"""
 
 import base64
 import binascii
@@ -15,19 +18,17 @@ from inpaint.files.metadata.rasters import raster_spans
 FURTHER_MEDIA = re.compile(
     rb"ftyp[a-zA-Z3][ -~]{3}|RIFF....(?:WAVE|AVI )|\x89PNG\r\n|DualShot_|DepthMap", re.DOTALL
 )
-"""In what follows a picture: video, sound and PNG, and Samsung's names for depth maps and a second lens's
-views.
-"""
+"""Signatures of media after a picture: video, sound, PNG, and Samsung's depth and second-lens data."""
 
-# Minolta spoils the first byte.
+# Minolta overwrites the first byte of its JPEG previews.
 _JPEG = rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]|.\xd8\xff\xdb\0[\x43\x84]"
-_FILES = re.compile(
+_FILE_SIGNATURES = re.compile(
     _JPEG + rb"|\x89PNG\r\n|GIF8[79]a|RIFF....WEBP|ftyp(?:hei[cx]|avif|mif1|mp4.|isom|qt  )|jP  \r\n|JXL \r\n"
     rb"|BM....\0{4}..\0\0[\x0c\x28\x6c\x7c]\0{3}"
     rb"|8BPS\0|gimp xcf|%PDF-\d|%!PS-|PK\x03\x04.\0|\xd0\xcf\x11\xe0\xa1",
     re.DOTALL,
 )
-_WEAK_STARTS = re.compile(rb"II\*\0|MM\0\*|P[1-7]\s+\d+\s+\d+\s")  # maker notes have TIFF headers too
+_WEAK_SIGNATURES = re.compile(rb"II\*\0|MM\0\*|P[1-7]\s+\d+\s+\d+\s")  # maker notes have TIFF headers too
 _SOURCES = re.compile(
     rb"<(?:svg|mxfile|mxGraphModel|mxCell|CDXML|graphml|dia:diagram|ipe|office:document)[\s>]"
     rb"|@start(?:uml|mindmap|gantt|salt|wbs|ditaa|dot)\b|\\begin\{(?:tikzpicture|document)\}|\bdigraph\s++\w*+\s*+\{"
@@ -42,8 +43,8 @@ _ENCODED = re.compile(
 _COMPRESSED = re.compile(rb"\x78[\x01\x5e\x9c\xda]|\x1f\x8b\x08")
 _BINARY = re.compile(rb"[\0-\x08\x0e-\x1a]")
 _ANY_WRAPPER, _NO_WRAPPER = 47, -15  # zlib's names for them
-_LONG_RIDDLE, _SHORT_RIDDLE = 4096, 192  # bytes; an editor's settings are shorter, and a signature
-_VARIED = 16  # different bytes
+_OPAQUE_BYTES, _OPAQUE_BYTES_WARY = 4096, 192  # longer than an editor's settings; than a signature
+_MIN_DISTINCT_BYTES = 16  # different bytes
 _LAYERS, _STREAMS = 4, 8
 _EFFORT, _LEAST_EFFORT = 16, 2048  # bytes that may be inflated for each that is searched, and at least
 
@@ -63,7 +64,10 @@ def is_source(text: bytes) -> bool:
 
 
 def holds_copy(data: bytes, *, wary: bool = False) -> bool:
-    """With `wary`, for places that are meant for plain text, whatever is packed or encoded counts too."""
+    """Return whether data contains a picture or a drawing's source.
+
+    With `wary`, which is for plain-text fields, any compressed or encoded data counts too.
+    """
     return _Search(len(data), wary).finds(data, _LAYERS)
 
 
@@ -77,7 +81,7 @@ def without_encoded(text: bytes, *, wary: bool = False, padded: bool = False) ->
 
 
 def plain_text(text: bytes) -> bytes:
-    """What may stay of a comment: nothing of a drawing's source, and no encoded copy."""
+    """Return a comment without encoded copies, or nothing if it is a drawing's source."""
     rest = without_encoded(text, wary=True)
     return b"" if holds_copy(rest, wary=True) else rest
 
@@ -91,9 +95,12 @@ def erased(data: bytes) -> bytes:
 
 
 def file_spans(data: bytes, *, whole: bool = False) -> Iterator[tuple[int, int]]:
-    """Where files lie within other data. One with no end runs to the data's, unless they must be `whole`."""
+    """Yield the start and end of each file embedded in `data`.
+
+    A file whose end is not found runs to the end of the data, or is skipped if `whole` is set.
+    """
     start = 0
-    while found := _FILES.search(data, start):
+    while found := _FILE_SIGNATURES.search(data, start):
         end = _end_of(found)
         start = end or len(data)
         if end or not whole:
@@ -119,13 +126,13 @@ def _end_of(found: re.Match[bytes]) -> int | None:
 
 
 class _Search:
-    """Peels layers of encoding, with an effort in proportion to the data."""
+    """A search through nested encodings, which decompresses no more than a multiple of the input."""
 
     def __init__(self, size: int, wary: bool) -> None:
         self._effort, self._wary = _EFFORT * size + _LEAST_EFFORT, wary
 
     def finds(self, data: bytes, layers: int) -> bool:
-        if _FILES.search(data) or _WEAK_STARTS.match(data) or is_source(data):
+        if _FILE_SIGNATURES.search(data) or _WEAK_SIGNATURES.match(data) or is_source(data):
             return True
         return layers > 0 and (
             any(self._wary or self.finds(inner, layers - 1) for inner in self._inflated(data))
@@ -138,7 +145,10 @@ class _Search:
             data = binascii.unhexlify(digits[: len(digits) // 2 * 2])
         else:
             data = base64.b64decode(digits[: len(digits) // 4 * 4], b"-_")
-        if len(data) >= (_SHORT_RIDDLE if self._wary else _LONG_RIDDLE) and len(set(data)) >= _VARIED:
+        if (
+            len(data) >= (_OPAQUE_BYTES_WARY if self._wary else _OPAQUE_BYTES)
+            and len(set(data)) >= _MIN_DISTINCT_BYTES
+        ):
             return True
         bare = self._inflate(data, _NO_WRAPPER)
         return self.finds(data, layers - 1) or bool(bare and self.finds(bare, layers - 1))

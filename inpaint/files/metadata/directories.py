@@ -1,4 +1,4 @@
-"""The tag directories that TIFF files and EXIF blocks share, as raw bytes.
+"""Read and write the image file directories (IFDs) of TIFF files and EXIF blocks, as raw bytes.
 
 Pillow's own EXIF class rebuilds a block when it saves, which changes the types of tags and breaks the
 offsets inside maker notes. Here a value is copied or patched, and never interpreted unless asked for.
@@ -23,6 +23,8 @@ _TIFF, _BIG_TIFF = 42, 43
 
 @dataclass(frozen=True)
 class Entry:
+    """The type, count and raw value of one tag."""
+
     type: int
     count: int
     value: bytes
@@ -67,12 +69,13 @@ class Reader:
         return found
 
     def outline(self, offset: int) -> list[tuple[int, int, int]]:
-        """Each entry's tag, count and size in bytes, as declared. No value is read."""
+        """Return each entry's declared tag, count and size in bytes, without reading values."""
         table = offset + self._count_size
         rows = struct.iter_unpack(self._entry, self._read(table, self.link_position(offset) - table))
         return [(tag, count, count * BYTES_BY_TYPE.get(kind, 0)) for tag, kind, count, _ in rows]
 
     def entry_count(self, offset: int) -> int:
+        """Return the number of entries in the directory at `offset`."""
         return self._number(offset, self._count_size)
 
     def link_position(self, offset: int) -> int:
@@ -80,6 +83,7 @@ class Reader:
         return offset + self._count_size + self._entry_size * self.entry_count(offset)
 
     def following(self, offset: int) -> int:
+        """Return the offset of the next directory, or 0 if there is none."""
         position = self.link_position(offset)
         return self._number(position, self._word) if position + self._word <= self._length else 0
 
@@ -115,13 +119,16 @@ class Writer:
 
     @classmethod
     def new(cls, order: str, *, big: bool = False) -> "Writer":
+        """Start an empty TIFF or BigTIFF in the byte order "<" or ">"."""
         header = struct.pack(f"{order}HH10x", _BIG_TIFF, 8) if big else struct.pack(f"{order}H4x", _TIFF)
         return cls((b"II" if order == "<" else b"MM") + header)
 
     def short(self, number: int) -> Entry:
+        """Return an entry that holds one 16-bit number."""
         return Entry(SHORT, 1, self._pack("H", number))
 
     def offsets(self, numbers: Sequence[int]) -> Entry:
+        """Return an entry that holds file offsets, of 64 bits in a BigTIFF."""
         return Entry(
             LONG8 if self.big else LONG, len(numbers), self._pack(f"{len(numbers)}{self._word}", *numbers)
         )

@@ -60,7 +60,7 @@ def without_copies(exif: bytes) -> bytes:
     """Unlink and erase the thumbnails, and erase any copy that a tag, a maker note or idle space holds."""
     reader, entries = _open(exif)
     block, end, spans = bytearray(exif), len(exif), list[tuple[int, int]]()
-    for tag, entry in (*entries.items(), *_below(reader, entries, IFD.Exif).items()):
+    for tag, entry in (*entries.items(), *_subdirectory(reader, entries, IFD.Exif).items()):
         block[entry.position : entry.position + len(entry.value)] = value_without_copies(tag, entry)
     pending = [reader.following(reader.first)]
     pending += reader.numbers(entries[Base.SubIFDs])[:_MOST_THUMBNAILS] if Base.SubIFDs in entries else ()
@@ -86,7 +86,7 @@ def without_copies(exif: bytes) -> bytes:
 def without_opaque_values(exif: bytes) -> bytes:
     """Erase the large values of the maker note that are not known to be harmless."""
     reader, entries = _open(exif)
-    if not (note := _below(reader, entries, IFD.Exif).get(Base.MakerNote)):
+    if not (note := _subdirectory(reader, entries, IFD.Exif).get(Base.MakerNote)):
         return exif
     make = entries[Base.Make].value if Base.Make in entries else b""
     cleaned = maker_notes.without_opaque_values(note.value, note.position, make)
@@ -94,7 +94,7 @@ def without_opaque_values(exif: bytes) -> bytes:
 
 
 def value_without_copies(tag: int, entry: Entry) -> bytes:
-    """The value of an EXIF or TIFF tag, at the same length."""
+    """Return a tag's value with embedded copies overwritten, at the same length."""
     if tag == Base.IPTCNAA:
         return photoshop.iptc_without_copies(entry.value)
     if tag in _COPY_TAGS:
@@ -112,6 +112,7 @@ def value_without_copies(tag: int, entry: Entry) -> bytes:
 
 
 def orientation(exif: bytes) -> int | None:
+    """Return the EXIF orientation code, if the block has one."""
     reader, entries = _open(exif)
     return reader.numbers(entries[Base.Orientation])[0] if Base.Orientation in entries else None
 
@@ -119,7 +120,7 @@ def orientation(exif: bytes) -> int | None:
 def reoriented(exif: bytes, code: int, shape: tuple[int, int], transposed: bool) -> bytes:
     """Make the tags describe pixels of `shape` that the orientation `code` shows upright."""
     reader, entries = _open(exif)
-    entries = _below(reader, entries, IFD.Exif) | entries
+    entries = _subdirectory(reader, entries, IFD.Exif) | entries
     height, width = shape
     numbers = {
         Base.Orientation: code,
@@ -150,6 +151,7 @@ def resolution(reader: Reader, offset: int) -> tuple[float, float] | None:
 
 
 def stated_resolution(exif: bytes) -> tuple[float, float] | None:
+    """Return the dots per inch in an EXIF block, if it states them."""
     reader = Reader(io.BytesIO(exif))
     return resolution(reader, reader.first)
 
@@ -169,7 +171,10 @@ def with_resolution(exif: bytes | None, dpi: tuple[float, float] | None) -> byte
 
 
 def resolution_entries(dpi: tuple[float, float] | None, file: Writer) -> dict[int, Entry]:
-    """With no `dpi`, square pixels of no size, since TIFF requires these tags."""
+    """Return the TIFF resolution tags for `dpi`.
+
+    TIFF requires these tags, so without `dpi` they state square pixels and no unit.
+    """
     ratios = (
         Fraction(dots).limit_denominator(min(10**6, MAX_DPI // math.ceil(dots))) for dots in dpi or (1, 1)
     )
@@ -180,6 +185,7 @@ def resolution_entries(dpi: tuple[float, float] | None, file: Writer) -> dict[in
 
 
 def byte_order(exif: bytes) -> str:
+    """Return "<" for a little-endian block and ">" for a big-endian one."""
     return Reader(io.BytesIO(exif)).order
 
 
@@ -210,6 +216,7 @@ def into_tiff(exif: bytes, file: Writer) -> dict[int, Entry]:
 
 
 def without_long_values(exif: bytes) -> bytes:
+    """Rebuild the block without its values of over 2 kB, to fit a JPEG segment."""
     reader, entries = _open(exif)
     block = Writer.new(reader.order)
     block.chain([block.append(_copied(reader, entries, block, longest=_LONG_VALUE).items())])
@@ -217,12 +224,12 @@ def without_long_values(exif: bytes) -> bytes:
 
 
 def place_maker_note(exif: bytes, file: Writer) -> None:
-    """Many maker notes hold offsets from the start of the block, so give this one its old place."""
+    """Write the maker note at its original offset, since many hold offsets from the block's start."""
     _place_maker_note(*_open(exif), file)
 
 
 def _place_maker_note(reader: Reader, entries: dict[int, Entry], file: Writer) -> None:
-    note = _below(reader, entries, IFD.Exif).get(Base.MakerNote)
+    note = _subdirectory(reader, entries, IFD.Exif).get(Base.MakerNote)
     if note and note.position <= _FARTHEST_MAKER_NOTE:
         file.place(note)
 
@@ -241,14 +248,14 @@ def _copied(
         if tag not in SUBDIRECTORIES and len(entry.value) <= longest
     }
     for tag in sorted(nested):
-        if children := _below(reader, entries, tag):
+        if children := _subdirectory(reader, entries, tag):
             copies[tag] = file.offsets(
                 [file.append(_copied(reader, children, file, nested - {tag}, longest).items())]
             )
     return copies
 
 
-def _below(reader: Reader, entries: dict[int, Entry], tag: int) -> dict[int, Entry]:
+def _subdirectory(reader: Reader, entries: dict[int, Entry], tag: int) -> dict[int, Entry]:
     return _entries_or_none(reader, reader.numbers(entries[tag])[0]) if tag in entries else {}
 
 

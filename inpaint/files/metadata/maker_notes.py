@@ -94,7 +94,7 @@ def _directory(note: bytes, start: int, order: str) -> _Directory | None:
 
 
 def _origin(note: bytes, directory: _Directory, position: int) -> int:
-    """Where the note's offsets count from, as a place in it: the choice under which most values fit.
+    """Return the position in the note from which its offsets count: the one at which most values fit.
 
     Makers count from the EXIF block, the note, or a TIFF header in it. If an editor has moved the note, its
     first value still follows the directory.

@@ -9,7 +9,7 @@ _PICTURE_RECORDS = (b"\2\x7d", b"\2\xca", b"\x08\x0a")  # a caption as pixels, a
 
 
 def without_copies(blocks: bytes) -> tuple[bytes, bool]:
-    """Return the rest, and whether there were any.
+    """Return the resource blocks without thumbnails and previews, and whether there were any.
 
     Each block is "8BIM", a code, a name, a length and a body; the name and body have even sizes.
     """
@@ -29,7 +29,10 @@ def without_copies(blocks: bytes) -> tuple[bytes, bool]:
 
 
 def iptc_without_copies(records: bytes) -> bytes:
-    """The length stays. A record is 0x1C, two numbers, a length or the length of its length, and a body."""
+    """Overwrite the previews and sources in IPTC records, keeping the length.
+
+    A record is 0x1C, two numbers, a length or the length of its length, and a body.
+    """
     block, start = bytearray(records), 0
     while records.startswith(b"\x1c", start):
         body, length = start + 5, int.from_bytes(records[start + 3 : start + 5])

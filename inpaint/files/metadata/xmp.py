@@ -49,17 +49,19 @@ _ROUND_PROJECTIONS = (b"equirectangular", b"cylindrical")
 
 
 def without_copies(xmp: bytes) -> bytes:
+    """Remove thumbnails, depth maps, text layers and drawings' sources from a packet."""
     plain = copies.without_encoded(_without(_COPIES, xmp))
     return _VALUE.sub(lambda value: b"" if copies.is_source(value[0]) else value[0], plain)
 
 
 def without_pointers(xmp: bytes) -> bytes:
+    """Remove the tags that point to data elsewhere in the file, such as a gain map or a video."""
     rest = _without(_POINTERS, xmp)
     return xmp if rest == xmp else _EMPTY_DESCRIPTION.sub(b"", rest)
 
 
 def gain_dialects(xmp: bytes) -> set[str]:
-    """Whose tags a gain map's own packet has."""
+    """Return the vendors ("Adobe", "Apple") whose gain map tags are in the packet."""
     return {name for name, tags in _DIALECTS.items() if re.search(tags, xmp)}
 
 
@@ -69,16 +71,18 @@ def with_gain_map(xmp: bytes | None, length: int) -> bytes:
 
 
 def as_apple_gain_map(xmp: bytes | None) -> bytes:
-    """A HEIC says in a box what a picture is, and a JPEG only here."""
+    """Add the tag that marks a picture as Apple's gain map. HEIC has a box for it, JPEG has not."""
     return xmp if xmp and APPLE_GAIN in xmp else _with_description(xmp, _APPLE_KIND)
 
 
 def orientation(xmp: bytes) -> int | None:
+    """Return the packet's `tiff:Orientation` code, if it has one."""
     match = _ORIENTATION.search(xmp)
     return int(match[2]) if match else None
 
 
 def reoriented(xmp: bytes, code: int) -> bytes:
+    """Set the packet's `tiff:Orientation`, if it has one, to `code`."""
     return _ORIENTATION.sub(rb"\g<1>%d" % code, xmp)
 
 
@@ -96,7 +100,7 @@ def is_full_panorama(xmp: bytes, shape: tuple[int, int]) -> bool:
 
 
 def _with_description(xmp: bytes | None, description: bytes) -> bytes:
-    """It comes first, since some readers look no further."""
+    """Insert an rdf:Description as the first one, since some readers look no further."""
     start = re.search(rb"<rdf:RDF\b[^<>]*(?<!/)>", xmp or b"")
     if not (xmp and start):
         return _with_description(_PACKET, description)
@@ -104,6 +108,9 @@ def _with_description(xmp: bytes | None, description: bytes) -> bytes:
 
 
 def _without(names: bytes, xmp: bytes) -> bytes:
-    """An element that never closes is cut to the end, which also keeps the search linear."""
+    """Remove the elements and attributes whose names match a pattern.
+
+    An element that never closes is cut to the end, which also keeps the search linear.
+    """
     rest = re.sub(rb"<(%s)(?=[\s/>])(?:[^<>]*/>|.*?(?:</\1\s*>|\Z))" % names, b"", xmp, flags=re.DOTALL)
     return re.sub(rb"""\s(?:%s)\s*=\s*(?:"[^"]*"|'[^']*')""" % names, b"", rest)

@@ -1,12 +1,12 @@
-"""The loops that take a JPEG's scan apart into tokens, and put it together again (ITU-T T.81, F and G).
+"""Split a JPEG scan into Huffman tokens, and code them again (ITU-T T.81, annexes F and G).
 
-A token is a symbol of one Huffman table with the bits that follow it: the table's number and the symbol,
-then 5 bits of length, then 16 of value. Between `split` and `link` each block's tokens stand alone: the first
-coefficient is its own value, not a difference, and no run of empty bands goes from one block into the next.
-So a block is replaced by pointing its span at other tokens, and no other block is ever decoded.
+A token is a symbol of one Huffman table with the bits that follow it: the table's number and the symbol, then
+5 bits of length, then 16 of value. Between `split` and `link` each block's tokens are independent: the DC
+coefficient is absolute, and no end-of-band run crosses blocks. So a block is replaced by pointing its span at
+other tokens, and no other block is ever decoded.
 
-`band` is a scan's first and last coefficient, and the bit at which the scan before stopped and this one does.
-`unit` has a row for each block of the scan's repeating unit: its channel, and its two tables' numbers.
+`band` holds a scan's spectral selection and successive approximation (Ss, Se, Ah, Al). `unit` has a row for
+each block of the MCU (minimum coded unit): its channel, and the numbers of its DC and AC tables.
 """
 
 import numpy as np
@@ -21,23 +21,26 @@ Band = tuple[int, int, int, int]
 SHORT = 11
 """A look-up has a row of 2^SHORT entries for the codes up to this length, then one of 2^16 for all."""
 ENDS = 1 << 15
-"""The flag of a leap that ends its block. Below it are its coefficients, then 8 bits for its length."""
+"""The end-of-block flag of a skip-table entry. Below it are 7 bits of coefficients and 8 of length."""
 BLOCK_TOKENS = 160
 """More than any block has in one scan."""
 BLOCK_WORDS = 80
 """More than the 32-bit words that reading one block can reach."""
 
 _CODE, _LENGTH = 21, 16  # shifts
-_BARE = 255  # the code of bits with no symbol; no table of first coefficients has it
+_RAW_BITS = 255  # the code of bits with no symbol; no table of DC coefficients has it
 _FIRST_AC = 4 * 256
 _FIRST_RESTART = 0xD0
 _LONGEST_RUN = 32_767  # blocks
-_BIAS = 16_384  # makes a first coefficient positive; any two then differ by at most 15 bits
+_BIAS = 16_384  # makes a DC coefficient positive; any two then differ by at most 15 bits
 
 
 @kernel
 def unstuff(coded: NDArray[np.uint8], out: NDArray[np.uint8], edges: Numbers) -> bool:
-    """Copy a scan without its markers and their escapes. Return whether it had just so many `edges`."""
+    """Copy a scan without byte stuffing and restart markers, and store the restarts in `edges`.
+
+    Return whether the scan had the expected restart markers.
+    """
     size = part = marks = 0
     for byte in coded:
         if byte == 0xFF:
@@ -61,7 +64,7 @@ def split(
     edges: Numbers,
     interval: int,
     lookup: NDArray[np.uint16],
-    leaps: NDArray[np.uint16],
+    skips: NDArray[np.uint16],
     unit: Numbers,
     band: Band,
     blocks: NDArray[np.int32],
@@ -70,7 +73,7 @@ def split(
     tokens: Tokens,
     spans: NDArray[np.int32],
 ) -> int:
-    """Fill `tokens`, and `spans` with each block's share. Return their number, or -1 for a damaged scan.
+    """Tokenise a scan into `tokens`, with each block's range in `spans`. Return the count, or -1 if damaged.
 
     Each `interval` of blocks lies between two `edges`, in bits. `nonzero` has a bit for each coefficient.
     In a sequential scan, a block that is not `wanted` keeps the codes after its first, as bare bits.
@@ -93,7 +96,7 @@ def split(
         if first == 0 and refining:
             position, count = _copy_bits(words, position, 1, tokens, count)
         elif first == 0:
-            ahead = _ahead(words, position)
+            ahead = _peek(words, position)
             length, size = _symbol(lookup, unit[member, 1], ahead)
             if length == 0 or size > 15:
                 return -1
@@ -105,13 +108,13 @@ def split(
 
         place, known = max(first, 1), nonzero[blocks[number]] if first else 0
         if not wanted[number]:
-            size = _block_end(words, position, lookup, leaps, table) - position
+            size = _block_end(words, position, lookup, skips, table) - position
             if size <= 0:
                 return -1
             position, count = _copy_bits(words, position, size, tokens, count)
             place = last + 1
         while place <= last and run == 0:
-            ahead = _ahead(words, position)
+            ahead = _peek(words, position)
             length, symbol = _symbol(lookup, table, ahead)
             zeros, size = symbol >> 4, symbol & 15
             if length == 0 or (refining and size > 1):
@@ -151,16 +154,16 @@ def split(
 def read_blocks(
     tokens: Tokens, spans: NDArray[np.int32], band: Band, slots: Numbers, values: NDArray[np.int16]
 ) -> None:
-    """Add what a scan says of some blocks to their rows of `values`, which are in zigzag order."""
+    """Decode some blocks' tokens into their rows of `values`, which are in zigzag order."""
     first, last, _, shift = band
     for number in range(len(slots)):
         block, place, corrected = values[slots[number]], max(first, 1), max(first, 1)
         for index in range(spans[number, 0], spans[number, 1]):
             token = int(tokens[index])
             code, size, bits = token >> _CODE, token >> _LENGTH & 31, token & 0xFFFF
-            if code == _BARE and first == 0:
+            if code == _RAW_BITS and first == 0:
                 block[0] |= bits << shift
-            elif code == _BARE:
+            elif code == _RAW_BITS:
                 for bit in range(size - 1, -1, -1):
                     while corrected < last and abs(block[corrected]) >> shift < 2:
                         corrected += 1
@@ -197,7 +200,7 @@ def write_blocks(
         table, level = 256 * unit[member, 2], int(block[0]) >> shift
         if first == 0:
             own = _token(256 * unit[member, 1], 0, level + _BIAS)
-            tokens[count] = _token(_BARE, 1, level & 1) if refining else own
+            tokens[count] = _token(_RAW_BITS, 1, level & 1) if refining else own
             count += 1
 
         start = max(first, 1)
@@ -230,7 +233,7 @@ def write_blocks(
 def link(
     tokens: Tokens, spans: NDArray[np.int32], interval: int, unit: Numbers, band: Band, frequencies: Numbers
 ) -> None:
-    """Make first coefficients differences and join empty bands into runs, in place. Count each code."""
+    """Restore DC differences and end-of-band runs in place, and count each code's frequency."""
     first, _, refining, _ = band
     before = np.zeros(4, np.int64)
     head = run = member = left = 0
@@ -252,11 +255,11 @@ def link(
             if run and tokens[start] >> _CODE != empty:
                 run = _close(tokens, head, run, frequencies)
             ending = stop - 1
-            while ending > start and tokens[ending] >> _CODE == _BARE:
+            while ending > start and tokens[ending] >> _CODE == _RAW_BITS:
                 ending -= 1
             if tokens[ending] >> _CODE == empty:
                 if run:
-                    tokens[ending] = _token(_BARE, 0, 0)
+                    tokens[ending] = _token(_RAW_BITS, 0, 0)
                 else:
                     head = ending
                 stop, run = ending, run + 1
@@ -265,7 +268,7 @@ def link(
         for index in range(np.uint32(start), np.uint32(stop)):
             frequencies[np.uint32(tokens[index] >> _CODE)] += 1
         member, left = member + 1 if member + 1 < len(unit) else 0, left - 1
-    frequencies[_BARE] = 0
+    frequencies[_RAW_BITS] = 0
 
 
 @kernel
@@ -299,7 +302,7 @@ def pack(
 
 
 @subroutine
-def _ahead(words: NDArray[np.uint32], position: int) -> int:
+def _peek(words: NDArray[np.uint32], position: int) -> int:
     """The next 32 bits."""
     index = position >> 5
     pair = np.int64(words[np.uint32(index)]) << 32 | np.int64(words[np.uint32(index + 1)])
@@ -320,16 +323,20 @@ def _block_end(
     words: NDArray[np.uint32],
     position: int,
     lookup: NDArray[np.uint16],
-    leaps: NDArray[np.uint16],
+    skips: NDArray[np.uint16],
     table: int,
 ) -> int:
     """Step over all but the first coefficient of a whole block, several codes at a time. -1 is damage."""
     place = 1
     while place < 64:
-        ahead = _ahead(words, position)
-        leap = int(leaps[np.uint32(table), np.uint32(ahead >> (32 - SHORT))])
-        if leap and place + (leap >> 8 & 127) < 64:
-            position, place, ends = position + (leap & 255), place + (leap >> 8 & 127), leap >= ENDS
+        ahead = _peek(words, position)
+        skip_entry = int(skips[np.uint32(table), np.uint32(ahead >> (32 - SHORT))])
+        if skip_entry and place + (skip_entry >> 8 & 127) < 64:
+            position, place, ends = (
+                position + (skip_entry & 255),
+                place + (skip_entry >> 8 & 127),
+                skip_entry >= ENDS,
+            )
         else:
             length, symbol = _symbol(lookup, table, ahead)
             if length == 0:
@@ -387,7 +394,7 @@ def _copy_bits(
 ) -> tuple[int, int]:
     while size > 0:
         some = min(size, 16)
-        tokens[count] = _token(_BARE, some, _bits(_ahead(words, position), 0, some))
+        tokens[count] = _token(_RAW_BITS, some, _bits(_peek(words, position), 0, some))
         position, size, count = position + some, size - some, count + 1
     return position, count
 
@@ -401,7 +408,7 @@ def _corrections(
     for place in range(start, stop if refining else start):
         magnitude = abs(block[place]) >> shift
         if magnitude > 1:
-            tokens[count] = _token(_BARE, 1, magnitude & 1)
+            tokens[count] = _token(_RAW_BITS, 1, magnitude & 1)
             count += 1
     return count
 
@@ -417,6 +424,6 @@ def _close(tokens: Tokens, head: int, run: int, frequencies: Numbers) -> int:
 
 @subroutine
 def _put(out: NDArray[np.uint8], size: int, byte: int) -> int:
-    """A zero follows each 255, which would otherwise start a marker."""
+    """Write one byte, with a stuffed zero after 0xFF, and return the new size."""
     out[np.uint64(size)], out[np.uint64(size + 1)] = byte, 0
     return size + 1 + (byte == 255)

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 LONGEST = 16  # bits
 TABLES = 8
-"""Four for first coefficients, then four for the others."""
+"""Four DC tables, then four AC tables."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A Huffman table as a DHT segment stores it."""
+
     counts: bytes
     """How many codes there are of each length."""
     symbols: bytes
@@ -29,10 +31,12 @@ class Table:
             code = (code + count) << 1
 
     def definition(self, number: int) -> bytes:
+        """Return the body of a DHT segment that defines this as table `number`."""
         return bytes([number // 4 << 4 | number % 4]) + self.counts + self.symbols
 
 
-def defined_in(body: bytes) -> Iterator[tuple[int, Table]]:
+def parse_tables(body: bytes) -> Iterator[tuple[int, Table]]:
+    """Yield the number and the table of each definition in a DHT segment."""
     while len(body) > LONGEST:
         counts = body[1 : 1 + LONGEST]
         end = 1 + LONGEST + sum(counts)
@@ -42,8 +46,11 @@ def defined_in(body: bytes) -> Iterator[tuple[int, Table]]:
         body = body[end:]
 
 
-def best_for(frequencies: NDArray[np.int64]) -> Table:
-    """A symbol that never occurs takes the last code, which is all ones and so may not be used."""
+def optimal_table(frequencies: NDArray[np.int64]) -> Table:
+    """Build the optimal table for these symbol frequencies, with codes of at most 16 bits.
+
+    A dummy symbol takes the last code, which is all ones and so may not be used.
+    """
     symbols = sorted(np.flatnonzero(frequencies).tolist(), key=lambda symbol: -frequencies[symbol])
     trees = [(0, [0]), *((int(frequencies[symbol]), [0]) for symbol in symbols)]
     heapq.heapify(trees)

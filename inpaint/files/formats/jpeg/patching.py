@@ -72,6 +72,7 @@ def patched(file: File, pixels: NDArray[np.uint8], changed: Hole) -> list[Segmen
 
 
 def warm_up() -> None:
+    """Patch a one-pixel JPEG, so that the kernels are compiled and cached."""
     file = segments.parse(saved(Image.new("L", (1, 1)), "JPEG"))
     patched(file, np.zeros((1, 1, 1), np.uint8), np.ones((1, 1), bool))
 
@@ -96,7 +97,7 @@ class _Tokens:
         layout = (
             scan.interval,
             lookup,
-            _leaps(lookup),
+            _skip_table(lookup),
             scan.unit,
             scan.band,
             scan.blocks,
@@ -118,7 +119,7 @@ class _Tokens:
         tables = dict(scan.tables)
         for number, table in scan.tables.items():
             if not set(np.flatnonzero(frequencies[number]).tolist()) <= set(table.symbols):
-                tables[number] = huffman.best_for(frequencies[number])
+                tables[number] = huffman.optimal_table(frequencies[number])
             for symbol, code, length in tables[number].codes():
                 if frequencies[number, symbol]:
                     codes[number, symbol] = code << 5 | length
@@ -127,7 +128,7 @@ class _Tokens:
 
 
 def _scans(file: File, planes: list[Plane]) -> Iterator[_Scan]:
-    """Everything that the kernels take on trust is checked here."""
+    """Parse the scans, and validate everything that the kernels assume."""
     has_tables = any(segment.marker == HUFFMAN for segment in file.segments)
     tables, restart, passed = dict(() if has_tables else _standard_tables()), 0, 0
     names = [channel.name for channel in file.channels]
@@ -135,7 +136,7 @@ def _scans(file: File, planes: list[Plane]) -> Iterator[_Scan]:
     for segment in file.segments:
         marker, body, _ = segment
         if marker == HUFFMAN:
-            tables.update(huffman.defined_in(body))
+            tables.update(huffman.parse_tables(body))
         elif marker == RESTARTS:
             restart = int.from_bytes(body)
         elif marker == SCAN:
@@ -195,8 +196,8 @@ def _lookup(tables: dict[int, Table]) -> NDArray[np.uint16]:
     return lookup
 
 
-def _leaps(lookup: NDArray[np.uint16]) -> NDArray[np.uint16]:
-    """The bits and coefficients of all the short codes that begin some bits, and if they end a block."""
+def _skip_table(lookup: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    """Tabulate the bits, coefficients and end of block of the short codes in each bit window."""
     window, tables = np.arange(2**SHORT), np.arange(TABLES)[:, None]
     bits, places, ends = np.zeros((3, TABLES, 2**SHORT), np.int64)
     for _ in range(SHORT):
@@ -212,8 +213,8 @@ def _leaps(lookup: NDArray[np.uint16]) -> NDArray[np.uint16]:
 
 @cache
 def _standard_tables() -> list[tuple[int, Table]]:
-    """A frame of a video leaves these out, and libjpeg supplies them."""
+    """Return the standard Huffman tables, which Motion JPEG frames omit and libjpeg supplies."""
     file = segments.parse(saved(Image.new("RGB", (1, 1)), "JPEG"))
     return [
-        pair for marker, body, _ in file.segments if marker == HUFFMAN for pair in huffman.defined_in(body)
+        pair for marker, body, _ in file.segments if marker == HUFFMAN for pair in huffman.parse_tables(body)
     ]

@@ -1,4 +1,4 @@
-"""JPEG file -> picture, through imagecodecs, which has every depth and decodes straight into an array."""
+"""Decode JPEG files through imagecodecs, which reads every bit depth straight into an array."""
 
 import io
 from dataclasses import replace
@@ -12,7 +12,7 @@ from inpaint.files.depth import widen
 from inpaint.files.formats.contract import unsupported
 from inpaint.files.formats.jpeg import remarks, segments, trailer
 from inpaint.files.formats.jpeg.segments import File
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Encoding, GainMap, Metadata, Model, Picture
 
 _MODELS: dict[int, Model] = {1: "grey", 3: "RGB", 4: "CMYK"}
@@ -21,15 +21,16 @@ _GAIN_SLACK = 4  # pixels by which a gain map's sides may have been rounded
 _PIXELS_A_BYTE = 8 * 64  # at most, under Huffman coding: every block of 64 pixels takes a bit
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a JPEG, with its metadata and gain map."""
     data = stream.read()
-    file = segments.parse(data, count=allowance.count_parts)
-    picture, rest = _decoded(data, file, allowance), trailer.survey(data, file, allowance)
+    file = segments.parse(data, count=budget.count_parts)
+    picture, rest = _decoded(data, file, budget), trailer.survey(data, file, budget)
     if rest.gain_map:
         size = len(rest.gain_map) + (picture.encoding.size or 0)
         picture = replace(picture, encoding=replace(picture.encoding, size=size))
         try:
-            gain = _gain_map(rest.gain_map, file, allowance)
+            gain = _gain_map(rest.gain_map, file, budget)
             # A viewer stretches a map to fit. But an editor that crops leaves the old one, and a stale index.
             fits = rest.gain_map_indexed or _same_proportions(gain.picture, picture)
             picture = picture.with_gain_map(gain if fits else None)
@@ -47,10 +48,10 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     return picture
 
 
-def _decoded(data: bytes, file: File, allowance: Allowance) -> Picture:
+def _decoded(data: bytes, file: File, budget: ReadBudget) -> Picture:
     if not file.decodable or len(file.channels) not in _MODELS:
         raise unsupported("JPEG")
-    allowance.check_size(file.width, file.height, pixel_bytes=8 if file.bits > 8 else 4)
+    budget.check_size(file.width, file.height, pixel_bytes=8 if file.bits > 8 else 4)
     if not file.arithmetic and file.width * file.height > len(data) * _PIXELS_A_BYTE:
         raise EOFError("libjpeg would make up the missing blocks")
     if file.end is None:
@@ -86,11 +87,11 @@ def _settings(file: File) -> dict[str, Any]:
     }
 
 
-def _gain_map(data: bytes, main: File, allowance: Allowance) -> GainMap:
+def _gain_map(data: bytes, main: File, budget: ReadBudget) -> GainMap:
     file = segments.parse(data)
     stated = remarks.metadata_of(file)
     return GainMap(
-        replace(_decoded(data, file, allowance), metadata=Metadata(icc=stated.icc)),
+        replace(_decoded(data, file, budget), metadata=Metadata(icc=stated.icc)),
         xmp=stated.xmp,
         iso=next(iter(file.bodies(remarks.ISO_GAIN)), None),
         curve=next(iter(main.bodies(remarks.GAIN_CURVE)), None),

@@ -1,4 +1,4 @@
-"""A JPEG's application segments and comments <-> metadata."""
+"""Convert between metadata and a JPEG's APP and comment segments."""
 
 import struct
 from collections.abc import Iterator
@@ -27,6 +27,7 @@ _MAX_DPI = 65_535
 
 
 def metadata_of(file: File) -> Metadata:
+    """Collect the metadata in a file's APP and comment segments."""
     return Metadata(
         icc=b"".join(part[2:] for part in sorted(file.bodies(_ICC))),
         exif=b"".join(part[1:] for part in file.bodies(exif.PREFIX[:5])),  # some cameras vary the last byte
@@ -55,6 +56,7 @@ def described(picture: Picture, file: File, *, unknown_trailer: bool) -> Picture
 
 
 def within_limits(metadata: Metadata, coded: File, note: Note) -> Metadata:
+    """Return the metadata that fits JPEG's 64 kB segments, with a note for each loss."""
     if not (coded.bodies(JFIF) and exif.is_whole(metadata.dpi, _MAX_DPI)):
         metadata = replace(metadata, exif=exif.with_resolution(metadata.exif, metadata.dpi))
     if metadata.exif and len(metadata.exif) > _MAX_BYTES["exif"]:
@@ -68,7 +70,10 @@ def within_limits(metadata: Metadata, coded: File, note: Note) -> Metadata:
 
 
 def segments_for(metadata: Metadata, coded: File, *, apple_mark: bool) -> Iterator[Segment]:
-    """`coded` is the file that the pixels come from, whose JFIF and Adobe segments say what they mean."""
+    """Yield the APP and comment segments for the metadata.
+
+    `coded` is the file that the pixels come from. Its JFIF and Adobe segments state their colour space.
+    """
     for body in coded.bodies(JFIF)[:1]:
         density = (
             body[2:7] if body[2:3] == b"\0" and len(body) >= _JFIF_LENGTH else b"\0\0\1\0\1"

@@ -1,4 +1,4 @@
-"""A JPEG as its segments, and what they say of how its pixels are stored."""
+"""Parse a JPEG into its marker segments, and join them again."""
 
 import re
 import struct
@@ -23,26 +23,33 @@ _PARTS_A_SCAN = 1000  # each takes the decoder through the whole picture
 
 
 class Segment(NamedTuple):
+    """A marker with its payload."""
+
     marker: int
     body: bytes
     coded: bytes | memoryview = b""
     """The data that follows a scan's header."""
 
     @property
-    def is_remark(self) -> bool:
+    def is_metadata(self) -> bool:
+        """Whether this is an APP or comment segment."""
         return self.marker >> 4 == APP0 >> 4 or self.marker == COMMENT
 
 
 class Channel(NamedTuple):
+    """A component in the frame header: its identifier, sampling factors and quantisation table."""
+
     name: int
     across: int
     down: int
-    """Its blocks in each unit of the picture."""
+    """With `across`, its blocks in each MCU (minimum coded unit)."""
     table: int
 
 
 @dataclass(frozen=True)
 class File:
+    """A parsed JPEG: the frame header's fields and all segments."""
+
     kind: int
     """The marker of the frame."""
     bits: int
@@ -55,19 +62,22 @@ class File:
 
     @property
     def decodable(self) -> bool:
-        """A height of 0 is given after the first scan, which libjpeg does not read."""
+        """Whether libjpeg can decode it. It cannot if the height is 0 and follows the first scan."""
         return self.kind in _DECODABLE and self.height > 0
 
     @property
     def lossless(self) -> bool:
+        """Whether the frame uses lossless coding."""
         return self.kind & 3 == 3
 
     @property
     def progressive(self) -> bool:
+        """Whether the frame is progressive."""
         return self.kind & 3 == 2
 
     @property
     def arithmetic(self) -> bool:
+        """Whether the frame uses arithmetic coding, and not Huffman coding."""
         return bool(self.kind & 8)
 
     @property
@@ -99,6 +109,7 @@ class File:
 
 
 def parse(data: bytes, start: int = 0, count: Callable[[int], None] = lambda parts: None) -> File:
+    """Parse the JPEG that begins at `start`, without decoding its scans."""
     segments, end = list[Segment](), None
     scanned = False
     while end is None and (found := _MARKER.search(data, start)):
@@ -125,6 +136,7 @@ def parse(data: bytes, start: int = 0, count: Callable[[int], None] = lambda par
 
 
 def join(segments: Iterable[Segment]) -> bytes:
+    """Serialise segments between the start and end markers."""
     parts: list[bytes | memoryview] = [b"\xff\xd8"]
     for marker, body, coded in segments:
         parts += [struct.pack(">BBH", 0xFF, marker, len(body) + 2), body, coded]
@@ -132,6 +144,7 @@ def join(segments: Iterable[Segment]) -> bytes:
 
 
 def length(segments: Iterable[Segment]) -> int:
+    """Return the number of bytes that segments take in a file."""
     return sum(4 + len(body) + len(coded) for _, body, coded in segments)
 
 

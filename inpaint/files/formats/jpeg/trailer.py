@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from inpaint.files.formats.jpeg import segments
 from inpaint.files.formats.jpeg.remarks import APP2, ISO_GAIN, PICTURES, XMP
 from inpaint.files.formats.jpeg.segments import File, Segment
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, xmp
 from inpaint.files.metadata.directories import LONG, UNDEFINED, Reader
 
@@ -23,6 +23,8 @@ _MOST_PICTURES = 32
 
 @dataclass
 class Trailer:
+    """What was found after a JPEG's end marker."""
+
     gain_map: bytes | None = None
     gain_map_indexed: bool = False
     """Whether the multi-picture index gives the gain map's true place."""
@@ -32,7 +34,8 @@ class Trailer:
     unknown: bool = False
 
 
-def survey(data: bytes, main: File, allowance: Allowance) -> Trailer:
+def survey(data: bytes, main: File, budget: ReadBudget) -> Trailer:
+    """Classify the data after the main picture as a gain map, previews, further media or unknown."""
     trailer, start, rest = Trailer(), main.end or len(data), list[bytes]()
     index, origin = _index(main), data.find(PICTURES) + len(PICTURES)
     classes = [kind for _, kind in index]
@@ -41,7 +44,7 @@ def survey(data: bytes, main: File, allowance: Allowance) -> Trailer:
             break
         rest.append(data[start : found.start()])
         try:
-            file = segments.parse(data, found.start(), allowance.count_parts)
+            file = segments.parse(data, found.start(), budget.count_parts)
         except (EOFError, struct.error):
             file = None
         if not (file and file.end and file.decodable and 1 <= len(file.channels) <= 4):
@@ -62,7 +65,10 @@ def survey(data: bytes, main: File, allowance: Allowance) -> Trailer:
 
 
 def picture_list(before: int, after: int, gain_map: int) -> Segment:
-    """The segment that finds a gain map, from the lengths of the segments around it and of the gain map."""
+    """Build the multi-picture (MPF) segment that locates a gain map.
+
+    The arguments are the lengths of the segments before and after it, and of the gain map.
+    """
     table = struct.pack(
         ">HHHI4sHHIIHHII4x",
         3,
@@ -90,7 +96,7 @@ def _is_gain_map(file: File) -> bool:
 
 
 def _is_preview(file: File, main: File) -> bool:
-    """For a picture that no list names. An editor may have shrunk the main picture, and left the preview."""
+    """Guess whether an unlisted picture is a preview. An editor may have shrunk only the main one."""
     grey_map = len(file.channels) < len(main.channels)
     twin = sorted((file.width, file.height)) == sorted((main.width, main.height))
     return not (grey_map or twin or any(map(_DECLARED_DEPTH.search, main.bodies(XMP))))

@@ -1,4 +1,4 @@
-"""Picture -> JPEG file: the source's own blocks where they can be kept, and otherwise Pillow's."""
+"""Write JPEG files, keeping the source's unchanged blocks where possible and otherwise using Pillow."""
 
 import threading
 from collections.abc import Iterator
@@ -28,6 +28,7 @@ _buffer_lock = threading.Lock()
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a picture as JPEG, with its metadata and gain map."""
     if picture.encoding.settings and states_orientation(picture):
         picture = as_stored(picture)
     if not (gain := picture.gain_map):
@@ -51,12 +52,12 @@ def write(picture: Picture, note: Note) -> bytes:
 
 
 def _segments(picture: Picture, note: Note) -> tuple[list[Segment], list[Segment]]:
-    """Those that describe the picture, and those that code it."""
+    """Return the metadata segments and the segments that code the pixels."""
     if not (file := _patched(picture, note)):
         file = _encoded(picture, note)
     marked = picture.encoding.settings.get("apple_mark", False)
     head = remarks.segments_for(remarks.within_limits(picture.metadata, file, note), file, apple_mark=marked)
-    return list(head), [segment for segment in file.segments if not segment.is_remark]
+    return list(head), [segment for segment in file.segments if not segment.is_metadata]
 
 
 def _patched(picture: Picture, note: Note) -> File | None:
@@ -101,7 +102,7 @@ def _encoded(picture: Picture, note: Note) -> File:
 
 @contextmanager
 def _room_for(picture: Picture) -> Iterator[None]:
-    """A file of two passes must fit in one buffer. Pillow's guess, a global, is too low for grain."""
+    """Enlarge Pillow's global output buffer, which must hold a whole optimised or progressive file."""
     height, width = picture.shape
     samples = (height + 16) * (width + 16) * picture.pixels.shape[2]
     with _buffer_lock:

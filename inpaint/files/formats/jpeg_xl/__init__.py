@@ -1,5 +1,6 @@
-"""JPEG XL. imagecodecs codes the pixels, and has no word of colour, timing or metadata, so those are read
-and written here, as ISO/IEC 18181 lays them out.
+"""JPEG XL. imagecodecs codes the pixels; colour, timing and metadata follow ISO/IEC 18181 here.
+
+imagecodecs exposes none of those three.
 """
 
 from inpaint.files.formats.jpeg_xl.reading import read

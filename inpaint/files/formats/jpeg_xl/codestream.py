@@ -1,4 +1,4 @@
-"""A codestream's header and its frames' headers. What is never changed is kept as the bits that it was."""
+"""Parse a JPEG XL codestream's image and frame headers. Fields that never change are kept as raw bits."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from inpaint.files.formats.jpeg_xl import colours, entropy, profile
-from inpaint.files.formats.jpeg_xl.bits import Bits, Choices, field, number, packed
+from inpaint.files.formats.jpeg_xl.bits import BitReader, Choices, field, number, packed
 from inpaint.files.formats.jpeg_xl.colours import Colour
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 
 ALPHA, BLACK = 0, 4  # kinds of extra channel
 USUAL_WHITE = 255.0  # candelas a square metre
@@ -32,6 +32,8 @@ _USES_COARSE = 32
 
 @dataclass(frozen=True)
 class Header:
+    """The image header: size, depth, extra channels, colour and animation."""
+
     width: int
     height: int
     orientation: int = 1
@@ -75,6 +77,8 @@ class Header:
 
 @dataclass(frozen=True)
 class Frame:
+    """A frame's position in the codestream, and its duration."""
+
     start: int
     end: int
     """In bytes."""
@@ -87,10 +91,12 @@ class Frame:
 
     @property
     def shown(self) -> bool:
+        """Whether the frame is displayed, and is not just a layer or a reference."""
         return self.last or self.ticks > 0
 
     def lasting(self, ticks: int, stream: bytes) -> bytes:
-        bits = Bits(stream)
+        """Return the frame's bytes with its duration set to `ticks`."""
+        bits = BitReader(stream)
         before, after = (
             bits.between(8 * self.start, self.timing[0]),
             bits.between(self.timing[1], self.header_end),
@@ -98,19 +104,19 @@ class Frame:
         return packed(before + number(ticks, _DURATION) + after) + stream[-(-self.header_end // 8) : self.end]
 
 
-def parse(stream: bytes, allowance: Allowance) -> tuple[Header, list[Frame]]:
-    """The frames leave out the preview."""
-    bits, frames, shown = Bits(stream), list[Frame](), 0
+def parse(stream: bytes, budget: ReadBudget) -> tuple[Header, list[Frame]]:
+    """Return the image header and every frame but the preview."""
+    bits, frames, shown = BitReader(stream), list[Frame](), 0
     if bits.read(16) != 0x0AFF:
         raise ValueError("no codestream")
-    header = _header(bits, allowance)
+    header = _header(bits, budget)
     if header.preview:
-        _frame(bits, replace(header, width=header.preview[0], height=header.preview[1]), allowance)
+        _frame(bits, replace(header, width=header.preview[0], height=header.preview[1]), budget)
     while not (frames and frames[-1].last):
-        frames.append(_frame(bits, header, allowance))
+        frames.append(_frame(bits, header, budget))
         shown += frames[-1].shown
-        allowance.check_frames(len(frames))
-        allowance.check_size(header.width, header.height, max(shown, 1), pixel_bytes=_pixel_bytes(header))
+        budget.check_frames(len(frames))
+        budget.check_size(header.width, header.height, max(shown, 1), pixel_bytes=_pixel_bytes(header))
     return header, frames
 
 
@@ -118,9 +124,9 @@ def _pixel_bytes(header: Header) -> int:
     return max(4, 3 + len(header.extras)) * (1 if header.depth[0] <= 8 else 2 if header.depth[0] <= 16 else 4)
 
 
-def _header(bits: Bits, allowance: Allowance) -> Header:
+def _header(bits: BitReader, budget: ReadBudget) -> Header:
     header = Header(*_size(bits))
-    allowance.check_size(header.width, header.height)
+    budget.check_size(header.width, header.height)
     if not bits.read():
         if has_more := bits.read():
             header = _presentation(bits, header)
@@ -146,12 +152,12 @@ def _header(bits: Bits, allowance: Allowance) -> Header:
         bits.skip(_HALF * sum(weights * bits.read() for weights in (15, 55, 210)))
     header = replace(header, transform_bits=bits.between(start))
     if header.colour.icc is not None:
-        header = replace(header, colour=replace(header.colour, icc=profile.read(bits, allowance)))
+        header = replace(header, colour=replace(header.colour, icc=profile.read(bits, budget)))
     bits.align()
     return header
 
 
-def _size(bits: Bits, *, preview: bool = False) -> tuple[int, int]:
+def _size(bits: BitReader, *, preview: bool = False) -> tuple[int, int]:
     def side() -> int:
         if preview and eighths:
             return 8 * bits.number(((16, 0), (32, 0), (1, 5), (33, 9)))
@@ -164,7 +170,7 @@ def _size(bits: Bits, *, preview: bool = False) -> tuple[int, int]:
     return height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side(), height
 
 
-def _presentation(bits: Bits, header: Header) -> Header:
+def _presentation(bits: BitReader, header: Header) -> Header:
     orientation = bits.read(3) + 1
     if bits.read():
         _size(bits)  # at which to show it
@@ -177,11 +183,11 @@ def _presentation(bits: Bits, header: Header) -> Header:
     return replace(header, tick=tick, plays=bits.number(_PLAYS), timecodes=bool(bits.read()))
 
 
-def _depth(bits: Bits) -> tuple[int, int]:
+def _depth(bits: BitReader) -> tuple[int, int]:
     return (bits.number(_FLOAT_BITS), bits.read(4) + 1) if bits.read() else (bits.number(_WHOLE_BITS), 0)
 
 
-def _extra_channel(bits: Bits) -> tuple[int, bool]:
+def _extra_channel(bits: BitReader) -> tuple[int, bool]:
     """Its kind, and whether the colours are multiplied by it."""
     if bits.read():
         return ALPHA, False
@@ -193,7 +199,7 @@ def _extra_channel(bits: Bits) -> tuple[int, bool]:
     return kind, kind == ALPHA and bool(bits.read())
 
 
-def _frame(bits: Bits, header: Header, allowance: Allowance) -> Frame:
+def _frame(bits: BitReader, header: Header, budget: ReadBudget) -> Frame:
     start, size = bits.position // 8, (header.width, header.height)
     modular, group, passes, ticks, last, timing = False, 256, 1, 0, True, (0, 0)
     if not bits.read():
@@ -208,7 +214,7 @@ def _frame(bits: Bits, header: Header, allowance: Allowance) -> Frame:
             shrink *= 8 << 3 * bits.read(2)
         elif bits.read():
             size, whole = _crop(bits, header, placed=kind != _REFERENCE)
-            allowance.check_size(*size, pixel_bytes=_pixel_bytes(header))
+            budget.check_size(*size, pixel_bytes=_pixel_bytes(header))
         replaces = False
         if kind not in (_COARSE, _REFERENCE):
             replaces, *_ = _blending(bits, len(header.extras), whole)
@@ -226,9 +232,9 @@ def _frame(bits: Bits, header: Header, allowance: Allowance) -> Frame:
 
     groups, coarse_groups = (math.prod(-(-side // step) for side in size) for step in (group, 8 * group))
     parts = 1 if groups == passes == 1 else 2 + coarse_groups + groups * passes
-    allowance.count_parts(parts)
+    budget.count_parts(parts)
     if bits.read():  # the parts are out of order
-        numbers, value = entropy.Numbers(bits, 8), 0
+        numbers, value = entropy.EntropyDecoder(bits, 8), 0
         for _ in range(min(numbers.read(min(parts.bit_length(), 7)), parts)):
             value = numbers.read(min(value.bit_length(), 7))
     header_end = bits.position
@@ -239,7 +245,7 @@ def _frame(bits: Bits, header: Header, allowance: Allowance) -> Frame:
     return Frame(start, bits.position // 8, timing, header_end, ticks, last, modular)
 
 
-def _passes(bits: Bits) -> int:
+def _passes(bits: BitReader) -> int:
     if (passes := bits.number(((1, 0), (2, 0), (3, 0), (4, 3)))) > 1:
         reductions = bits.number(((0, 0), (1, 0), (2, 0), (3, 1)))
         bits.skip(2 * (passes - 1 + reductions))
@@ -248,7 +254,7 @@ def _passes(bits: Bits) -> int:
     return passes
 
 
-def _crop(bits: Bits, header: Header, *, placed: bool) -> tuple[tuple[int, int], bool]:
+def _crop(bits: BitReader, header: Header, *, placed: bool) -> tuple[tuple[int, int], bool]:
     """A frame's size, and whether it covers the picture."""
     left, top = (colours.signed(bits.number(_CROP)) if placed else 0 for _ in range(2))
     width, height = bits.number(_CROP), bits.number(_CROP)
@@ -257,7 +263,7 @@ def _crop(bits: Bits, header: Header, *, placed: bool) -> tuple[tuple[int, int],
     ) <= 0 and left + width >= header.width and top + height >= header.height
 
 
-def _blending(bits: Bits, extras: int, whole: bool) -> Iterator[bool]:
+def _blending(bits: BitReader, extras: int, whole: bool) -> Iterator[bool]:
     """For the colours and each extra channel, whether the frame replaces what was there."""
     for _ in range(1 + extras):
         mode = bits.number(((0, 0), (1, 0), (2, 0), (3, 2)))
@@ -267,7 +273,7 @@ def _blending(bits: Bits, extras: int, whole: bool) -> Iterator[bool]:
         yield mode == 0
 
 
-def _skip_filters(bits: Bits, modular: bool) -> None:
+def _skip_filters(bits: BitReader, modular: bool) -> None:
     if bits.read():
         return
     bits.skip(6 * _HALF if bits.read() and bits.read() else 0)

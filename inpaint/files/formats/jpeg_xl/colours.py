@@ -1,4 +1,4 @@
-"""How JPEG XL states colour, and the linear sRGB in which its lossy coder takes and gives other colours."""
+"""Read and write JPEG XL's colour encoding, and convert to and from its lossy coder's linear sRGB."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from inpaint.files.depth import full_range, to_depth
 from inpaint.files.formats.cicp import unless_srgb
-from inpaint.files.formats.jpeg_xl.bits import Bits, number
+from inpaint.files.formats.jpeg_xl.bits import BitReader, number
 from inpaint.files.picture import Metadata
 
 LINEAR, PQ, HLG = 8, 16, 18
@@ -33,6 +33,8 @@ _TABLE = 1024  # entries in a profile's curve
 
 @dataclass(frozen=True)
 class Colour:
+    """A colour encoding, given by code points or by an ICC profile."""
+
     grey: bool = False
     cicp: tuple[int, int] = (1, _SRGB_CURVE)
     icc: bytes | None = None
@@ -42,6 +44,7 @@ class Colour:
 
     @property
     def metadata(self) -> Metadata:
+        """The encoding as a picture's metadata."""
         profile = self.icc or self.made_up
         return Metadata(icc=profile, cicp=None if profile else unless_srgb(*self.cicp))
 
@@ -50,10 +53,13 @@ SRGB = Colour()
 
 
 def signed(value: int) -> int:
+    """Decode a signed integer from its zigzag form."""
     return -(value + 1) // 2 if value % 2 else value // 2
 
 
-def read(bits: Bits) -> Colour:
+def read(bits: BitReader) -> Colour:
+    """Read a colour encoding. An embedded ICC profile comes later in the codestream."""
+
     def points(count: int) -> tuple[float, ...]:
         choices = (0, 19), (2**19, 19), (2**20, 20), (2**21, 21)
         return tuple(signed(bits.number(choices)) / 1e6 for _ in range(2 * count))
@@ -80,7 +86,7 @@ def read(bits: Bits) -> Colour:
 
 
 def stated(metadata: Metadata, grey: bool) -> Colour | None:
-    """None if JPEG XL has no way to say it."""
+    """Return the colour encoding for a picture's metadata, or None if JPEG XL cannot express it."""
     cicp, icc = metadata.cicp or SRGB.cicp, metadata.icc or b""
     if icc[16:20] == (b"GRAY" if grey else b"RGB ") and len(icc) > 128 and cicp[1] not in WHITES:
         return Colour(grey, icc=icc)
@@ -89,6 +95,7 @@ def stated(metadata: Metadata, grey: bool) -> Colour | None:
 
 
 def coded(colour: Colour) -> str:
+    """Encode a colour encoding as a string of bits."""
     if colour.icc:
         return "01" + number(colour.grey)
     primaries, curve = colour.cicp
@@ -98,7 +105,7 @@ def coded(colour: Colour) -> str:
 
 
 def to_linear(colours: NDArray[Any], colour: Colour, white: float) -> NDArray[np.float32]:
-    """1 is `white`. Colours beyond sRGB's take values under 0 and over 1."""
+    """Convert colours to linear sRGB, in which 1 is `white`. Out-of-gamut values leave 0 to 1."""
     values = to_depth(colours, np.float32, full_range(colours.dtype))
     if colour.icc:
         return _converted(values, colour.icc, _linear_profile(colour.grey))
@@ -118,6 +125,7 @@ def to_linear(colours: NDArray[Any], colour: Colour, white: float) -> NDArray[np
 
 
 def from_linear(light: NDArray[np.float32], icc: bytes, dtype: DTypeLike) -> NDArray[Any]:
+    """Convert linear sRGB to the colours of an ICC profile."""
     return to_depth(_converted(light, _linear_profile(light.shape[-1] == 1), icc), dtype, (0, 1))
 
 

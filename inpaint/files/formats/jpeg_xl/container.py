@@ -7,7 +7,7 @@ import imagecodecs
 
 from inpaint.files.formats import heif_boxes
 from inpaint.files.formats.heif_boxes import Box
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import exif
 from inpaint.files.picture import DIMMER, Metadata, Picture
 from inpaint.files.wording import left_out
@@ -19,21 +19,22 @@ _METADATA = (b"Exif", b"xml ")
 _KNOWN = (b"JXL ", b"ftyp", b"jxlc", b"jxlp", b"jxli", b"jbrd", b"free", _LEVEL, _GAIN_MAP, *_METADATA)
 
 
-def split(data: bytes, allowance: Allowance) -> tuple[bytes, list[Box]]:
+def split(data: bytes, budget: ReadBudget) -> tuple[bytes, list[Box]]:
     """Return the codestream, and all the boxes."""
     if data.startswith(b"\xff\x0a"):
         return data, []
-    boxes = heif_boxes.parse(data, allowance.count_parts).children
+    boxes = heif_boxes.parse(data, budget.count_parts).children
     parts = (box.body[4 * (box.kind == b"jxlp") :] for box in boxes if box.kind in (b"jxlc", b"jxlp"))
     return b"".join(parts), boxes
 
 
-def described(picture: Picture, boxes: Iterable[Box], allowance: Allowance) -> Picture:
+def described(picture: Picture, boxes: Iterable[Box], budget: ReadBudget) -> Picture:
+    """Return the picture with the boxes' EXIF and XMP, and notes on the boxes that are dropped."""
     bodies, others = dict[bytes, bytes](), list[bytes]()
     for box in boxes:
         kind, body = box.kind, box.body
         if kind == _COMPRESSED and (kind := body[:4]) in _METADATA and kind not in bodies:
-            body = _inflated(body[4:], allowance)
+            body = _inflated(body[4:], budget)
         bodies.setdefault(kind, body)
         others += [kind] * (kind not in _KNOWN or (kind in _METADATA and not body))
     if _GAIN_MAP in bodies:
@@ -46,7 +47,10 @@ def described(picture: Picture, boxes: Iterable[Box], allowance: Allowance) -> P
 
 
 def join(stream: bytes, boxes: Iterable[Box], metadata: Metadata) -> bytes:
-    """`boxes` are the encoder's, which states a level if the picture needs a high one."""
+    """Wrap a codestream in a container, if it has metadata or needs a level box.
+
+    `boxes` are the encoder's, which states a level if the picture needs a high one.
+    """
     extras = [box for box in boxes if box.kind == _LEVEL]
     extras += (
         [Box(b"Exif", bytes(4) + block)]
@@ -57,11 +61,11 @@ def join(stream: bytes, boxes: Iterable[Box], metadata: Metadata) -> bytes:
     return b"".join(map(bytes, [*_START, *extras, Box(b"jxlc", stream)])) if extras else stream
 
 
-def _inflated(data: bytes, allowance: Allowance) -> bytes:
+def _inflated(data: bytes, budget: ReadBudget) -> bytes:
     """Empty if it is damaged or far too long."""
     try:
-        body = bytes(imagecodecs.brotli_decode(data, out=allowance.max_inflated))
+        body = bytes(imagecodecs.brotli_decode(data, out=budget.max_inflated))
     except imagecodecs.BrotliError:
         return b""
-    allowance.count_metadata(len(body))
+    budget.count_metadata(len(body))
     return body

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from inpaint.files.formats.jpeg_xl.bits import Bits, field
+from inpaint.files.formats.jpeg_xl.bits import BitReader, field
 
 Split = tuple[int, int, int]
 """Numbers under 2^first are symbols. Of others, the symbol holds so many of the top and bottom bits."""
@@ -22,10 +22,10 @@ _SIZE_CODE = {
 _REPEAT = _RANGE_BITS + 1
 
 
-class Numbers:
-    """A coded stream of numbers, each of which is read in one of several contexts."""
+class EntropyDecoder:
+    """A decoder of integers in several contexts, with prefix or ANS codes and optional LZ77."""
 
-    def __init__(self, bits: Bits, contexts: int, *, nested: bool = False) -> None:
+    def __init__(self, bits: BitReader, contexts: int, *, nested: bool = False) -> None:
         self._bits, self._history, self._copies, self._distance = bits, list[int](), 0, 0
         self._first_copy = None
         if bits.read():
@@ -47,6 +47,7 @@ class Numbers:
             self._state = bits.read(32)
 
     def read(self, context: int) -> int:
+        """Decode the next integer in a context."""
         if not self._copies:
             cluster = self._clusters[context]
             symbol = self._symbols[cluster]()
@@ -86,7 +87,7 @@ def plain(data: bytes) -> str:
     return head + "".join(f"{byte:08b}" for byte in data)
 
 
-def _split(bits: Bits, alphabet_bits: int) -> Split:
+def _split(bits: BitReader, alphabet_bits: int) -> Split:
     exponent = bits.read(alphabet_bits.bit_length())
     if exponent == alphabet_bits:
         return exponent, 0, 0
@@ -96,7 +97,7 @@ def _split(bits: Bits, alphabet_bits: int) -> Split:
     return exponent, top, bottom
 
 
-def _clusters(bits: Bits, contexts: int) -> list[int]:
+def _clusters(bits: BitReader, contexts: int) -> list[int]:
     """Which of the codes each context uses."""
     if contexts == 1:
         return [0]
@@ -104,7 +105,7 @@ def _clusters(bits: Bits, contexts: int) -> list[int]:
         size = bits.read(2)
         clusters = [bits.read(size) for _ in range(contexts)]
     else:
-        by_recency, numbers = bits.read(), Numbers(bits, 1, nested=contexts <= 2)
+        by_recency, numbers = bits.read(), EntropyDecoder(bits, 1, nested=contexts <= 2)
         clusters, recent = [numbers.read(0) for _ in range(contexts)], list(range(256))
         for place, rank in enumerate(clusters if by_recency else ()):
             recent.insert(0, recent.pop(rank))
@@ -114,11 +115,11 @@ def _clusters(bits: Bits, contexts: int) -> list[int]:
     return clusters
 
 
-def _short_number(bits: Bits, size_bits: int) -> int:
+def _short_number(bits: BitReader, size_bits: int) -> int:
     return (1 << (size := bits.read(size_bits))) + bits.read(size) if bits.read() else 0
 
 
-def _symbol(bits: Bits, code: Code) -> int:
+def _symbol(bits: BitReader, code: Code) -> int:
     text = ""
     while text not in code:
         if len(text := text + "01"[bits.read()]) > _PREFIX_BITS:
@@ -137,7 +138,7 @@ def _canonical(lengths: dict[int, int]) -> Code:
     return code
 
 
-def _prefix_code(bits: Bits, size: int) -> Code:
+def _prefix_code(bits: BitReader, size: int) -> Code:
     """As Brotli stores one (RFC 7932, 3.4 and 3.5)."""
     if size == 1:
         return {"": 0}
@@ -166,7 +167,7 @@ def _prefix_code(bits: Bits, size: int) -> Code:
     return _canonical(dict(enumerate(lengths)))
 
 
-def _counts(bits: Bits) -> list[int]:
+def _counts(bits: BitReader) -> list[int]:
     """Each symbol's share of the range."""
     if bits.read():
         symbols = [_short_number(bits, 3) for _ in range(bits.read() + 1)]

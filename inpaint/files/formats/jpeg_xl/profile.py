@@ -4,8 +4,8 @@ import io
 import struct
 
 from inpaint.files.formats.jpeg_xl import entropy
-from inpaint.files.formats.jpeg_xl.bits import Bits, long
-from inpaint.files.limits import Allowance
+from inpaint.files.formats.jpeg_xl.bits import BitReader, long
+from inpaint.files.limits import ReadBudget
 
 _HEADER, _LARGEST = 128, 2**23  # bytes
 _BYTES_A_PART = 4  # decoding them takes about as long as reading a chunk
@@ -35,29 +35,31 @@ class _Stream(io.BytesIO):
         return value
 
 
-def read(bits: Bits, allowance: Allowance) -> bytes:
-    allowance.count_parts((length := bits.long()) // _BYTES_A_PART)
+def read(bits: BitReader, budget: ReadBudget) -> bytes:
+    """Decode the embedded ICC profile."""
+    budget.count_parts((length := bits.long()) // _BYTES_A_PART)
     if length > _LARGEST:
         raise ValueError("the profile is far too long")
-    numbers, coded = entropy.Numbers(bits, _CONTEXTS), bytearray()
+    numbers, coded = entropy.EntropyDecoder(bits, _CONTEXTS), bytearray()
     for place in range(length):
         coded.append(numbers.read(_context(coded[-1], coded[-2]) if place > _HEADER else 0))
     data = _Stream(coded)
     size, commands, profile = data.number(), _Stream(data.take(data.number())), bytearray()
     for error in data.take(min(size, _HEADER)):
-        profile.append(error + _expected(profile, size) & 255)
+        profile.append(error + _predicted(profile, size) & 255)
     if size > _HEADER and (count := commands.number()):
         profile += (count - 1).to_bytes(4) + _tag_list(commands, data, _HEADER + 12 * (count - 1))
     while command := commands.read(1):
-        _obey(command[0], commands, data, profile)
+        _run_command(command[0], commands, data, profile)
     if len(profile) != size:
         raise ValueError("the profile has the wrong length")
     return bytes(profile)
 
 
 def coded(profile: bytes) -> str:
+    """Encode an ICC profile as a string of bits, without compression."""
     errors = bytes(
-        byte - _expected(profile[:place], len(profile)) & 255 for place, byte in enumerate(profile[:_HEADER])
+        byte - _predicted(profile[:place], len(profile)) & 255 for place, byte in enumerate(profile[:_HEADER])
     )
     commands = bytes([0, _INSERT]) + _number(len(profile) - _HEADER)
     data = _number(len(profile)) + _number(len(commands)) + commands + errors + profile[_HEADER:]
@@ -76,7 +78,7 @@ def _context(last: int, before: int) -> int:
     return 1 + kind(last, near) + 8 * kind(before, 2 if before < 16 else 3 if before > 240 else 4)
 
 
-def _expected(start: bytes | bytearray, size: int) -> int:
+def _predicted(start: bytes | bytearray, size: int) -> int:
     """The guess at the byte of the header that follows these."""
     place = len(start)
     if place < 4:
@@ -102,7 +104,7 @@ def _tag_list(commands: _Stream, data: _Stream, start: int) -> bytes:
     return b"".join(struct.pack(">4sII", *row) for row in rows)
 
 
-def _obey(command: int, commands: _Stream, data: _Stream, profile: bytearray) -> None:
+def _run_command(command: int, commands: _Stream, data: _Stream, profile: bytearray) -> None:
     if _INSERT <= command < _PREDICT:
         profile += _interleaved(data.take(commands.number()), 2 ** (command - 1))
     elif command == _PREDICT:

@@ -1,4 +1,4 @@
-"""JPEG XL file -> picture."""
+"""Decode JPEG XL files."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,16 +14,17 @@ from inpaint.files.formats.contract import unsupported
 from inpaint.files.formats.jpeg_xl import codestream, colours, container
 from inpaint.files.formats.jpeg_xl.codestream import ALPHA, BLACK, Header
 from inpaint.files.formats.jpeg_xl.colours import LINEAR, Colour
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Encoding, Picture
 from inpaint.runtime.cores import available_cores
 
 _FLOAT = 32, 8
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
-    coded, boxes = container.split(stream.read(), allowance)
-    header, frames = codestream.parse(coded, allowance)
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode a JPEG XL still or animation, with its metadata."""
+    coded, boxes = container.split(stream.read(), budget)
+    header, frames = codestream.parse(coded, budget)
     if BLACK in header.extras:
         raise unsupported("JPEG XL", "it is CMYK, so save it as RGB or as a TIFF")
     body, ticks = coded[frames[0].start : frames[-1].end], [frame.ticks for frame in frames if frame.shown]
@@ -42,7 +43,7 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
     picture = Picture.from_array(
         pixels[0], premultiplied=header.premultiplied, metadata=header.colour.metadata, encoding=encoding
     )
-    picture = container.described(picture, boxes, allowance)
+    picture = container.described(picture, boxes, budget)
     picture = picture.without("the preview") if header.preview else picture
     if header.extras not in ((), (ALPHA,)):
         picture = picture.missing("The file's further channels (depth, spot colours or masks) are left out.")

@@ -1,4 +1,4 @@
-"""Picture -> JPEG XL file: imagecodecs' frames under a header of our own."""
+"""Write JPEG XL files: imagecodecs codes the frames, and the header is built here."""
 
 import math
 from dataclasses import replace
@@ -12,7 +12,7 @@ from inpaint.files.formats.contract import Note
 from inpaint.files.formats.jpeg_xl import codestream, colours, container
 from inpaint.files.formats.jpeg_xl.codestream import USUAL_WHITE
 from inpaint.files.formats.jpeg_xl.colours import WHITES, Colour
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Picture
 from inpaint.runtime.cores import available_cores
 
@@ -24,6 +24,7 @@ _UNTIMED = Fraction(1, 10)  # seconds for which browsers show a frame of no leng
 
 
 def write(picture: Picture, note: Note) -> bytes:
+    """Encode a still or an animation as JPEG XL, losslessly unless it has a quality."""
     samples, quality = np.stack([frame.pixels for frame in picture.pages]), picture.encoding.quality
     grey, bits = picture.model == "grey", picture.encoding.bits
     if not (colour := colours.stated(picture.metadata, grey)):
@@ -44,8 +45,8 @@ def write(picture: Picture, note: Note) -> bytes:
         bitspersample=bits,
         numthreads=available_cores(),
     )
-    stream, boxes = container.split(bytes(data), Allowance.unlimited())
-    header, frames = codestream.parse(stream, Allowance.unlimited())
+    stream, boxes = container.split(bytes(data), ReadBudget.unlimited())
+    header, frames = codestream.parse(stream, ReadBudget.unlimited())
     header, body = replace(header, depth=depth, colour=colour, white=white), stream[frames[0].start :]
     if picture.later:
         seconds = [frame.seconds or _UNTIMED for frame in picture.pages]

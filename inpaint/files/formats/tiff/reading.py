@@ -1,4 +1,4 @@
-"""TIFF file -> its pages."""
+"""Decode the pages of a TIFF file."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
 from inpaint.files.formats.contract import CAMERA_RAW
 from inpaint.files.formats.tiff import samples, tags
-from inpaint.files.limits import Allowance
+from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata.directories import Reader
 from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Picture
@@ -30,9 +30,10 @@ _BYTES_A_NUMBER = 40  # in a tuple
 _MASK_PAGE = 4  # a flag of NewSubfileType
 
 
-def read(stream: BinaryIO, allowance: Allowance) -> Picture:
+def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
+    """Decode every full-size page, with notes on the layers and pages that are left out."""
     reader = Reader(stream)
-    _survey(reader, allowance)
+    _survey(reader, budget)
     stream.seek(0)
     # tifffile would make up the later pages of ScanImage's files, without their tags.
     with TiffFile(stream, name="picture.tif", is_scanimage=False) as file:
@@ -42,14 +43,14 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
             raise Unreadable(CAMERA_RAW)
         pages = [page for page in listed if not page.is_reduced] or listed[:1]
         planes = _unlisted_planes(file)
-        _check_sizes(pages, planes, allowance)
+        _check_sizes(pages, planes, budget)
 
         pictures = list(_pictures(pages[0], reader, file.series[0].asarray() if planes > 1 else None))
         rare = 0
         for page in pages[1:]:
             if samples.is_supported(page):
                 pictures += _pictures(page, reader)
-                allowance.count_metadata(len(pictures[-1].metadata.exif or b""))
+                budget.count_metadata(len(pictures[-1].metadata.exif or b""))
             else:
                 rare += 1
         promised = int((file.imagej_metadata or {}).get("images", 1))
@@ -76,7 +77,10 @@ def read(stream: BinaryIO, allowance: Allowance) -> Picture:
 
 
 def _is_reduction(page: Picture, first: Picture) -> bool:
-    """Slide scanners and some libraries write thumbnails and pyramid levels that are not marked as such."""
+    """Return whether a page is a scaled-down copy of the first.
+
+    Slide scanners and some libraries write thumbnails and pyramid levels that are not marked as such.
+    """
     (height, width), (rows, columns) = first.shape, page.shape
     if page.auxiliary or 2 * rows > height + 1 or abs(rows * width - columns * height) > width + height:
         return False
@@ -89,18 +93,18 @@ def _is_reduction(page: Picture, first: Picture) -> bool:
         return min(size) >= _LEAST_SIDE and bool(np.corrcoef(small, large)[0, 1] > _LIKENESS)
 
 
-def _survey(reader: Reader, allowance: Allowance) -> None:
-    """Count the pages and weigh their tags, since tifffile loads all that it is told of."""
+def _survey(reader: Reader, budget: ReadBudget) -> None:
+    """Count the pages and their tags against the budget, before tifffile loads them all."""
     waiting, seen = [reader.first], {0}
     while waiting:
         if (offset := waiting.pop()) in seen:
             continue
-        allowance.check_frames(len(seen))
+        budget.check_frames(len(seen))
         seen.add(offset)
         with suppress(ValueError):  # a list that breaks off is told of later
-            allowance.count_parts(reader.entry_count(offset) // _TAGS_A_PART)
+            budget.count_parts(reader.entry_count(offset) // _TAGS_A_PART)
             outline = reader.outline(offset)
-            allowance.count_metadata(sum(
+            budget.count_metadata(sum(
                 size if size <= count else count * _BYTES_A_NUMBER
                 for tag, count, size in outline
                 if tag != _LAYERS_TAG or offset != reader.first
@@ -112,7 +116,10 @@ def _survey(reader: Reader, allowance: Allowance) -> None:
 
 
 def _unlisted_planes(file: TiffFile) -> int:
-    """ImageJ, MetaMorph and tifffile may list one page, and put a whole stack behind it."""
+    """Return the number of planes stored behind the first page.
+
+    ImageJ, MetaMorph and tifffile may list one page, and put a whole stack behind it.
+    """
     first = file.pages.first
     if len(file.pages) > 1 or not (first.is_imagej or first.is_stk or first.is_shaped) or first.is_ome:
         return 1
@@ -122,12 +129,12 @@ def _unlisted_planes(file: TiffFile) -> int:
     return max(stack.size // first.size, 1) if whole else 1
 
 
-def _check_sizes(pages: list[TiffPage], planes: int, allowance: Allowance) -> None:
+def _check_sizes(pages: list[TiffPage], planes: int, budget: ReadBudget) -> None:
     first = pages[0]
-    allowance.check_size(first.imagewidth, first.imagelength)
+    budget.check_size(first.imagewidth, first.imagelength)
     counts = [planes * page.imagewidth * page.imagelength * page.imagedepth for page in pages]
-    allowance.check_frames(planes * sum(page.imagedepth for page in pages))
-    allowance.check_size(
+    budget.check_frames(planes * sum(page.imagedepth for page in pages))
+    budget.check_size(
         first.imagewidth,
         first.imagelength,
         math.ceil(sum(counts) / (first.imagewidth * first.imagelength)),
@@ -136,9 +143,7 @@ def _check_sizes(pages: list[TiffPage], planes: int, allowance: Allowance) -> No
     )
     for page in pages:
         if page.is_tiled:
-            allowance.check_size(
-                page.tilewidth, page.tilelength, page.tiledepth, pixel_bytes=_pixel_bytes(page)
-            )
+            budget.check_size(page.tilewidth, page.tilelength, page.tiledepth, pixel_bytes=_pixel_bytes(page))
         if page.samplesperpixel > _MAX_CHANNELS:
             raise Unreadable(f"has {page.samplesperpixel} channels, over the limit of {_MAX_CHANNELS}")
         # tifffile fills what is missing with zeros.

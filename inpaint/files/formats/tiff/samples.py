@@ -1,4 +1,4 @@
-"""A TIFF page's samples <-> a picture's channels."""
+"""Convert between a TIFF page's samples and a picture's channels."""
 
 from dataclasses import replace
 from functools import partial
@@ -32,6 +32,7 @@ _ENTRIES = 256  # in a palette that is kept
 
 
 def is_supported(page: TiffPage) -> bool:
+    """Return whether a page's sample type, compression and colour model can be read."""
     if page.dtype is None or page.dtype.kind == "c" or page.compression not in tifffile.TIFF.DECOMPRESSORS:
         return False
     photometric = _photometric(page)
@@ -48,6 +49,7 @@ def _photometric(page: TiffPage) -> int:
 
 
 def to_picture(samples: NDArray[Any], page: TiffPage) -> Picture:
+    """Interpret a page's samples by its photometric interpretation, depth and extra samples."""
     photometric = _photometric(page)
     if photometric == PHOTOMETRIC.PALETTE:
         return _from_palette(samples, page.colormap)
@@ -128,7 +130,10 @@ def _from_palette(samples: NDArray[Any], colormap: Any) -> Picture:
 
 
 def _to_palette(picture: Picture) -> tuple[NDArray[Any], dict[str, Any]]:
-    """In a map or a micrograph the indices are the data, and two of them may have one colour."""
+    """Return indices and a colour map, keeping the source's index wherever the colour is unchanged.
+
+    In a map or a micrograph the indices are the data, and two of them may have one colour.
+    """
     (indices, palette), settings = indexed(picture), picture.encoding.settings
     colormap = np.zeros((3, _ENTRIES), np.uint16)
     colormap[:, : len(palette)] = palette[:, :3].T.astype(np.uint16) * 257

@@ -32,7 +32,10 @@ _TOLD_ELSEWHERE = (Base.SubIFDs, 37724)  # further pages, and layers
 
 
 def described(picture: Picture, page: TiffPage, reader: Reader, *, sliced: bool, first: bool) -> Picture:
-    """`sliced` says that the page becomes several, and `first` that `picture` is the first of those."""
+    """Return the picture with the page's tags as metadata, and notes on those that are dropped.
+
+    `sliced` says that the page becomes several, and `first` that `picture` is the first of those.
+    """
     entries = reader.listed(page.offset)
     blocks = {name: entry.value for name, tag in BLOCKS.items() for found, entry in entries if found == tag}
     if page.photometric == PHOTOMETRIC.CIELAB:

@@ -1,4 +1,4 @@
-"""Pages -> TIFF file. tifffile encodes each page, and the file is put together here, with the tags."""
+"""Write TIFF files. tifffile encodes each page, and the pages and tags are assembled here."""
 
 import io
 from typing import Any
@@ -26,6 +26,7 @@ _SPANS = ((Base.StripOffsets, Base.StripByteCounts), (Base.TileOffsets, Base.Til
 
 
 def write(picture: Picture, note: Note) -> bytearray:
+    """Encode the pages as a TIFF, keeping the source's layout and tags where possible."""
     pages = [as_stored(page) if page.metadata.tags else page for page in picture.pages]
     settings, block = picture.encoding.settings, picture.metadata.exif
     big = settings.get("big") or sum(page.pixels.nbytes for page in pages) > _MAX_CLASSIC
