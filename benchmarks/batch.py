@@ -29,6 +29,7 @@ _SAMPLE_SECONDS = 0.2
 
 
 def main() -> None:
+    """Run the sections that the command line chooses."""
     sections = {"throughput": throughput, "memory": memory, "comparing": comparing}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -44,7 +45,10 @@ def main() -> None:
 
 
 def throughput(folder: Path, pictures: list[Picture], mask: Mask) -> None:
-    """The whole command is timed, start-up included, after a run that fills the compiler's cache."""
+    """Print a batch's time with one worker and with two.
+
+    The whole command is timed, start-up included, after a run that fills Numba's cache.
+    """
     _make_input(folder, pictures, mask, 1)
     _run(folder, "batch", "--jobs", "1")
     _make_input(folder, pictures, mask, _THROUGHPUT_FILES)
@@ -56,10 +60,12 @@ def throughput(folder: Path, pictures: list[Picture], mask: Mask) -> None:
 
 
 def memory(folder: Path, pictures: list[Picture], mask: Mask) -> None:
+    """Print a batch's peak memory for growing numbers of files."""
     _print_peaks(folder, pictures, mask, _MEMORY_FILES, ("batch", "--method", "biharmonic"))
 
 
 def comparing(folder: Path, pictures: list[Picture], mask: Mask) -> None:
+    """Print a comparison's peak memory for growing numbers of files."""
     _print_peaks(folder, pictures, mask, _COMPARED_FILES, ("compare", "--methods", "biharmonic,smooth"))
 
 

@@ -19,14 +19,16 @@ from inpaint.compare.running import run_comparison
 from inpaint.compare.summary import Summary
 from inpaint.jobs.job import MaskSource
 
-_ALL_DAY = 86_400  # seconds; a slow peer is a result, not a failure
+_TIME_LIMIT = 86_400  # seconds; a slow peer is a result, not a failure
 
 
 @dataclass(frozen=True)
 class Compared:
+    """The results of a comparison: its summary and every single score."""
+
     summary: Summary
     cells: dict[str, list[list[Cell]]]
-    """Each method's, by mask and picture."""
+    """Each method's results, indexed by mask and then by picture."""
 
     def figures(self, method: str, name: str) -> NDArray[np.float64]:
         """One of a method's figures, such as "psnr", by mask and picture."""
@@ -42,10 +44,14 @@ def compare(
     threads: int | None = None,
     output: Path | None = None,
 ) -> Compared:
-    """One method runs at a time, so that none disturbs another's clock. `output` keeps the report."""
+    """Score each method on every picture under every mask.
+
+    Methods run one at a time, so that they do not disturb each other's timing. The report is kept in
+    `output`.
+    """
     found: dict[tuple[str, str], dict[str, Cell]] = {}
 
-    def hear(standing: Standing) -> None:
+    def collect(standing: Standing) -> None:
         if view := standing.changed:
             found[view.mask, Path(view.picture).stem] = view.cells
             for method, cell in view.cells.items():
@@ -64,9 +70,9 @@ def compare(
         sources = tuple(MaskSource(file=folder / "masks" / f"{name}.png") for name in masks)
         clean = folder / "images"
         job = CompareJob(
-            clean, output or folder / "out", sources, methods, baseline, clean, time_limit=_ALL_DAY
+            clean, output or folder / "out", sources, methods, baseline, clean, time_limit=_TIME_LIMIT
         )
-        summary = run_comparison(job, runner, hear)
+        summary = run_comparison(job, runner, collect)
     cells = {
         method: [[found[mask, image][method] for image in images] for mask in masks] for method in methods
     }

@@ -1,4 +1,4 @@
-"""What saving one spot costs: a JPEG beside Pillow's encoder, and lossy formats at the same quality."""
+"""Measure the size, fidelity and time of saving a small edit, for JPEG and the other lossy formats."""
 
 import statistics
 import tempfile
@@ -29,14 +29,15 @@ _GRAIN = 3  # levels
 _LOSSY = {".webp": 80, ".heic": 50, ".avif": 60, ".jxl": 85, ".jp2": 20}  # a quality; for the last, a ratio
 
 
-def busy_seconds(function: Callable[[], object]) -> float:
-    """Both writers use one thread, and only ours waits for the disk."""
+def cpu_seconds(function: Callable[[], object]) -> float:
+    """Return a call's CPU time. Wall time would be unfair: only our writer waits for the disk."""
     started = time.process_time()
     function()
     return time.process_time() - started
 
 
 def jpeg_row(folder: Path, name: str, photo: Image.Image, **options: Any) -> list[object]:
+    """Compare our JPEG writer with Pillow's on one edited spot: pixels changed, size and time."""
     source, ours, peers = (folder / f"{stem}.jpg" for stem in ("source", "ours", "peer"))
     photo.save(source, quality=_QUALITY, **options)
     picture, stored = read_picture(source), np.asarray(Image.open(source))
@@ -44,8 +45,8 @@ def jpeg_row(folder: Path, name: str, photo: Image.Image, **options: Any) -> lis
     picture = picture.with_pixels(np.where(hole[..., None], np.roll(picture.pixels, 50, 1), picture.pixels))
     rounds = [
         (
-            busy_seconds(lambda: save(ours, picture, hole)),
-            busy_seconds(lambda: Image.fromarray(stored).save(peers, quality=_QUALITY, **options)),
+            cpu_seconds(lambda: save(ours, picture, hole)),
+            cpu_seconds(lambda: Image.fromarray(stored).save(peers, quality=_QUALITY, **options)),
         )
         for _ in range(_REPEATS)
     ]
@@ -56,6 +57,7 @@ def jpeg_row(folder: Path, name: str, photo: Image.Image, **options: Any) -> lis
 
 
 def lossy_row(folder: Path, suffix: str, setting: int) -> list[object]:
+    """Measure a lossy format's size ratio by default and at quality "same", and the latter's PSNR."""
     source, target = folder / f"source{suffix}", folder / f"ours{suffix}"
     usual, same, scores = [], [], []
     for photo in (
@@ -84,6 +86,7 @@ def lossy_row(folder: Path, suffix: str, setting: int) -> list[object]:
 
 
 def main() -> None:
+    """Print the JPEG table and the table of lossy formats."""
     warm_up()
     smooth = np.asarray(Image.fromarray(data.coffee()).resize(_SHAPE[::-1]), np.float32)
     grain = np.random.default_rng(0).standard_normal((*_SHAPE, 1), np.float32) * _GRAIN

@@ -1,4 +1,4 @@
-"""Clients that ask too much, for the load benchmark. Each must be told the setting that stops it."""
+"""Requests that exceed the server's limits, for the load benchmark. Each refusal must name its setting."""
 
 import io
 import json
@@ -18,7 +18,7 @@ import tifffile
 from benchmarks.serving import Server
 
 FLAGS = "--max-megapixels", "16", "--max-upload-mb", "60", "--max-store-mb", "50"
-"""The server's, which the requests below go past."""
+"""The server's limits, which the requests below exceed."""
 
 _GIF_HEAD = b"GIF89a\x01\x00\x01\x00\x80\x00\x00\x00\x00\x00\xff\xff\xff"
 _GIF_FRAME = b",\x00\x00\x00\x00\x01\x00\x01\x00\x00\x02\x02\x44\x01\x00"
@@ -29,9 +29,11 @@ _SAMPLE_SECONDS = 0.005
 
 @dataclass
 class Greed:
+    """A request that exceeds one limit, with the measurements of its refusal."""
+
     name: str
     words: str
-    """What the answer must hold."""
+    """Text that the response must contain."""
     ask: Callable[[httpx.Client], str]
     seconds: float = 0.0
     megabytes: float = 0.0
@@ -39,7 +41,7 @@ class Greed:
     tries: int = 0
 
     def measure(self, server: Server) -> None:
-        """Alone on an idle server: the time to the refusal, and the most memory that it adds."""
+        """Send the request to an idle server, and record the time to refuse it and the added memory."""
         family = [psutil.Process(server.process.pid), *server.workers()]
         sizes, done = [sum(process.memory_info().rss for process in family)], threading.Event()
 
@@ -56,6 +58,7 @@ class Greed:
         self.megabytes = (max(sizes) - sizes[0]) / 1e6
 
     def insist(self, server: Server, stop: threading.Event) -> None:
+        """Repeat the request until `stop` is set."""
         with _client(server) as web:
             while not stop.wait(_REST_SECONDS):
                 self._try(web)
@@ -67,6 +70,8 @@ class Greed:
 
 
 def greeds() -> list[Greed]:
+    """Return the requests that probe each of the server's limits."""
+
     def points(count: int) -> bytes:
         return json.dumps({"points": [[1, 1]] * count}, separators=(",", ":")).encode()
 
@@ -95,7 +100,7 @@ def greeds() -> list[Greed]:
 
 @contextmanager
 def stalled_requests(server: Server, count: int) -> Iterator[None]:
-    """Uploads and messages that begin, and then send nothing more."""
+    """Hold open `count` uploads and messages that begin and then send nothing more."""
     address = httpx.URL(server.address)
     connections = [socket.create_connection((address.host, address.port or 80)) for _ in range(count)]
     for number, connection in enumerate(connections):

@@ -16,6 +16,7 @@ Value = TypeVar("Value")
 
 
 def timed(function: Callable[[], Value]) -> tuple[Value, float]:
+    """Return a call's value and its wall time in seconds."""
     started = time.perf_counter()
     value = function()
     return value, time.perf_counter() - started
@@ -28,6 +29,7 @@ def isolated(function: Callable[..., Value], *arguments: Any) -> tuple[Value, fl
 
 
 def hole_psnr(truth: NDArray[np.uint8], filled: NDArray[np.uint8], mask: NDArray[np.bool_]) -> float:
+    """Return the PSNR in dB over the masked pixels of two 8-bit pictures."""
     return float(10 * np.log10(255**2 / np.square(truth[mask] - filled[mask].astype(float)).mean()))
 
 

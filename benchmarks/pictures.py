@@ -18,6 +18,7 @@ _SIDE = 300  # pixels
 
 
 def add_set_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that choose a benchmark's pictures and masks."""
     parser.add_argument(
         "folder", nargs="?", help="holds images/ and masks/; by default scikit-image's photos"
     )
@@ -27,6 +28,8 @@ def add_set_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_set(arguments: argparse.Namespace) -> tuple[dict[str, Picture], dict[str, Mask]]:
+    """Load the pictures and masks that the parsed arguments choose."""
+
     def only(present: dict[str, Any], wanted: list[str] | None) -> dict[str, Any]:
         if set(wanted or ()) - set(present):
             raise SystemExit(f"Choose from {', '.join(present)}.")
@@ -65,7 +68,7 @@ def load_removals(folder: Path | str | None) -> dict[str, tuple[Picture, Mask]]:
 
 
 def load_things(folder: Path, side: int) -> list[tuple[Picture, Mask]]:
-    """Each NAME.jpg cut down to the white of its NAME-mask.png, and at most `side` pixels long."""
+    """Load each NAME.jpg and its NAME-mask.png, cropped to the object and at most `side` pixels long."""
     things = []
     for path in sorted(folder.glob("*-mask.png")):
         outline = Image.open(path).convert("L").point(lambda level: 255 * (level == 255))
@@ -80,6 +83,7 @@ def load_things(folder: Path, side: int) -> list[tuple[Picture, Mask]]:
 
 
 def ellipse(shape: tuple[int, ...], centre: tuple[int, int], radii: tuple[int, int]) -> Mask:
+    """Return an elliptical mask. `centre` and `radii` are in rows and columns."""
     rows, columns = np.ogrid[: shape[0], : shape[1]]
     return np.hypot((rows - centre[0]) / radii[0], (columns - centre[1]) / radii[1]) < 1
 
@@ -101,20 +105,24 @@ def drawings() -> dict[str, Picture]:
 
 
 def read_picture(path: Path) -> Picture:
+    """Read a file as 8-bit RGB, through Pillow."""
     return np.array(Image.open(path).convert("RGB"))
 
 
 def read_mask(path: Path) -> Mask:
+    """Read a mask file in which white is the hole."""
     return np.asarray(Image.open(path).convert("L")) > 127
 
 
 def bundled_photos() -> dict[str, Picture]:
+    """Return 300×300 centre crops of six of scikit-image's photographs."""
     photos = {name: getattr(data, name)() for name in ("astronaut", "chelsea", "coffee", "rocket")}
     photos |= {"motorcycle": data.stereo_motorcycle()[0], "tissue": data.immunohistochemistry()}
     return {name: _middle(photo) for name, photo in photos.items()}
 
 
 def generated_masks() -> dict[str, Mask]:
+    """Return 300×300 masks of random pixels, text, scratches and blocks."""
     shape = (_SIDE, _SIDE)
     masks = {f"random{percent}": generate_mask("random", shape, percent / 100) for percent in (50, 75)}
     return masks | {kind: generate_mask(kind, shape) for kind in ("text", "scratches", "blocks")}

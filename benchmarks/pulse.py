@@ -1,4 +1,4 @@
-"""Ask for a server's health ten times a second, from a process in which no client's thread delays it."""
+"""Poll a server's health route ten times a second, from a process that no client thread can delay."""
 
 import math
 import subprocess
@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 
 @contextmanager
 def taking_pulse(address: str, seconds: list[float]) -> Iterator[None]:
-    """Afterwards `seconds` has the time to each answer, and infinity where there was none."""
+    """Poll during the block, then add each response time to `seconds` (infinity for a failure)."""
     command = [sys.executable, "-m", "benchmarks.pulse", f"{address}health"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         yield
@@ -20,6 +20,7 @@ def taking_pulse(address: str, seconds: list[float]) -> Iterator[None]:
 
 
 def main() -> None:
+    """Poll the URL in the first argument until stdin closes, then print the response times."""
     (listening := threading.Thread(target=sys.stdin.read)).start()
     web, seconds = build_opener(ProxyHandler({})), []
     while listening.is_alive():

@@ -1,4 +1,4 @@
-"""`repair` on impulse noise, on scratched scans and on clean pictures, and the speed of its search."""
+"""Score `repair` on impulse noise, scratched scans and clean pictures, and time its detection."""
 
 import argparse
 from pathlib import Path
@@ -25,6 +25,7 @@ _LARGE = (3000, 4000)
 
 
 def impulses(folder: str | None) -> None:
+    """Print the PSNR of `repair` and of median filters on 10% random-valued impulse noise."""
     images, _ = load_set(folder)
     random = np.random.default_rng(0)
     decibels = []
@@ -42,6 +43,7 @@ def impulses(folder: str | None) -> None:
 
 
 def scans(damaged: Path, clean: Path) -> None:
+    """Print the PSNR that `repair` gains on damaged scans, beside a fill of the true mask."""
     gains = []
     for path in pictures_in(damaged):
         scan, truth = read_picture(path), read_picture(clean / path.name)
@@ -59,7 +61,8 @@ def scans(damaged: Path, clean: Path) -> None:
     )
 
 
-def caution(sets: dict[str, list[Picture]]) -> None:
+def false_positives(sets: dict[str, list[Picture]]) -> None:
+    """Print the share of pixels that are detected as damage in clean pictures."""
     rows = []
     for name, pictures in sets.items():
         for scratches in (False, True):
@@ -72,6 +75,7 @@ def caution(sets: dict[str, list[Picture]]) -> None:
 
 
 def lamps() -> None:
+    """Print how many point lights in a synthetic night scene are mistaken for damage."""
     night = np.random.default_rng(0).normal(25, 3, (200, 300))
     places = np.mgrid[30:190:45, 30:290:55].reshape(2, -1)
     rows, columns = np.mgrid[:200, :300]
@@ -93,18 +97,21 @@ def lamps() -> None:
 
 
 def specked() -> tuple[Picture, Mask]:
+    """Return a 12-megapixel picture with 300 white specks, and their mask."""
     picture, mask = mosaic(_LARGE), specks(300)
     picture[mask] = 255
     return picture, mask
 
 
-def searches_alone() -> None:
+def detect_only() -> None:
+    """Run only the detection, so that its peak memory can be measured."""
     picture, _ = specked()
     for _ in range(3):
         examine(picture, scratches=True, most=suggesting(0.5))
 
 
-def search_and_telea() -> list[float]:
+def time_detection_and_telea() -> list[float]:
+    """Return the median seconds of the detection, and of Telea's fill of the same specks."""
     picture, mask = specked()
     examine(picture[:600, :600], scratches=True)
     return median_seconds(
@@ -113,7 +120,8 @@ def search_and_telea() -> list[float]:
 
 
 def speed() -> None:
-    (ours, peer), megabytes = isolated(search_and_telea)[0], isolated(searches_alone)[2]
+    """Print the detection's time beside Telea's, and its peak memory."""
+    (ours, peer), megabytes = isolated(time_detection_and_telea)[0], isolated(detect_only)[2]
     print_table(
         ["Search at 4000×3000", "Telea on its 300 specks", "Ratio", "Peak memory"],
         [[f"{ours:.2f} s", f"{peer:.3f} s", f"{ours / peer:.1f}", f"{megabytes:.0f} MB"]],
@@ -121,7 +129,7 @@ def speed() -> None:
 
 
 def draw_sheets(folder: Path, target: Path) -> None:
-    """Each photograph as it is, with what was taken in red and what was suggested in blue, and repaired."""
+    """Save each photograph beside its detections (red), suggestions (blue) and repair."""
     for path in pictures_in(folder):
         picture = read_picture(path)
         result, marked = inpaint.repair(picture, scratches=True), picture.copy()
@@ -130,6 +138,7 @@ def draw_sheets(folder: Path, target: Path) -> None:
 
 
 def main() -> None:
+    """Print the tables for the folders on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", help="for impulse noise; as for benchmarks.default")
     parser.add_argument(
@@ -144,7 +153,7 @@ def main() -> None:
     if arguments.scans:
         scans(*arguments.scans)
     sets = {folder.name: list(map(read_picture, pictures_in(folder))) for folder in arguments.clean}
-    caution({"crops": list(load_set(arguments.folder)[0].values()), **sets})
+    false_positives({"crops": list(load_set(arguments.folder)[0].values()), **sets})
     lamps()
     speed()
     if arguments.sheets:

@@ -1,4 +1,4 @@
-"""`select` on photographs whose thing is outlined, its network beside transformers', and a click's delay."""
+"""Score `select` against ground-truth masks, check its network against transformers', and time a click."""
 
 import argparse
 import os
@@ -46,32 +46,38 @@ _STOPWATCH = """() => void (window.stopwatch = new Promise((resolve) => {
 
 @dataclass(frozen=True)
 class Case:
+    """A photograph with the ground-truth mask of one object."""
+
     name: str
     picture: Picture
     labels: NDArray[np.uint8]
-    """White on the thing, black off it, and grey where the labellers were unsure."""
+    """White on the object, black off it, and grey where the labellers were unsure."""
 
     @property
     def thing(self) -> Mask:
+        """The object's mask."""
         return self.labels == 255
 
     @property
     def click(self) -> Point:
-        """The innermost pixel."""
+        """The (x, y) of the pixel farthest inside the object."""
         depth = ndimage.distance_transform_edt(np.pad(self.thing, 1))[1:-1, 1:-1]
         y, x = np.unravel_index(depth.argmax(), depth.shape)
         return int(x), int(y)
 
     @property
     def box(self) -> Rectangle:
+        """The object's bounding box with a 5% margin, as left, top, right and bottom."""
         rows, columns = bounds(self.thing)
         down, across = (_SPARE * (axis.stop - axis.start) for axis in (rows, columns))
         return columns.start - across, rows.start - down, columns.stop + across, rows.stop + down
 
     def iou(self, mask: Mask) -> float:
+        """Return a mask's intersection over union with the object, ignoring the unsure pixels."""
         return float((mask & self.thing).sum() / (self.thing | mask & (self.labels == 0)).sum())
 
     def pasted(self) -> "Case":
+        """Return the case pasted into a 12-megapixel picture, where the object is small."""
         picture, labels = mosaic(_LARGE), np.zeros(_LARGE, np.uint8)
         place = tuple(slice(at, at + side) for at, side in zip(_PASTED_AT, self.labels.shape, strict=True))
         picture[place], labels[place] = self.picture, self.labels
@@ -79,12 +85,14 @@ class Case:
 
 
 def load(folder: Path) -> Iterator[Case]:
+    """Yield a case for each NAME.jpg and NAME-mask.png in a folder."""
     for path in sorted(folder.glob("*.jpg")):
         labels = np.asarray(Image.open(path.with_name(f"{path.stem}-mask.png")).convert("L"))
         yield Case(path.stem, read_picture(path), labels)
 
 
 def outlines(cases: list[Case]) -> None:
+    """Print the mean IoU for click and box prompts, and the coverage of the default mask."""
     figures = []
     for case in cases:
         selector, large = Selector(case.picture), case.pasted()
@@ -104,6 +112,7 @@ def outlines(cases: list[Case]) -> None:
 
 
 def removals(cases: list[Case], folder: Path) -> None:
+    """Remove each object by its box, and save the mask and the result for viewing."""
     folder.mkdir(parents=True, exist_ok=True)
     for case in cases:
         mask = inpaint.select(case.picture, box=case.box)
@@ -112,7 +121,7 @@ def removals(cases: list[Case], folder: Path) -> None:
 
 
 def beside_transformers(case: Case) -> None:
-    """Needs torch and transformers."""
+    """Compare our SAM graphs' outputs and speed with transformers', which must be installed."""
     import torch
     from transformers import Sam2Model
 
@@ -161,7 +170,7 @@ def beside_transformers(case: Case) -> None:
 
 
 def clicks(case: Case) -> None:
-    """From releasing a click to its outline in Chromium, once the picture is encoded."""
+    """Print the delay from a click to its outline in Chromium, once the picture is encoded."""
     height, width = case.labels.shape
     enlarged = (
         np.asarray(Image.fromarray(case.picture).resize((5472, 3648))),
@@ -204,6 +213,7 @@ def _select_middle(picture: Picture) -> None:
 
 
 def main() -> None:
+    """Run the part that the command line chooses."""
     parser = argparse.ArgumentParser("python -m benchmarks.select", description=__doc__)
     parser.add_argument("things", type=Path, help="a folder of NAME.jpg and NAME-mask.png")
     parser.add_argument("--part", choices=["outlines", "removals", "network", "click"], default="outlines")

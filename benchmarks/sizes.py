@@ -1,4 +1,4 @@
-"""How the cost of `auto` grows with the picture: it should follow the hole."""
+"""Measure how the time of `auto` scales. It should depend on the hole's size, not the picture's."""
 
 import argparse
 import statistics
@@ -30,12 +30,13 @@ def mosaic(shape: tuple[int, int]) -> Picture:
 
 
 def median_seconds(*calls: Callable[[], object]) -> list[float]:
+    """Time the calls in alternation, and return each one's median."""
     rounds = [[timed(call)[1] for call in calls] for _ in range(_REPEATS)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def specks(count: int) -> Mask:
-    """Each is 8 pixels across."""
+    """Return a 12-megapixel mask of `count` discs, each 8 pixels across."""
     sheet = Image.new("L", _LARGE[::-1])
     for left, top in np.random.default_rng(0).integers(0, np.subtract(sheet.size, 8), (count, 2)).tolist():
         ImageDraw.Draw(sheet).ellipse((left, top, left + 7, top + 7), 255)
@@ -43,17 +44,20 @@ def specks(count: int) -> Mask:
 
 
 def wire() -> Mask:
+    """Return a 12-megapixel mask of one slanted line, 12 pixels wide."""
     sheet = Image.new("L", _LARGE[::-1])
     ImageDraw.Draw(sheet).line((0, 500, 4000, 2500), 255, 12)
     return np.asarray(sheet) > 0
 
 
 def seconds_for_specks(count: int) -> float:
+    """Return the time to fill `count` specks, after warming up."""
     warm_up()
     return inpaint.fill(mosaic(_LARGE), specks(count)).seconds
 
 
 def real_jobs() -> None:
+    """Print the time and PSNR of filling specks and a wire at 12 megapixels, beside Telea's."""
     picture, rows, times = mosaic(_LARGE), [], []
     for case, mask in {"300 specks": specks(300), "A slanted wire, 12 pixels wide": wire()}.items():
         own, peer = median_seconds(partial(ours, picture, mask), partial(telea, picture, mask))
@@ -79,6 +83,7 @@ def real_jobs() -> None:
 
 
 def scratches() -> list[str]:
+    """Return a table row that times the same scratches in a large picture and in a small one."""
     large, place = mosaic(_LARGE), np.s_[1400:1700, 1900:2200]
     mask = np.zeros(_LARGE, bool)
     mask[place] = generate_mask("scratches", (300, 300))
@@ -90,6 +95,7 @@ def scratches() -> list[str]:
 
 
 def wide_object(folder: str | None) -> list[str]:
+    """Return a table row that times a wide hole in a large picture and in a small one."""
     name, (picture, mask) = next(iter(load_removals(folder).items()))
     large = transform.resize(data.coffee(), _LARGE, preserve_range=True, order=1)
     large = (large + np.random.default_rng(0).normal(0, 2, large.shape)).clip(0, 255).astype(np.uint8)
@@ -103,12 +109,14 @@ def wide_object(folder: str | None) -> list[str]:
 
 
 def seconds_per_megapixel(shape: tuple[int, int]) -> float:
+    """Return the time for each megapixel of filling randomly missing pixels."""
     picture = mosaic(shape)
     warm_up()
     return inpaint.fill(picture, generate_mask("random", shape)).seconds / (shape[0] * shape[1] / 1e6)
 
 
 def scattered() -> list[str]:
+    """Return a table row that times randomly missing pixels at 12 and at 1.2 megapixels."""
     (large, _, megabytes), (medium, _, _) = (
         isolated(seconds_per_megapixel, shape) for shape in (_LARGE, _MEDIUM)
     )
@@ -121,6 +129,7 @@ def scattered() -> list[str]:
 
 
 def main() -> None:
+    """Print the scaling tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "folder", nargs="?", help="as for benchmarks.removal; its first picture is the yardstick"

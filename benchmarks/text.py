@@ -1,4 +1,4 @@
-"""`find_text` on pictures with a clean twin and on pictures without text, and the speed of its search."""
+"""Score `find_text` on captioned pictures and on pictures without text, and time it."""
 
 import argparse
 from pathlib import Path
@@ -19,7 +19,10 @@ _LARGE = (3000, 4000)
 
 
 def gains(folder: Path, sheets: Path | None) -> None:
-    """With `sheets`, each picture is drawn there: as it is, with what was found in red, and filled."""
+    """Print the PSNR gained by removing text, for the pictures that have a NAME-clean original.
+
+    With `sheets`, save each picture there beside its detected text in red and its fill.
+    """
     decibels: list[float | None] = []
     for path in pictures_in(folder):
         picture, twin = read_picture(path), next(folder.glob(f"{path.stem}-clean.*"), None)
@@ -36,7 +39,8 @@ def gains(folder: Path, sheets: Path | None) -> None:
     )
 
 
-def caution(folders: list[Path], lettered: list[str]) -> None:
+def false_positives(folders: list[Path], lettered: list[str]) -> None:
+    """Print the share of pixels marked as text. Pictures named in `lettered` are left out of the means."""
     rows = []
     for folder in folders:
         shares = [(path.stem, inpaint.find_text(read_picture(path)).mean()) for path in pictures_in(folder)]
@@ -46,7 +50,8 @@ def caution(folders: list[Path], lettered: list[str]) -> None:
     print_table(["Marked: mean (most)", *HALVES, "Pictures"], rows)
 
 
-def both_searches() -> list[float]:
+def time_both_detectors() -> list[float]:
+    """Return the median seconds of text detection and of scratch detection at 12 megapixels."""
     picture = mosaic(_LARGE)
     inpaint.find_text(picture[:600, :600])
     examine(picture[:600, :600], scratches=True)
@@ -55,19 +60,22 @@ def both_searches() -> list[float]:
     )
 
 
-def search_alone() -> None:
+def detect_only() -> None:
+    """Run only the text detection, so that its peak memory can be measured."""
     inpaint.find_text(mosaic(_LARGE))
 
 
 def speed() -> None:
-    (ours, peer), _, _ = isolated(both_searches)
+    """Print the text detector's time beside the scratch detector's, and its peak memory."""
+    (ours, peer), _, _ = isolated(time_both_detectors)
     print_table(
         ["Search at 4000×3000", "The search for scratches", "Ratio", "Peak memory"],
-        [[f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f}", f"{isolated(search_alone)[2]:.0f} MB"]],
+        [[f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f}", f"{isolated(detect_only)[2]:.0f} MB"]],
     )
 
 
 def main() -> None:
+    """Print the tables for the folders on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lettering", nargs="?", type=Path, help="pictures, some with a twin NAME-clean")
     parser.add_argument("--clean", type=Path, nargs="+", default=[], help="folders of pictures without text")
@@ -80,7 +88,7 @@ def main() -> None:
     if arguments.lettering:
         gains(arguments.lettering, arguments.sheets)
     if arguments.clean:
-        caution(arguments.clean, arguments.lettered)
+        false_positives(arguments.clean, arguments.lettered)
     if not arguments.no_speed:
         speed()
 

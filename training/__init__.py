@@ -1,3 +1,3 @@
-"""Train the network that finds scratches, under damage that is drawn here. Users never need this."""
+"""Train the damage and text detectors on synthetic samples. Users never need this package."""
 
 import inpaint  # noqa: F401  It switches off onnxruntime's uploader, before anything here imports that.

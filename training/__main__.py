@@ -5,14 +5,15 @@ from pathlib import Path
 
 import torch
 
-from training.courses import COURSES
+from training.courses import RECIPES
 from training.fitting import Trainer
 
 
 def main() -> None:
+    """Train the chosen detector and export it as ONNX."""
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of clean photographs")
-    parser.add_argument("--find", choices=COURSES, default="damage")
+    parser.add_argument("--find", choices=RECIPES, default="damage")
     parser.add_argument("--fonts", type=Path, default=Path("/usr/share/fonts"))
     parser.add_argument("--start", type=Path, help="exported weights to start from; default: none")
     parser.add_argument("--steps", type=int, help="default: as for the shipped weights")
@@ -22,15 +23,15 @@ def main() -> None:
     parser.add_argument("--output", type=Path, help="default: the package's own weights")
     arguments = parser.parse_args()
     torch.set_num_threads(arguments.threads)
-    course, checkpoint = COURSES[arguments.find], arguments.checkpoint or Path(f"build/{arguments.find}.pt")
+    recipe, checkpoint = RECIPES[arguments.find], arguments.checkpoint or Path(f"build/{arguments.find}.pt")
     try:
         trainer = Trainer(
-            course, arguments.photographs, arguments.fonts, checkpoint, arguments.seed, arguments.start
+            recipe, arguments.photographs, arguments.fonts, checkpoint, arguments.seed, arguments.start
         )
     except (OSError, ValueError) as error:
         parser.error(str(error))
-    trainer.train(course.steps if arguments.steps is None else arguments.steps)
-    trainer.export(arguments.output or course.weights)
+    trainer.train(recipe.steps if arguments.steps is None else arguments.steps)
+    trainer.export(arguments.output or recipe.weights)
 
 
 if __name__ == "__main__":

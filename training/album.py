@@ -1,4 +1,4 @@
-"""Crops of the clean photographs, more of them where a network is still mistaken."""
+"""Sample random crops of clean photographs, with hard negative mining."""
 
 import math
 from collections import Counter
@@ -16,14 +16,14 @@ _REVIEWED = 140  # photographs, at each search for mistakes
 _SMALL_SOURCE = 0.025  # of the photographs
 
 
-def listed(name: str) -> tuple[str, ...]:
-    """The starts of file names in a list beside this file."""
+def read_prefixes(name: str) -> tuple[str, ...]:
+    """Read file name prefixes from a list beside this module."""
     lines = Path(__file__).with_name(name).read_text().splitlines()
     return tuple(line for line in lines if not line.startswith("#"))
 
 
-class Album:
-    """The training or the validation part of a folder of clean photographs."""
+class CropSampler:
+    """A source of augmented crops from the training or validation split of a folder."""
 
     def __init__(
         self,
@@ -34,7 +34,9 @@ class Album:
         favour: float = 1,
         without: tuple[str, ...] = (),
     ) -> None:
-        files = [file for file in part_of(folder, validation=validation) if not file.name.startswith(without)]
+        files = [
+            file for file in split_files(folder, validation=validation) if not file.name.startswith(without)
+        ]
         self._photographs = [Image.open(file).convert("RGB") for file in files]
         self._details = [_details(photograph) for photograph in self._photographs]
         self._names, self._mistake_share = [file.name for file in files], 0.0
@@ -43,14 +45,18 @@ class Album:
         weights = np.where(self._is_portrait, favour, 1)
         self._chances = weights / weights.sum()
 
-    def note_mistakes(
+    def mine_hard_negatives(
         self,
         random: Random,
         alarm: Callable[[Floats], Floats],
         share: float,
         unreviewed: tuple[str, ...] = (),
     ) -> None:
-        """Have a `share` of the crops taken where a detector raises an `alarm`, from 0 to 1 in each pixel."""
+        """Mine hard negatives: take a `share` of future crops where the detector fires on clean pictures.
+
+        `alarm` maps a picture to a probability for each pixel. Files with a prefix in `unreviewed` are
+        skipped.
+        """
         self._mistakes, self._mistake_share = [], share
         numbers = [number for number, name in enumerate(self._names) if not name.startswith(unreviewed)]
         for number in random.permutation(numbers)[:_REVIEWED].tolist():
@@ -59,12 +65,12 @@ class Album:
                     np.asarray(self._photographs[number].reduce(shrink), np.float32) / np.float32(255)
                 )
                 places = np.argwhere(alarms > 0.25)[:, ::-1] * shrink
-                # By the root, so that no one photograph takes over.
+                # Take the square root of the count, so that no single photograph dominates.
                 taken = random.choice(places, math.isqrt(len(places)))
                 self._mistakes += [(number, place, shrink * SIDE) for place in taken]
 
     def crop(self, random: Random) -> Floats:
-        """From a whole photograph, shrunk, to a detail, enlarged; in any orientation and cast."""
+        """Return a random crop, with random scale, orientation and colour cast."""
         number, centre, side = self._choose(random)
         photograph = self._photographs[number]
         side = min(side, *photograph.size)
@@ -99,8 +105,10 @@ class Album:
         return number, random.random(2) * extents, side
 
 
-def part_of(folder: Path, *, validation: bool) -> list[Path]:
-    """Pictures of one source may be alike, so validation has whole sources: every fourth, if it is small.
+def split_files(folder: Path, *, validation: bool) -> list[Path]:
+    """Return a folder's training or validation files.
+
+    Pictures from one source may be alike, so validation takes whole sources: every fourth, if it is small.
 
     A source is a name up to its first hyphen. Where that leaves none, each picture is a source of its own.
     """
@@ -116,7 +124,7 @@ def part_of(folder: Path, *, validation: bool) -> list[Path]:
 
 
 def _details(photograph: Image.Image) -> NDArray[np.intp]:
-    """Places, as (x, y), where something small stands out from its surroundings: mistakes are made there."""
+    """Sample (x, y) positions of small, high-contrast details, where false positives are likely."""
     grey = np.asarray(photograph.convert("L").reduce(2), np.float32)
     standing = np.maximum(ndimage.white_tophat(grey, 7), ndimage.black_tophat(grey, 7)).ravel() + 1e-3
     chances = standing.astype(np.float64) ** 3

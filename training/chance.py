@@ -1,4 +1,4 @@
-"""The random numbers, curves and fields that the drawing is made of."""
+"""Random numbers, 1-D noise and 2-D noise fields for synthesising samples."""
 
 import math
 from functools import cache
@@ -17,15 +17,17 @@ _FIELD_GRAINS = (0.3, 0.6, 1, 2, 4, 8, 16)  # pixels
 
 
 def happens(random: Random, chance: float) -> bool:
+    """Return True with probability `chance`."""
     return random.random() < chance
 
 
 def size(random: Random, least: float, most: float) -> float:
-    """Every doubling is as likely as another."""
+    """Draw a number log-uniformly between `least` and `most`."""
     return least * math.pow(most / least, random.random())
 
 
 def count(random: Random, least: int, most: int) -> int:
+    """Draw an integer log-uniformly from `least` to `most`, inclusive."""
     return int(size(random, least, most + 1))
 
 

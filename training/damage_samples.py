@@ -1,11 +1,11 @@
-"""A sample for the damage finder: a scene, damaged and then scanned, with the truth about its damage."""
+"""Synthesise training samples for the damage detector: a scene, damaged and then scanned."""
 
 import numpy as np
 from scipy import ndimage
 
 from inpaint.finding.damage.paper import colour_of, likeness, specimens
 from inpaint.finding.damage.sparing import letters, repeated
-from training.album import Album
+from training.album import CropSampler
 from training.chance import SIDE, Floats, Random, happens, size
 from training.darkroom import (
     LUMA,
@@ -21,7 +21,7 @@ from training.pointing import rough_stroke
 from training.scenes import furnished
 from training.shades import buckled, folded, stained
 from training.spoiling import as_film, as_print, dusty, lightest_of
-from training.typecase import Typecase
+from training.typecase import FontLibrary
 
 VISIBLE = 8 / 255
 """A pixel that the marks changed by more than this is damaged."""
@@ -30,14 +30,15 @@ _TOLD_SHARES = {False: 0.75, True: 0.4}  # by whether it is a print, whose damag
 _CLEAN_SHARES = {False: 0.36, True: 0.15}  # by whether the network is told the damage's colour
 
 
-def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
-    """The picture's fourth channel is a user's rough stroke, if there is one; then comes its `likeness`.
+def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:
+    """Return a random damaged picture and its targets.
 
-    The truth's first channel is how far the marks moved each pixel, in the colour where they moved it most.
-    The next three are the shade: what was added to a picture that still shows through. The last is what a
-    search would spare, as letters or as a pattern.
+    The input's fourth channel is a simulated brush stroke, if there is one; the `likeness` channels follow.
+    The target's first channel is the damage's largest change to any colour channel. The next three are the
+    shading that was added where the picture still shows through. The last marks what detection should exclude
+    as text or as a pattern.
     """
-    scene = furnished(random, album.crop(random), typecase)
+    scene = furnished(random, crops.crop(random), fonts)
     is_old, is_negative = happens(random, 0.48), False
     if is_old:
         scene = aged(random, scene)
@@ -95,7 +96,7 @@ def _calm_gain(scene: Floats) -> Floats:
 
 
 def as_if_damaged(picture: Floats) -> Floats:
-    """All channels of a clean picture, for a network that is told that its highlights' colour is damage."""
+    """Return the network's input for a clean picture, with its highlights' colour as the damage colour."""
     planes = picture.transpose(2, 0, 1)
     return np.dstack([picture, np.zeros_like(planes[0]), *likeness(planes, lightest_of(planes))])
 

@@ -1,4 +1,4 @@
-"""What happens to a whole sample: painting, blur, ageing, grain and storage."""
+"""Whole-sample operations: compositing, blur, ageing, grain and JPEG compression."""
 
 import io
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 class Sample(NamedTuple):
-    """Both are SIDE×SIDE×channels."""
+    """A network's input and target, each SIDE×SIDE×channels."""
 
     picture: Floats
     """What the network sees: RGB from 0 to 1, and whatever else it is told."""
@@ -23,11 +23,12 @@ class Sample(NamedTuple):
 
 
 def blurred(values: Floats, sigma: float) -> Floats:
+    """Apply a Gaussian blur to the two spatial axes."""
     return ndimage.gaussian_filter(values, sigma, axes=(0, 1), truncate=3)
 
 
 def painted(picture: Floats, opacity: Floats, colour: Floats) -> Floats:
-    """`colour` is one, or a picture."""
+    """Composite a colour, or another picture, over a picture with the given opacity."""
     result = picture.astype(np.float32, order="C")
     _paint(result, opacity.astype(np.float32), np.broadcast_to(colour.astype(np.float32), picture.shape))
     return result
@@ -44,6 +45,7 @@ def _paint(picture: Floats, opacity: Floats, colours: Floats) -> None:
 
 
 def mean_colour(picture: Floats) -> Floats:
+    """Estimate the mean colour from every sixth row and column."""
     return picture[::6, ::6].mean(axis=(0, 1))
 
 
@@ -53,14 +55,14 @@ def greatest(channels: Floats) -> Floats:
 
 
 def any_colour(random: Random) -> Floats:
-    """Mostly near white, near black or vivid, as designers choose them."""
+    """Draw a colour that is usually near white, near black or saturated, as designers choose them."""
     if happens(random, 0.4):
         return np.full(3, random.beta(0.3, 0.3), np.float32)
     return random.beta(0.5, 0.5, 3).astype(np.float32)
 
 
 def aged(random: Random, picture: Floats, softened: float = 0.6) -> Floats:
-    """Grey, toned or faded; of low contrast; and soft, with the chance `softened`."""
+    """Fade or tone a picture, lower its contrast, and blur it with probability `softened`."""
     grey = picture @ (LUMA if happens(random, 0.6) else random.dirichlet([2, 2, 2]).astype(np.float32))
     grey = grey[..., None]
     faded = grey if happens(random, 0.78) else grey + (picture - grey) * random.uniform(0.2, 0.9)
@@ -81,6 +83,7 @@ def aged(random: Random, picture: Floats, softened: float = 0.6) -> Floats:
 
 
 def grainy(random: Random, picture: Floats, chance: float) -> Floats:
+    """Add film grain with probability `chance`."""
     if happens(random, chance):
         grain, strength = size(random, 0.3, 1.5), size(random, 0.004, 0.035)
         channels = 3 if happens(random, 0.3) else 1
@@ -89,7 +92,7 @@ def grainy(random: Random, picture: Floats, chance: float) -> Floats:
 
 
 def embossed(random: Random, picture: Floats) -> Floats:
-    """The paper's own surface, of silk or of fibres, which is no damage."""
+    """Add the texture of silk or fibre paper, which is not damage."""
     rows, columns = np.ogrid[:SIDE, :SIDE]
     turn, pitch = np.exp(1j * random.uniform(0, np.pi)), size(random, 2.2, 7)
     waves = [(columns + 1j * rows) * turn * np.exp(1j * np.pi * third / 3) for third in range(3)]
@@ -99,6 +102,7 @@ def embossed(random: Random, picture: Floats) -> Floats:
 
 
 def stored(random: Random, picture: Floats, chance_of_jpeg: float, worst: int = 45) -> Floats:
+    """Quantise to 8 bits, and sometimes compress as JPEG at a quality from `worst` to 95."""
     image = to_image(picture)
     if happens(random, chance_of_jpeg):
         file = io.BytesIO()
@@ -108,15 +112,17 @@ def stored(random: Random, picture: Floats, chance_of_jpeg: float, worst: int = 
 
 
 def to_image(picture: Floats) -> Image.Image:
+    """Convert floats from 0 to 1 to an 8-bit Pillow image."""
     return Image.fromarray((np.clip(picture, 0, 1) * 255 + 0.5).astype(np.uint8))
 
 
 def from_image(image: Image.Image) -> Floats:
+    """Convert an 8-bit Pillow image to floats from 0 to 1."""
     return np.asarray(image, np.float32) / np.float32(255)
 
 
 def rounded(pen: ImageDraw.ImageDraw, box: Sequence[float], radius: float, *inks: Any) -> None:
-    """Pillow fails on a rounded rectangle whose corners all but meet."""
+    """Draw a rounded rectangle, limiting the radius because Pillow fails when corners nearly meet."""
     pen.rounded_rectangle(
         box, max(min(radius, (box[2] - box[0]) / 2 - 2, (box[3] - box[1]) / 2 - 2), 0), *inks
     )

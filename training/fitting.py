@@ -12,13 +12,13 @@ import torch
 from torch import Tensor
 from torch.utils.data import DataLoader, Dataset
 
-from training.album import Album
+from training.album import CropSampler
 from training.chance import Floats
-from training.courses import Course
-from training.halving import halve
+from training.courses import Recipe
+from training.halving import store_as_float16
 from training.muon import Muon
 from training.starting import start_from
-from training.typecase import Typecase
+from training.typecase import FontLibrary
 
 _HAS_BFLOAT16 = torch.cpu.get_capabilities().get("avx512_bf16", False)
 """Without the processor's help, bfloat16 is many times slower than float32."""
@@ -28,36 +28,36 @@ _MUON_RATE = 0.003
 _ADAM_RATE = 0.001
 _WEIGHT_DECAY = 0.03
 _WARM_UP = 200  # steps
-_SETTLING = 0.12  # of the steps
-"""From then on the normalisation keeps its statistics: those of so small a batch are mostly noise."""
+_FREEZE_NORM_AFTER = 0.12  # of the steps
+"""After this share, batch normalisation is frozen: the statistics of so small a batch are noisy."""
 _CHECKPOINT_EVERY = 3000  # steps
 _VALIDATION_BATCHES = 50
 _VERSION = 2  # of the checkpoint
 
 
-def _as_one_sheet(batch: Tensor) -> Tensor:
-    """The coarse levels see all of a lone sample's edge, but in a search most pixels are far from any."""
+def _as_mosaic(batch: Tensor) -> Tensor:
+    """Tile a batch into one picture, so that most pixels are far from an edge, as in inference."""
     sheet = torch.cat([torch.cat(list(row), 2) for row in batch.chunk(2)], 1)[None]
     return sheet.flip(2, 3).contiguous(memory_format=torch.channels_last)
 
 
-_SHOWINGS: tuple[Callable[[Tensor], Tensor], ...] = (
+_AUGMENTATIONS: tuple[Callable[[Tensor], Tensor], ...] = (
     Tensor.detach,
     lambda batch: batch.flip(3),
-    _as_one_sheet,
+    _as_mosaic,
 )
-"""To draw a sample costs nearly as much as to learn it, so each is shown in three ways."""
+"""Synthesising a sample costs nearly as much as training on it, so each is used three times."""
 
 
 @dataclass(frozen=True)
 class _Batches(Dataset[tuple[Tensor, Tensor]]):
-    course: Course
-    album: Album
-    typecase: Typecase
+    recipe: Recipe
+    crops: CropSampler
+    font_library: FontLibrary
 
     def __getitem__(self, seed: list[int]) -> tuple[Tensor, Tensor]:
         random = np.random.default_rng(seed)
-        samples = [self.course.draw(random, self.album, self.typecase) for _ in range(_BATCH)]
+        samples = [self.recipe.draw(random, self.crops, self.font_library) for _ in range(_BATCH)]
         pictures, truth = (
             torch.from_numpy(np.stack(part, dtype=np.float32)) for part in zip(*samples, strict=True)
         )
@@ -65,29 +65,32 @@ class _Batches(Dataset[tuple[Tensor, Tensor]]):
 
 
 class Trainer:
-    """Each step's samples follow from the seed and the step's number, so a resumed run is the same run."""
+    """Trains one detector, with checkpoints.
+
+    Each step's samples depend on the seed and the step's number, so resuming does not change the run.
+    """
 
     def __init__(
-        self, course: Course, photographs: Path, fonts: Path, checkpoint: Path, seed: int, start: Path | None
+        self, recipe: Recipe, photographs: Path, fonts: Path, checkpoint: Path, seed: int, start: Path | None
     ) -> None:
         torch.manual_seed(seed)
         torch.set_flush_denormal(True)
-        self._course, self._checkpoint, self._seed = course, checkpoint, seed
-        self._typecase = Typecase(fonts)
-        self._album, held_out = (
-            Album(
+        self._recipe, self._checkpoint, self._seed = recipe, checkpoint, seed
+        self._font_library = FontLibrary(fonts)
+        self._crops, held_out = (
+            CropSampler(
                 photographs,
                 validation=validation,
-                favoured=course.favoured,
-                favour=course.favour,
-                without=course.without,
+                favoured=recipe.favoured,
+                favour=recipe.favour,
+                without=recipe.without,
             )
             for validation in (False, True)
         )
-        validation = _Batches(course, held_out, self._typecase)
+        validation = _Batches(recipe, held_out, self._font_library)
         self._validation = [validation[[number]] for number in range(_VALIDATION_BATCHES)]
-        self._network = course.network()
-        self._settling = 0 if start else _SETTLING
+        self._network = recipe.network()
+        self._settling = 0 if start else _FREEZE_NORM_AFTER
         if start:
             start_from(self._network, start)
         weights = list(self._network.parameters())
@@ -100,14 +103,15 @@ class Trainer:
             self._resume()
 
     def train(self, steps: int) -> None:
+        """Train up to step `steps`, mining hard negatives and validating at each checkpoint."""
         while self._step < steps:
             started = time.process_time()
             if self._step >= self._settling * steps:
-                random, course = np.random.default_rng([self._seed, self._step, 2]), self._course
-                self._album.note_mistakes(random, self._alarm, course.mistake_share, course.unreviewed)
+                random, recipe = np.random.default_rng([self._seed, self._step, 2]), self._recipe
+                self._crops.mine_hard_negatives(random, self._alarm, recipe.mistake_share, recipe.unreviewed)
             stop = min(self._step + _CHECKPOINT_EVERY, steps)
             losses = [
-                self._advance(steps, *batch) for batch in islice(self._batches(stop), stop - self._step)
+                self._train_step(steps, *batch) for batch in islice(self._batches(stop), stop - self._step)
             ]
             self._seconds += time.process_time() - started
             self._save()
@@ -118,6 +122,7 @@ class Trainer:
             )
 
     def export(self, target: Path) -> None:
+        """Write the network as ONNX, with float16 weights."""
         names = "picture", "odds", "broad"
         target.parent.mkdir(parents=True, exist_ok=True)
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -131,12 +136,12 @@ class Trainer:
                 opset_version=17,
                 dynamo=False,
             )
-        halve(target)
+        store_as_float16(target)
 
     def _batches(self, stop: int) -> Iterator[tuple[Tensor, Tensor]]:
-        seeds = [[self._seed, step, 1] for step in range(self._step, stop, len(_SHOWINGS))]
+        seeds = [[self._seed, step, 1] for step in range(self._step, stop, len(_AUGMENTATIONS))]
         loader = DataLoader(
-            _Batches(self._course, self._album, self._typecase),
+            _Batches(self._recipe, self._crops, self._font_library),
             None,
             sampler=seeds,
             num_workers=1,
@@ -144,13 +149,15 @@ class Trainer:
         )
         batches = iter(loader)
         while drawn := list(islice(batches, _ROUND // 2)):
-            yield from ((show(pictures), show(truth)) for show in _SHOWINGS for pictures, truth in drawn)
+            yield from (
+                (augment(pictures), augment(truth)) for augment in _AUGMENTATIONS for pictures, truth in drawn
+            )
 
-    def _advance(self, steps: int, pictures: Tensor, truth: Tensor) -> float:
+    def _train_step(self, steps: int, pictures: Tensor, truth: Tensor) -> float:
         self._step += 1
         self._network.train(self._step <= self._settling * steps)
-        pace = self._course.pace * min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
-        loss = self._course.loss(*self._answers(pictures), pictures, truth)
+        pace = self._recipe.pace * min(self._step / _WARM_UP, 1 - (self._step - 1) / steps)
+        loss = self._recipe.loss(*self._forward(pictures), pictures, truth)
         self._network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(self._network.parameters(), 1.0, error_if_nonfinite=True, foreach=True)
@@ -159,31 +166,31 @@ class Trainer:
             optimiser.step()
         return loss.item()
 
-    def _answers(self, pictures: Tensor) -> tuple[Tensor, Tensor]:
+    def _forward(self, pictures: Tensor) -> tuple[Tensor, Tensor]:
         with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
-            odds, broad = self._network(pictures)
-        return odds.float(), broad.float()
+            logits, broad = self._network(pictures)
+        return logits.float(), broad.float()
 
     @torch.no_grad()
     def _alarm(self, picture: Floats) -> Floats:
         self._network.eval()
         height, width = picture.shape[:2]
         rest = [(0, -side % self._network.stride) for side in (height, width)]
-        whole = np.pad(self._course.shown(picture), [*rest, (0, 0)], "edge")
-        odds, _ = self._answers(torch.from_numpy(whole[None]).permute(0, 3, 1, 2))
-        return odds[0, 0, :height, :width].sigmoid().numpy()
+        whole = np.pad(self._recipe.shown(picture), [*rest, (0, 0)], "edge")
+        logits, _ = self._forward(torch.from_numpy(whole[None]).permute(0, 3, 1, 2))
+        return logits[0, 0, :height, :width].sigmoid().numpy()
 
     @torch.no_grad()
     def _validate(self) -> str:
-        """The first channel of the truth is what is at stake in each pixel."""
+        """Report the validation loss, the recall weighted by the target, and the false positive rate."""
         self._network.eval()
-        odds, broad = map(
-            torch.cat, zip(*(self._answers(pictures) for pictures, _ in self._validation), strict=True)
+        logits, broad = map(
+            torch.cat, zip(*(self._forward(pictures) for pictures, _ in self._validation), strict=True)
         )
         pictures, truth = map(torch.cat, zip(*self._validation, strict=True))
-        stakes, found = truth[:, :1].square(), odds > 0
+        stakes, found = truth[:, :1].square(), logits > 0
         return (
-            f"loss {self._course.loss(odds, broad, pictures, truth):.4f}, "
+            f"loss {self._recipe.loss(logits, broad, pictures, truth):.4f}, "
             f"{stakes[found].sum() / stakes.sum():.1%} found, "
             f"{found[stakes.amax(dim=(1, 2, 3)) == 0].float().mean():.3%} of clean samples marked"
         )

@@ -1,4 +1,4 @@
-"""A print that was bent: strands of broken emulsion, in relief, and open or dirty along a part of their way.
+"""Synthesise the cracked emulsion of a bent print: raised strands, partly open or dirty.
 
 A scanner's light slants, so each strand has a lit side and one in shade, the same all over the print.
 """
@@ -16,7 +16,7 @@ Strands = Iterator[tuple[Path, float]]
 
 
 def fractured(random: Random, picture: Floats, paper: Floats, along: Path | None = None) -> Floats:
-    """`paper` is the colour under the emulsion, and `along` the line of a fold."""
+    """Draw cracks along the fold line `along`. `paper` is the colour under the emulsion."""
     ridges, bare, grime = np.zeros((3, SIDE, SIDE), np.float32)
     radius, openness = size(random, 0.4, 2.8), random.uniform(-1.8, 2)
     dirtiness = random.uniform(-1, 1.5) if happens(random, 0.3) else -9

@@ -1,4 +1,4 @@
-"""Weights are shipped in half precision, and widened again as they are loaded."""
+"""Store an ONNX model's weights as float16, cast back to float32 when it loads."""
 
 from pathlib import Path
 
@@ -10,8 +10,8 @@ from onnx import helper, numpy_helper
 _SUFFIX = ".half"
 
 
-def halve(file: Path) -> None:
-    """Only the convolutions' weights, which are nearly all."""
+def store_as_float16(file: Path) -> None:
+    """Rewrite a model file with float16 convolution weights, which are nearly all of its size."""
     model = onnx.load(file)
     for each in model.graph.initializer:
         if len(each.dims) == 4 and each.data_type == onnx.TensorProto.FLOAT:
@@ -26,7 +26,7 @@ def halve(file: Path) -> None:
 
 
 def weights_of(graph: onnx.GraphProto) -> dict[str, NDArray[np.float32]]:
-    """By the names that they had before, if they were halved."""
+    """Return a graph's weights as float32, under their original names."""
     return {
         each.name.removesuffix(_SUFFIX): numpy_helper.to_array(each).astype(np.float32)
         for each in graph.initializer

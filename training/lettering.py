@@ -1,4 +1,4 @@
-"""Lines of text, set and then painted in the styles of captions, adverts, stamps and print."""
+"""Render synthetic text in the styles of captions, adverts, date stamps and printed pages."""
 
 import bisect
 import math
@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from training.chance import SIDE, Floats, Random, count, field, happens, size
 from training.darkroom import LUMA, any_colour, blurred, from_image, greatest, mean_colour, painted, rounded
-from training.typecase import SIZES, Script, Typecase
+from training.typecase import SIZES, FontLibrary, Script
 
 _SHEET = SIDE + 96  # pixels; the text is set on this, and then turned and stretched
 _SPINE = 0.19  # ems each way from the middle of a line
@@ -18,8 +18,8 @@ _SEEN = 0.035  # of the range: a shadow or a glow that changes less is not lette
 _WHITE, _BLACK = np.ones(3, np.float32), np.zeros(3, np.float32)
 
 
-class Block(NamedTuple):
-    """How much of each pixel a block of text covers."""
+class TextLayers(NamedTuple):
+    """The coverage of a block of text, from 0 to 1: its glyphs, outline, centre lines and panel."""
 
     glyphs: Floats
     outlined: Floats
@@ -30,20 +30,22 @@ class Block(NamedTuple):
     script: str
 
 
-class Lettered(NamedTuple):
+class RenderedText(NamedTuple):
+    """A picture with text on it, and the text's mask and centre lines."""
+
     picture: Floats
     cover: Floats
     """The letters, with their outline, shadow and glow."""
     spines: Floats
 
 
-def set_block(
-    random: Random, typecase: Typecase, em: float, lines: int, outline: float = 0.0, manga: bool = False
-) -> Block:
-    """`outline` is in ems. A `manga`'s text is Japanese, and runs down."""
-    name = "japanese" if manga and "japanese" in typecase.scripts else typecase.script(random)
-    script, whole_em = typecase.scripts[name], SIZES[min(bisect.bisect_left(SIZES, em), len(SIZES) - 1)]
-    font = typecase.font(random, name, whole_em)
+def typeset(
+    random: Random, fonts: FontLibrary, em: float, lines: int, outline: float = 0.0, manga: bool = False
+) -> TextLayers:
+    """Lay out random lines of text at `em` pixels. `outline` is in ems; `manga` text is vertical Japanese."""
+    name = "japanese" if manga and "japanese" in fonts.scripts else fonts.script(random)
+    script, whole_em = fonts.scripts[name], SIZES[min(bisect.bisect_left(SIZES, em), len(SIZES) - 1)]
+    font = fonts.font(random, name, whole_em)
     layers = [Image.new("L", (_SHEET, _SHEET)) for _ in range(4)]
     glyphs, outlined, spines, panel = map(ImageDraw.Draw, layers)
     if whole_em < 30 and happens(random, 0.06):
@@ -90,23 +92,27 @@ def set_block(
     placed = from_image(_placed(random, Image.merge("CMYK", layers), em / whole_em))
     if happens(random, 0.08 + 0.25 * manga):
         placed = _by_hand(random, placed, em)
-    return Block(placed[..., 0], placed[..., bool(stroke) * 1], placed[..., 2], placed[..., 3], em, name)
+    return TextLayers(placed[..., 0], placed[..., bool(stroke) * 1], placed[..., 2], placed[..., 3], em, name)
 
 
-def captioned(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
-    """As over a film, a meme or an advert."""
+def captioned(random: Random, picture: Floats, fonts: FontLibrary) -> RenderedText:
+    """Draw a caption, as on a film, a meme or an advert."""
     em = size(random, 7, 76) if happens(random, 0.45) else size(random, 16, 100)
     outline = size(random, 0.025, 0.16) if happens(random, 0.42) else 0
-    block = set_block(random, typecase, em, count(random, 1, 3), outline)
+    block = typeset(random, fonts, em, count(random, 1, 3), outline)
     if block.script == "stamp" and happens(random, 0.8):
         return _stamped(random, picture, block)
     if happens(random, 0.18):
         picture = painted(picture, block.panel * min(random.uniform(0.3, 1.6), 1), any_colour(random))
-    ground = np.average(picture[::2, ::2], (0, 1), block.glyphs[::2, ::2] + 1e-6)
-    face = _WHITE if outline and happens(random, 0.5) else _unlike(random, ground, 0.1 if outline else 0.28)
-    if outline and happens(random, 0.1):  # Only the outline tells it from the ground.
-        face = (ground + random.normal(0, 0.05, 3)).clip(0, 1).astype(np.float32)
-    edge = _BLACK if face @ LUMA > 0.5 and happens(random, 0.7) else _unlike(random, face, 0.4)
+    background = np.average(picture[::2, ::2], (0, 1), block.glyphs[::2, ::2] + 1e-6)
+    face = (
+        _WHITE
+        if outline and happens(random, 0.5)
+        else _contrasting(random, background, 0.1 if outline else 0.28)
+    )
+    if outline and happens(random, 0.1):  # Only the outline tells it from the background.
+        face = (background + random.normal(0, 0.05, 3)).clip(0, 1).astype(np.float32)
+    edge = _BLACK if face @ LUMA > 0.5 and happens(random, 0.7) else _contrasting(random, face, 0.4)
     lettered, solid = picture, block.outlined
     if happens(random, 0.22):
         aside = np.rint(random.uniform(-0.3, 1, 2) * (1 + 0.09 * em)).astype(int)
@@ -121,29 +127,29 @@ def captioned(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
         )
     if outline and em > 22 and happens(random, 0.12):
         solid = np.clip((blurred(solid, em * size(random, 0.025, 0.06)) - 0.08) * 12, 0, 1)
-        lettered = painted(lettered, solid, _unlike(random, edge, 0.4))
+        lettered = painted(lettered, solid, _contrasting(random, edge, 0.4))
     if outline:
         lettered = painted(lettered, block.outlined, edge)
-    lettered = painted(lettered, block.glyphs, _graded(random, face, ground, em))
+    lettered = painted(lettered, block.glyphs, _graded(random, face, background, em))
     if happens(random, 0.13):
         lettered = picture + (lettered - picture) * random.uniform(0.35, 0.85)
-    return Lettered(lettered, _cover(picture, lettered, solid), block.spines)
+    return RenderedText(lettered, _cover(picture, lettered, solid), block.spines)
 
 
-def watermarked(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
-    """A site's name or a credit: small, pale and thin, with the picture showing through."""
-    block = set_block(random, typecase, size(random, 8, 30), 1, 0.07 * happens(random, 0.5))
+def watermarked(random: Random, picture: Floats, fonts: FontLibrary) -> RenderedText:
+    """Draw a small, pale, semi-transparent watermark."""
+    block = typeset(random, fonts, size(random, 8, 30), 1, 0.07 * happens(random, 0.5))
     marked = painted(picture, block.outlined * random.uniform(0, 0.6), _BLACK)
     ink = _WHITE if picture.mean() < 0.8 else _WHITE * 0.3
     marked = painted(marked, block.glyphs * random.uniform(0.3, 0.8), ink)
-    return Lettered(marked, _cover(picture, marked, block.glyphs), block.spines)
+    return RenderedText(marked, _cover(picture, marked, block.glyphs), block.spines)
 
 
-def printed(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
-    """Running text in ink, or at times light on dark."""
+def printed(random: Random, picture: Floats, fonts: FontLibrary) -> RenderedText:
+    """Draw running text in dark ink, or sometimes light on dark."""
     em = size(random, 8, 44)
-    block = set_block(random, typecase, em, count(random, 1, 14), manga=happens(random, 0.15))
-    ink = _unlike(random, mean_colour(picture), 0.35)
+    block = typeset(random, fonts, em, count(random, 1, 14), manga=happens(random, 0.15))
+    ink = _contrasting(random, mean_colour(picture), 0.35)
     if picture.mean() > 0.5 and happens(random, 0.8):
         ink = _BLACK + np.float32(random.uniform(0, 0.25))
     glyphs = block.glyphs
@@ -151,23 +157,24 @@ def printed(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
         glyphs = np.clip(
             (blurred(glyphs, 0.7) * (1 + 0.12 * field(random, 1)) - 0.35) * size(random, 3, 30), 0, 1
         )
-    return Lettered(
+    return RenderedText(
         painted(picture, glyphs, ink), np.minimum(3 * np.maximum(glyphs, block.glyphs), 1), block.spines
     )
 
 
-def in_bubble(random: Random, picture: Floats, typecase: Typecase) -> Lettered:
-    block = set_block(random, typecase, size(random, 8, 36), count(random, 1, 6), manga=happens(random, 0.5))
+def in_bubble(random: Random, picture: Floats, fonts: FontLibrary) -> RenderedText:
+    """Draw black text in a comic's speech bubble."""
+    block = typeset(random, fonts, size(random, 8, 36), count(random, 1, 6), manga=happens(random, 0.5))
     roundness = size(random, 2, 9)
     shape = blurred(block.panel, roundness) + 0.02 * field(random, 8)
     width = random.uniform(0.03, 0.25) / roundness
     for level, colour in ((0.2 - width, _BLACK), (0.2, _WHITE)):
         picture = painted(picture, np.clip((shape - level) * 4 * roundness + 0.5, 0, 1), colour)
     ink = block.glyphs if happens(random, 0.5) else np.clip((block.glyphs - 0.2) * size(random, 1.3, 4), 0, 1)
-    return Lettered(painted(picture, ink, _BLACK), np.minimum(3 * block.glyphs, 1), block.spines)
+    return RenderedText(painted(picture, ink, _BLACK), np.minimum(3 * block.glyphs, 1), block.spines)
 
 
-def _stamped(random: Random, picture: Floats, block: Block) -> Lettered:
+def _stamped(random: Random, picture: Floats, block: TextLayers) -> RenderedText:
     """A camera's date: orange light, exposed onto the film."""
     light = blurred(block.glyphs, size(random, 0.3, 0.4 + 0.04 * block.em)) * size(random, 1, 2.2)
     orange = np.array([1, random.uniform(0.25, 0.75), random.uniform(0, 0.25)], np.float32)
@@ -175,14 +182,14 @@ def _stamped(random: Random, picture: Floats, block: Block) -> Lettered:
         stamped = 1 - (1 - picture) * (1 - np.minimum(light[..., None] * orange, 1))
     else:
         stamped = painted(picture, np.minimum(light, 1), orange)
-    return Lettered(stamped, _cover(picture, stamped, block.glyphs), block.spines)
+    return RenderedText(stamped, _cover(picture, stamped, block.glyphs), block.spines)
 
 
 def _cover(before: Floats, after: Floats, solid: Floats) -> Floats:
     return np.clip(np.maximum(3 * solid, greatest(after - before) / _SEEN - 0.5), 0, 1)
 
 
-def _unlike(random: Random, other: Floats, least: float) -> Floats:
+def _contrasting(random: Random, other: Floats, least: float) -> Floats:
     """A colour that can be read against the other."""
     while True:
         yellow = np.array([1, random.uniform(0.75, 1), random.uniform(0, 0.3)], np.float32)
@@ -192,7 +199,7 @@ def _unlike(random: Random, other: Floats, least: float) -> Floats:
             return colour
 
 
-def _graded(random: Random, face: Floats, ground: Floats, em: float) -> Floats:
+def _graded(random: Random, face: Floats, background: Floats, em: float) -> Floats:
     """One colour, or two: fading into each other, word by word, or mottled."""
     if not happens(random, 0.2):
         return face
@@ -203,7 +210,7 @@ def _graded(random: Random, face: Floats, ground: Floats, em: float) -> Floats:
         (columns > random.uniform(0, SIDE)).astype(np.float32),
         np.clip(0.3 + 0.25 * field(random, size(random, 1, 8)), 0, 1),
     )
-    return face + mixes[random.integers(4)][..., None] * (_unlike(random, ground, 0.2) - face)
+    return face + mixes[random.integers(4)][..., None] * (_contrasting(random, background, 0.2) - face)
 
 
 def _words(random: Random, script: Script, ems: float, is_upper: bool) -> str:

@@ -1,4 +1,4 @@
-"""The shapes of damage. Each kind draws its opacity, from 0 to 1, on a sheet the size of a sample."""
+"""Draw the shapes of damage. Each function adds opacity, from 0 to 1, to a sample-sized sheet."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from training.pen import crumbs, fading, path, place, polygons, ragged, ring, sc
 
 
 def crack(random: Random, sheet: Floats) -> None:
-    """Jagged, branching, and of uneven width."""
+    """Draw a jagged, branching crack of uneven width."""
     trunk = path(random, size(random, 60, 420), bend=size(random, 0.003, 0.04), jag=random.uniform(0.1, 0.6))
     radius = size(random, 0.35, 3.2)
     ragged(random, sheet, trunk, radius)
@@ -19,7 +19,7 @@ def crack(random: Random, sheet: Floats) -> None:
 
 
 def crazing(random: Random, sheet: Floats) -> None:
-    """Many short, fine cracks that run roughly one way."""
+    """Draw many short, fine cracks that run in roughly one direction."""
     heading = random.uniform(0, 2 * np.pi)
     for _ in range(count(random, 3, 14)):
         line = path(random, size(random, 10, 70), 0.03, 0.35, heading + random.normal(0, 0.4))
@@ -27,7 +27,7 @@ def crazing(random: Random, sheet: Floats) -> None:
 
 
 def crease(random: Random, sheet: Floats) -> None:
-    """A fold: nearly straight, with strands and crumbs of emulsion along it."""
+    """Draw a nearly straight fold, with strands and crumbs of emulsion along it."""
     fold = path(random, 480, bend=0.003, jag=random.uniform(0.03, 0.25))
     radius = size(random, 0.6, 4)
     ragged(random, sheet, fold, radius)
@@ -38,7 +38,7 @@ def crease(random: Random, sheet: Floats) -> None:
 
 
 def shingles(random: Random, sheet: Floats) -> None:
-    """A fold in a hard, glossy coat: short, straight splits that overlap, and are open here and there."""
+    """Draw a fold in a glossy coat: short, straight, overlapping splits, some of them open."""
     heading = random.integers(2) * np.pi / 2 + random.normal(0, 0.06 if happens(random, 0.6) else 2)
     fold, radius = path(random, 480, 0.002, 0.05, heading), size(random, 0.3, 1)
     spread, askew = size(random, 0.7, 6), size(random, 0.02, 0.15)
@@ -51,7 +51,7 @@ def shingles(random: Random, sheet: Floats) -> None:
 
 
 def rubbing(random: Random, sheet: Floats) -> None:
-    """A band where a ridge wore through: clots of crumbs, drawn out the way that it was rubbed."""
+    """Draw a worn band of crumbs, stretched in the direction of the rubbing."""
     band, width = path(random, size(random, 40, 400), 0.003, 0.1), size(random, 2, 14)
     way = (band[-1] - band[0]) * np.exp(1j * (np.pi / 2 * happens(random, 0.7) + random.normal(0, 0.2)))
     way, drawn_out = way / abs(way), size(random, 0.6, 5)
@@ -62,7 +62,7 @@ def rubbing(random: Random, sheet: Floats) -> None:
 
 
 def wipe(random: Random, sheet: Floats) -> None:
-    """Fine, faint scratches that one stroke of a cloth left side by side."""
+    """Draw the faint parallel scratches that a cloth leaves."""
     line, spread = path(random, 400, size(random, 0.0003, 0.004), 0.005), size(random, 8, 60)
     for _ in range(count(random, 5, 50)):
         part = line[random.integers(len(line) - 40) :][: count(random, 30, 500)]
@@ -71,7 +71,7 @@ def wipe(random: Random, sheet: Floats) -> None:
 
 
 def pepper(random: Random, sheet: Floats) -> None:
-    """Pinholes all over, most of them under a pixel wide."""
+    """Draw pinholes all over, most of them under a pixel wide."""
     number = count(random, 20, 500)
     points = (SIDE * random.random(2 * number)).view(np.complex128)
     radii = size(random, 0.25, 0.6) * random.lognormal(0, 0.45, number)
@@ -79,14 +79,14 @@ def pepper(random: Random, sheet: Floats) -> None:
 
 
 def hairline(random: Random, sheet: Floats) -> None:
-    """A long crack under a pixel wide, which fades out and comes back."""
+    """Draw a long crack under a pixel wide, which fades in and out."""
     for _ in range(count(random, 1, 3)):
         line = path(random, size(random, 120, 500), size(random, 0.002, 0.015), random.uniform(0.05, 0.35))
         stamp(sheet, line, size(random, 0.3, 0.75), fading(random, len(line), 0.8))
 
 
 def tear(random: Random, sheet: Floats) -> None:
-    """Wide and uneven, with one clean side and one that is frayed."""
+    """Draw a wide, uneven tear with one clean side and one frayed side."""
     line = path(random, size(random, 120, 500), size(random, 0.002, 0.012), random.uniform(0.1, 0.45))
     radii = size(random, 1.5, 6) * np.exp(
         0.45 * wander(random, len(line), 70) + 0.15 * wander(random, len(line), 8)
@@ -99,7 +99,7 @@ def tear(random: Random, sheet: Floats) -> None:
 
 
 def scale(random: Random, sheet: Floats) -> None:
-    """A wide flake with corners, which has come away where cracks meet."""
+    """Draw a wide, angular flake, as comes away where cracks meet."""
     line, corners = path(random, size(random, 40, 300), 0.015, 0.4), ring(random) * size(random, 8, 32)
     outline = np.interp(
         np.arange(0, len(corners), 0.2), np.arange(len(corners)), corners, period=len(corners)
@@ -109,7 +109,7 @@ def scale(random: Random, sheet: Floats) -> None:
 
 
 def hair(random: Random, sheet: Floats) -> None:
-    """Smooth curves of even width."""
+    """Draw hairs: smooth curves of even width."""
     for _ in range(count(random, 1, 3)):
         line = path(random, size(random, 30, 380), size(random, 0.008, 0.09), jag=size(random, 0.01, 0.2))
         radius = size(random, 0.4, 2.2) * np.exp(random.uniform(0, 0.2) * wander(random, len(line), 50))
@@ -117,7 +117,7 @@ def hair(random: Random, sheet: Floats) -> None:
 
 
 def lint(random: Random, sheet: Floats) -> None:
-    """Short, curled fibres."""
+    """Draw short, curled fibres."""
     for _ in range(count(random, 1, 6)):
         line = path(random, size(random, 5, 60), size(random, 0.05, 0.35), jag=size(random, 0.05, 0.5))
         radius = size(random, 0.35, 1.6) * np.exp(random.uniform(0, 0.35) * wander(random, len(line), 10))
@@ -125,7 +125,7 @@ def lint(random: Random, sheet: Floats) -> None:
 
 
 def dust(random: Random, sheet: Floats) -> None:
-    """Grains, each a clump of a few discs."""
+    """Draw grains of dust, each a clump of a few discs."""
     typical = size(random, 0.5, 2.2)
     for _ in range(count(random, 1, 25)):
         radius, parts = min(typical * random.lognormal(0, 0.4), 4), count(random, 2, 8)
@@ -135,13 +135,13 @@ def dust(random: Random, sheet: Floats) -> None:
 
 
 def spray(random: Random, sheet: Floats) -> None:
-    """A cloud of fine dots."""
+    """Draw a cloud of fine dots."""
     centres = np.full(count(random, 15, 300), place(random))
     crumbs(random, sheet, centres, size(random, 8, 60), size(random, 0.45, 1.1))
 
 
 def scratch(random: Random, sheet: Floats) -> None:
-    """Long and straight, as from a film's transport: often along an axis, and fading in and out."""
+    """Draw a long, straight film scratch, often along an axis, which fades in and out."""
     heading = random.integers(2) * np.pi / 2 + random.normal(0, 0.015 if happens(random, 0.55) else 2)
     for _ in range(count(random, 1, 4)):
         line = path(random, size(random, 100, 700), size(random, 0.0001, 0.003), 0.01, heading)
@@ -150,7 +150,7 @@ def scratch(random: Random, sheet: Floats) -> None:
 
 
 def scuff(random: Random, sheet: Floats) -> None:
-    """Scratches that skip: rows of dots and dashes, side by side."""
+    """Draw intermittent scratches: parallel rows of dots and dashes."""
     heading, fan = random.uniform(0, np.pi), size(random, 0.03, 1)
     radius = size(random, 0.45, 1.3)
     for _ in range(count(random, 1, 14)):
@@ -161,7 +161,7 @@ def scuff(random: Random, sheet: Floats) -> None:
 
 
 def graze(random: Random, sheet: Floats) -> None:
-    """Where something was dragged across: a dense fan of skipping scratches, among crumbs."""
+    """Draw a dense fan of intermittent scratches among crumbs."""
     centre, heading, spread = place(random), random.uniform(0, np.pi), size(random, 12, 50)
     fan = size(random, 0.1, 0.8)
     for _ in range(count(random, 8, 45)):
@@ -175,7 +175,7 @@ def graze(random: Random, sheet: Floats) -> None:
 
 
 def flake(random: Random, sheet: Floats) -> None:
-    """Emulsion that has come away, or a blot: a patch with a rough edge."""
+    """Draw a rough-edged patch, like lost emulsion or a blot."""
     rows, columns = np.ogrid[:SIDE, :SIDE]
     for _ in range(count(random, 1, 3)):
         radius, centre = size(random, 2.5, 20), place(random)
@@ -192,12 +192,12 @@ def flake(random: Random, sheet: Floats) -> None:
 
 
 def chip(random: Random, sheet: Floats) -> None:
-    """Splinters with corners."""
+    """Draw angular splinters."""
     polygons(sheet, [place(random) + size(random, 2, 13) * ring(random) for _ in range(count(random, 1, 7))])
 
 
 def abrasion(random: Random, sheet: Floats) -> None:
-    """A rubbed place, mottled with small islands."""
+    """Draw a rubbed area, mottled with small islands."""
     rubbed = np.clip(field(random, 16) - random.uniform(0, 1), 0, 1.2)
     islands = field(random, size(random, 0.6, 2)) + 2.5 * rubbed - 3.2
     np.maximum(sheet, np.clip(islands * size(random, 1, 4), 0, 1) * (rubbed > 0), out=sheet)

@@ -12,28 +12,29 @@ _ROUNDS = 5
 
 
 class Muon(torch.optim.Optimizer):
-    """For matrices that are no taller than wide."""
+    """Momentum SGD with orthogonalised updates, for matrices with no more rows than columns."""
 
     def __init__(self, matrices: list[Tensor], weight_decay: float) -> None:
         super().__init__(matrices, {"lr": 0.0, "weight_decay": weight_decay})
 
     @torch.no_grad()
     def step(self) -> None:
+        """Update each matrix by its orthogonalised Nesterov momentum, with weight decay."""
         (group,) = self.param_groups
         for matrix in group["params"]:
-            drift = self.state[matrix].setdefault("drift", torch.zeros_like(matrix))
-            drift.lerp_(matrix.grad, 1 - _MOMENTUM)
-            direction = _levelled(matrix.grad.lerp(drift, _MOMENTUM))
+            momentum = self.state[matrix].setdefault("drift", torch.zeros_like(matrix))
+            momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
+            direction = _orthogonalised(matrix.grad.lerp(momentum, _MOMENTUM))
             matrix -= group["lr"] * (direction + group["weight_decay"] * matrix)
 
 
-def _levelled(matrix: Tensor) -> Tensor:
-    """The same singular vectors, with every singular value brought near 1."""
+def _orthogonalised(matrix: Tensor) -> Tensor:
+    """Bring every singular value near 1 by Newton-Schulz iteration, keeping the singular vectors."""
     matrix = matrix / (matrix.norm() + 1e-7)
-    gram, whole = matrix @ matrix.T, torch.eye(len(matrix))
+    gram, identity = matrix @ matrix.T, torch.eye(len(matrix))
     # Each round multiplies by a polynomial in the small Gram matrix, so only that is carried on.
-    product, (linear, cubic, quintic) = whole, _QUINTIC
+    product, (linear, cubic, quintic) = identity, _QUINTIC
     for _ in range(_ROUNDS):
-        factor = linear * whole + gram @ (cubic * whole + quintic * gram)
+        factor = linear * identity + gram @ (cubic * identity + quintic * gram)
         product, gram = factor @ product, factor @ gram @ factor
     return product @ matrix

@@ -1,6 +1,6 @@
-"""A small U-Net, from a picture to the log-odds that each pixel is what is sought.
+"""The detectors' architecture: a small U-Net from a picture to a logit for each pixel.
 
-Nothing runs at full resolution, and the finest level is narrow: that is where a search spends its time.
+Nothing runs at full resolution, and the finest level is narrow: that is where inference spends its time.
 """
 
 from itertools import pairwise
@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 _FINEST_UP = 16  # channels
-_RARITY = -3.0  # log-odds, to start from
+_PRIOR_LOGIT = -3.0  # most pixels are negative
 
 
 class Layer(nn.Module):
@@ -23,6 +23,7 @@ class Layer(nn.Module):
         self.norm = nn.BatchNorm2d(outputs, momentum=0.01)
 
     def forward(self, features: Tensor) -> Tensor:
+        """Apply the convolution, batch normalisation and ReLU."""
         norm = self.norm
         if norm.training or torch.onnx.is_in_onnx_export():
             return norm(self._convolved(features, self.matrix, None)).relu_()
@@ -37,7 +38,7 @@ class Layer(nn.Module):
 
 
 class Level(nn.Module):
-    """Halve the resolution, then refine."""
+    """One encoder stage: a strided convolution that halves the resolution, then further layers."""
 
     def __init__(self, halving: Layer, blocks: int) -> None:
         super().__init__()
@@ -46,6 +47,7 @@ class Level(nn.Module):
         self.blocks = nn.ModuleList(Layer(width, width) for _ in range(blocks))
 
     def forward(self, features: Tensor) -> Tensor:
+        """Downsample and refine, with residual connections if there are several blocks."""
         features = self.halving(features)
         for block in self.blocks:
             features = block(features) if len(self.blocks) == 1 else features + block(features)
@@ -53,9 +55,9 @@ class Level(nn.Module):
 
 
 class Detector(nn.Module):
-    """`widths` and `blocks` are for 1/2, 1/4 and so on of the resolution.
+    """A U-Net whose `widths` and `blocks` describe its stages at 1/2, 1/4 and so on of the resolution.
 
-    Besides the odds, it gives `broad` further channels at half the resolution.
+    Besides the logits, it outputs `broad` further channels at half the resolution.
     """
 
     def __init__(self, inputs: int, widths: tuple[int, ...], blocks: tuple[int, ...], broad: int) -> None:
@@ -70,6 +72,7 @@ class Detector(nn.Module):
         nn.init.zeros_(self.broad_head.weight)
 
     def forward(self, picture: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the full-resolution logits and the half-resolution channels."""
         features, levels = picture - 0.5, []
         for level in self.down:
             features = level(features)
@@ -78,5 +81,5 @@ class Detector(nn.Module):
         for depth in reversed(range(len(self.up))):
             lifted = functional.interpolate(self.lifts[depth](features), scale_factor=2.0)
             features = levels[depth] = self.up[depth](levels[depth] + lifted)
-        odds, broad = self.head(levels[0]), self.broad_head(levels[1])
-        return functional.pixel_shuffle(odds, 2) + _RARITY, functional.pixel_shuffle(broad, 2)
+        logits, broad = self.head(levels[0]), self.broad_head(levels[1])
+        return functional.pixel_shuffle(logits, 2) + _PRIOR_LOGIT, functional.pixel_shuffle(broad, 2)

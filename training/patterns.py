@@ -1,4 +1,4 @@
-"""Things that repeat or are drawn, which are neither lettering nor damage."""
+"""Synthesise patterns and drawings as negative examples: they are neither text nor damage."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ _ROWS, _COLUMNS = np.mgrid[:SIDE, :SIDE].astype(np.float32)
 
 
 def patterned(random: Random, picture: Floats) -> Floats:
-    """One of the patterns, over all of the picture or over a part, and under its light."""
+    """Cover all or part of the picture with a random pattern, keeping its lighting."""
     pattern = PATTERNS[random.integers(len(PATTERNS))](random, picture)
     if happens(random, 0.6):
         pattern = np.clip(pattern * (1 + size(random, 0.03, 0.25) * field(random, 16))[..., None], 0, 1)
@@ -22,7 +22,7 @@ def patterned(random: Random, picture: Floats) -> Floats:
 
 
 def region(random: Random) -> Floats:
-    """A part of the sheet: a strip, or a shape with a winding outline."""
+    """Return a random region: a strip, or a shape with a winding outline."""
     if happens(random, 0.5):
         return np.clip((field(random, 16) + 0.5 * field(random, 16) + random.uniform(0, 1)) * 15, 0, 1)
     angle = random.normal(0, 0.1) if happens(random, 0.6) else random.uniform(0, np.pi)
@@ -33,7 +33,7 @@ def region(random: Random) -> Floats:
 
 
 def facade(random: Random, picture: Floats) -> Floats:
-    """Rows of windows, tiles, bricks or balusters: alike, but each in its own light."""
+    """Draw rows of windows, tiles, bricks or balusters, each lit a little differently."""
     width = size(random, 5, 50) * _FINE
     height, side = width * size(random, 0.5, 2.5), 2 * _FINE * SIDE
     wall, pane, frame = _dull(random, picture), _dull(random, picture), _ink(_dull(random, picture))
@@ -69,7 +69,7 @@ def facade(random: Random, picture: Floats) -> Floats:
 
 
 def wallpaper(random: Random, picture: Floats) -> Floats:
-    """One motif again and again: a piece of the photograph, or an ornament."""
+    """Tile one motif: a patch of the photograph, or an ornament."""
     width = count(random, 6, 56) * _FINE
     height = min(max(round(width * size(random, 0.6, 1.6)), 8), SIDE)
     top, left = random.integers(SIDE - height + 1), random.integers(SIDE - width + 1)
@@ -90,7 +90,7 @@ def wallpaper(random: Random, picture: Floats) -> Floats:
 
 
 def weave(random: Random, picture: Floats) -> Floats:
-    """Threads, checks, stripes, knitting or a mesh, on cloth that hangs."""
+    """Draw threads, checks, stripes, knitting or a mesh on draped cloth."""
     angle = random.uniform(0, np.pi) if happens(random, 0.6) else 0
     sway = size(random, 0.2, 3)
     places = (_COLUMNS + sway * field(random, 16) + 1j * (_ROWS + sway * field(random, 16))) * np.exp(
@@ -112,7 +112,7 @@ def weave(random: Random, picture: Floats) -> Floats:
 
 
 def blossoms(random: Random, picture: Floats) -> Floats:
-    """A flower bed, a flowered dress, lace or a rug's tufts."""
+    """Draw a flower bed, a floral print, lace or a rug's tufts."""
     radius = size(random, 1.5, 9)
     ground = picture * random.uniform(0.15, 0.8)
     for _ in range(count(random, 1, 3)):
@@ -137,7 +137,7 @@ def blossoms(random: Random, picture: Floats) -> Floats:
 
 
 def halftone(random: Random, picture: Floats) -> Floats:
-    """The picture as a newspaper prints it, or a comic's even tone."""
+    """Draw the picture as a newspaper halftone, or draw a comic's screentone."""
     tones = (
         picture @ LUMA
         if happens(random, 0.7)
@@ -153,7 +153,7 @@ def halftone(random: Random, picture: Floats) -> Floats:
 
 
 def line_art(random: Random, picture: Floats) -> Floats:
-    """The photograph's edges in ink, with strokes of a pen, hatching, and flat colour or tone."""
+    """Draw the photograph's edges in ink, with pen strokes, hatching and flat colour."""
     grey, pen = picture @ LUMA, size(random, 0.7, 2.2)
     edges = blurred(grey, 1.6 * pen) - blurred(grey, pen)
     ink = np.clip(
@@ -177,7 +177,7 @@ def line_art(random: Random, picture: Floats) -> Floats:
 
 
 def graphic(random: Random, picture: Floats) -> Floats:
-    """An advert's or a chart's ground: a gradient, with plain shapes, rules and at times a photograph."""
+    """Draw an advert's or chart's background: a gradient with shapes, rules and sometimes a photograph."""
     ramp = (_ROWS if happens(random, 0.6) else _COLUMNS) / SIDE * random.random()
     ground = painted(np.broadcast_to(any_colour(random), picture.shape), ramp, any_colour(random))
     sheet = to_image(ground).resize((_FINE * SIDE,) * 2)
@@ -197,7 +197,7 @@ def graphic(random: Random, picture: Floats) -> Floats:
 
 
 def paper(random: Random, picture: Floats) -> Floats:
-    """Plain, ruled or squared."""
+    """Draw plain, ruled or squared paper."""
     tint = random.uniform(0.72, 1.1) - size(random, 0.005, 0.2) * np.array([0, 0.3, 1], np.float32)
     sheet = np.minimum(tint + size(random, 0.001, 0.03) * field(random, 16)[..., None], 1)
     for places in (_ROWS, _COLUMNS):

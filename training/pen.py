@@ -16,7 +16,7 @@ _STEP = 0.5  # pixels between the points of a path
 
 
 def path(random: Random, length: float, bend: float, jag: float, heading: float | None = None) -> Path:
-    """A line with its middle on the sheet. `bend` is in radians a pixel, and `jag` in radians."""
+    """Return a random curve with its middle on the sheet. `bend` is in radians a pixel, `jag` in radians."""
     points = int(length / _STEP) + 2
     headings = np.cumsum(bend * _STEP * wander(random, points, size(random, 15, 70)))
     headings += jag * wander(random, points, size(random, 3, 16))
@@ -26,25 +26,27 @@ def path(random: Random, length: float, bend: float, jag: float, heading: float 
 
 
 def sideways(line: Path) -> Path:
-    """At each point, a step of one pixel across the line's general course."""
+    """Return the unit normal of the smoothed curve at each point."""
     places = np.arange(len(line))
     course = line[np.minimum(places + 20, len(line) - 1)] - line[np.maximum(places - 20, 0)]
     return 1j * np.exp(1j * np.angle(course))
 
 
 def stamp(sheet: Floats, points: Path, radii: ArrayLike, opacities: ArrayLike) -> None:
+    """Draw an anti-aliased disc at each point, keeping the greater opacity where they overlap."""
     ones = np.ones(len(points))
     _discs(sheet, points, ones * np.asarray(radii), ones * np.asarray(opacities))
 
 
 def ring(random: Random) -> Path:
-    """The corners of an uneven shape, about a pixel from its middle."""
+    """Return the corners of a random polygon with a radius of about one pixel."""
     corners = count(random, 5, 14)
     points = np.exp(2j * np.pi * np.sort(random.random(corners))) * random.uniform(0.4, 1.2, corners)
     return (points.real + 1j * points.imag * size(random, 0.3, 1)) * np.exp(1j * random.uniform(0, np.pi))
 
 
 def polygons(sheet: Floats, outlines: list[Path]) -> None:
+    """Draw filled, anti-aliased polygons."""
     fine = 3
     drawn = Image.new("L", (fine * SIDE, fine * SIDE))
     for outline in outlines:
@@ -53,6 +55,7 @@ def polygons(sheet: Floats, outlines: list[Path]) -> None:
 
 
 def ragged(random: Random, sheet: Floats, line: Path, radius: float) -> None:
+    """Draw a line with frayed edges and varying width and opacity."""
     points = len(line)
     swell = random.uniform(0.1, 0.5) * wander(random, points, size(random, 15, 80))
     swell += random.uniform(0.1, 0.4) * wander(random, points, size(random, 2, 8))
@@ -61,6 +64,7 @@ def ragged(random: Random, sheet: Floats, line: Path, radius: float) -> None:
 
 
 def crumbs(random: Random, sheet: Floats, centres: Path, spread: float, radius: float) -> None:
+    """Draw small discs of random size and opacity, scattered around `centres`."""
     number = len(centres)
     opacities = np.minimum(random.uniform(size(random, 0.2, 1), 1.4, number), 1)
     stamp(
@@ -72,19 +76,23 @@ def crumbs(random: Random, sheet: Floats, centres: Path, spread: float, radius: 
 
 
 def fading(random: Random, points: int, most: float) -> NDArray[np.float64]:
+    """Return random opacities along a line, which vary by up to about `most`."""
     return np.clip(1 + random.uniform(0, most) * (wander(random, points, size(random, 4, 60)) - 0.3), 0, 1)
 
 
 def taper(random: Random, points: int) -> NDArray[np.float64]:
+    """Return width factors along a line, which narrow towards both ends."""
     along = np.linspace(0, 1, points)
     return np.minimum(0.35 + np.minimum(along, 1 - along) * size(random, 2, 60), 1)
 
 
 def place(random: Random) -> complex:
+    """Return a uniformly random point on the sheet."""
     return complex(SIDE * random.random(), SIDE * random.random())
 
 
 def scatter(random: Random, number: int) -> Path:
+    """Return `number` offsets from a standard 2-D normal distribution."""
     return random.standard_normal(2 * number).view(np.complex128)
 
 

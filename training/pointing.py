@@ -1,4 +1,4 @@
-"""The rough stroke by which a user says that there is damage."""
+"""Simulate the rough brush stroke with which a user points at damage."""
 
 import numpy as np
 from scipy import ndimage
@@ -10,7 +10,7 @@ _POINTED_SHARE = 0.3
 
 
 def rough_stroke(random: Random, damage: np.ndarray) -> Floats:
-    """Over all of the damage or a part, of any width, wandering off its middle, and at times over none."""
+    """Return an imprecise stroke of random width over all, some or none of the damage."""
     stroke = np.zeros((SIDE, SIDE), np.float32)
     if not happens(random, _POINTED_SHARE if damage.any() else 0.1):
         return stroke

@@ -1,4 +1,4 @@
-"""A sample for the finder of an old print's damage.
+"""Synthesise training samples for the detector of damage on old prints.
 
 Picture and damage go through the scanner together, so nothing but its shape and its colour gives a mark away.
 """
@@ -12,7 +12,7 @@ from scipy import ndimage
 from inpaint.finding.damage.sparing import letters
 from inpaint.finding.damage.toning import untoned
 from training import wear
-from training.album import Album
+from training.album import CropSampler
 from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
 from training.damage_samples import VISIBLE
 from training.darkroom import LUMA, Sample, aged, blurred, embossed, grainy, greatest, painted, stored
@@ -22,7 +22,7 @@ from training.pointing import rough_stroke
 from training.scenes import adorned, furnished
 from training.shades import buckled, folded, stained
 from training.spoiling import as_film, bared, opacity_of, paper_of, torn
-from training.typecase import Typecase
+from training.typecase import FontLibrary
 
 _CLEAN_SHARE = 0.14
 _FAINTEST, _MASKING, _PLAINEST = 0.01, 0.6, 0.07
@@ -47,13 +47,13 @@ _KINDS: dict[Callable[[Random, Floats, Floats], Floats], float] = {
 _CHANCES = np.array(list(_KINDS.values())) / sum(_KINDS.values())
 
 
-def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
-    """As a sample of `damage_samples`, but `untoned`.
+def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:
+    """Return a sample like those of `damage_samples`, with the picture passed through `untoned`.
 
-    The truth's first channel is `VISIBLE` where a mark just shows against its ground. After the shade come
-    the letters, and the ornaments that were drawn.
+    The target's first channel equals `VISIBLE` where damage just shows against its background. After the
+    shading channels come the text and the ornaments that were drawn.
     """
-    plain = _posed(random, album, typecase)
+    plain = _posed(random, crops, fonts)
     scene = adorned(random, plain) if happens(random, 0.25) else plain
     ornaments = greatest(scene - plain) > VISIBLE
     scene = _mottled(random, aged(random, scene, softened=0.35))
@@ -77,15 +77,15 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
 
 
 def as_if_old(picture: Floats) -> Floats:
-    """All channels of a clean picture, in grey."""
+    """Return the network's input for a clean picture, in grey."""
     return np.dstack([picture @ LUMA] * 3 + [np.zeros_like(picture)])
 
 
-def _posed(random: Random, album: Album, typecase: Typecase) -> Floats:
+def _posed(random: Random, crops: CropSampler, fonts: FontLibrary) -> Floats:
     """A studio has a plain backdrop."""
-    scene = album.crop(random)
+    scene = crops.crop(random)
     if happens(random, 0.6):
-        scene = furnished(random, scene, typecase)
+        scene = furnished(random, scene, fonts)
     if happens(random, 0.22):
         backdrop = scene.mean(axis=(0, 1)) * size(random, 0.6, 1.6) + 0.015 * field(random, 16)[..., None]
         beyond = _beyond(random, 25) / size(random, 1, 20)

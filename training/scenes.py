@@ -1,4 +1,4 @@
-"""The details of a scene that resemble damage, and must be left: print, cloth, jewellery and lines."""
+"""Synthesise scene details that resemble damage, as negative examples: text, cloth, jewellery and lines."""
 
 import numpy as np
 from scipy import ndimage
@@ -8,16 +8,17 @@ from training.darkroom import blurred, painted
 from training.lettering import captioned, printed
 from training.patterns import paper, patterned
 from training.pen import path, stamp
-from training.typecase import Typecase
+from training.typecase import FontLibrary
 
 
-def furnished(random: Random, picture: Floats, typecase: Typecase) -> Floats:
+def furnished(random: Random, picture: Floats, fonts: FontLibrary) -> Floats:
+    """Add a random selection of patterns, text and thin objects to a picture."""
     if happens(random, 0.1):
         picture = patterned(random, picture)
     if happens(random, 0.03):
-        picture = printed(random, paper(random, picture), typecase).picture
+        picture = printed(random, paper(random, picture), fonts).picture
     elif happens(random, 0.05):
-        picture = captioned(random, picture, typecase).picture
+        picture = captioned(random, picture, fonts).picture
     for draw, chance in (
         (_jewellery, 0.08),
         (_cord, 0.06),
@@ -33,6 +34,7 @@ def furnished(random: Random, picture: Floats, typecase: Typecase) -> Floats:
 
 
 def adorned(random: Random, picture: Floats) -> Floats:
+    """Add one random ornament: jewellery, a cord, a chain or rods."""
     return (_jewellery, _cord, _chain, _chain, _chain, _rods)[random.integers(6)](random, picture)
 
 

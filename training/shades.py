@@ -1,4 +1,4 @@
-"""Damage through which the picture still shows: stains, and the light on a soft fold."""
+"""Synthesise translucent damage: stains, and the shading of soft folds."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _PLACES = np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]
 
 
 def stained(random: Random, picture: Floats) -> Floats:
-    """Foxing in small spots, or a yellow blot with a darker tide line."""
+    """Add small spots of foxing, or a yellow stain with a darker tide line."""
     depth = np.zeros((SIDE, SIDE), np.float32)
     if happens(random, 0.5):
         number, radius = count(random, 1, 12), size(random, 2, 8)
@@ -29,7 +29,7 @@ def stained(random: Random, picture: Floats) -> Floats:
 
 
 def buckled(random: Random, picture: Floats) -> tuple[Floats, Path]:
-    """The paper tilts on one side of a wandering line, and catches more light or less. Also returns it."""
+    """Shade one side of a wandering line, as if the paper tilted. Return the picture and the line."""
     line = path(random, size(random, 200, 520), size(random, 0.002, 0.012), size(random, 0.05, 0.3))
     tilt, reach = np.zeros((SIDE, SIDE), np.float32), size(random, 4, 22)
     strength = np.clip(0.7 + 0.3 * wander(random, len(line), 120), 0, 1) * np.hanning(len(line)) ** 0.3
@@ -41,7 +41,7 @@ def buckled(random: Random, picture: Floats) -> tuple[Floats, Path]:
 
 
 def folded(random: Random, picture: Floats) -> tuple[Floats, Path]:
-    """A light band beside a dark one, right across. Also returns the line of the fold."""
+    """Add a light band beside a dark one, right across. Return the picture and the fold's line."""
     turn = np.exp(
         1j * (random.integers(4) * np.pi / 2 + random.normal(0, 0.05 if happens(random, 0.5) else 2))
     )

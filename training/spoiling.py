@@ -1,4 +1,4 @@
-"""Marks painted on a picture: as bare paper or dirt on a print, and as what blocks the light on film."""
+"""Composite damage onto a picture, as it looks on a paper print or on film."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from training.pen import Path, stamp
 
 
 def as_print(random: Random, picture: Floats, fold: Path | None = None) -> Floats:
+    """Add a print's damage, with cracks along the line `fold` if there is one."""
     paper = paper_of(random, picture)
     if happens(random, 0.4):  # A print that has a crack is worn all over.
         wear = opacity_of(random, {pepper: 2, crazing: 1}, count(random, 1, 3)) * size(random, 0.05, 0.5)
@@ -31,7 +32,7 @@ def as_print(random: Random, picture: Floats, fold: Path | None = None) -> Float
 
 
 def paper_of(random: Random, picture: Floats) -> Floats:
-    """White or yellowed; or hardly lighter than the picture's highlights, which are the same paper."""
+    """Choose the paper's colour: white, yellowed, or barely lighter than the picture's highlights."""
     if happens(random, 0.5):
         return min(random.uniform(0.7, 1.1), 1) * tint(random, picture)
     lightest = lightest_of(picture.transpose(2, 0, 1))
@@ -40,7 +41,7 @@ def paper_of(random: Random, picture: Floats) -> Floats:
 
 
 def bared(random: Random, picture: Floats, opacity: Floats, paper: Floats) -> Floats:
-    """The paper shows, and at times a lifted edge casts a shadow."""
+    """Expose the paper under `opacity`, sometimes with the shadow of a lifted edge."""
     if happens(random, 0.45):
         picture = picture * (1 - _beside(random, opacity)[..., None] * random.uniform(0.1, 0.6))
     if happens(random, 0.5):  # Within one pixel, some emulsion is left.
@@ -52,7 +53,7 @@ def bared(random: Random, picture: Floats, opacity: Floats, paper: Floats) -> Fl
 
 
 def torn(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """A band of bare, fibrous paper with a grimy edge, and at times the gap itself along it."""
+    """Add a tear: a band of bare, fibrous paper with a grimy edge, and sometimes a gap."""
     band = opacity_of(random, TORN, 1)
     grime = blurred(band, size(random, 0.7, 2)) * (1 + 0.4 * field(random, 4))
     brown = np.array([0.45, 0.33, 0.2], np.float32) * random.uniform(0.2, 1.3)
@@ -71,7 +72,7 @@ def _beside(random: Random, opacity: Floats) -> Floats:
 
 
 def as_film(random: Random, picture: Floats) -> Floats:
-    """What blocks the light is white on a negative and black on a slide. A scratched dye is coloured."""
+    """Add film damage, which is white on a negative, black on a slide, and coloured in a scratched dye."""
     is_light = happens(random, 0.8 - 0.7 * picture.mean())  # Mostly the kind that shows.
     level = min(random.uniform(0.82, 1.05), 1) if is_light else max(random.uniform(-0.04, 0.16), 0)
     colour = np.full(3, level, np.float32)
@@ -86,7 +87,7 @@ def as_film(random: Random, picture: Floats) -> Floats:
 
 
 def dusty(random: Random, negative: Floats) -> Floats:
-    """Dust blocks the light. It lies just off the film, so much of it is round and soft."""
+    """Add dust on film. It lies just out of focus, so much of it is round and soft."""
     motes, number = np.zeros((SIDE, SIDE), np.float32), count(random, 3, 20)
     places, radius = (SIDE * random.random(2 * number)).view(np.complex128), size(random, 1, 3.5)
     stamp(motes, places, radius * random.lognormal(0, 0.25, number), random.uniform(0.5, 1, number))
@@ -97,6 +98,7 @@ def dusty(random: Random, negative: Floats) -> Floats:
 
 
 def opacity_of(random: Random, kinds: dict[Mark, float], number: int) -> Floats:
+    """Draw `number` marks, chosen by the weights in `kinds`, and return their opacity."""
     sheet, weights = np.zeros((SIDE, SIDE), np.float32), np.array(list(kinds.values()))
     for kind in random.choice(len(kinds), number, p=weights / weights.sum()):
         list(kinds)[kind](random, sheet)
@@ -108,7 +110,7 @@ def opacity_of(random: Random, kinds: dict[Mark, float], number: int) -> Floats:
 
 
 def tint(random: Random, picture: Floats) -> Floats:
-    """The picture's own cast, or a yellow one, with 1 in the strongest channel."""
+    """Return the picture's own colour cast or a yellow one, scaled to 1 in its strongest channel."""
     if happens(random, 0.5):
         cast = (mean_colour(picture).clip(0) + 0.05) ** random.uniform(0, 0.8)
         return cast / cast.max()
@@ -116,4 +118,5 @@ def tint(random: Random, picture: Floats) -> Floats:
 
 
 def lightest_of(planes: Floats) -> Floats:
+    """Return the 99.8th percentile of each colour plane."""
     return np.quantile(planes[:, ::2, ::2], 0.998, axis=(1, 2)).astype(np.float32)

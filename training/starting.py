@@ -1,4 +1,4 @@
-"""Start a network from an earlier one's exported weights. That may have fewer levels, inputs and outputs."""
+"""Warm-start a network from exported weights, which may have fewer stages, inputs and outputs."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from training.network import Detector, Layer
 
 @torch.no_grad()
 def start_from(network: Detector, file: Path) -> None:
-    """What is new adds nothing at first, so the network answers as the earlier one did."""
+    """Load an ONNX file's weights, and initialise new layers so that they do not change the output."""
     graph = onnx.load(file).graph
     values = {name: torch.from_numpy(each) for name, each in weights_of(graph).items()}
     for lift in network.lifts:

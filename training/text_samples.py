@@ -1,19 +1,19 @@
-"""A sample for the text finder: a scene, lettered and then stored."""
+"""Synthesise training samples for the text detector: a scene with text, then compressed."""
 
 import numpy as np
 
-from training.album import Album
+from training.album import CropSampler
 from training.chance import SIDE, Random, count, happens, size
 from training.damage_samples import as_film, as_print
 from training.darkroom import Sample, aged, blurred, grainy, greatest, stored
 from training.lettering import captioned, in_bubble, printed, watermarked
 from training.patterns import graphic, line_art, paper, patterned
-from training.typecase import Typecase
+from training.typecase import FontLibrary
 
 
-def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
-    """The truth's channels are the lettering, and the spines of its lines."""
-    picture, write, chance_of_text = album.crop(random), captioned, 0.66
+def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:
+    """Return a random picture and its targets: the text's mask and its centre lines."""
+    picture, write, chance_of_text = crops.crop(random), captioned, 0.66
     kind = random.random()
     if kind < 0.15:
         picture, chance_of_text = patterned(random, picture), 0.4
@@ -33,7 +33,7 @@ def draw_sample(random: Random, album: Album, typecase: Typecase) -> Sample:
         picture = (as_print if happens(random, 0.4) else as_film)(random, picture)
     truth = np.zeros((SIDE, SIDE, 2), np.float32)
     for _ in range(count(random, 1, 3) * happens(random, chance_of_text)):
-        lettered = write(random, picture, typecase)
+        lettered = write(random, picture, fonts)
         is_changed = greatest(lettered.picture - picture) > 0.01
         if not truth[is_changed | (lettered.spines > 0)].any():
             picture, truth = lettered.picture, np.maximum(truth, np.dstack([lettered.cover, lettered.spines]))

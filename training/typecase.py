@@ -1,4 +1,4 @@
-"""Fonts from Debian's packages, and nonsense in each of their scripts."""
+"""Choose fonts from Debian's packages, and generate random words in each writing system."""
 
 import string
 from collections.abc import Callable
@@ -94,6 +94,8 @@ def _syllables(block: int, consonants: tuple[int, ...] = ()) -> Word:
 
 
 class Script(NamedTuple):
+    """A writing system: its sampling weight, its word generator and its fonts."""
+
     share: float
     word: Word
     families: str
@@ -157,8 +159,8 @@ SCRIPTS = {
 }
 
 
-class Typecase:
-    """The fonts under a folder, by script."""
+class FontLibrary:
+    """The font files under a folder, grouped by writing system and family."""
 
     def __init__(self, folder: Path, scripts: dict[str, Script] = SCRIPTS) -> None:
         files = sorted(file for file in folder.rglob("*") if file.suffix in (".ttf", ".otf", ".ttc"))
@@ -175,10 +177,12 @@ class Typecase:
                     )
 
     def script(self, random: Random) -> str:
+        """Choose a writing system at random, by weight."""
         shares = [script.share for script in self.scripts.values()]
         return list(self.scripts)[random.choice(len(shares), p=[share / sum(shares) for share in shares])]
 
     def font(self, random: Random, script: str, em: int) -> ImageFont.FreeTypeFont:
+        """Load a random font of a writing system, at `em` pixels."""
         family = self._families[script][random.integers(len(self._families[script]))]
         return _font(family[random.integers(len(family))], em)
 

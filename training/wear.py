@@ -1,4 +1,4 @@
-"""What a century in a drawer does to a print, besides `fractures`: flakes, breaks, spots and scratches."""
+"""Synthesise the wear of old prints: flakes, breaks, spots and scratches."""
 
 import numpy as np
 from scipy import ndimage
@@ -13,7 +13,7 @@ _PLACES = (np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]).astype(np.complex64)
 
 
 def flaked(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """Ragged islands of all sizes, in swarms or along a band. On a tintype, what shows is black."""
+    """Add ragged flakes of all sizes, in clusters or along a band. On a tintype they are black."""
     sheet, largest = np.zeros((SIDE, SIDE), np.float32), size(random, 1, 6)
     for _ in range(count(random, 1, 4)):
         number = count(random, 4, 70)
@@ -36,7 +36,7 @@ def flaked(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def rubbed(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """A band or a patch that wore through: bare in its middle, then freckled, and hazy at its edge."""
+    """Add a worn band or patch: bare in its middle, then speckled, and hazy at its edge."""
     wear, width = np.zeros((SIDE, SIDE), np.float32), size(random, 2, 14)
     for _ in range(count(random, 1, 3)):
         line = path(random, size(random, 8, 400), 0.004, 0.1, _heading(random))[::4]
@@ -54,7 +54,7 @@ def rubbed(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def wrinkled(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """Low ridges that flow side by side, where a print was bent and did not break."""
+    """Add low, parallel ridges, where a print was bent without breaking."""
     ridges, spread = np.zeros((SIDE, SIDE), np.float32), size(random, 3, 16)
     trunk = path(random, 420, size(random, 0.002, 0.01), 0.05)
     aside, radius = sideways(trunk), size(random, 0.5, 1.5)
@@ -72,7 +72,7 @@ def wrinkled(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def peeled(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """A wide flake. Its edge has bays and spits of every size, and a stain of glue may lie around it."""
+    """Add a wide flake with a fractal edge, sometimes surrounded by a glue stain."""
     radius, centre = size(random, 7, 55), complex(*random.uniform(25, SIDE - 25, 2))
     turns, reach = np.linspace(0, 2 * np.pi, 240, endpoint=False), np.zeros(240)
     for stride, depth in ((40, 0.22), (12, 0.09), (4, 0.04), (1.5, 0.015)):
@@ -92,7 +92,7 @@ def peeled(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def broken(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """A tear that gapes, or broken glass: dark arcs that meet in cusps, with glints and a shadow."""
+    """Add a gaping tear or broken glass: dark arcs that meet in cusps, with glints and a shadow."""
     line = path(random, 520, size(random, 0.003, 0.014), size(random, 0.01, 0.2))
     for corner in random.integers(300, 740, random.integers(4)):
         line[corner:] = line[corner] + (line[corner:] - line[corner]) * np.exp(1j * random.normal(0, 0.9))
@@ -111,12 +111,12 @@ def broken(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def split(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """Short splits in a glossy coat, some of them open."""
+    """Add short splits in a glossy coat, some of them open."""
     return bared(random, picture, opacity_of(random, {shingles: 1}, count(random, 1, 2)), paper)
 
 
 def chipped(random: Random, picture: Floats, paper: Floats, line: Path) -> Floats:
-    """Along a fold, the emulsion comes away in splinters and dashes."""
+    """Add splinters and dashes of lost emulsion along a fold."""
     sheet, largest = np.zeros((SIDE, SIDE), np.float32), size(random, 0.6, 2.5)
     for start in random.integers(len(line) - 4, size=count(random, 4, 45)):
         part = line[start : start + count(random, 4, 40)] + scatter(random, 1) * size(random, 0.3, 3)
@@ -126,7 +126,7 @@ def chipped(random: Random, picture: Floats, paper: Floats, line: Path) -> Float
 
 
 def spotted(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """Drops of ink or rust, which only their colour tells from a mole, a button or a pupil."""
+    """Add drops of ink or rust, which differ from a mole or a button only in colour."""
     sheet, rim = np.zeros((SIDE, SIDE), np.float32), random.uniform(0, 0.5)
     for _ in range(count(random, 1, 5)):
         radius = size(random, 1.8, 11)
@@ -143,7 +143,7 @@ def spotted(random: Random, picture: Floats, paper: Floats) -> Floats:
 
 
 def scratched(random: Random, picture: Floats, paper: Floats) -> Floats:
-    """Nearly straight lines that cross each other, and may skip."""
+    """Add nearly straight scratches, which cross and may be intermittent."""
     sheet = np.zeros((SIDE, SIDE), np.float32)
     for _ in range(count(random, 1, 7)):
         line = path(random, size(random, 25, 260), size(random, 0.001, 0.005), size(random, 0.04, 0.2))

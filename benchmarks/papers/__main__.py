@@ -25,6 +25,7 @@ SECTIONS: dict[str, Callable[[Session], None]] = {
 
 
 def main() -> None:
+    """Run the chosen experiments on one thread."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
     add_set_arguments(parser)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="sections to run")

@@ -52,6 +52,7 @@ def _most_corrected(size: int, share: float, solver: str, trials: int) -> str:
 
 
 def boundary(session: Session) -> None:
+    """Print the largest share of corrupted entries that each solver corrects, and plot convergence."""
     rows = [
         [
             size,

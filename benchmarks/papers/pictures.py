@@ -28,6 +28,7 @@ FIXED_RANKS = dict.fromkeys(TRUNCATED, (1, 2, 4, 8, 16)) | {
 
 
 def quaternion(session: Session) -> None:
+    """Print the PSNR of the truncated nuclear norm methods, and the quaternion gains beside the paper's."""
     shape = next(iter(session.images.values())).shape[:2]
     masks = {f"random {percent}%": generate_mask("random", shape, percent / 100) for percent in (50, 65, 75)}
     masks |= {kind: generate_mask(kind, shape) for kind in ("blocks", "triangle", "diamond")}
@@ -54,6 +55,7 @@ def every_method(session: Session) -> None:
 
 
 def speed(session: Session) -> None:
+    """Print the PSNR and time of QTNN and DWQTNN, as printed in the paper and in their fast forms."""
     forms = {
         f"{method}, {form}": (method, form)
         for method, form in product(("qtnn", "dwqtnn"), ("printed", "fast"))
@@ -74,7 +76,10 @@ def speed(session: Session) -> None:
 
 
 def automatic_rank(session: Session) -> None:
-    """Beside one rank for all pictures, and beside each picture's own best, both found with the truth."""
+    """Compare the automatic rank's PSNR with the best fixed rank and each picture's best rank.
+
+    Both of those are oracles: they are chosen with the true picture.
+    """
     methods = {method: Builtin(method) for method in FIXED_RANKS}
     for method, ranks in FIXED_RANKS.items():
         methods |= {f"{method} {rank}": Builtin(method, {"rank": rank}) for rank in ranks}

@@ -12,6 +12,7 @@ from inpaint.lowrank.solution import Array, Known
 
 
 def low_rank_tensor(random: np.random.Generator, shape: tuple[int, ...], rank: int) -> Array:
+    """Return a random Tucker tensor with a Gaussian core and factors, of one rank in every mode."""
     tensor = random.normal(size=(rank,) * len(shape))
     for size in shape:
         tensor = np.tensordot(tensor, random.normal(size=(rank, size)), (0, 0))
@@ -19,13 +20,17 @@ def low_rank_tensor(random: np.random.Generator, shape: tuple[int, ...], rank: i
 
 
 def low_rank_matrix(random: np.random.Generator, shape: tuple[int, int], rank: int) -> Array:
+    """Return the product of two Gaussian matrices with inner dimension `rank`."""
     return random.normal(size=(shape[0], rank)) @ random.normal(size=(rank, shape[1]))
 
 
 def low_rank_toeplitz(
     random: np.random.Generator, shape: tuple[int, int], rank: int, share: float
 ) -> tuple[Array, Known]:
-    """A sum of waves, each of rank two, and a share of its diagonals. The paper gives no recipe."""
+    """Return a random low-rank Toeplitz matrix and a mask with a `share` of its diagonals.
+
+    The matrix is a sum of cosines, each of rank two. The paper does not say how it draws its own.
+    """
     offsets = np.arange(sum(shape) - 1)
     diagonals = np.full(len(offsets), float(rank % 2))
     for _ in range(rank // 2):
@@ -36,11 +41,12 @@ def low_rank_toeplitz(
 
 
 def sample(random: np.random.Generator, shape: tuple[int, ...], share: float) -> Known:
+    """Return a mask in which each entry is known with probability `share`."""
     return random.random(shape, np.float32) < share
 
 
 def relative_error(estimate: Array, truth: Array) -> float:
-    """In slices, which keeps it out of a large problem's peak memory."""
+    """Return ‖estimate − truth‖ / ‖truth‖, computed in slices so as not to raise the peak memory."""
     slices = [slice(top, top + 256) for top in range(0, len(truth), 256)]
     error, size = np.linalg.norm(
         [(np.linalg.norm(estimate[at] - truth[at]), np.linalg.norm(truth[at])) for at in slices], axis=0

@@ -32,6 +32,7 @@ def solve(name: str, size: int) -> tuple[int, float, float]:
 
 
 def growth(session: Session) -> None:
+    """Print each solver's time and peak memory as n doubles, with the exponents that they imply."""
     rows = []
     for name, sizes in SIZES.items():
         last: tuple[float, ...] = ()

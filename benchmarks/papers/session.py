@@ -1,4 +1,4 @@
-"""What every section is given, and how it times and plots."""
+"""The inputs, timing and plotting that the papers' experiments share."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -17,6 +17,8 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Session:
+    """The pictures, masks, number of trials and folder for plots of one benchmark run."""
+
     images: dict[str, Picture]
     masks: dict[str, Mask]
     trials: int
@@ -41,7 +43,7 @@ class Session:
 
 
 def cpu_timed(function: Callable[[], Value]) -> tuple[Value, float]:
-    """Everything here runs on one thread, so processor time is the time on an idle machine."""
+    """Return a call's value and CPU time, which on one thread equals wall time on an idle machine."""
     started = time.process_time()
     value = function()
     return value, time.process_time() - started

@@ -26,6 +26,7 @@ CASES: list[tuple[str, float, str, dict[str, Any], float | str]] = [
 
 
 def tables(session: Session) -> None:
+    """Print the iterations that TARM and NIHT need to reach the target error, beside the paper's."""
     rows, curves = [], {}
     for problem, share, variant, options, claim in CASES:
         runs = [_errors(problem, share, seed, options) for seed in range(session.trials)]
@@ -51,6 +52,7 @@ def _errors(problem: str, share: float, seed: int, options: dict[str, Any]) -> l
 
 
 def evolution(session: Session) -> None:
+    """Print TARM's error at each step beside the prediction of its state evolution."""
     rows, steps = [], 10
     curves: dict[str, Array] = {}
     for kind, size, rank, noise in (

@@ -22,6 +22,7 @@ TABLE_TWO = {
 
 
 def table_two(session: Session) -> None:
+    """Print the iterations, error and time of ALM, SALM and SSALM, beside the paper's."""
     rows = []
     complete_toeplitz(*low_rank_toeplitz(np.random.default_rng(0), (50, 50), 2, 0.5))  # Loads the kernels.
     for size, claims in TABLE_TWO.items():

@@ -31,6 +31,7 @@ def _problem(shape: tuple[int, ...], share: float, rank: int) -> tuple[Array, Kn
 
 
 def table_one(session: Session) -> None:
+    """Print the iterations and error of the accelerated and plain solvers, beside the paper's."""
     rows = []
     for case, claims in TABLE_ONE.items():
         truth, known, label = _problem(*case)
@@ -46,6 +47,7 @@ def table_one(session: Session) -> None:
 
 
 def beside_tensorly(session: Session) -> None:
+    """Print the time that our solver and TensorLy's take to reach the same error."""
     rows = []
     for shape, share, rank in list(TABLE_ONE)[1:]:
         truth, known, label = _problem(shape, share, rank)
@@ -55,7 +57,10 @@ def beside_tensorly(session: Session) -> None:
 
 
 def _contenders(values: Array, known: Known, rank: int) -> dict[str, Callable[[int], Array]]:
-    """Each runs a given number of iterations. A large reg_E tells robust_pca that no known entry is wrong."""
+    """Return the solvers to compare, by name.
+
+    Each runs a given number of iterations. A large reg_E tells robust_pca that no known entry is wrong.
+    """
     from tensorly import tucker_to_tensor
     from tensorly.decomposition import robust_pca, tucker
 

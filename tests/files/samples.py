@@ -35,7 +35,7 @@ def noise(channels=3, dtype=np.uint8, shape=(12, 17), seed=0):
 
 
 def scene(shape=(48, 64)):
-    """Smooth enough for lossy codecs, and unlike each of its own turns."""
+    """Return a gradient that suits lossy codecs, and differs under every rotation and flip."""
     rows, columns = np.indices(shape) / np.reshape(shape, (2, 1, 1))
     return (np.dstack([40 + 180 * rows, 30 + 190 * columns, 200 - 150 * rows * columns])).astype(np.uint8)
 
@@ -83,7 +83,7 @@ def chunk(kind, body):
 
 
 def png(samples, bits, colour_type, extra=b"", size=None):
-    """Any of PNG's layouts, most of which Pillow cannot write."""
+    """Encode a PNG of any depth and colour type, most of which Pillow cannot write."""
     digits = samples.reshape(len(samples), -1, 1).astype(int) >> np.arange(bits)[::-1] & 1
     rows = np.packbits(digits.reshape(len(samples), -1).astype(np.uint8), axis=1)
     header = struct.pack(">IIBB3x", *(size or samples.shape[1::-1]), bits, colour_type)
@@ -92,7 +92,7 @@ def png(samples, bits, colour_type, extra=b"", size=None):
 
 
 def film(count=4, ground=None):
-    """A still ground, and a white square that crosses its bottom."""
+    """Return frames in which a white square crosses the bottom of a still background."""
     frames = [(scene() if ground is None else ground).copy() for _ in range(count)]
     for number, frame in enumerate(frames):
         frame[40:46, 4 + 8 * number : 10 + 8 * number] = 255

@@ -86,7 +86,7 @@ def test_an_animation_keeps_its_metadata(tmp_path, suffix):
         (".webp", {"lossless": True}),
     ],
 )
-def test_a_sprite_on_a_clear_ground_shows_as_it_did(tmp_path, suffix, options):
+def test_a_sprite_on_a_transparent_background_round_trips(tmp_path, suffix, options):
     ground = np.zeros((48, 64, 4), np.uint8)
     ground[2, 2] = (0, 0, 255, 255)
     source = save_film(tmp_path / f"in{suffix}", film(ground=ground), duration=50, **options)
@@ -174,7 +174,7 @@ def test_a_deep_avif_sequence_keeps_its_frames_and_its_depth(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [*ANIMATED, ".tif"])
-def test_the_limit_counts_all_frames_and_a_still_format_tells_of_them(tmp_path, suffix):
+def test_the_pixel_limit_counts_all_frames_and_dropped_frames_are_reported(tmp_path, suffix):
     source = save_film(tmp_path / f"in{suffix}", film(3), duration=50)
     with pytest.raises(InputError, match="is 64×48 in each of 3 frames, over the limit"):
         read_picture(source, 3 * 48 * 64 - 1)
@@ -186,7 +186,7 @@ def test_the_limit_counts_all_frames_and_a_still_format_tells_of_them(tmp_path, 
     assert np.array_equal(played(whole)[0], [frame.pixels for frame in picture.frames])
 
 
-def test_frames_become_pages_but_pages_no_animation(tmp_path):
+def test_frames_convert_to_pages_but_pages_do_not_become_an_animation(tmp_path):
     picture = read_picture(save_film(tmp_path / "in.png", film(3), duration=50))
     assert "the frames become pages" in write_picture(tmp_path / "out.tif", picture)[0]
     assert np.array_equal(played(tmp_path / "out.tif")[0], film(3))

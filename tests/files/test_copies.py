@@ -65,7 +65,7 @@ def written(source, suffix=None):
 
 @pytest.mark.parametrize("kind", COPIES)
 @pytest.mark.parametrize("place", ["tEXt", "zTXt", "iTXt", "comment", "XMP", "EXIF", "TIFF", "IPTC"])
-def test_a_copy_in_any_text_is_erased_and_named(tmp_path, place, kind):
+def test_an_embedded_copy_in_any_text_field_is_erased_and_reported(tmp_path, place, kind):
     copy, chunks, block = COPIES[kind], PngImagePlugin.PngInfo(), Image.Exif()
     (chunks.add_itxt if place == "iTXt" else chunks.add_text)("Notes", copy, zip=place != "tEXt")
     block[Base.ImageDescription] = copy
@@ -177,14 +177,14 @@ def test_a_large_opaque_value_of_a_maker_note_is_erased(tmp_path, note):
 
 @pytest.mark.parametrize("wrap", [lambda data: struct.pack(">I4s", len(data) + 8, b"sefd") + data, bytes])
 @pytest.mark.parametrize(("name", "further"), [(b"DualShot_DepthMap_1", True), (b"Image_UTC_Data", False)])
-def test_a_heics_trailer_is_judged_as_a_jpegs(tmp_path, wrap, name, further):
+def test_heic_trailers_are_classified_like_jpeg_trailers(tmp_path, wrap, name, further):
     write_picture(path := tmp_path / "in.heic", Picture.from_array(scene()))
     assert read_picture(path).notes == ()
     path.write_bytes(path.read_bytes() + wrap(b"\0\0\x30\x0a" + name + b"SEFT"))
     assert read_picture(path).partial == further and "left out" in read_picture(path).notes[0]
 
 
-def test_apples_mark_stays_and_is_no_thumbnail(tmp_path):
+def test_apples_jfif_marker_is_kept_and_not_taken_for_a_thumbnail(tmp_path):
     plain = encoded(scene())
     (tmp_path / "in.jpg").write_bytes(plain[:2] + segment(0xE0, plain[6:20] + b"AMPF") + plain[20:])
     target, notes = written(tmp_path / "in.jpg")
@@ -237,7 +237,7 @@ def test_a_tiffs_unmarked_thumbnail_goes_and_another_small_page_stays(tmp_path):
     ],
     ids=["preview", "padded", "cut", "idle", "Samsung", "second view", "depth", "video"],
 )
-def test_only_a_picture_of_its_own_is_a_further_picture(tmp_path, trailer, further):
+def test_only_a_distinct_picture_is_reported_as_a_further_picture(tmp_path, trailer, further):
     (tmp_path / "in.jpg").write_bytes(encoded(scene()) + trailer)
     target, notes = written(tmp_path / "in.jpg")
     assert (read_picture(tmp_path / "in.jpg").partial, "further pictures" in notes) == (further, further)

@@ -66,7 +66,7 @@ def second_picture(path):
 
 
 @pytest.mark.parametrize("scale", [1, 4])
-def test_the_lamp_goes_the_horizon_stays_sharp_and_the_rest_is_untouched(tmp_path, scale):
+def test_the_gain_map_is_filled_sharply_and_only_in_the_hole(tmp_path, scale):
     source, truth, target = (tmp_path / f"{name}.jpg" for name in ("in", "truth", "out"))
     source.write_bytes(ultra_hdr(lights(True), scale=scale))
     truth.write_bytes(ultra_hdr(lights(False), scale=scale))
@@ -143,7 +143,7 @@ def test_libavif_finds_the_map(tmp_path):
     assert read(data.replace(tags, tags[:5] + bytes(len(tags) - 5))) != 0
 
 
-def test_where_the_map_cannot_go_a_note_says_dimmer(tmp_path):
+def test_dropping_the_gain_map_is_reported(tmp_path):
     source = with_gain_map(tmp_path / "in.jpg", APPLE, exif=exif())
     for name, options in (("out.png", {}), ("out.avif", {}), ("out.jpg", {"strip_metadata": True})):
         assert "will look dimmer" in " ".join(remove_lamp(source, tmp_path / name, **options))
@@ -166,7 +166,7 @@ def test_a_listed_map_of_other_proportions_is_filled_and_kept(tmp_path):
     assert second_picture(tmp_path / "out.jpg").size == (64, 64)
 
 
-def test_the_map_of_an_hdr_base_does_not_follow_it_into_a_jpeg(tmp_path):
+def test_the_gain_map_of_an_hdr_base_is_dropped_in_jpeg(tmp_path):
     (tmp_path / "in.jpg").write_bytes(ultra_hdr(lights(True), scale=2))
     picture = read_picture(tmp_path / "in.jpg")
     save(

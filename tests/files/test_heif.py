@@ -79,7 +79,7 @@ def test_a_phones_grid_of_tiles_is_one_picture_with_its_metadata(tmp_path):
     assert distance(picture.pixels, pixels) < 3
 
 
-def test_further_pictures_are_told(tmp_path):
+def test_further_pictures_are_reported(tmp_path):
     file = pillow_heif.from_pillow(Image.fromarray(scene()))
     file.add_from_pillow(Image.fromarray(scene() // 2))
     file.save(tmp_path / "in.heic")

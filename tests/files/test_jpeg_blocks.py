@@ -130,7 +130,7 @@ def test_every_orientation_keeps_its_blocks(tmp_path, code):
     assert opened(target).info["exif"] == exif(code)
 
 
-def test_ten_edits_cost_the_rest_nothing(tmp_path):
+def test_ten_edits_leave_other_blocks_unchanged(tmp_path):
     path = tmp_path / "photo.jpg"
     path.write_bytes(encoded(photo((240, 320)), quality=85, optimize=True))
     before, size = shown(path), path.stat().st_size
@@ -187,6 +187,7 @@ def fuzz(trials, seed=0):
     random, files = np.random.default_rng(seed), [jpeg(kind) for kind in KINDS]
     hole, refused, kept = np.zeros((75, 101), bool), 0, 0
     hole[:8, :40] = True
+    photos = {channels: photo(channels=channels) for channels in (1, 3, 4)}
     for trial in range(trials):
         file = segments.parse(files[trial % len(files)])
         parts = list(file.segments)
@@ -199,7 +200,7 @@ def fuzz(trials, seed=0):
                 **{field: data[: len(data) - (random.random() < 0.1)].tobytes()}
             )
         try:
-            result = patched(replace(file, segments=parts), photo(channels=len(file.channels)), hole)
+            result = patched(replace(file, segments=parts), photos[len(file.channels)], hole)
         except ValueError:
             refused += 1
             continue
@@ -214,13 +215,13 @@ def fuzz(trials, seed=0):
     return refused, kept
 
 
-def test_no_damage_makes_a_kernel_leave_its_arrays(tmp_path):
+def test_fuzzed_scans_cause_no_out_of_bounds_access(tmp_path):
     script = "from tests.files.test_jpeg_blocks import fuzz; assert min(fuzz(1500)) > 100"
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", script], env=os.environ | checked, check=True, timeout=600)
 
 
-def test_photoshops_colour_remark_is_not_taken_for_the_colour_transform(tmp_path):
+def test_photoshops_adobe_cm_segment_is_not_read_as_the_colour_transform(tmp_path):
     Image.fromarray(photo()).save(path := tmp_path / "in.jpg", keep_rgb=True, subsampling=0)
     path.write_bytes(b"\xff\xd8" + segment(0xED, b"Adobe_CM\0\1\1\1\1") + path.read_bytes()[2:])
     picture = read_picture(path)

@@ -1,3 +1,5 @@
+"""The limits on frames, chunks, decoded bytes and metadata."""
+
 import io
 import struct
 import tracemalloc
@@ -65,7 +67,7 @@ def with_box(kind, body):
     return imagecodecs.jpegxl_encode(noise(), usecontainer=True) + (len(body) + 8).to_bytes(4) + kind + body
 
 
-def test_countless_frames_are_not_walked(tmp_path, limited):
+def test_parsing_stops_at_the_frame_limit(tmp_path, limited):
     (tmp_path / "gif").write_bytes(GIF_HEAD + GIF_FRAME * 200_000 + b";")
     pages = b"".join(struct.pack("<HHHIII", 1, 256, 4, 1, 1, 26 + 18 * page) for page in range(200_000))
     (tmp_path / "tiff").write_bytes(b"II*\0\x08\0\0\0" + pages)
@@ -77,7 +79,7 @@ def test_countless_frames_are_not_walked(tmp_path, limited):
         assert peak < 10**6
 
 
-def test_countless_pieces_are_refused(tmp_path, limited):
+def test_too_many_chunks_or_segments_are_refused(tmp_path, limited):
     stream = io.BytesIO()
     Image.fromarray(noise()).save(stream, "JPEG")
     files = {
@@ -105,7 +107,7 @@ def test_decoded_bytes_follow_the_limit_on_pixels(tmp_path, limited):
     assert refusal(path, 50_000)[0].endswith("over the limit of 0.05 megapixels (--max-megapixels).")
 
 
-def test_inflated_metadata_adds_up(tmp_path, limited):
+def test_decompressed_metadata_shares_one_budget(tmp_path, limited):
     packet = chunk(b"zTXt", b"XML:com.adobe.xmp\0\0" + zlib.compress(b" " * 1_500_000))
     for count in (1, 2):
         (tmp_path / f"{count}.png").write_bytes(png(noise(), 8, 2, packet * count))

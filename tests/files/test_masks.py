@@ -1,3 +1,5 @@
+"""Masks from files as people save them, from alpha and from a key colour."""
+
 import numpy as np
 import pytest
 import tifffile
@@ -94,7 +96,7 @@ def test_deep_and_inverted_encodings_give_the_clean_mask(tmp_path):
         assert np.array_equal(read_mask(tmp_path / name, SHAPE)[0], CLEAN)
 
 
-def test_ringing_that_was_saved_again_as_png_is_not_paint(tmp_path):
+def test_jpeg_ringing_saved_as_png_is_not_marked(tmp_path):
     ringing = opened(save(tmp_path / "mask.jpg", paint(255, 0), quality=40))
     assert np.array_equal(read_mask(save(tmp_path / "mask.png", ringing), SHAPE)[0], CLEAN)
 
@@ -109,7 +111,7 @@ def test_a_feathered_edge_is_cut_where_it_was_drawn(tmp_path, as_alpha):
 
 
 @pytest.mark.parametrize("core", [0, 1, 3])
-def test_colour_fringes_do_not_turn_black_on_white_round(tmp_path, core):
+def test_colour_fringes_do_not_invert_a_black_on_white_mask(tmp_path, core):
     sheet = np.full((*SHAPE, 3), 255, np.uint8)
     sheet[10:50, 30 : 32 + core] = [(255, 182, 102), *[(0, 0, 0)] * core, (102, 182, 255)]
     sheet[60:63, 30:60] = 0
@@ -137,7 +139,7 @@ def test_only_an_ambiguous_mask_has_notes(tmp_path):
 
 
 @pytest.mark.parametrize(("value", "filled"), [(0, False), (255, True), ((255, 255, 255, 0), False)])
-def test_a_plain_sheet_is_empty_or_full(tmp_path, value, filled):
+def test_a_uniform_mask_is_empty_or_full(tmp_path, value, filled):
     assert (read_mask(save(tmp_path / "mask.png", paint(value, value)), SHAPE)[0] == filled).all()
 
 
@@ -165,7 +167,7 @@ def test_a_written_mask_is_white_on_black(tmp_path):
     assert np.array_equal(opened(tmp_path / "mask.png"), CLEAN * 255)
 
 
-def test_the_mask_from_alpha_takes_a_soft_rim():
+def test_the_mask_from_alpha_includes_a_feathered_edge():
     pixels = noise(4, np.uint16, (1, 4))
     pixels[0, :, 3] = [0, 50_000, 65_535, 65_535]
     mask, notes = mask_from_alpha(Picture.from_array(pixels))

@@ -1,3 +1,5 @@
+"""Metadata survives a round trip, or its loss is reported."""
+
 import io
 import struct
 
@@ -141,7 +143,7 @@ def test_parts_of_a_file_that_no_output_takes_are_named(tmp_path):
     assert "(XMP Data)" in notes("e.gif", lambda data: data[:-1] + b"!\xff\x0bXMP DataXMP\1x\0;")[0]
 
 
-def test_a_pngs_scale_and_other_remarks_are_kept_or_named(tmp_path):
+def test_ancillary_png_chunks_are_kept_or_reported(tmp_path):
     remarks = [
         chunk(b"sBIT", b"\5\6\5"),
         chunk(b"sCAL", b"\x011e-6\x001e-6"),
@@ -207,7 +209,7 @@ def test_the_preview_of_a_multi_picture_jpeg_is_dropped(tmp_path):
     assert (tmp_path / "out.jpg").read_bytes().count(b"\xff\xd8\xff") == 1
 
 
-def test_damaged_exif_costs_only_the_exif(tmp_path):
+def test_damaged_exif_is_dropped_and_the_picture_is_read(tmp_path):
     picture = read_picture(save(tmp_path / "in.png", scene(), exif=b"Exif\0\0II*\0\xff\xff\0\0"))
     assert np.array_equal(picture.pixels, scene())
     assert picture.notes == ("The EXIF data is damaged, and is left out.",)
@@ -248,7 +250,7 @@ def test_jpeg_keeps_its_tables_subsampling_and_block_grid(tmp_path, subsampling,
     assert distance(np.asarray(after)[:40, :56], np.asarray(before)[:40, :56]) < 0.1
 
 
-def test_a_subsampling_that_cannot_be_written_is_told(tmp_path):
+def test_a_subsampling_that_cannot_be_written_is_reported(tmp_path):
     data = save(tmp_path / "in.jpg", scene((32, 32)), subsampling=1).read_bytes()
     (tmp_path / "in.jpg").write_bytes(data.replace(b"\x03\x01\x21\0", b"\x03\x01\x12\0"))  # 4:2:2 to 4:4:0
     assert "subsampling" in write_picture(tmp_path / "out.jpg", read_picture(tmp_path / "in.jpg"))[-1]
@@ -283,11 +285,11 @@ def test_adobe_cmyk_jpeg_is_neither_inverted_nor_taken_for_alpha(tmp_path, trans
         (Picture.from_array(noise()), ".avif", "lossy"),
     ],
 )
-def test_each_loss_is_told(tmp_path, picture, suffix, words):
+def test_each_loss_is_reported(tmp_path, picture, suffix, words):
     assert words in " ".join(write_picture(tmp_path / f"out{suffix}", picture))
 
 
-def test_metadata_that_does_not_fit_is_told(photo):
+def test_metadata_that_does_not_fit_is_reported(photo):
     assert write_picture(photo.with_name("out.bmp"), read_picture(photo)) == [
         "BMP cannot hold the colour profile, the EXIF data or the XMP data, "
         "so the colours may look different."

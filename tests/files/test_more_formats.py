@@ -216,7 +216,7 @@ def sample_file(tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", ["jxl", "jp2", "j2k", "tga", "ppm"])
-def test_a_cut_or_damaged_file_gives_a_picture_or_one_sentence(tmp_path, kind, capfd):
+def test_a_truncated_or_corrupt_file_decodes_or_gives_a_clear_error(tmp_path, kind, capfd):
     source, path, random = sample_file(tmp_path, kind), tmp_path / "bad", np.random.default_rng(0)
     data, refused = source.read_bytes(), 0
     for length in range(30, len(data) - 30, len(data) // 20):

@@ -1,3 +1,5 @@
+"""EXIF, XMP and container orientation, in reading and in writing."""
+
 import io
 
 import numpy as np

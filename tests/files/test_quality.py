@@ -1,3 +1,5 @@
+"""The quality setting of the lossy formats."""
+
 import imagecodecs
 import numpy as np
 import pillow_heif
@@ -28,7 +30,7 @@ def lossy(path, quality):
     ("first", "second"),
     [*((each, each) for each in ("webp", "heic", "avif", "jxl", "jp2")), ("jpg", "webp"), ("avif", "jpg")],
 )
-def test_the_same_quality_keeps_the_size_and_the_look(tmp_path, first, second):
+def test_quality_same_keeps_the_file_size_and_appearance(tmp_path, first, second):
     source, target = lossy(tmp_path / f"in.{first}", 75), tmp_path / f"out.{second}"
     picture = read_picture(source)
     notes = write_picture(target, picture, quality="same")
@@ -38,7 +40,7 @@ def test_the_same_quality_keeps_the_size_and_the_look(tmp_path, first, second):
     assert "is lossy" in notes[0]
 
 
-def test_webp_is_lossless_unless_told_and_says_when_that_swells_it(tmp_path):
+def test_webp_is_lossless_by_default_and_reports_a_larger_file(tmp_path):
     picture, target = read_picture(lossy(tmp_path / "in.webp", 75)), tmp_path / "out.webp"
     (note,) = write_picture(target, picture)
     assert "times the size of the lossy input, and --quality same" in note
@@ -48,7 +50,7 @@ def test_webp_is_lossless_unless_told_and_says_when_that_swells_it(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".jpg", ".webp", ".heic", ".avif", ".jxl", ".jp2"])
-def test_a_higher_quality_is_larger_and_truer(tmp_path, suffix):
+def test_a_higher_quality_gives_a_larger_file_and_less_error(tmp_path, suffix):
     sizes, errors, target = [], [], tmp_path / f"out{suffix}"
     for quality in (1, 60, 100):
         write_picture(target, Picture.from_array(PHOTO[:96, :96]), quality=quality)

@@ -1,3 +1,5 @@
+"""Damaged, oversized and unsupported files get a clear error."""
+
 import io
 import os
 import struct
@@ -121,7 +123,7 @@ for path in sorted(pathlib.Path().iterdir()):
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_a_cut_file_is_refused_or_whole(tmp_path, kind):
+def test_a_truncated_file_is_refused_or_decoded_whole(tmp_path, kind):
     data, path = encoded(kind), tmp_path / "cut"
     path.write_bytes(data)
     whole, refused = read_picture(path).pixels, []

@@ -153,7 +153,7 @@ def test_masks_and_other_sizes_stay_and_reduced_copies_go(tmp_path):
             assert np.array_equal(page.asarray(), expected)
 
 
-def test_pages_that_cannot_be_read_are_told(tmp_path):
+def test_unreadable_pages_are_reported(tmp_path):
     with tifffile.TiffWriter(tmp_path / "in.tif") as file:
         for page in (CELLS[0], CELLS[1].astype(np.complex64), CELLS[2]):
             file.write(page, metadata=None)
@@ -168,7 +168,7 @@ def test_pages_that_cannot_be_read_are_told(tmp_path):
     )
 
 
-def test_a_change_of_compression_is_told(tmp_path):
+def test_a_change_of_compression_is_reported(tmp_path):
     picture = read_picture(save(tmp_path / "in.tif", Image.fromarray(scene()), compression="jpeg"))
     assert write_picture(tmp_path / "out.tif", picture) == [
         "The source's JPEG compression gives way to lossless ZIP."
@@ -192,7 +192,7 @@ def test_nodata_is_given_on_the_scale_of_the_pixels(tmp_path, dtype, options, te
     assert read_picture(tmp_path / "in.tif").nodata() == value
 
 
-def test_nodata_and_a_sun_do_not_flatten_the_view(tmp_path):
+def test_nodata_and_outliers_do_not_reduce_the_previews_contrast(tmp_path):
     heights = np.tile(np.linspace(2000, 3000, 50, dtype=np.float32), (50, 1))
     heights[:9] = -9999
     tifffile.imwrite(tmp_path / "in.tif", heights, extratags=GEO)

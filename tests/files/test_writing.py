@@ -1,3 +1,5 @@
+"""Atomic writes, checks of the output path, and CSV files."""
+
 import csv
 import os
 
@@ -73,7 +75,7 @@ def test_a_picture_too_wide_for_its_format_is_refused(tmp_path):
         write_picture(tmp_path / "out.webp", Picture.from_array(np.zeros((1, 20_000), np.uint8)))
 
 
-def test_text_stays_text_in_a_table(tmp_path):
+def test_csv_cells_are_never_formulas(tmp_path):
     cells = ["=1+1", "+a", "-a", "@a", "\t=a", " =a", 'a;=b,"c"\nd', "é\udcff", -1.5, None]
     with csv_writer(tmp_path / "table.csv", ["name"]) as write_row:
         write_row(cells)

@@ -1,3 +1,5 @@
+"""Loading a graph's weights from safetensors, and the shipped SAM graphs."""
+
 import time
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""The cache of ONNX sessions."""
+
 from inpaint.models.sessions import session
 from inpaint.runtime.threads import thread_count
 from tests.methods.networks.stand_ins import write_stand_in

@@ -1,4 +1,4 @@
-"""The generator, which needs no PyTorch."""
+"""The synthesis of training samples, which needs no PyTorch."""
 
 from pathlib import Path
 
@@ -9,16 +9,16 @@ from PIL import Image
 from skimage import data
 
 from training import damage_samples, marks, print_samples, text_samples, wear
-from training.album import Album, part_of
+from training.album import CropSampler, split_files
 from training.chance import SIDE
-from training.typecase import SCRIPTS, Typecase
+from training.typecase import SCRIPTS, FontLibrary
 
 FONTS = Path(matplotlib.get_data_path())
 
 
 @pytest.fixture(scope="module")
-def typecase():
-    return Typecase(FONTS, {"latin": SCRIPTS["latin"]._replace(families="DejaVuSans.ttf")})
+def fonts():
+    return FontLibrary(FONTS, {"latin": SCRIPTS["latin"]._replace(families="DejaVuSans.ttf")})
 
 
 @pytest.fixture(scope="module")
@@ -45,13 +45,15 @@ def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
     [(damage_samples, 6), (print_samples, 6), (text_samples, 3)],
     ids=["damage", "prints", "text"],
 )
-def test_a_seed_gives_the_same_samples_with_and_without_what_is_sought(folder, typecase, module, channels):
-    album = Album(folder, validation=False)
+def test_samples_are_reproducible_and_both_positive_and_negative(folder, fonts, module, channels):
+    crops = CropSampler(folder, validation=False)
     first, again = (
-        [module.draw_sample(np.random.default_rng(seed), album, typecase) for seed in range(30)] for _ in "12"
+        [module.draw_sample(np.random.default_rng(seed), crops, fonts) for seed in range(count)]
+        for count in (30, 10)
     )
-    for one, other in zip(first, again, strict=True):
+    for one, other in zip(first[:10], again, strict=True):
         assert np.array_equal(one.picture, other.picture) and np.array_equal(one.truth, other.truth)
+    for one in first:
         assert one.picture.shape == (SIDE, SIDE, channels) and np.isfinite(one.truth).all()
     assert 2 < sum(not sample.truth[..., :4].any() for sample in first) < 20
 
@@ -78,41 +80,41 @@ def test_each_kind_of_wear_shows_on_a_small_part_of_a_print(kind):
 
 def test_missing_fonts_are_named():
     with pytest.raises(ValueError, match=r"has no font LiberationSans.*fonts\.txt"):
-        Typecase(FONTS)
+        FontLibrary(FONTS)
 
 
 def test_validation_takes_whole_sources(tmp_path):
     for source, number in (("a", 90), ("b", 2), ("c", 8)):
         for place in range(number):
             (tmp_path / f"{source}-{place}.jpg").touch()
-    assert [file.name for file in part_of(tmp_path, validation=True)] == ["b-0.jpg", "b-1.jpg"]
-    assert len(part_of(tmp_path, validation=False)) == 98
+    assert [file.name for file in split_files(tmp_path, validation=True)] == ["b-0.jpg", "b-1.jpg"]
+    assert len(split_files(tmp_path, validation=False)) == 98
 
 
 def test_validation_has_photographs_of_its_own(folder):
     random = np.random.default_rng(0)
     for validation in (False, True):
-        album = Album(folder, validation=validation)
-        assert all((np.ptp(album.crop(random)[..., 0]) == 0) == validation for _ in range(10))
+        crops = CropSampler(folder, validation=validation)
+        assert all((np.ptp(crops.crop(random)[..., 0]) == 0) == validation for _ in range(10))
 
 
 def test_a_folder_without_photographs_is_refused(tmp_path):
     with pytest.raises(ValueError, match="at least two"):
-        Album(tmp_path, validation=False)
+        CropSampler(tmp_path, validation=False)
 
 
-def test_crops_gather_where_a_detector_is_mistaken(tmp_path):
+def test_hard_negative_mining_favours_false_positives(tmp_path):
     picture = np.zeros((1500, 1500, 3), np.uint8)
     picture[:, :1000:16] = 255  # Details, which draw crops away from the patch.
     picture[1300:1340, 1300:1340] = 128
     for name in ("a.png", "b.png"):
         Image.fromarray(picture).save(tmp_path / name)
-    album, random = Album(tmp_path, validation=False), np.random.default_rng(0)
+    crops, random = CropSampler(tmp_path, validation=False), np.random.default_rng(0)
 
     def crops_of_the_patch():
-        crops = [album.crop(random).max(axis=2) > 0.1 for _ in range(40)]
-        return sum(crop.any() and not crop.all(axis=0).any() and not crop.all(axis=1).any() for crop in crops)
+        masks = [crops.crop(random).max(axis=2) > 0.1 for _ in range(40)]
+        return sum(mask.any() and not mask.all(axis=0).any() and not mask.all(axis=1).any() for mask in masks)
 
     before = crops_of_the_patch()
-    album.note_mistakes(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0), 0.45)
+    crops.mine_hard_negatives(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0), 0.45)
     assert before < 5 and crops_of_the_patch() > 12

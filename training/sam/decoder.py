@@ -1,9 +1,9 @@
-"""Features and a prompt -> four masks and their scores: the prompt's encoder and the two-way transformer."""
+"""SAM's prompt encoder and mask decoder, which map features and a prompt to four scored masks."""
 
 import onnx
 
 from training.sam.encoder import GRID, WIDTH
-from training.sam.graph import Graph, Tensor, attend, linear, norm, parameters, perceptron, waves
+from training.sam.graph import Graph, Tensor, attend, fourier_features, linear, mlp, norm, parameters
 
 _MASKS, _HEADS, _LAYERS = 4, 8, 2
 _INNER, _HEAD = 128, 16  # channels of the attention between tokens and cells, and of each of its heads
@@ -12,7 +12,11 @@ _DECODER, _PROMPT = "mask_decoder", "prompt_encoder"
 
 
 def decoder() -> onnx.ModelProto:
-    """`points` are (x, y), from 0 to 1. `kinds` are 0 off the thing, 1 on it, 2 and 3 a box's corners."""
+    """Build the decoder's ONNX graph.
+
+    `points` are (x, y), from 0 to 1. `kinds` are 0 for background, 1 for the object, and 2 and 3 for a box's
+    corners.
+    """
     graph = Graph()
     cells = graph.input("coarse", GRID**2, WIDTH) + graph.input(f"{_PROMPT}.no_mask_embed.weight", 1, WIDTH)
     tokens, cells = _transformer(_tokens(graph), cells, graph.input("places", GRID**2, WIDTH))
@@ -22,22 +26,20 @@ def decoder() -> onnx.ModelProto:
     cells = (_split(cells, "upscale_conv2", 64, 32) + graph.input("fine", 16 * GRID**2, 32)).then("Gelu")
     deep = (WIDTH,) * 3
     filters = [
-        perceptron(
-            tokens.rows(2 + mask, 3 + mask), f"{_DECODER}.output_hypernetworks_mlps.{mask}", (*deep, 32)
-        )
+        mlp(tokens.rows(2 + mask, 3 + mask), f"{_DECODER}.output_hypernetworks_mlps.{mask}", (*deep, 32))
         for mask in range(_MASKS)
     ]
-    odds = graph.apply("Concat", *filters, axis=0).then("Gemm", cells, transB=1)
-    odds = odds.reshape(_MASKS, GRID, GRID, 2, 2, 2, 2).transpose(0, 1, 3, 5, 2, 4, 6)
-    scores = perceptron(tokens.rows(1, 2), f"{_DECODER}.iou_prediction_head", (*deep, _MASKS))
+    logits = graph.apply("Concat", *filters, axis=0).then("Gemm", cells, transB=1)
+    logits = logits.reshape(_MASKS, GRID, GRID, 2, 2, 2, 2).transpose(0, 1, 3, 5, 2, 4, 6)
+    scores = mlp(tokens.rows(1, 2), f"{_DECODER}.iou_prediction_head", (*deep, _MASKS))
     return graph.model(
-        "decoder", odds=odds.reshape(_MASKS, 4 * GRID, 4 * GRID), scores=scores.then("Sigmoid").reshape(-1)
+        "decoder", odds=logits.reshape(_MASKS, 4 * GRID, 4 * GRID), scores=scores.then("Sigmoid").reshape(-1)
     )
 
 
 def _tokens(graph: Graph) -> Tensor:
     kinds = graph.input("kinds", "points", kind=onnx.TensorProto.INT64)
-    points = waves(graph.input("points", "points", 2), f"{_PROMPT}.shared_embedding")
+    points = fourier_features(graph.input("points", "points", 2), f"{_PROMPT}.shared_embedding")
     return graph.apply(
         "Concat",
         graph.input(f"{_DECODER}.obj_score_token.weight", 1, WIDTH),
@@ -61,7 +63,7 @@ def _transformer(prompt: Tensor, cells: Tensor, places: Tensor) -> tuple[Tensor,
         placed = cells + places
         tokens += _from_cells(tokens + prompt, placed, cells, f"{name}.cross_attn_token_to_image")
         tokens = norm(tokens, f"{name}.layer_norm2", WIDTH, _EPSILON)
-        tokens += perceptron(tokens, f"{name}.mlp", (WIDTH, 2048, WIDTH))
+        tokens += mlp(tokens, f"{name}.mlp", (WIDTH, 2048, WIDTH))
         tokens = norm(tokens, f"{name}.layer_norm3", WIDTH, _EPSILON)
         cells += _from_tokens(placed, tokens + prompt, tokens, f"{name}.cross_attn_image_to_token")
         cells = norm(cells, f"{name}.layer_norm4", WIDTH, _EPSILON)

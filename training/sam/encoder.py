@@ -1,4 +1,4 @@
-"""Picture -> features at a 4th, an 8th and a 16th of its side: the Hiera trunk and its neck."""
+"""SAM's image encoder: the Hiera trunk and its neck, with features at strides 4, 8 and 16."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 import onnx
 from numpy.typing import NDArray
 
-from training.sam.graph import Graph, Tensor, affine, attend, linear, norm, parameters, perceptron, waves
+from training.sam.graph import Graph, Tensor, affine, attend, fourier_features, linear, mlp, norm, parameters
 
 SIDE, GRID, WIDTH = 1024, 64, 256  # pixels; cells a side of the coarsest features; their channels
 
@@ -17,8 +17,10 @@ _HEAD_WIDTH = 96
 
 @dataclass(frozen=True)
 class Block:
+    """The shape of one Hiera transformer block."""
+
     side: int
-    """Of its input, in cells."""
+    """The side of its input, in tokens."""
     width: int
     window: int
     halves: bool = False
@@ -35,6 +37,7 @@ _STAGES = (
 
 
 def encoder() -> onnx.ModelProto:
+    """Build the encoder's ONNX graph, for a 1024×1024 8-bit RGB picture."""
     graph = Graph()
     cells = _patches(graph.input("picture", SIDE, SIDE, 3, kind=onnx.TensorProto.UINT8)) + _positions(graph)
     levels, index = [], 0
@@ -55,7 +58,7 @@ def encoder() -> onnx.ModelProto:
         # The decoder splits each cell into four, twice, and keeps the parts together.
         middle=middle.reshape(GRID, 2, GRID, 2, 64).transpose(0, 2, 1, 3, 4).reshape(-1, 64),
         fine=fine.reshape(GRID, 2, 2, GRID, 2, 2, 32).transpose(0, 3, 1, 4, 2, 5, 6).reshape(-1, 32),
-        places=waves(graph.constant(centres), "shared_image_embedding"),
+        places=fourier_features(graph.constant(centres), "shared_image_embedding"),
     )
 
 
@@ -100,7 +103,7 @@ def _block(cells: Tensor, name: str, block: Block) -> Tensor:
     mixed = _from_windows(mixed, Block(block.side // step, width, block.window // step), count)
     cells += linear(mixed, f"{name}.attn.proj", width, width)
     normed = norm(cells, f"{name}.layer_norm2", width)
-    return cells + perceptron(normed, f"{name}.mlp", (width, 4 * width, width), "Gelu")
+    return cells + mlp(normed, f"{name}.mlp", (width, 4 * width, width), "Gelu")
 
 
 def _to_windows(cells: Tensor, block: Block, count: int) -> Tensor:
@@ -122,7 +125,7 @@ def _from_windows(cells: Tensor, block: Block, count: int) -> Tensor:
 
 
 def _pooled(cells: Tensor, side: int, width: int) -> Tensor:
-    """The greatest of each 2×2 cells."""
+    """Apply 2×2 max pooling."""
     for run in (side * width, width):
         cells = cells.reshape(-1, 2, run).then("ReduceMax", [1], keepdims=0)
     return cells
@@ -134,7 +137,10 @@ def _lateral(graph: Graph, index: int, width: int) -> tuple[Tensor, Tensor]:
 
 
 def _skip(cells: Tensor, lateral: tuple[Tensor, Tensor], name: str, width: int) -> Tensor:
-    """The neck widens these cells and the decoder narrows them, so their matrices are multiplied first."""
+    """Project features for one of the decoder's skip connections.
+
+    The neck widens these cells and the decoder narrows them, so their matrices are multiplied first.
+    """
     weight, bias = parameters(cells.graph, f"mask_decoder.{name}", width, WIDTH, 1, 1)
     weight = weight.reshape(width, WIDTH)
     return affine(cells, weight @ lateral[0], weight @ lateral[1] + bias)

@@ -13,29 +13,34 @@ _IR_VERSION = 9
 
 
 class Graph:
+    """A builder that collects an ONNX graph's inputs, constants and nodes."""
+
     def __init__(self) -> None:
         self._nodes: list[onnx.NodeProto] = []
         self._inputs: dict[str, onnx.ValueInfoProto] = {}
         self._constants: list[TensorProto] = []
 
     def input(self, name: str, *shape: int | str, kind: int = TensorProto.FLOAT) -> "Tensor":
-        """A weight is an input too, with the name that it has in the publisher's file."""
+        """Declare an input. Weights are inputs too, named as in the publisher's file."""
         self._inputs[name] = helper.make_tensor_value_info(name, kind, shape)
         return Tensor(self, name)
 
     def constant(self, value: Any) -> "Tensor":
+        """Add a float32 or int64 constant."""
         array, name = np.asarray(value), f"c{len(self._constants)}"
         array = array.astype(np.float32 if array.dtype.kind == "f" else np.int64)
         self._constants.append(numpy_helper.from_array(array, name))
         return Tensor(self, name)
 
     def apply(self, operator: str, *operands: Any, **attributes: Any) -> "Tensor":
+        """Add an operator node and return its output. Operands that are not tensors become constants."""
         names = [(each if isinstance(each, Tensor) else self.constant(each)).name for each in operands]
         result = f"t{len(self._nodes)}"
         self._nodes.append(helper.make_node(operator, names, [result], **attributes))
         return Tensor(self, result)
 
     def model(self, title: str, **outputs: "Tensor") -> onnx.ModelProto:
+        """Return the finished model, with the keywords as its outputs."""
         naming = [helper.make_node("Identity", [tensor.name], [name]) for name, tensor in outputs.items()]
         results = [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in outputs]
         graph = helper.make_graph(
@@ -47,12 +52,13 @@ class Graph:
 
 @dataclass(frozen=True)
 class Tensor:
-    """Pictures are held as one row a pixel, so that most layers are one product of matrices."""
+    """A symbolic value in a graph. Pictures have one row a pixel, so most layers are matrix products."""
 
     graph: Graph
     name: str
 
     def then(self, operator: str, *operands: Any, **attributes: Any) -> "Tensor":
+        """Apply an operator with this tensor as its first operand."""
         return self.graph.apply(operator, self, *operands, **attributes)
 
     def __add__(self, other: Any) -> "Tensor":
@@ -68,12 +74,15 @@ class Tensor:
         return self.then("MatMul", other)
 
     def reshape(self, *shape: int) -> "Tensor":
+        """Return the tensor in another shape."""
         return self.then("Reshape", shape)
 
     def transpose(self, *axes: int) -> "Tensor":
+        """Permute the axes."""
         return self.then("Transpose", perm=axes)
 
     def rows(self, start: int, stop: int) -> "Tensor":
+        """Slice the first axis."""
         return self.then("Slice", [start], [stop], [0])
 
 
@@ -83,18 +92,22 @@ def parameters(graph: Graph, name: str, *shape: int) -> tuple[Tensor, Tensor]:
 
 
 def affine(rows: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
+    """Return rows @ weightᵀ + bias."""
     return rows.then("Gemm", weight, bias, transB=1)
 
 
 def linear(rows: Tensor, name: str, inputs: int, outputs: int) -> Tensor:
+    """Apply the named fully connected layer."""
     return affine(rows, *parameters(rows.graph, name, outputs, inputs))
 
 
 def norm(rows: Tensor, name: str, width: int, epsilon: float = 1e-6) -> Tensor:
+    """Apply the named layer normalisation."""
     return rows.then("LayerNormalization", *parameters(rows.graph, name, width), epsilon=epsilon)
 
 
-def perceptron(rows: Tensor, name: str, widths: tuple[int, ...], activation: str = "Relu") -> Tensor:
+def mlp(rows: Tensor, name: str, widths: tuple[int, ...], activation: str = "Relu") -> Tensor:
+    """Apply the named multilayer perceptron, whose layer sizes are `widths`."""
     rows = linear(rows, f"{name}.proj_in", *widths[:2]).then(activation)
     for index in range(len(widths) - 3):
         rows = linear(rows, f"{name}.layers.{index}", *widths[index + 1 : index + 3]).then(activation)
@@ -102,13 +115,16 @@ def perceptron(rows: Tensor, name: str, widths: tuple[int, ...], activation: str
 
 
 def attend(queries: Tensor, keys: Tensor, values: Tensor, groups: int, width: int, heads: int) -> Tensor:
-    """Attention within equal runs of rows. The runtime's operator never holds all of its scores at once."""
+    """Apply multi-head attention within `groups` equal runs of rows.
+
+    ONNX Runtime's fused operator is used because it never holds all of the scores at once.
+    """
     grouped = (each.reshape(groups, -1, width) for each in (queries, keys, values))
     mixed = queries.graph.apply("MultiHeadAttention", *grouped, num_heads=heads, domain=_RUNTIME)
     return mixed.reshape(-1, width)
 
 
-def waves(places: Tensor, name: str) -> Tensor:
+def fourier_features(places: Tensor, name: str) -> Tensor:
     """Fourier features of (x, y) rows, which run from 0 to 1."""
     graph = places.graph
     angles = (places * 2.0 - 1.0) @ graph.input(f"{name}.positional_embedding", 2, 128) * (2 * np.pi)
