@@ -28,6 +28,8 @@ class Operation:
     """The request's JSON is checked against the type of its `job`. It returns dataclasses or JSON."""
     pool: Literal["chores", "solvers", "selector"] = "chores"
     previews: bool = False
+    background: bool = False
+    """Whether the page asks for it by itself, and can do without."""
 
 
 OPERATIONS = {
@@ -36,7 +38,7 @@ OPERATIONS = {
     "estimate": Operation(estimating.estimate, "solvers"),
     "find-copies": Operation(sources.find_copies, "solvers"),
     "check": Operation(checking.find_damaged),
-    "thumbnail": Operation(opening.draw_thumbnail),
+    "thumbnail": Operation(opening.draw_thumbnail, background=True),
     "export": Operation(comparing.export),
     "generate": Operation(masks.generate),
     "reshape": Operation(masks.reshape),

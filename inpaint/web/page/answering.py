@@ -71,9 +71,10 @@ async def follow(
     function: Callable[[*Arguments, OnProgress], Any],
     *arguments: *Arguments,
     previews: bool = False,
+    background: bool = False,
 ) -> Lines:
     """Have a worker call the function, and tell how that goes."""
-    with service.admit(pool, *files) as admission:
+    with service.admit(pool, *files, background=background) as admission:
         task = admission.submit(function, *arguments)
         ending = awaitable(task)
         while await goes_on(ending):

@@ -106,10 +106,8 @@ async def operate(seat: Seated, name: str, operation: str, request: Request) -> 
         raise HTTPException(404)
     service, photo = seat.service, await seat.photo(name)
     message, pool = await read_message(request, service.settings), getattr(service, asked.pool)
-    work = Parsing(asked.function)
-    return stream(
-        service, follow(service, pool, [photo.folder], work, photo, message, previews=asked.previews)
-    )
+    work, terms = Parsing(asked.function), {"previews": asked.previews, "background": asked.background}
+    return stream(service, follow(service, pool, [photo.folder], work, photo, message, **terms))
 
 
 @router.post("/download-all")

@@ -31,8 +31,9 @@ _MOST_SELECTING = 8  # threads
 class Admission:
     """A request's leave to use a pool. When it ends, so do the tasks that were submitted through it."""
 
-    def __init__(self, pool: Pool, room: Room, files: tuple[Path, ...]) -> None:
+    def __init__(self, pool: Pool, room: Room, files: tuple[Path, ...], background: bool) -> None:
         self.pool = pool
+        self.background = background
         self._room = room
         self._files = files
         self._ended: Future[InpaintError] = Future()
@@ -79,13 +80,16 @@ class Service:
             pool.close()
 
     @contextmanager
-    def admit(self, pool: Pool, *files: Path) -> Iterator[Admission]:
-        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts."""
-        if self.admitted(pool) >= pool.workers + self.settings.queue_length:
+    def admit(self, pool: Pool, *files: Path, background: bool = False) -> Iterator[Admission]:
+        """Take a request in, or refuse it at once. Its `files` do not expire while it lasts.
+
+        Requests in the `background`, which no user waits for, are counted apart and so turn no other away.
+        """
+        if self.admitted(pool, background) >= pool.workers + self.settings.queue_length:
             raise WorkerError(
                 f"The server is busy: its queue is full ({flag('queue_length')}), so try again in a moment."
             )
-        admission = Admission(pool, self.store.room, files)
+        admission = Admission(pool, self.store.room, files, background)
         with ExitStack() as stack:
             stack.enter_context(self.store.room.holding(files))
             self._admissions.add(admission)
@@ -93,8 +97,9 @@ class Service:
             stack.callback(admission.end, Cancelled("The job was cancelled."))
             yield admission
 
-    def admitted(self, pool: Pool) -> int:
-        return sum(admission.pool is pool for admission in self._admissions)
+    def admitted(self, pool: Pool, background: bool = False) -> int:
+        """Count the requests that run or wait in a pool."""
+        return sum(each.pool is pool and each.background == background for each in self._admissions)
 
     async def expire(self, tidy: Callable[[], object]) -> None:
         """Runs for as long as the server. `tidy` forgets what others hold."""
