@@ -1,1 +1,1 @@
-"""From a picture to a mask: of its damage, of its text, or of a thing in it."""
+"""Detectors that turn a picture into a mask: damage detection, text detection and object segmentation."""

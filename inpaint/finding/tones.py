@@ -1,4 +1,4 @@
-"""Put any picture on the scale that the searches expect, 0 to 255, whatever a few far values may be."""
+"""Normalise a picture of any type and range to the detectors' scale of 0 to 255, ignoring outliers."""
 
 import math
 from typing import Any
@@ -11,73 +11,89 @@ from inpaint.core.words import Box, Hole, Pixels
 
 WHITE = 255
 
-_SAMPLE = 100_000  # pixels
-_FENCE = 20  # median deviations from the median, beyond which a value does not bear on the scale
+_SAMPLE = 100_000  # pixels sampled to estimate the range
+_OUTLIER_LIMIT = 20  # median absolute deviations from the median, beyond which a value is an outlier
 _NOISE_SPAN = 128
-"""The span is at least so many times a small step between neighbours, so that noise is not magnified."""
-_NARROW = 1 / 8
+"""The range is at least this many times the lower-quartile difference between neighbours, so that noise is
+not amplified.
+"""
+_NARROW_RANGE = 1 / 8
 """Values that span less than this share of their type's range, as 12 bits stored in 16, are stretched."""
-_DARK = (0.003, 0.12)
-"""A deep picture whose median lies between these shares of white is linear, as a raw scan of film is."""
+_LINEAR_MEDIAN = (0.003, 0.12)
+"""A high-bit-depth picture whose median lies between these fractions of white is taken as linear light, like
+a raw film scan, and is gamma-encoded.
+"""
 _GAMMA = 2.2
 
 
 class Tones:
-    """Linear over the bulk of the values; logarithmic beyond, so contrast counts against the local level."""
+    """Reads windows of a picture on the scale of 0 to 255.
 
-    def __init__(self, pixels: NDArray[Any], unread: Hole, alpha: bool, white: float) -> None:
-        """`pixels` is H×W×C, and `white` is what its type implies."""
+    The mapping is linear over the bulk of the values. Beyond that it is logarithmic (arcsinh), so that
+    contrast is measured relative to the local brightness.
+    """
+
+    def __init__(self, pixels: NDArray[Any], nodata: Hole, alpha: bool, white: float) -> None:
+        """Estimate the range of H×W×C `pixels`. `white` is the nominal maximum of their type."""
         self._pixels = pixels
-        step = math.ceil(math.sqrt(unread.size / _SAMPLE))
-        seen = ~unread[::step]
+        step = math.ceil(math.sqrt(nodata.size / _SAMPLE))
+        valid = ~nodata[::step]
         # A last channel with negative values is data, whatever the number of channels suggests.
-        self.alpha = alpha and bool((pixels[::step, :, -1] >= 0).all(where=seen))
+        self.alpha = alpha and bool((pixels[::step, :, -1] >= 0).all(where=valid))
         self._colours = pixels.shape[2] - self.alpha
         self._opaque = white
         if self.alpha:
-            self._opaque = float(pixels[..., -1].max(where=~unread, initial=pixels.dtype.type(white)))
-            seen &= pixels[::step, :, -1] > 0
+            self._opaque = float(pixels[..., -1].max(where=~nodata, initial=pixels.dtype.type(white)))
+            valid &= pixels[::step, :, -1] > 0
         self._black, self._span = 0.0, white
         if pixels.dtype not in (np.uint8, np.bool_):
-            self._black, self._span = _scale(pixels[::step, :, : self._colours], seen, step, white)
+            self._black, self._span = _estimate_range(pixels[::step, :, : self._colours], valid, step, white)
         stretched = (self._black, self._span) != (0, white)
         self._gamma = 1.0
         if pixels.dtype not in (np.uint8, np.bool_) and not stretched:
-            usual = pixels[::step, ::step, : self._colours][seen[:, ::step]]
-            if usual.size and self._colours != 4 and _DARK[0] < np.median(usual) / white < _DARK[1]:
+            usual = pixels[::step, ::step, : self._colours][valid[:, ::step]]
+            if (
+                usual.size
+                and self._colours != 4
+                and _LINEAR_MEDIAN[0] < np.median(usual) / white < _LINEAR_MEDIAN[1]
+            ):
                 self._gamma = _GAMMA
 
-    def read(self, box: Box, unread: Hole) -> Pixels:
-        """The window, with zeros where it is `unread`. Colour is multiplied by alpha, which comes last."""
+    def read(self, box: Box, nodata: Hole) -> Pixels:
+        """Return a normalised window, with zeros at the `nodata` pixels.
+
+        If the window has transparency, colour is premultiplied and alpha is appended as the last channel.
+        """
         window = self._pixels[box]
-        if unread.any():
-            window = np.where(unread[..., None], 0, window)
+        if nodata.any():
+            window = np.where(nodata[..., None], 0, window)
         colours = self._scaled(window[..., : self._colours])
-        if not self.alpha or ((window[..., -1] == self._opaque) | unread).all():
+        if not self.alpha or ((window[..., -1] == self._opaque) | nodata).all():
             return colours
         opacity = (window[..., -1:] / self._opaque).astype(np.float32)
         return np.concatenate([colours * opacity, WHITE * opacity], axis=2)
 
-    def bridged(self, box: Box, unread: Hole) -> Pixels:
-        """The window, smooth where it is not read, so that no edge shows there."""
-        window = self.read(box, unread)
-        if unread.any() and not unread.all():
-            return membrane(np.ascontiguousarray(window.transpose(2, 0, 1)), unread).transpose(1, 2, 0)
+    def bridged(self, box: Box, nodata: Hole) -> Pixels:
+        """Return a normalised window with `nodata` interpolated smoothly, so that it creates no edges."""
+        window = self.read(box, nodata)
+        if nodata.any() and not nodata.all():
+            return membrane(np.ascontiguousarray(window.transpose(2, 0, 1)), nodata).transpose(1, 2, 0)
         return window
 
-    def shown(self, box: Box, unread: Hole) -> Pixels:
-        return self.rgb(self.bridged(box, unread))
+    def shown(self, box: Box, nodata: Hole) -> Pixels:
+        """Return a normalised window as RGB, with `nodata` interpolated."""
+        return self.rgb(self.bridged(box, nodata))
 
-    def without_shade(self, values: NDArray[Any], shade: Pixels) -> NDArray[Any]:
-        """N×C of the picture's values, less a shade that is given as N×3 levels of how they look."""
-        shade = (
-            shade
+    def without_shade(self, values: NDArray[Any], shading: Pixels) -> NDArray[Any]:
+        """Subtract `shading`, given as N×3 normalised RGB, from N×C values in the picture's own type."""
+        shading = (
+            shading
             if self._colours == 3
-            else shade.mean(axis=1, keepdims=True) * (-1 if self._colours == 4 else 1)
+            else shading.mean(axis=1, keepdims=True) * (-1 if self._colours == 4 else 1)
         )
-        shares = np.subtract(values[:, : self._colours], self._black, dtype=np.float64) / self._span
-        shares = np.sign(shares) * np.abs(shares) ** (1 / self._gamma) - shade / WHITE
-        colours = self._black + np.sign(shares) * np.abs(shares) ** self._gamma * self._span
+        fractions = np.subtract(values[:, : self._colours], self._black, dtype=np.float64) / self._span
+        fractions = np.sign(fractions) * np.abs(fractions) ** (1 / self._gamma) - shading / WHITE
+        colours = self._black + np.sign(fractions) * np.abs(fractions) ** self._gamma * self._span
         if values.dtype.kind != "f":
             limits = (
                 (0, 1) if values.dtype == bool else (np.iinfo(values.dtype).min, np.iinfo(values.dtype).max)
@@ -86,7 +102,7 @@ class Tones:
         return np.hstack([colours.astype(values.dtype), values[:, self._colours :]])
 
     def rgb(self, window: Pixels) -> Pixels:
-        """How a window that was read would look."""
+        """Convert a normalised window with any number of channels to RGB."""
         if self._colours == 3:
             return window[..., :3]
         if self._colours == 4:  # CMYK: the values are amounts of ink.
@@ -96,32 +112,32 @@ class Tones:
     def _scaled(self, values: NDArray[Any]) -> Pixels:
         if values.dtype == np.uint8:
             return values.astype(np.float32)
-        with np.errstate(over="ignore"):  # Some files mark their gaps with the greatest float.
-            shares = np.subtract(values, self._black, dtype=np.float64) / self._span
+        with np.errstate(over="ignore"):  # Some files mark nodata with the largest float.
+            fractions = np.subtract(values, self._black, dtype=np.float64) / self._span
         if self._gamma != 1:
-            shares = np.sign(shares) * np.abs(shares) ** (1 / self._gamma)
-        if shares.min() < 0 or shares.max() > 1:
-            within = shares.clip(0, 1)
-            shares = within + np.arcsinh(np.nan_to_num(shares - within))
-        return (WHITE * shares).astype(np.float32)
+            fractions = np.sign(fractions) * np.abs(fractions) ** (1 / self._gamma)
+        if fractions.min() < 0 or fractions.max() > 1:
+            within = fractions.clip(0, 1)
+            fractions = within + np.arcsinh(np.nan_to_num(fractions - within))
+        return (WHITE * fractions).astype(np.float32)
 
 
-def _scale(rows: NDArray[Any], seen: Hole, step: int, white: float) -> tuple[float, float]:
-    """Black, and the span from there to white, judged by every `step`-th pixel of some rows."""
-    values = rows[:, ::step][seen[:, ::step]].astype(np.float64).ravel()
+def _estimate_range(rows: NDArray[Any], valid: Hole, step: int, white: float) -> tuple[float, float]:
+    """Estimate the black point and the range from black to white, from every `step`-th pixel of `rows`."""
+    values = rows[:, ::step][valid[:, ::step]].astype(np.float64).ravel()
     if values.size == 0:
         return 0, white
-    middle = float(np.median(values))
-    deviations = np.abs(values - middle)
-    # A flat ground, however large, says nothing about the scale.
+    median = float(np.median(values))
+    deviations = np.abs(values - median)
+    # Exclude a flat background: however large, it says nothing about the range.
     typical = np.median(deviations[deviations > 0]) if deviations.any() else 0
-    low, high = np.quantile(values[deviations <= _FENCE * typical], [0.002, 0.998])
+    low, high = np.quantile(values[deviations <= _OUTLIER_LIMIT * typical], [0.002, 0.998])
 
-    pairs = seen[:, :-1:step] & seen[:, 1::step]
+    pairs = valid[:, :-1:step] & valid[:, 1::step]
     with np.errstate(over="ignore"):
         steps = np.abs(np.subtract(rows[:, :-1:step][pairs], rows[:, 1::step][pairs], dtype=np.float64))
     span = max(high - low, _NOISE_SPAN * np.quantile(steps, 0.25) if steps.size else 0)
-    fits = low >= -_NARROW * white and high <= (1 + _NARROW) * white
-    if fits and (span == 0 or span >= _NARROW * white):
+    fits = low >= -_NARROW_RANGE * white and high <= (1 + _NARROW_RANGE) * white
+    if fits and (span == 0 or span >= _NARROW_RANGE * white):
         return 0, white
-    return float(low), float(span or abs(middle))
+    return float(low), float(span or abs(median))

@@ -1,4 +1,7 @@
-"""Low-rank completion of plain arrays: the solvers of five papers. `known` is true where observed."""
+"""Low-rank matrix and tensor completion on plain arrays: the solvers of five papers.
+
+Each solver takes `values` and a boolean array `known`, which is true at the observed entries.
+"""
 
 from inpaint.lowrank.evolution import state_evolution
 from inpaint.lowrank.greedy import Round, greedy_rounds

@@ -8,7 +8,7 @@ import numpy as np
 from inpaint.lowrank.solution import Array, Iterate, Known, norm
 
 Shrink = Callable[[Array, float, int], Array]
-"""(matrix, threshold, iteration from 1) -> the matrix with its singular values lowered."""
+"""Singular value thresholding: takes a matrix, a threshold and the iteration, counted from 1."""
 
 BAND = 1 << 15
 """Entries updated at a time, so that the temporaries of a large matrix stay in the cache."""

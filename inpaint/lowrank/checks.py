@@ -1,4 +1,4 @@
-"""The door of every solver: arguments are checked, and data is brought to one scale."""
+"""Validate the solvers' arguments, and scale their data to a common range."""
 
 import math
 from collections.abc import Callable, Collection
@@ -20,21 +20,23 @@ PEAK_BITS = 8
 
 @dataclass(frozen=True)
 class Observed:
-    """The known entries, with zeros elsewhere, divided by 2**exponent, which loses no bit."""
+    """The observed entries, with zeros elsewhere, divided by 2**exponent, which is exact."""
 
     data: Array
     known: Known
     exponent: int
 
     def restore(self, estimate: Array) -> Array:
+        """Scale an estimate back to the caller's units."""
         return np.ldexp(estimate, self.exponent)
 
     def reduce(self, estimate: Array) -> Array:
+        """Scale an estimate from the caller's units to the solver's."""
         return np.ldexp(estimate, -self.exponent)
 
 
 def observe(values: NDArray[Any], known: Known, dtype: DTypeLike = np.float64) -> Observed:
-    """Copy the known entries, and no other."""
+    """Copy and scale the known entries. The other entries are never read."""
     data = np.zeros(values.shape)
     np.copyto(data, values, where=known)
     peak = float(np.abs(data).max())
@@ -45,6 +47,7 @@ def observe(values: NDArray[Any], known: Known, dtype: DTypeLike = np.float64) -
 
 
 def real_array(name: str, given: ArrayLike) -> NDArray[Any]:
+    """Return the argument as a non-empty array of real numbers, or raise `InputError`."""
     try:
         array = np.asarray(given)
     except ValueError:
@@ -70,7 +73,7 @@ def check_known(known: ArrayLike, *shapes: tuple[int, ...]) -> Known:
 
 
 def check_coverage(known: Known) -> None:
-    """Refuse a row, column or slice with no known entry: every value of it gives the same rank."""
+    """Reject a row, column or slice with no known entry, since no low-rank model determines it."""
     for axis in range(known.ndim):
         empty = np.flatnonzero(~known.any(axis=tuple(set(range(known.ndim)) - {axis})))
         if empty.size:
@@ -86,6 +89,7 @@ def check_coverage(known: Known) -> None:
 
 
 def check_matrix(values: ArrayLike, known: ArrayLike) -> tuple[NDArray[Any], Known]:
+    """Return `values` as an m×n matrix, and `known` as booleans of that shape."""
     matrix = real_array("values", values)
     if matrix.ndim != 2:
         raise InputError(f"values must be an m×n matrix, not of the shape {matrix.shape}.")
@@ -93,12 +97,14 @@ def check_matrix(values: ArrayLike, known: ArrayLike) -> tuple[NDArray[Any], Kno
 
 
 def check_shape(shape: object) -> tuple[int, int]:
+    """Return a matrix shape as two positive integers."""
     if not isinstance(shape, tuple | list) or len(shape) != 2:
         raise InputError(f"shape must be (rows, columns), not {shape!r}.")
     return check_whole("The number of rows", shape[0], 1), check_whole("The number of columns", shape[1], 1)
 
 
 def check_whole(name: str, given: object, low: int, high: float = math.inf) -> int:
+    """Return an integer from `low` to `high`, or raise `InputError`."""
     if isinstance(given, bool) or not isinstance(given, Integral) or not low <= int(given) <= high:
         bounds = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
         raise InputError(f"{name} must be a whole number {bounds}, not {given!r}.")
@@ -118,6 +124,7 @@ def check_number(
 
 
 def check_choice(name: str, given: object, choices: Collection[str]) -> None:
+    """Raise `InputError` unless the argument is one of `choices`."""
     if not isinstance(given, str) or given not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {given!r}.")
 
@@ -132,6 +139,7 @@ def check_rank(rank: object, shape: tuple[int, ...], low: int = 1) -> int | None
 def check_driver(
     tolerance: float, max_iterations: int, callback: Callback | None, restore: Callable[[Array], Array]
 ) -> Driver:
+    """Validate the stopping rule and the callback, and return the `Driver` that applies them."""
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of one step, not {callback!r}.")
     return Driver(
@@ -143,6 +151,7 @@ def check_driver(
 
 
 def check_switch(name: str, given: object) -> bool:
+    """Return a boolean argument, or raise `InputError`."""
     if not isinstance(given, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {given!r}.")
     return bool(given)

@@ -17,12 +17,12 @@ BAND = 128
 
 
 def as_matrix(diagonals: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
-    """A read-only view, which takes no memory."""
+    """Return the Toeplitz matrix as a read-only view of its diagonals, which takes no memory."""
     return sliding_window_view(diagonals, shape[1])[::-1]
 
 
 def as_operator(diagonals: Array, shape: tuple[int, ...]) -> LinearOperator:
-    """Products by FFT: each is a correlation with the diagonals."""
+    """Return the Toeplitz matrix as an operator whose products are FFT correlations with the diagonals."""
     rows, columns = shape
     size = fft.next_fast_len(len(diagonals), real=True)
     spectrum = fft.rfft(diagonals, size)
@@ -40,7 +40,7 @@ def as_operator(diagonals: Array, shape: tuple[int, ...]) -> LinearOperator:
 
 
 def means(matrix: Factors) -> Array:
-    """The mean of each diagonal: the nearest Toeplitz matrix. The sums are a convolution of the factors."""
+    """Return each diagonal's mean, which gives the nearest Toeplitz matrix, by convolving the factors."""
     rows, columns = len(matrix.left), len(matrix.right)
     count = rows + columns - 1
     size = fft.next_fast_len(count, real=True)
@@ -50,17 +50,17 @@ def means(matrix: Factors) -> Array:
 
 
 def midpoints(matrix: Factors) -> Array:
-    """Halfway between the least and the greatest entry of each diagonal: the paper's smoothing, (2.1)."""
+    """Return the midpoint of each diagonal's range: the paper's smoothing operator, (2.1)."""
     upward = np.ascontiguousarray(matrix.scaled[::-1])
     least = np.full(len(upward) + len(matrix.right) - 1, np.finfo(float).max)
     greatest = -least
     for start in range(0, len(upward), BAND):
-        _widen(least[start:], greatest[start:], upward[start : start + BAND] @ matrix.right.T)
+        _update_extremes(least[start:], greatest[start:], upward[start : start + BAND] @ matrix.right.T)
     return (least + greatest) / 2
 
 
 @kernel
-def _widen(least: Array, greatest: Array, band: Array) -> None:
+def _update_extremes(least: Array, greatest: Array, band: Array) -> None:
     for row in range(len(band)):
         low, high = least[row:], greatest[row:]
         for column in range(band.shape[1]):

@@ -1,4 +1,7 @@
-"""The greedy loop (SGMCA) of Petukhov and Kozlov, around any completion."""
+"""Greedy outlier rejection (SGMCA) around any completion solver.
+
+See Petukhov and Kozlov, "Greedy Approach for Low-Rank Matrix Recovery".
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from inpaint.lowrank.solution import Array, Known
 
 @dataclass(frozen=True)
 class Round:
-    """One completion, and the verdict on the entries that followed from it."""
+    """One round of `greedy_rounds`: its estimate, the remaining inliers and the residual threshold."""
 
     estimate: Array
     trusted: Known
@@ -43,11 +46,21 @@ def greedy_rounds(
     first, decay : float
         The threshold starts at `first` times the largest residual, and is multiplied by `decay` each round.
     rounds : int
-        The most completions. The loop ends sooner once no later round could change the verdict.
+        The most completions. The loop ends sooner once no later round could change the inliers.
     floor : float or m×n
-        A residual no larger than this is never held against an entry.
+        A residual no larger than this never marks an entry as an outlier.
     readmit : bool
-        Judge every known entry afresh in each round. In the paper a rejected entry stays rejected.
+        Test every known entry again in each round. In the paper a rejected entry stays rejected.
+
+    Examples
+    --------
+    >>> values = np.ones((4, 4))
+    >>> values[1, 2] = 9
+    >>> def complete(values, trusted):
+    ...     return np.full(values.shape, np.median(values[trusted]))
+    >>> *_, last = greedy_rounds(values, np.ones((4, 4), bool), complete)
+    >>> np.argwhere(~last.trusted).tolist()
+    [[1, 2]]
     """
     values = real_array("values", values)
     trusted = known = check_known(known, values.shape[:2])
@@ -62,11 +75,11 @@ def greedy_rounds(
         residual[known] = np.hypot.reduce(np.abs(difference), axis=1) / np.sqrt(difference.shape[1])
         if index == 0:
             threshold = first * float(residual.max())
-        verdict = (known if readmit else trusted) & (residual <= np.maximum(threshold, floor))
-        if not verdict.any():
+        inliers = (known if readmit else trusted) & (residual <= np.maximum(threshold, floor))
+        if not inliers.any():
             yield Round(estimate, trusted, threshold)
             return
-        yield Round(estimate, verdict, threshold)
-        if np.array_equal(verdict, trusted) and not (verdict & (residual > floor)).any():
+        yield Round(estimate, inliers, threshold)
+        if np.array_equal(inliers, trusted) and not (inliers & (residual > floor)).any():
             return
-        trusted, threshold = verdict, threshold * decay
+        trusted, threshold = inliers, threshold * decay

@@ -1,4 +1,7 @@
-"""How ``rank="auto"`` chooses: hide some known entries, and see which rank predicts them best."""
+"""Choose ``rank="auto"`` by hold-out validation.
+
+Hide some known entries, and test which rank predicts them.
+"""
 
 from collections.abc import Callable
 
@@ -8,20 +11,21 @@ from scipy import ndimage
 from inpaint.lowrank.solution import Array, Known
 
 SHARE = 0.06
-"""Of the known entries."""
+"""The fraction of the known entries that is held out."""
 FIRST_RANK = 4
 MARGIN = 0.999
 """A higher rank must bring the error under this share of a lower rank's."""
 DOUBT = 6.0
-"""In a picture, a rank must beat the first by this many standard errors, over √(number of samples)."""
-PLAIN_GAIN = 0.25
-"""A squared error under this share of the first rank's is no luck."""
+"""On a picture, a rank must beat the first one tried by this many standard errors."""
+CLEAR_GAIN = 0.25
+"""A squared error under this fraction of the first rank's always counts as significant."""
 
 
 def hold_out(known: Known) -> Known:
-    """Pick known entries in the shape of the unknown ones, since a wide hole wants a lower rank than specks.
+    """Choose known entries to hold out, in the shape of the unknown ones.
 
-    The pick is empty only if there is a single known entry.
+    The shape matters because a wide hole needs a lower rank than scattered pixels do. The result is empty
+    only if there is a single known entry.
     """
     # The channels of a picture, side by side, are missing together. One left in would give the others away.
     changes = np.flatnonzero((known[:, 1:] != known[:, :-1]).any(0)) + 1
@@ -44,27 +48,29 @@ def hold_out(known: Known) -> Known:
     return held
 
 
-def doubting(errors_of: Callable[[int], Array], held: Known, doubt: float) -> Callable[[int], float]:
-    """Score a rank by its squared errors at the `held` entries, less what may be luck.
+def doubting(
+    errors_of: Callable[[int], Array], held: Known, standard_errors: float
+) -> Callable[[int], float]:
+    """Return a function that scores a rank by its error at the `held` entries, plus a penalty for chance.
 
-    Neighbours err together, so a few held-out blocks are only a few samples, and the rank that suits them
-    says little of the real hole. The first rank to be scored therefore gets the benefit of the doubt.
+    Neighbouring errors are correlated, so each connected component counts as one sample. With few samples the
+    best rank says little about the real hole, so the first rank scored is favoured by `standard_errors`.
     """
-    pieces = ndimage.label(held, np.ones((3, 3)))[0][held] - 1
+    components = ndimage.label(held, np.ones((3, 3)))[0][held] - 1
     first: Array | None = None
 
     def score(rank: int) -> float:
         nonlocal first
-        errors = np.bincount(pieces, errors_of(rank), minlength=1).astype(float)
+        errors = np.bincount(components, errors_of(rank), minlength=1).astype(float)
         first = errors if first is None else first
-        luck = doubt * np.linalg.norm(errors - first) / np.sqrt(len(errors))
-        return float(np.sqrt(min(errors.sum() + luck, errors.sum() / PLAIN_GAIN)))
+        penalty = standard_errors * np.linalg.norm(errors - first) / np.sqrt(len(errors))
+        return float(np.sqrt(min(errors.sum() + penalty, errors.sum() / CLEAR_GAIN)))
 
     return score
 
 
 def search_rank(error_of: Callable[[int], float], highest: int, trials: int, first: int = FIRST_RANK) -> int:
-    """Return the best rank from 1 to `highest` in so many trials: double or halve, then bisect."""
+    """Return the best rank from 1 to `highest` within `trials` evaluations: double or halve, then bisect."""
     errors: dict[int, float] = {}
     rank = best = min(first, highest)
     for _ in range(trials):

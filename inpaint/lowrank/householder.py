@@ -1,4 +1,4 @@
-"""Eigenvectors of a Hermitian quaternion matrix, by reduction to a *real* tridiagonal one.
+"""Eigenvectors of a Hermitian quaternion matrix, by Householder reduction to a *real* tridiagonal one.
 
 The complex adjoint has every eigenvalue twice, and LAPACK finds both. Quaternion reflections I − uuᴴ,
 with ‖u‖² = 2, find each once.
@@ -31,17 +31,17 @@ class QuaternionEigen:
         scale = float(hermitian[..., 0].diagonal().max()) or 1.0
         work = np.zeros((size, 4, -(-size // LANES) * LANES), hermitian.dtype)
         np.divide(hermitian.transpose(0, 2, 1), scale, out=work[..., :size])
-        beside, phases = np.zeros(size, work.dtype), np.zeros((size, 4, 1), work.dtype)
+        subdiagonal, phases = np.zeros(size, work.dtype), np.zeros((size, 4, 1), work.dtype)
         phases[-1, 0] = 1
         reflections = np.zeros_like(work)
-        _reduce(work, beside, phases, reflections, np.zeros_like(work[:1]))
+        _tridiagonalise(work, subdiagonal, phases, reflections, np.zeros_like(work[:1]))
         self._phases, self._reflections = phases[..., 0], np.ascontiguousarray(reflections.transpose(0, 2, 1))
-        values, vectors = eigh_tridiagonal(work[:, 0].diagonal(), beside[1:], check_finite=False)
+        values, vectors = eigh_tridiagonal(work[:, 0].diagonal(), subdiagonal[1:], check_finite=False)
         self.values = values[::-1] * scale
         self._vectors = vectors[:, ::-1]
 
     def rows(self, count: int) -> Array:
-        """Vᴴ, count×n×4, for the first `count` eigenvectors V."""
+        """Return Vᴴ, count×n×4, for the first `count` eigenvectors V."""
         size = len(self.values)
         rows = np.ascontiguousarray(self._vectors[:, :count].T)[..., None] * self._phases
         flat = rows.reshape(count, 4 * size)
@@ -65,7 +65,7 @@ def _times(a: Quaternion, b: Quaternion) -> Quaternion:
 
 
 @subroutine
-def _bar(a: Quaternion) -> Quaternion:
+def _conj(a: Quaternion) -> Quaternion:
     return a[0], -a[1], -a[2], -a[3]
 
 
@@ -80,30 +80,38 @@ def _padded(size: int) -> int:
 
 
 @subroutine
-def _multiply(work: Array, mirror: Array, image: Array, size: int) -> None:
+def _multiply(work: Array, reflector: Array, image: Array, size: int) -> None:
     """Set `image` to uᴴA, for the leading size×size part of A."""
     zero = work.dtype.type(0)
     for row in range(size):
         r = i = j = k = zero
         for column in range(_padded(size)):
-            term = _times(_at(mirror, 0, column), _bar(_at(work, row, column)))
+            term = _times(_at(reflector, 0, column), _conj(_at(work, row, column)))
             r, i, j, k = r + term[0], i + term[1], j + term[2], k + term[3]
         image[0, 0, row], image[0, 1, row], image[0, 2, row], image[0, 3, row] = r, i, j, k
 
 
 @subroutine
-def _update(work: Array, mirror: Array, image: Array, size: int) -> None:
+def _update(work: Array, reflector: Array, image: Array, size: int) -> None:
     """A ← A − uwᴴ − wuᴴ. One loop a part: LLVM will not vectorise a loop that stores to all four."""
     for row in range(size):
-        u, w = _bar(_at(mirror, 0, row)), _bar(_at(image, 0, row))
+        u, w = _conj(_at(reflector, 0, row)), _conj(_at(image, 0, row))
         for column in range(_padded(size)):
-            work[row, 0, column] -= _times(u, _at(image, 0, column))[0] + _times(w, _at(mirror, 0, column))[0]
+            work[row, 0, column] -= (
+                _times(u, _at(image, 0, column))[0] + _times(w, _at(reflector, 0, column))[0]
+            )
         for column in range(_padded(size)):
-            work[row, 1, column] -= _times(u, _at(image, 0, column))[1] + _times(w, _at(mirror, 0, column))[1]
+            work[row, 1, column] -= (
+                _times(u, _at(image, 0, column))[1] + _times(w, _at(reflector, 0, column))[1]
+            )
         for column in range(_padded(size)):
-            work[row, 2, column] -= _times(u, _at(image, 0, column))[2] + _times(w, _at(mirror, 0, column))[2]
+            work[row, 2, column] -= (
+                _times(u, _at(image, 0, column))[2] + _times(w, _at(reflector, 0, column))[2]
+            )
         for column in range(_padded(size)):
-            work[row, 3, column] -= _times(u, _at(image, 0, column))[3] + _times(w, _at(mirror, 0, column))[3]
+            work[row, 3, column] -= (
+                _times(u, _at(image, 0, column))[3] + _times(w, _at(reflector, 0, column))[3]
+            )
 
 
 @subroutine
@@ -116,34 +124,34 @@ def _dot(first: Array, second: Array) -> float:
 
 
 @kernel
-def _reduce(work: Array, beside: Array, phases: Array, reflections: Array, image: Array) -> None:
+def _tridiagonalise(work: Array, subdiagonal: Array, phases: Array, reflections: Array, image: Array) -> None:
     """Clear each row left of its subdiagonal, from the last row up. Plain loops keep the compiling short.
 
     Fills in the real subdiagonal, the unit quaternions that made it real, and each uᴴ as a row.
     """
     one = _at(phases, len(work) - 1, 0)
     for last in range(len(work) - 1, 0, -1):
-        mirror = reflections[last : last + 1]
+        reflector = reflections[last : last + 1]
         for part in range(4):
             for column in range(last):
-                mirror[0, part, column] = work[last, part, column]
-        length = math.sqrt(_dot(mirror, mirror))
-        r, i, j, k = _at(mirror, 0, last - 1)
+                reflector[0, part, column] = work[last, part, column]
+        length = math.sqrt(_dot(reflector, reflector))
+        r, i, j, k = _at(reflector, 0, last - 1)
         modulus = math.hypot(math.hypot(r, i), math.hypot(j, k))
         unit = (r / modulus, i / modulus, j / modulus, k / modulus) if modulus > NEGLIGIBLE**2 else one
         scale = 1 / math.sqrt(length * (length + modulus)) if length > NEGLIGIBLE else 0.0
         phase = _times(_at(phases, last, 0), unit)
-        beside[last] = -length
+        subdiagonal[last] = -length
         for part in range(4):
             phases[last - 1, part, 0] = phase[part]
-            mirror[0, part, last - 1] += unit[part] * length
+            reflector[0, part, last - 1] += unit[part] * length
             for column in range(last):
-                mirror[0, part, column] *= scale
+                reflector[0, part, column] *= scale
 
-        _multiply(work, mirror, image, last)
-        half = _dot(image, mirror) / 2
+        _multiply(work, reflector, image, last)
+        half = _dot(image, reflector) / 2
         for part in range(4):
             image[0, part, last] = 0
             for column in range(last):
-                image[0, part, column] -= half * mirror[0, part, column]  # w = Au − (uᴴAu / 2) u
-        _update(work, mirror, image, last)
+                image[0, part, column] -= half * reflector[0, part, column]  # w = Au − (uᴴAu / 2) u
+        _update(work, reflector, image, last)

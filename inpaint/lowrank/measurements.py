@@ -19,7 +19,23 @@ DENSE_SHARE = 0.25
 
 
 def partial_dct_operator(shape: tuple[int, int], count: int, seed: int = 0) -> LinearOperator:
-    """`count` random DCT coefficients of the flattened matrix with random signs: (30) of the TARM paper."""
+    """Return a partial orthogonal operator: random DCT coefficients of a matrix with random signs.
+
+    This is (30) of Xue et al., "TARM: A Turbo-Type Algorithm for Affine Rank Minimization".
+
+    Parameters
+    ----------
+    shape : (rows, columns)
+        The matrix's shape. The operator acts on ``matrix.ravel()``.
+    count : int
+        The number of measurements, at most rows × columns.
+    seed : int
+
+    Examples
+    --------
+    >>> (partial_dct_operator((8, 6), 20) @ np.ones(48)).shape
+    (20,)
+    """
     size = math.prod(check_shape(shape))
     random = np.random.default_rng(check_whole("seed", seed, 0))
     signs = random.choice((-1.0, 1.0), size)
@@ -37,34 +53,48 @@ def partial_dct_operator(shape: tuple[int, int], count: int, seed: int = 0) -> L
 
 
 def gaussian_operator(shape: tuple[int, int], count: int, seed: int = 0) -> LinearOperator:
-    """`count` Gaussian combinations of all mn entries, with variance 1/mn. It is stored in full."""
+    """Return an operator of independent Gaussian entries with variance 1/mn. It is stored in full.
+
+    Parameters
+    ----------
+    shape : (m, n)
+        The matrix's shape. The operator acts on ``matrix.ravel()``.
+    count : int
+        The number of measurements.
+    seed : int
+
+    Examples
+    --------
+    >>> gaussian_operator((8, 6), 20).shape
+    (20, 48)
+    """
     size = math.prod(check_shape(shape))
     random = np.random.default_rng(check_whole("seed", seed, 0))
     return aslinearoperator(random.normal(0, size**-0.5, (check_whole("count", count, 1), size)))
 
 
 class Measurements(Protocol):
-    """What TARM asks of A."""
+    """The operations that TARM needs from a measurement operator A."""
 
     shape: tuple[int, int]
     gain: float
     """The share of a random matrix's energy that is measured: the paper's m/n, for rows of unit length."""
 
     def measure(self, left: Array, right: Array) -> Array:
-        """A(left @ right.T)"""
+        """Return A(left @ right.T)."""
 
-    def spread(self, measured: Array) -> Operator:
-        """Aᵀ(measured), as a dense or sparse matrix."""
+    def adjoint(self, measured: Array) -> Operator:
+        """Return Aᵀ(measured), as a dense or sparse matrix."""
 
     def remeasure(self, measured: Array) -> Array:
-        """A(Aᵀ(measured))"""
+        """Return A(Aᵀ(measured))."""
 
     def split(self) -> tuple["Measurements", "Measurements", Known]:
-        """The measurements to fit, those to hold out, and which of all are the latter."""
+        """Return the measurements to fit, those to hold out, and a mask of the latter among all."""
 
 
 class Entries:
-    """The known entries, row by row. If they are few, nothing of the matrix's full size is formed."""
+    """Measurements that are the known entries, in row order. If they are few, no full matrix is formed."""
 
     def __init__(self, known: Known) -> None:
         self.shape = known.shape[0], known.shape[1]
@@ -77,12 +107,14 @@ class Entries:
             self._pattern = sparse.csr_array(known)
 
     def measure(self, left: Array, right: Array) -> Array:
+        """Return the known entries of left @ right.T."""
         if self._dense:
             return (left @ right.T).take(self._places)
         left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
         return _sample(left, right, self._pattern.indptr, self._pattern.indices)
 
-    def spread(self, measured: Array) -> Operator:
+    def adjoint(self, measured: Array) -> Operator:
+        """Return the matrix with `measured` at the known entries and zeros elsewhere."""
         if self._dense:
             matrix = np.zeros(self.shape)
             matrix.ravel()[self._places] = measured
@@ -90,33 +122,39 @@ class Entries:
         return sparse.csr_array((measured, self._pattern.indices, self._pattern.indptr), self.shape)
 
     def remeasure(self, measured: Array) -> Array:
+        """Return `measured`, since AAᵀ is the identity."""
         return measured
 
     def split(self) -> tuple[Measurements, Measurements, Known]:
+        """Hold out known entries in the shape of the unknown ones."""
         held = hold_out(self._known)
         return Entries(self._known & ~held), Entries(held), held[self._known]
 
 
 class General:
-    """The `chosen` rows of an operator on the matrix flattened row by row."""
+    """Measurements by the `chosen` rows of a linear operator on the matrix flattened row by row."""
 
     def __init__(self, operator: LinearOperator, shape: tuple[int, int], chosen: Known) -> None:
         self.shape, self._operator, self._chosen = shape, operator, chosen
         probe = np.random.default_rng(0).choice((-1.0, 1.0), int(chosen.sum()))
-        self.gain = norm(self.spread(probe)) ** 2 / math.prod(shape)
+        self.gain = norm(self.adjoint(probe)) ** 2 / math.prod(shape)
 
     def measure(self, left: Array, right: Array) -> Array:
+        """Return A(left @ right.T)."""
         return self._operator.matvec((left @ right.T).ravel())[self._chosen]
 
-    def spread(self, measured: Array) -> Operator:
+    def adjoint(self, measured: Array) -> Operator:
+        """Return Aᵀ(measured), as a dense matrix."""
         padded = np.zeros(len(self._chosen))
         padded[self._chosen] = measured
         return self._operator.rmatvec(padded).reshape(self.shape)
 
     def remeasure(self, measured: Array) -> Array:
-        return self._operator.matvec(self.spread(measured).ravel())[self._chosen]
+        """Return A(Aᵀ(measured))."""
+        return self._operator.matvec(self.adjoint(measured).ravel())[self._chosen]
 
     def split(self) -> tuple[Measurements, Measurements, Known]:
+        """Hold out a random subset of the operator's rows."""
         held = np.random.default_rng(0).permutation(len(self._chosen)) < int(SHARE * len(self._chosen))
         return General(self._operator, self.shape, ~held), General(self._operator, self.shape, held), held
 

@@ -1,4 +1,4 @@
-"""The leading singular triplets of a matrix that changes a little at each step, from its products alone."""
+"""Warm-started partial SVD, by subspace iteration, of a matrix that changes a little at each step."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,11 +11,11 @@ from inpaint.lowrank.spectrum import svd
 Operator = Any
 """An array, a sparse array or a LinearOperator: whatever has `shape`, `T` and `@`."""
 
-SPARE = 6
-"""Vectors carried beyond those wanted. They speed the convergence, and notice a rank that grows."""
-SETTLED = 0.03
+OVERSAMPLING = 6
+"""Extra vectors beyond those wanted. They speed up convergence and reveal a growing rank."""
+ANGLE_TOLERANCE = 0.03
 """The sine of the angle by which a wanted vector may still turn in the last sweep."""
-MOST_SWEEPS = 8
+MAX_SWEEPS = 8
 GRAM_RANGE = 1e-5
 """A float64 Gram matrix thresholds accurately down to this share of the largest singular value."""
 GAP = 2
@@ -24,7 +24,7 @@ GAP = 2
 
 @dataclass(frozen=True)
 class Factors:
-    """left @ diag(values) @ right.T. The columns are orthonormal, and the values fall."""
+    """A thin SVD, left @ diag(values) @ right.T, with orthonormal columns and decreasing values."""
 
     left: Array
     values: Array
@@ -32,26 +32,30 @@ class Factors:
 
     @classmethod
     def zero(cls, shape: tuple[int, ...]) -> "Factors":
+        """Return the factors of a zero matrix, which have rank 0."""
         return cls(np.zeros((shape[0], 0)), np.zeros(0), np.zeros((shape[1], 0)))
 
     @property
     def scaled(self) -> Array:
+        """The product left @ diag(values)."""
         return self.left * self.values
 
     def first(self, count: int) -> "Factors":
+        """Return the leading `count` singular triplets."""
         return Factors(self.left[:, :count], self.values[:count], self.right[:, :count])
 
     def dense(self) -> Array:
+        """Multiply the factors out to a full matrix."""
         return self.scaled @ self.right.T
 
 
 def degrees_of_freedom(shape: tuple[int, ...], rank: int) -> int:
-    """How many numbers fix a matrix of this shape and rank."""
+    """Return r(m + n − r), the number of parameters of an m×n matrix of rank r."""
     return rank * (sum(shape) - rank)
 
 
 class PartialSvd:
-    """Subspace iteration that starts from the previous call's vectors, so that one sweep often does."""
+    """Subspace iteration that starts from the previous call's vectors, so that one sweep is often enough."""
 
     def __init__(self, shape: tuple[int, ...], start: Array | None = None) -> None:
         self._most = min(shape)
@@ -60,37 +64,39 @@ class PartialSvd:
         self._survivors: Array = np.zeros(0)
 
     def leading(self, matrix: Operator, count: int) -> Factors:
-        """The best approximation of rank `count`."""
-        return self._sweep(matrix, count + SPARE, count, 0).first(count)
+        """Return the best approximation of rank `count`."""
+        return self._sweep(matrix, count + OVERSAMPLING, count, 0).first(count)
 
     def shrink(self, matrix: Operator, threshold: float, most: int | None = None) -> Factors:
-        """Lower the singular values by `threshold`, and keep those left above zero, or the first `most`."""
+        """Soft-threshold the singular values, and return the positive ones, up to `most` of them."""
         most = most or self._most
         expected = len(self._survivors)
         while True:
-            width = min(expected, most) + SPARE
+            width = min(expected, most) + OVERSAMPLING
             if isinstance(matrix, np.ndarray) and 6 * width > self._most:
                 found = _decompose_whole(matrix, threshold)
                 self._basis = found.right
                 break
             found = self._sweep(matrix, width, most, threshold)
-            if found.values[-min(SPARE // 2, self._most)] <= threshold or width >= min(
-                most + SPARE, self._most
+            if found.values[-min(OVERSAMPLING // 2, self._most)] <= threshold or width >= min(
+                most + OVERSAMPLING, self._most
             ):
                 break
             expected = 2 * width
         return self._keep(found, threshold, most)
 
     def shrink_to_gap(self, matrix: Operator, threshold: float, most: int | None = None) -> Factors:
-        """`shrink`, but drop what follows the last gap. The rank can grow only by `SPARE` a call."""
+        """Like `shrink`, but drop the values after the last gap. The rank grows by at most `OVERSAMPLING` a
+        call.
+        """
         expected = len(self._survivors)
-        found = self._sweep(matrix, expected + SPARE, max(expected, 1), threshold)
+        found = self._sweep(matrix, expected + OVERSAMPLING, max(expected, 1), threshold)
         above, below = found.values[:-1], found.values[1:]
         gaps = np.flatnonzero((above > GAP * below) & (above > threshold))
         return self._keep(found.first(gaps[-1] + 1) if len(gaps) else found, threshold, most)
 
     def significant(self, share: float) -> int:
-        """How many of the values that the last `shrink` left are above this share of the largest."""
+        """Count the values left by the last `shrink` that exceed `share` times the largest."""
         return int((self._survivors > share * self._survivors.max(initial=0)).sum())
 
     def _keep(self, found: Factors, threshold: float, most: int | None) -> Factors:
@@ -103,19 +109,19 @@ class PartialSvd:
         if basis.shape[1] < width:
             fresh = self._random.standard_normal((len(basis), width - basis.shape[1]))
             basis = np.linalg.qr(np.hstack([basis, fresh]))[0]
-        for _ in range(MOST_SWEEPS):
+        for _ in range(MAX_SWEEPS):
             span = np.linalg.qr(matrix @ basis)[0]
-            right, values, turn = svd(matrix.T @ span)
+            right, values, rotation = svd(matrix.T @ span)
             wanted = right[:, : min(count, max(1, int((values > threshold).sum())))]
             kept = np.square(basis.T @ wanted).sum(0).min()
             self._basis = basis = right
-            if kept >= 1 - SETTLED**2:
+            if kept >= 1 - ANGLE_TOLERANCE**2:
                 break
-        return Factors(span @ turn.T, values, right)
+        return Factors(span @ rotation.T, values, right)
 
 
 def _decompose_whole(matrix: Array, threshold: float) -> Factors:
-    """Only the triplets above `threshold` are to be relied on."""
+    """Decompose a dense matrix. Only the triplets above `threshold` are accurate."""
     if threshold <= GRAM_RANGE * np.linalg.norm(matrix):
         left, values, right = svd(matrix)
         return Factors(left, values, right.T)

@@ -17,6 +17,7 @@ CONJUGATE = np.array([1, -1, -1, -1], dtype=np.int8)
 
 
 def check_quaternion(name: str, given: ArrayLike) -> NDArray[Any]:
+    """Return the argument as an m×n×3 or m×n×4 real array, or raise `InputError`."""
     matrix = real_array(name, given)
     if matrix.ndim != 3 or matrix.shape[2] not in (3, 4):
         raise InputError(f"{name} must be m×n×3 (pure) or m×n×4, not of the shape {matrix.shape}.")
@@ -24,10 +25,12 @@ def check_quaternion(name: str, given: ArrayLike) -> NDArray[Any]:
 
 
 def with_real_part(matrix: Array) -> Array:
+    """Return the matrix with all four parts, adding a zero real part to a pure one."""
     return matrix if matrix.shape[2] == 4 else np.pad(matrix, ((0, 0), (0, 0), (1, 0)))
 
 
 def conjugate_transpose(matrix: Array) -> Array:
+    """Return Xᴴ."""
     return np.ascontiguousarray(matrix.transpose(1, 0, 2)) * CONJUGATE[-matrix.shape[2] :]
 
 
@@ -44,7 +47,7 @@ def real_form(matrix: Array, parts: int = 4) -> Array:
 
 
 def gram(matrix: Array) -> Array:
-    """XᴴX, from one symmetric real product."""
+    """Return the Gram matrix XᴴX, from one symmetric real product."""
     rows, columns, parts = matrix.shape
     planes = matrix.transpose(0, 2, 1).reshape(rows, -1)
     pairs = (planes.T @ planes).reshape(parts, columns, parts, columns)
@@ -57,20 +60,27 @@ def gram(matrix: Array) -> Array:
 
 
 def adjoint(matrix: Array) -> Complex:
-    """The 2m×2n complex matrix [[A, B], [−B̄, Ā]] of A + Bj. It has each singular value twice."""
+    """Return the 2m×2n complex adjoint [[A, B], [−B̄, Ā]] of A + Bj. It has each singular value twice."""
     full = with_real_part(matrix)
     first, second = full[..., 0] + 1j * full[..., 1], full[..., 2] + 1j * full[..., 3]
     return np.block([[first, second], [-second.conj(), first.conj()]])
 
 
 def from_adjoint(top: Complex) -> Array:
-    """The quaternion matrix whose adjoint has the upper half `top`."""
+    """Return the quaternion matrix whose complex adjoint has the upper half `top`."""
     first, second = np.hsplit(top, 2)
     return np.stack([first.real, first.imag, second.real, second.imag], axis=-1)
 
 
 def quaternion_product(left: ArrayLike, right: ArrayLike) -> Array:
-    """Return the m×n×4 product of an m×k and a k×n quaternion matrix, each of 3 (pure) or 4 parts."""
+    """Return the m×n×4 product of an m×k and a k×n quaternion matrix, each of 3 (pure) or 4 parts.
+
+    Examples
+    --------
+    >>> i, j = [[[1, 0, 0]]], [[[0, 1, 0]]]
+    >>> quaternion_product(i, j).tolist()
+    [[[0.0, 0.0, 0.0, 1.0]]]
+    """
     first = with_real_part(check_quaternion("left", left).astype(float))
     second = with_real_part(check_quaternion("right", right).astype(float))
     if first.shape[1] != len(second):
@@ -79,7 +89,13 @@ def quaternion_product(left: ArrayLike, right: ArrayLike) -> Array:
 
 
 def quaternion_singular_values(matrix: ArrayLike) -> Array:
-    """Return the min(m, n) singular values of an m×n×3 (pure) or m×n×4 quaternion matrix, largest first."""
+    """Return the min(m, n) singular values of an m×n×3 (pure) or m×n×4 quaternion matrix, largest first.
+
+    Examples
+    --------
+    >>> quaternion_singular_values([[[3, 0, 4]]]).round(6).tolist()
+    [5.0]
+    """
     checked = check_quaternion("matrix", matrix).astype(float)
     if not np.isfinite(checked).all():
         raise InputError("matrix holds NaN or an infinite value.")

@@ -1,4 +1,4 @@
-"""Completion when some of the known entries are wrong: robust ALM, and the greedy loop around it."""
+"""Robust matrix completion, where some known entries are outliers: robust ALM and its greedy outer loop."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,13 +14,13 @@ from inpaint.lowrank.greedy import greedy_rounds
 from inpaint.lowrank.partial import Factors, PartialSvd, degrees_of_freedom
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Known, Solution, norm
 
-TRUST_GROWTH = 1.15
+SPARSITY_GROWTH = 1.15
 """The default λ is multiplied by this at each solve, as fewer errors are left. With a fixed λ, a row that
 was fitted badly once loses entry after entry, and the estimate can collapse."""
-GAP_TRUST = 10
+GAP_SPARSITY = 10
 """The default λ is multiplied by this where the spectrum is cut, since λ need not keep the rank low there."""
-CONVINCING = 0.05
-"""The least evidence on which a cut spectrum is preferred. Noisy data gives none."""
+MIN_EVIDENCE = 0.05
+"""The least `evidence` for preferring a spectrum cut at its gap. Noisy data gives none."""
 AGREEMENT = 1e-5
 """Two estimates are the same, and an entry fits, within this share of the estimate's size."""
 NOISE_LIMIT = 4
@@ -28,7 +28,7 @@ NOISE_LIMIT = 4
 HELD_SHARE, FEWEST_HELD = 0.06, 20
 """The share of the known entries on which the noise is measured, and their least number."""
 LARGE_OFFSET = 10
-"""A median this many times the values' spread would pass for the whole low-rank part, and is taken off."""
+"""A median this many times the values' spread would dominate the low-rank part, so it is subtracted."""
 MAD_TO_SIGMA = 1.4826
 
 
@@ -93,8 +93,8 @@ def complete_robust(
     if growth is not None:
         checks.check_number("growth", growth, 1, 10, above=True)
     gaps = (True, False) if gap is None else (checks.check_switch("gap", gap),)
-    most, observed = checks.check_rank(rank, matrix.shape), checks.observe(matrix, flags)
-    offset = 0.0 if most else _large_offset(observed.data[flags])  # Taking it off may raise the rank.
+    max_rank, observed = checks.check_rank(rank, matrix.shape), checks.observe(matrix, flags)
+    offset = 0.0 if max_rank else _large_offset(observed.data[flags])  # Taking it off may raise the rank.
     driver = checks.check_driver(
         tolerance, max_iterations, callback, lambda part: observed.restore(part + offset)
     )
@@ -102,7 +102,7 @@ def complete_robust(
         replace(observed, data=(observed.data - offset) * flags),
         offset,
         driver,
-        most,
+        max_rank,
         rounds,
         sparsity,
         growth,
@@ -115,8 +115,8 @@ def complete_robust(
     best = last = problem.solve(gaps[0], [])
     if gap is None:
         last = problem.solve(False, best.history)
-        best = best if problem.evidence(best) > max(CONVINCING, problem.evidence(last)) else last
-    if noise is None and rounds > 1 and problem.evidence(best) <= CONVINCING:
+        best = best if problem.evidence(best) > max(MIN_EVIDENCE, problem.evidence(last)) else last
+    if noise is None and rounds > 1 and problem.evidence(best) <= MIN_EVIDENCE:
         sigma, cut = min((problem.held_out_error(each), each) for each in gaps)
         best = last = replace(problem, noise=sigma).solve(cut, last.history)
     found = int(np.linalg.matrix_rank(best.estimate, rtol=AGREEMENT)) if offset else best.rank
@@ -130,19 +130,21 @@ def _large_offset(values: Array) -> float:
 
 @dataclass(frozen=True)
 class _Problem:
-    """`observed` is less `offset`, and `noise` is in its units."""
+    """One robust completion problem. `offset` is already subtracted from `observed`, whose units `noise`
+    shares.
+    """
 
     observed: checks.Observed
     offset: float
     driver: Driver
-    most: int | None
+    max_rank: int | None
     rounds: int
     sparsity: float | None
     growth: float | None
     noise: float = 0.0
 
     def held_out_error(self, gap: bool) -> float:
-        """The standard deviation with which the best round predicts entries that it was not given."""
+        """Estimate the noise's standard deviation from the best round's error on held-out entries."""
         data, known = self.observed.data, self.observed.known
         count = int(known.sum())
         size = max(round(HELD_SHARE * count), min(FEWEST_HELD, count // 4))
@@ -151,8 +153,10 @@ class _Problem:
         held = np.zeros_like(known)
         held.flat[np.random.default_rng(0).choice(np.flatnonzero(known), size, replace=False)] = True
         errors: list[float] = []
-        tell = self.driver.callback
-        driver = replace(self.driver, callback=tell and (lambda step: tell(replace(step, iteration=0))))
+        callback = self.driver.callback
+        driver = replace(
+            self.driver, callback=callback and (lambda step: callback(replace(step, iteration=0)))
+        )
         rest = replace(
             self, observed=replace(self.observed, data=data * ~held, known=known & ~held), driver=driver
         )
@@ -163,53 +167,53 @@ class _Problem:
         return self.observed.reduce(solution.estimate) - self.offset
 
     def solve(
-        self, gap: bool, history: list[float], watch: Callable[[Array], object] = lambda estimate: None
+        self, gap: bool, history: list[float], on_round: Callable[[Array], object] = lambda estimate: None
     ) -> Solution:
-        """The greedy loop around robust ALM, carrying on from that history. `watch` sees each round's
-        estimate.
-        """
+        """Run the greedy loop around robust ALM, continuing `history`. `on_round` gets each estimate."""
         observed, data = self.observed, self.observed.data
         solution = Solution(np.zeros_like(data), 0, False, history)
-        used, settled, solves = np.zeros_like(observed.known), False, 0
+        used, converged, solves = np.zeros_like(observed.known), False, 0
 
         def complete(data: Array, trusted: Known) -> Array:
-            nonlocal solves, solution, used, settled
+            nonlocal solves, solution, used, converged
             if not np.array_equal(trusted, used):
                 svd, before = PartialSvd(data.shape), self._reduced(solution)
-                shrink = partial(svd.shrink_to_gap if gap else svd.shrink, most=self.most)
-                trust = GAP_TRUST if gap else TRUST_GROWTH**solves
-                sparsity = self.sparsity or trust / math.sqrt(trusted.mean() * max(data.shape))
+                shrink = partial(svd.shrink_to_gap if gap else svd.shrink, most=self.max_rank)
+                factor = GAP_SPARSITY if gap else SPARSITY_GROWTH**solves
+                sparsity = self.sparsity or factor / math.sqrt(trusted.mean() * max(data.shape))
                 growth = self.growth or 1.1 + trusted.mean() / 5
                 loop = _robust_alm(data * trusted, trusted, shrink, sparsity, growth)
                 solution = self.driver.run(loop, earlier=solution.history)
                 solution = replace(solution, rank=svd.significant(AGREEMENT))
                 change = norm(self._reduced(solution) - before)
-                settled = solves > 0 and change < AGREEMENT * norm(before)
+                converged = solves > 0 and change < AGREEMENT * norm(before)
                 used, solves = trusted, solves + 1
             return self._reduced(solution)
 
         floor = max(AGREEMENT * float(np.median(np.abs(data[observed.known]))), NOISE_LIMIT * self.noise)
-        for verdict in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
-            last = verdict
-            watch(verdict.estimate)
-            if settled or (gap and _freedom(solution) >= observed.known.sum()):  # It found no gap.
+        for outcome in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
+            last = outcome
+            on_round(outcome.estimate)
+            if converged or (
+                gap and _degrees_of_freedom(solution) >= observed.known.sum()
+            ):  # It found no gap.
                 break
         # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
-        final = settled or self.rounds == 1
+        final = converged or self.rounds == 1
         limit = max(
             AGREEMENT * np.abs(last.estimate).max(), 0 if final else last.threshold, NOISE_LIMIT * self.noise
         )
         return replace(solution, corrupt=observed.known & (np.abs(data - last.estimate) > limit))
 
     def evidence(self, solution: Solution) -> float:
-        """A wrong estimate can fit as many entries as it has degrees of freedom. This is the share beyond."""
+        """Return the fraction of entries fitted exactly, beyond those that the degrees of freedom explain."""
         data, known = self.observed.data, self.observed.known
         residual = np.abs(self._reduced(solution) - data)[known]
         slack = max(AGREEMENT, 10 * self.driver.tolerance) * np.median(np.abs(data[known]))
-        return float((np.count_nonzero(residual < slack) - _freedom(solution)) / len(residual))
+        return float((np.count_nonzero(residual < slack) - _degrees_of_freedom(solution)) / len(residual))
 
 
-def _freedom(solution: Solution) -> int:
+def _degrees_of_freedom(solution: Solution) -> int:
     return degrees_of_freedom(solution.estimate.shape, solution.rank or 0)
 
 
@@ -220,12 +224,12 @@ def _robust_alm(
     largest = norm(PartialSvd(data.shape).leading(data, 1).values)
     dual = data / max(largest, np.abs(data).sum(1).max() / sparsity)
     errors, threshold, size = np.zeros_like(data), largest / 0.3, norm(data)
-    price = sparsity * known
+    l1_weights = sparsity * known
     while True:
         target = data + threshold * dual
         low_rank = shrink(target - errors, threshold).dense()
         target -= low_rank
-        dual = np.clip(target / threshold, -price, price)
+        dual = np.clip(target / threshold, -l1_weights, l1_weights)
         errors = target - threshold * dual
         yield norm(data - low_rank - errors) / size, low_rank.view
         threshold = max(threshold / growth, np.finfo(float).eps * largest)

@@ -12,7 +12,9 @@ Array = NDArray[np.floating[Any]]
 Known = NDArray[np.bool_]
 
 Iterate = tuple[float, Callable[[], Array]]
-"""What a loop yields: its residual, and how to form its estimate, which can cost more than the step did."""
+"""What a loop yields: its residual, and a function that forms its estimate, which can cost more than the
+step.
+"""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ Callback = Callable[[Step], object]
 
 @dataclass(frozen=True)
 class Solution:
-    """A solver's answer."""
+    """A solver's result: the estimate and its convergence history."""
 
     estimate: Array
     iterations: int
@@ -51,7 +53,7 @@ class Solution:
 
 @dataclass(frozen=True)
 class Driver:
-    """Runs a solver's loop: stops it, keeps its history and tells the callback."""
+    """Runs a solver's loop: applies the stopping rule, records the history and calls the callback."""
 
     tolerance: float
     max_iterations: int
@@ -62,7 +64,7 @@ class Driver:
     def run(
         self, loop: Iterable[Iterate], rank: int | None = None, earlier: Iterable[float] = ()
     ) -> Solution:
-        """Run to the end, carrying on from an `earlier` history if there is one."""
+        """Run until convergence or the iteration limit, continuing an `earlier` history if there is one."""
         history = list(earlier)
         for iterate in islice(loop, self.max_iterations):
             residual, form = iterate
@@ -81,10 +83,11 @@ class Driver:
         return form()
 
     def tell(self, iteration: int, residual: float, form: Callable[[], Array]) -> None:
+        """Pass one step to the callback, if there is one."""
         if self.callback is not None:
             self.callback(Step(iteration, float(residual), lambda: self.restore(form())))
 
 
 def norm(array: Array) -> float:
-    """The Frobenius norm, kept above zero so that it can divide."""
+    """Return the Frobenius norm, kept above zero so that it is a safe divisor."""
     return max(float(np.linalg.norm(array)), 1e-30)

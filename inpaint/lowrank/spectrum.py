@@ -1,4 +1,4 @@
-"""All that a loop asks of a real (m×n) or quaternion (m×n×3, m×n×4) matrix: new singular values."""
+"""Singular value operations on real (m×n) and quaternion (m×n×3 or m×n×4) matrices, behind one interface."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,19 +19,21 @@ class Spectrum(Protocol):
     values: Array
 
     def rebuild(self, values: Array) -> Array:
-        """U diag(values) Vᴴ, with X's shape. Trailing zeros cost nothing."""
+        """Return U diag(values) Vᴴ, with X's shape. Trailing zeros cost nothing."""
 
 
 Decompose = Callable[[Array], Spectrum]
 
 
 def exact_spectrum(matrix: Array) -> Spectrum:
-    """By a true SVD."""
+    """Decompose a matrix by a full SVD."""
     return _RealSvd(matrix) if matrix.ndim == 2 else _AdjointSvd(matrix)
 
 
 def gram_spectrum(matrix: Array) -> Spectrum:
-    """By the eigenvectors of the smaller Gram matrix: faster, but blind below √ε times the largest value."""
+    """Decompose a matrix through its smaller Gram matrix: faster, but inaccurate below √ε × the largest
+    value.
+    """
     return _RealGram(matrix) if matrix.ndim == 2 else _QuaternionGram(matrix)
 
 
@@ -43,16 +45,19 @@ class PerChannel:
         self.values = np.stack([channel.values for channel in self._channels])
 
     def rebuild(self, values: Array) -> Array:
+        """Rebuild each channel from its row of `values`."""
         return np.dstack([channel.rebuild(row) for channel, row in zip(self._channels, values, strict=True)])
 
 
 def shrink(spectrum: Spectrum, threshold: float, keep: Known | bool = False) -> Array:
-    """Lower the singular values by `threshold`, stopping at zero, except those to `keep`."""
+    """Return the matrix with its singular values soft-thresholded, except those to `keep`."""
     return spectrum.rebuild(np.where(keep, spectrum.values, np.maximum(spectrum.values - threshold, 0)))
 
 
 def svd(matrix: NDArray[Any]) -> tuple[NDArray[Any], Array, NDArray[Any]]:
-    """The thin SVD. LAPACK's fast driver fails on a rare matrix, and its slow one then takes over."""
+    """Return the thin SVD, falling back on LAPACK's slower driver for the rare matrix where the fast one
+    fails.
+    """
     try:
         return np.linalg.svd(matrix, full_matrices=False)
     except np.linalg.LinAlgError:

@@ -17,13 +17,13 @@ from inpaint.lowrank.solution import Array, Callback, Driver, Solution, norm
 
 RANK_GROWTH = 1.3
 STAGE_STEPS = 40
-"""The most steps that the search for a rank spends on one."""
+"""The most steps that the rank search spends on one rank."""
 BRIEF = 3
-"""So few further steps leave a fit from that search as good a predictor as it was."""
+"""With at most this many final iterations, the fit from the rank search does not overfit further."""
 PREDICTIVE = 0.8
-"""It ends when two ranks running bring no gain, once its error is under this share of the values."""
-SPARE = 0.5
-"""Its last terms are tried without, from where one is under this share of the one before."""
+"""The search stops after two ranks without gain, once its error is under this fraction of the values."""
+NEGLIGIBLE_RATIO = 0.5
+"""A fit is also tried without its last terms, from where one is under this fraction of the one before."""
 
 
 def complete_tarm(
@@ -89,6 +89,16 @@ def recover_tarm(
 
     The other arguments are those of `complete_tarm`. The defaults are the paper's for partial orthogonal and
     Gaussian operators; for any other kind use ``step="tangent", alpha="search"``.
+
+    Examples
+    --------
+    >>> from inpaint.lowrank import partial_dct_operator
+    >>> random = np.random.default_rng(0)
+    >>> matrix = random.normal(size=(30, 2)) @ random.normal(size=(2, 30))
+    >>> operator = partial_dct_operator(matrix.shape, 450)
+    >>> solution = recover_tarm(operator, operator @ matrix.ravel(), matrix.shape, rank=2)
+    >>> np.allclose(solution.estimate, matrix, atol=1e-6)
+    True
     """
     shape, measured = checks.check_shape(shape), checks.real_array("measurements", measurements)
     try:
@@ -133,16 +143,19 @@ def _solve(
     observed = checks.observe(measured, np.ones(len(measured), bool))
     driver = checks.check_driver(tolerance, max_iterations, callback, observed.restore)
     problem = turbo.Problem(operator, observed.data, step, alpha)
-    start = _climb_ranks(problem, driver) if fixed is None else Factors.zero(operator.shape)
+    start = _search_rank(problem, driver) if fixed is None else Factors.zero(operator.shape)
     chosen = fixed or max(len(start.values), 1)
     states = turbo.iterate(problem, chosen, start)
     return driver.run(((min(state.misfit, state.change), state.estimate.dense) for state in states), chosen)
 
 
-def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
+def _search_rank(problem: turbo.Problem, driver: Driver) -> Factors:
     """Fit rising ranks, each from the last fit, and return the fit that predicts held-out values best."""
     rest, test, held = problem.operator.split()
-    fitting, truth = replace(problem, operator=rest, measured=problem.measured[~held]), problem.measured[held]
+    fitting, held_values = (
+        replace(problem, operator=rest, measured=problem.measured[~held]),
+        problem.measured[held],
+    )
 
     def freedom(rank: int) -> float:
         """The degrees of freedom of this rank, over the number of values to fit."""
@@ -156,8 +169,8 @@ def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
         return state
 
     def score(estimate: Factors) -> float:
-        """A fit this brief has not yet overfitted as a long final one will: its freedom counts against it."""
-        error = norm(truth - test.measure(estimate.scaled, estimate.right))
+        """Return the held-out error, penalised by degrees of freedom, as the final fit overfits more."""
+        error = norm(held_values - test.measure(estimate.scaled, estimate.right))
         return error if driver.max_iterations <= BRIEF else error * (1 + freedom(len(estimate.values)))
 
     best = estimate = Factors.zero(rest.shape)
@@ -170,7 +183,7 @@ def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
         scores = list(map(score, parts))
         if min(scores) < least:
             best, least = parts[int(np.argmin(scores))], min(scores)
-        worse = worse + 1 if scores[-1] > least and least < PREDICTIVE * norm(truth) else 0
+        worse = worse + 1 if scores[-1] > least and least < PREDICTIVE * norm(held_values) else 0
         if state.misfit <= driver.tolerance:
             break
         rank = math.ceil(RANK_GROWTH * rank)
@@ -178,7 +191,7 @@ def _climb_ranks(problem: turbo.Problem, driver: Driver) -> Factors:
     # A rank can win only because it has had more steps than the one below. Its spare terms are then small.
     values = best.values
     for count in range(max(len(values) // 2, 1), len(values)):
-        small = values[count] < SPARE * values[count - 1]
+        small = values[count] < NEGLIGIBLE_RATIO * values[count - 1]
         if small and score(fewer := fit(count, best.first(count)).estimate) <= least:
             return fewer
     return best

@@ -20,14 +20,14 @@ FIRST_WEIGHTED_PENALTY = 0.0015
 """ε₀ of the printed gradient descent, for values in 0–255."""
 LARGEST_PENALTY = 1e7
 CLEARANCE = 3
-"""How many thresholds high a singular value must be for a cautious loop to free it."""
+"""A cautious loop leaves a singular value unpenalised only above this many times the threshold."""
 MOMENTUM = 0.4
 """The share of a gradient step that is repeated in the next."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`data` is zero where it is not `known`, and both are m×n×parts (`known` may be m×n×1).
+    """A truncated nuclear norm problem. `data` is m×n×parts and zero where not `known`, which may be m×n×1.
 
     The norm is not convex. A `cautious` loop avoids its false minima, in more steps: it starts from a high
     threshold, and leaves a value unpenalised only once it stands clear of the threshold.
@@ -41,21 +41,22 @@ class Problem:
     cautious: bool
 
     def mean_filled(self) -> Array:
+        """Return the data with each part's mean at the unknown entries."""
         mean = self.data.sum((0, 1), dtype=float) / self.known.sum((0, 1))
         return np.where(self.known, self.data, mean.astype(self.data.dtype))
 
     def row_weights(self) -> Array:
-        """(55), less its factor θ."""
+        """Return each row's weight, 2 minus its observed fraction: (55) without its factor θ."""
         return 2 - self.known.mean((1, 2), keepdims=True, dtype=self.data.dtype)
 
     def first_threshold(self, spectrum: Spectrum) -> float:
-        """σᵣ₊₁ is where a threshold starts to bite."""
+        """Return the initial threshold: σᵣ₊₁, the largest penalised value, or σ₁/2 if cautious."""
         if self.cautious:
             return float(spectrum.values.max()) / 2
         return float(spectrum.values[..., self.rank :].max(initial=0))
 
-    def free(self, spectrum: Spectrum, threshold: float) -> Known:
-        """Which singular values go unpenalised."""
+    def unpenalised(self, spectrum: Spectrum, threshold: float) -> Known:
+        """Return which singular values are not penalised."""
         leading = np.arange(spectrum.values.shape[-1]) < self.rank
         return leading & (spectrum.values > CLEARANCE * threshold) if self.cautious else leading
 
@@ -67,7 +68,7 @@ def one_loop(problem: Problem) -> Iterator[Iterate]:
 
     def shrink_tail(matrix: Array, threshold: float, iteration: int) -> Array:
         spectrum = first if iteration == 1 else problem.decompose(matrix)
-        return shrink(spectrum, threshold, keep=problem.free(spectrum, threshold))
+        return shrink(spectrum, threshold, keep=problem.unpenalised(spectrum, threshold))
 
     threshold, patience = problem.first_threshold(first), 1.0 if problem.cautious else 0.0
     return alternate(problem.data, problem.known, work, shrink_tail, threshold, problem.growth, patience)
@@ -79,7 +80,7 @@ def two_loops(problem: Problem, tolerance: float) -> Iterator[Iterate]:
     estimate = data
     while True:
         spectrum = problem.decompose(estimate)
-        pull = spectrum.rebuild(_directions(spectrum) * problem.free(spectrum, 0))  # CᴴD
+        pull = spectrum.rebuild(_directions(spectrum) * problem.unpenalised(spectrum, 0))  # CᴴD
         start, dual, penalty, change = estimate, np.zeros_like(data), FIRST_PENALTY, np.inf
         low_rank = estimate
         while change > tolerance:
@@ -108,7 +109,7 @@ def weighted_descent(problem: Problem, weights: tuple[float, float], printed: bo
         steps = step * _directions(spectrum)
         if not printed:
             steps = np.minimum(steps, 2 * spectrum.values / reach)
-        steps *= np.where(problem.free(spectrum, step * reach), weights[0] - weights[1], weights[0])
+        steps *= np.where(problem.unpenalised(spectrum, step * reach), weights[0] - weights[1], weights[0])
         velocity = (0 if printed else MOMENTUM) * velocity - free_rows * spectrum.rebuild(steps)
         estimate = estimate + velocity
         yield norm(velocity) / size, estimate.view

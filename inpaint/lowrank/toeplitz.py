@@ -88,7 +88,7 @@ class Problem:
     patience: float
 
     def on_entries(self, period: int) -> Iterator[Iterate]:
-        """An unsmoothed step leaves a multiplier that is not Toeplitz, so the state is a full matrix."""
+        """Iterate on a full matrix (ALM, SSALM), as unsmoothed steps leave a non-Toeplitz multiplier."""
         svd = PartialSvd(self.shape)
 
         def shrink(work: Array, threshold: float, iteration: int) -> Array:
@@ -102,6 +102,7 @@ class Problem:
         return alternate(data, known, data.copy(), shrink, self._spectral_norm(), self.growth, self.patience)
 
     def on_diagonals(self) -> Iterator[Iterate]:
+        """Iterate on the diagonals alone (SALM), with products by FFT."""
         svd = PartialSvd(self.shape)
 
         def shrink(work: Array, threshold: float, iteration: int) -> Array:
@@ -121,7 +122,7 @@ class Problem:
 
 
 def _read_diagonals(matrix: NDArray[Any], known: Known) -> tuple[Array, Known]:
-    """One at a time, so that a matrix that is itself a view of its diagonals is never copied."""
+    """Return the mean of each diagonal's known entries, and which have any. The matrix is never copied."""
     offsets = range(1 - matrix.shape[0], matrix.shape[1])
     values, seen = np.zeros(len(offsets)), np.zeros(len(offsets), bool)
     for index, offset in enumerate(offsets):

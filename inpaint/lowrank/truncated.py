@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from inpaint.errors import InputError
-from inpaint.lowrank import checks, tnn
+from inpaint.lowrank import checks
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.holdout import DOUBT, FIRST_RANK, doubting, hold_out, search_rank
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution, norm
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
+from inpaint.lowrank.tnn import Problem, one_loop, two_loops, weighted_descent
 
 FORMS = ("precise", "fast", "printed")
 
@@ -28,11 +29,11 @@ _DEFAULTS = {
     ("printed", True): (1.2, 1e-4),
 }
 SIDE_PER_RANK = 75
-"""Pixels. A small picture bears less rank, so its search starts lower."""
+"""Pixels of the shorter side per unit of starting rank, since a small picture supports a lower rank."""
 TRIAL_STEPS = 80
 """The most steps spent on one candidate rank."""
 TRIAL_FALL = 1000
-"""The least that a trial's threshold is to fall in as many steps."""
+"""The least factor by which a trial's threshold falls within those steps."""
 
 
 class Settings(TypedDict, total=False):
@@ -96,6 +97,14 @@ def complete_quaternion(
 
     The arguments are those of `complete_tnnr`. Without `weights` this is QTNN; equal weights give WQTNN,
     and the paper's (2, 1.5) give DWQTNN.
+
+    Examples
+    --------
+    >>> random = np.random.default_rng(0)
+    >>> matrix = np.einsum("i,j,c->ijc", random.normal(size=20), random.normal(size=20), [1, 2, 3])
+    >>> solution = complete_quaternion(matrix, random.random((20, 20)) < 0.7, rank=1)
+    >>> np.allclose(solution.estimate, matrix, atol=1e-6)
+    True
     """
     return _complete(check_quaternion("values", values), known, rank, True, **settings)
 
@@ -117,8 +126,8 @@ def _complete(
     flags = checks.check_known(known, values.shape[:2])[..., None]
     checks.check_coverage(flags[..., 0])
     fixed, thetas = checks.check_rank(rank, values.shape, 0), _check_weights(weights)
-    usual_growth, usual_tolerance = _DEFAULTS[form, thetas is not None]
-    growth = checks.check_number("growth", usual_growth if growth is None else growth, 1, 10, above=True)
+    default_growth, default_tolerance = _DEFAULTS[form, thetas is not None]
+    growth = checks.check_number("growth", default_growth if growth is None else growth, 1, 10, above=True)
     layers = np.atleast_3d(values)
     observed = checks.observe(layers, flags, np.float32 if form == "fast" else np.float64)
 
@@ -127,36 +136,34 @@ def _complete(
         return np.where(flags, layers, parts).reshape(values.shape)
 
     if tolerance is None:
-        tolerance = usual_tolerance * (1 if form == "precise" else _variation_share(observed))
+        tolerance = default_tolerance * (1 if form == "precise" else _variation_share(observed))
     driver = checks.check_driver(tolerance, max_iterations, callback, restore)
     decompose = gram_spectrum if form == "fast" else exact_spectrum
     # The paper leaves the real part of a pure matrix free. The other forms hold it at zero.
     data = with_real_part(observed.data) if quaternion and form == "printed" else observed.data
     algebra = decompose if quaternion else partial(PerChannel, decompose)
-    problem = tnn.Problem(data, flags, 0, algebra, growth, cautious=form == "precise")
+    problem = Problem(data, flags, 0, algebra, growth, cautious=form == "precise")
     chosen = _choose_rank(problem, thetas, form, driver) if fixed is None else fixed
     return driver.run(_loop(replace(problem, rank=chosen), thetas, form, tolerance), chosen)
 
 
 def _variation_share(observed: checks.Observed) -> float:
-    """A residual is relative to the values, so a large offset would hide all that varies from a loose
-    tolerance.
-    """
+    """Return a factor that tightens the relative tolerance for values with a large offset."""
     values = observed.data[observed.known[..., 0]].astype(float)
     return min(1.0, 10 * norm(values - values.mean(axis=0)) / norm(values))
 
 
 def _loop(
-    problem: tnn.Problem, weights: tuple[float, float] | None, form: str, tolerance: float
+    problem: Problem, weights: tuple[float, float] | None, form: str, tolerance: float
 ) -> Iterator[Iterate]:
     if weights is not None:
-        return tnn.weighted_descent(problem, weights, printed=form == "printed")
+        return weighted_descent(problem, weights, printed=form == "printed")
     if form == "printed":
-        return tnn.two_loops(problem, tolerance)
-    return tnn.one_loop(problem)
+        return two_loops(problem, tolerance)
+    return one_loop(problem)
 
 
-def _choose_rank(problem: tnn.Problem, weights: tuple[float, float] | None, form: str, driver: Driver) -> int:
+def _choose_rank(problem: Problem, weights: tuple[float, float] | None, form: str, driver: Driver) -> int:
     held = hold_out(problem.known[..., 0])[..., None]
     trials = 10
     if form != "precise":
@@ -173,7 +180,8 @@ def _choose_rank(problem: tnn.Problem, weights: tuple[float, float] | None, form
         return np.square(estimate - problem.data)[held[..., 0]].sum(1)
 
     side = min(held.shape[:2])
-    if form == "precise":  # Exact data may gain little until its rank is reached. Doubt would stop short.
+    # Exact data may gain little until its rank is reached, so a penalty would stop the search early.
+    if form == "precise":
         return search_rank(doubting(errors_of, held[..., 0], 0), side // 2, trials)
     if problem.known.sum() < sum(held.shape[:2]):  # Too few to hold even one unpenalised value in place.
         return 0

@@ -12,7 +12,7 @@ from inpaint.lowrank import checks
 from inpaint.lowrank.solution import Array, Callback, Iterate, Known, Solution, norm
 from inpaint.lowrank.spectrum import gram_spectrum, shrink
 
-LEAST_THRESHOLD = 1e-12
+MIN_THRESHOLD = 1e-12
 """As a share of the norm of the known values."""
 
 
@@ -89,15 +89,18 @@ def complete_tucker(
 
 
 def _iterate(data: Array, known: Known, settings: _Settings) -> Iterator[Iterate]:
-    """`state` stacks the copies Yᵢ and the multipliers Zᵢ; `ahead` is the paper's Ỹ and Z̃."""
+    """Yield the ADMM iterates.
+
+    `state` stacks the copies Yᵢ and multipliers Zᵢ; `extrapolated` is Ỹ and Z̃.
+    """
     modes, threshold = data.ndim, settings.threshold
-    state = ahead = np.zeros((2, modes, *data.shape))
-    size, pace, last_residual = norm(data) * math.sqrt(modes), 1.0, math.inf
+    state = extrapolated = np.zeros((2, modes, *data.shape))
+    size, momentum, last_residual = norm(data) * math.sqrt(modes), 1.0, math.inf
     while True:
-        copies, duals = ahead[0], threshold * ahead[1]
+        copies, duals = extrapolated[0], threshold * extrapolated[1]
         estimate = (copies.sum(0) + duals.sum(0)) / modes
-        trust = 1 / (1 + modes / (settings.fidelity * threshold))
-        estimate += trust * known * (data - estimate)  # (12)
+        data_weight = 1 / (1 + modes / (settings.fidelity * threshold))
+        estimate += data_weight * known * (data - estimate)  # (12)
         previous, state = state, np.empty_like(state)
         for mode, weight in enumerate(settings.weights):
             target = estimate - duals[mode]
@@ -107,18 +110,21 @@ def _iterate(data: Array, known: Known, settings: _Settings) -> Iterator[Iterate
         yield residual, estimate.view
 
         if settings.accelerated and residual**2 < settings.restart * last_residual**2:
-            last_pace, pace = pace, (1 + math.sqrt(1 + 4 * pace**2)) / 2
-            ahead, last_residual = state + (last_pace - 1) / pace * (state - previous), residual
+            last_momentum, momentum = momentum, (1 + math.sqrt(1 + 4 * momentum**2)) / 2
+            extrapolated, last_residual = (
+                state + (last_momentum - 1) / momentum * (state - previous),
+                residual,
+            )
         else:
             # The paper also steps back one iterate. That saves nothing, and can repeat a step for ever.
-            ahead, pace, last_residual = state, 1.0, last_residual / math.sqrt(settings.restart)
-        threshold = max(threshold / settings.growth, LEAST_THRESHOLD * size)
+            extrapolated, momentum, last_residual = state, 1.0, last_residual / math.sqrt(settings.restart)
+        threshold = max(threshold / settings.growth, MIN_THRESHOLD * size)
 
 
 def _shrink_unfolding(tensor: Array, mode: int, threshold: float) -> Array:
-    turned = np.moveaxis(tensor, mode, 0)
-    shrunk = shrink(gram_spectrum(turned.reshape(len(turned), -1)), threshold)
-    return np.moveaxis(shrunk.reshape(turned.shape), 0, mode)
+    moved = np.moveaxis(tensor, mode, 0)
+    shrunk = shrink(gram_spectrum(moved.reshape(len(moved), -1)), threshold)
+    return np.moveaxis(shrunk.reshape(moved.shape), 0, mode)
 
 
 def _check_weights(weights: ArrayLike | None, modes: int) -> Array:

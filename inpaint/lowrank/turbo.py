@@ -27,13 +27,15 @@ MEMORY = 2
 COMPARABLE = 0.5
 """Singular values within this ratio join the estimate together."""
 STALLED = 0.9
-"""A rank has no more to give when a step keeps this share of the misfit."""
+"""A step that keeps this fraction of the misfit has stalled."""
 DIVERGED = 1e3
-"""A relative misfit from which there is no return."""
+"""The relative misfit at which the iteration has diverged."""
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The operator A, the measurements y, and the rules for μ and α."""
+
     operator: Measurements
     measured: Array
     step: str | float
@@ -42,6 +44,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class State:
+    """One TARM iterate Z, with its convergence measures."""
+
     estimate: Factors
     misfit: float
     """‖y − AZ‖ / ‖y‖"""
@@ -60,13 +64,13 @@ def iterate(problem: Problem, rank: int, start: Factors) -> Iterator[State]:
     partial = PartialSvd(operator.shape, start.right)
     estimate = memory = start
     fitted = remembered = operator.measure(start.scaled, start.right)  # AZ and AL
-    carried = echo = np.zeros_like(measured)  # s and AAᵀs
+    carried = remeasured = np.zeros_like(measured)  # s and AAᵀs
     misfit, stalled, active = np.inf, True, len(start.values) and rank
     while True:
-        residual = measured - remembered - echo
+        residual = measured - remembered - remeasured
         step = _step(problem, residual, estimate)
-        carried, echo = carried + step * residual, echo + step * operator.remeasure(residual)
-        noisy = _sum(memory, operator.spread(carried))
+        carried, remeasured = carried + step * residual, remeasured + step * operator.remeasure(residual)
+        noisy = _sum(memory, operator.adjoint(carried))
         leading, previous = partial.leading(noisy, rank), fitted
         if stalled and active < rank:
             active = int((leading.values >= COMPARABLE * leading.values[active]).sum())
@@ -79,11 +83,13 @@ def iterate(problem: Problem, rank: int, start: Factors) -> Iterator[State]:
             return
 
         head = norm(estimate.values) ** 2
-        tail = max(norm(memory.values) ** 2 + float(carried @ (2 * remembered + echo)) - head, 0)  # ‖R − Z‖²
+        tail = max(
+            norm(memory.values) ** 2 + float(carried @ (2 * remembered + remeasured)) - head, 0
+        )  # ‖R − Z‖²
         if problem.alpha == "search":
-            alpha = _search_alpha(problem, active, fitted, remembered + echo, tail / head)
+            alpha = _search_alpha(problem, active, fitted, remembered + remeasured, tail / head)
         elif problem.alpha == "divergence":
-            alpha = _divergence(memory.dense() + operator.spread(carried), active)
+            alpha = _divergence(memory.dense() + operator.adjoint(carried), active)
         elif problem.alpha == "asymptotic":
             alpha = _asymptotic_alpha(estimate, tail)
         else:
@@ -92,7 +98,7 @@ def iterate(problem: Problem, rank: int, start: Factors) -> Iterator[State]:
         scale = _scale(alpha, tail / head)
         memory = _combine(scale, estimate, -scale * alpha, memory, MEMORY * rank) if alpha else estimate
         remembered = operator.measure(memory.scaled, memory.right) if alpha else fitted
-        carried, echo = -scale * alpha * carried, -scale * alpha * echo
+        carried, remeasured = -scale * alpha * carried, -scale * alpha * remeasured
 
 
 def _step(problem: Problem, residual: Array, estimate: Factors) -> float:
@@ -102,7 +108,7 @@ def _step(problem: Problem, residual: Array, estimate: Factors) -> float:
         return problem.step / operator.gain
     if problem.step == "fixed" or not len(estimate.values):
         return 1 / operator.gain
-    gradient = operator.spread(residual)
+    gradient = operator.adjoint(residual)
     if problem.step == "left":
         factors = left, gradient.T @ left
     elif problem.step == "right":
@@ -115,7 +121,7 @@ def _step(problem: Problem, residual: Array, estimate: Factors) -> float:
 
 
 def _scale(alpha: Any, tail: float) -> Any:
-    """c of (12c), with `tail` for ‖R − Z‖² / ‖Z‖²."""
+    """Return c of (12c), with `tail` for ‖R − Z‖² / ‖Z‖²."""
     return (1 - alpha - alpha * tail) / ((1 - alpha) ** 2 + alpha**2 * tail)
 
 
@@ -159,5 +165,5 @@ def _combine(weight: float, first: Factors, other_weight: float, second: Factors
     """The best approximation of the weighted sum of two matrices that has this rank."""
     left, left_part = np.linalg.qr(np.hstack([weight * first.scaled, other_weight * second.scaled]))
     right, right_part = np.linalg.qr(np.hstack([first.right, second.right]))
-    turn_left, values, turn_right = svd(left_part @ right_part.T)
-    return Factors(left @ turn_left[:, :rank], values[:rank], right @ turn_right[:rank].T)
+    rotate_left, values, rotate_right = svd(left_part @ right_part.T)
+    return Factors(left @ rotate_left[:, :rank], values[:rank], right @ rotate_right[:rank].T)

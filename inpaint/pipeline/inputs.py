@@ -1,4 +1,4 @@
-"""Check a picture and a mask at the door."""
+"""Validate the pictures and masks that callers pass in."""
 
 from numbers import Real
 from typing import Any
@@ -56,6 +56,7 @@ def check_mask(mask: ImageLike, pixels: NDArray[Any]) -> Hole:
 
 
 def as_mask(mask: ImageLike, name: str) -> Hole:
+    """Convert a 2-D array to booleans. `name` is what error messages call it."""
     values = _numbers(mask, name)
     if values.ndim != 2:
         raise InputError(f"The {name} must be an H×W array, not one of shape {values.shape}.")
@@ -67,9 +68,10 @@ def as_mask(mask: ImageLike, name: str) -> Hole:
 
 
 def find_nodata(pixels: NDArray[Any], nodata: float, alpha: bool = False) -> Hole:
-    """The pixels that hold `nodata`, NaN or infinity.
+    """Return the mask of the pixels that hold `nodata`, NaN or infinity.
 
-    One band is enough, but for unsigned types: their nodata is usually 0, which pure colours hold too.
+    A pixel is nodata if any band equals the value. For unsigned integers every band must, because their
+    nodata is usually 0, which pure colours contain too.
     """
     if isinstance(nodata, bool) or not isinstance(nodata, Real):
         raise InputError(f"nodata must be a number or NaN, not {nodata!r}.")
@@ -82,7 +84,7 @@ def find_nodata(pixels: NDArray[Any], nodata: float, alpha: bool = False) -> Hol
 
 
 def check_known(pixels: NDArray[Any], hole: Hole) -> None:
-    """There must be something to fill from."""
+    """Raise `InputError` unless there are known pixels and all of them are finite."""
     if hole.all():
         raise InputError("The mask covers the whole picture, so there is nothing to fill it from.")
     if pixels.dtype.kind == "f":

@@ -1,4 +1,4 @@
-"""`find_text`: the mask of a picture's lettering."""
+"""`find_text`: detect the text in a picture and return its mask."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from inpaint.pipeline.result import Progress
 
 @dataclass(frozen=True)
 class TextOptions:
+    """The options of `find_text`."""
+
     sensitivity: float = option(
         0.5, "Higher finds fainter text, and mistakes more patterns for it.", 0.0, 1.0
     )
@@ -22,7 +24,7 @@ class TextOptions:
 def find_text(
     image: ImageLike, *, within: ImageLike | Sequence[float] | None = None, sensitivity: float = 0.5
 ) -> Hole:
-    """Return a boolean mask of the captions, subtitles, stamps and print, with the margin that a fill needs.
+    """Return a boolean mask of captions, subtitles, stamps and other text, with the margin that a fill needs.
 
     Parameters
     ----------
@@ -43,10 +45,10 @@ def find_text(
     (True, False)
     """
     options = parse_options(TextOptions, {"sensitivity": sensitivity}, "find_text")
-    subject = Subject.of(image, None, None)
-    place = True if within is None else check_within(within, subject.unread.shape)
+    source = Subject.of(image, None, None)
+    allowed = True if within is None else check_within(within, source.unread.shape)
     return (
-        search_text(subject.tones, subject.unread, subject.reporting(None)).mask(options.sensitivity) & place
+        search_text(source.tones, source.unread, source.reporting(None)).mask(options.sensitivity) & allowed
     )
 
 
@@ -57,6 +59,6 @@ def find_lettering(
     nodata: float | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Lettering:
-    """The lines of a picture, for every sensitivity at once."""
-    subject = Subject.of(image, alpha, nodata)
-    return search_text(subject.tones, subject.unread, subject.reporting(progress))
+    """Detect a picture's lines of text, for every sensitivity at once."""
+    source = Subject.of(image, alpha, nodata)
+    return search_text(source.tones, source.unread, source.reporting(progress))

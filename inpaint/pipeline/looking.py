@@ -1,4 +1,4 @@
-"""What the searches share at the door: the picture on their scale, their progress, and where to look."""
+"""Prepare a picture for the detectors: normalisation, nodata, progress reports and the `within` area."""
 
 import math
 from collections.abc import Callable
@@ -21,14 +21,15 @@ from inpaint.pipeline.scale import WHITE, nominal_white
 
 @dataclass(frozen=True)
 class Subject:
-    """A picture that is to be searched."""
+    """A validated picture, ready for a detector."""
 
     tones: Tones
     unread: Hole
-    """NaN, infinity and nodata."""
+    """True at NaN, infinity and nodata, which detectors do not read."""
 
     @classmethod
     def of(cls, image: ImageLike, alpha: bool | None, nodata: float | None) -> Self:
+        """Validate a picture and estimate its normalisation."""
         checked, has_alpha = check_image(image, alpha)
         pixels = np.atleast_3d(checked)
         unread = np.zeros(pixels.shape[:2], bool)
@@ -37,6 +38,7 @@ class Subject:
         return cls(Tones(pixels, unread, has_alpha, nominal_white(pixels.dtype)), unread)
 
     def reporting(self, progress: Callable[[Progress], object] | None) -> Report:
+        """Adapt a user's `Progress` callback to the fraction that a detector reports."""
         return lambda done: progress and progress(Progress(done, self._preview))
 
     def _preview(self) -> NDArray[np.uint8]:
@@ -48,7 +50,7 @@ class Subject:
 
 
 def check_within(within: Any, shape: tuple[int, ...]) -> Hole:
-    """A mask of the picture's size, from one or from a box: left, top, right and bottom, in pixels."""
+    """Validate `within`, a mask or a box (left, top, right, bottom), and return it as a full-size mask."""
     height, width = shape[:2]
     size = f"the picture, which is {width}×{height}"
     is_list = isinstance(within, tuple | list) or (isinstance(within, np.ndarray) and within.ndim == 1)

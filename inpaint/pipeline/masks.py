@@ -1,4 +1,4 @@
-"""Make masks that simulate damage, and grow masks."""
+"""Generate masks that simulate damage, and dilate masks."""
 
 from collections.abc import Callable
 from numbers import Integral
@@ -27,9 +27,9 @@ def generate_mask(kind: str, shape: tuple[int, ...], ratio: float = 0.5, seed: i
         if not 0 <= ratio < 1:
             raise InputError(f"The share of missing pixels must be at least 0 and under 1, not {ratio!r}.")
         return random.random((height, width), np.float32) < ratio
-    sheet = Image.new("1", (width, height))
-    _PAINTERS[kind](ImageDraw.Draw(sheet), width, height, random)
-    return np.asarray(sheet.convert("L")) > 0
+    canvas = Image.new("1", (width, height))
+    _PAINTERS[kind](ImageDraw.Draw(canvas), width, height, random)
+    return np.asarray(canvas.convert("L")) > 0
 
 
 def grow_mask(mask: Hole, pixels: int) -> Hole:
@@ -43,43 +43,43 @@ def grow_mask(mask: Hole, pixels: int) -> Hole:
     return grown
 
 
-def _blocks(pen: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
+def _blocks(draw: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
     for _ in range(8):
         size = random.uniform(16, 30, 2) * min(width, height) / _BASE_SIDE
         corner = random.random(2) * ((width, height) - size)
-        pen.rectangle([*corner, *(corner + size)], fill=1)
+        draw.rectangle([*corner, *(corner + size)], fill=1)
 
 
-def _triangle(pen: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
-    """Equilateral and pointing up, so that each row has fewer known pixels than the one above."""
+def _triangle(draw: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
+    """Draw an upright equilateral triangle, so that each row has fewer known pixels than the one above."""
     half = min(width, height) / 6
-    _centred(pen, width, height, half * np.array([(0, -0.866), (1, 0.866), (-1, 0.866)]))
+    _centred(draw, width, height, half * np.array([(0, -0.866), (1, 0.866), (-1, 0.866)]))
 
 
-def _diamond(pen: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
+def _diamond(draw: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
     half = min(width, height) / 6
-    _centred(pen, width, height, half * np.array([(0, -1), (1, 0), (0, 1), (-1, 0)]))
+    _centred(draw, width, height, half * np.array([(0, -1), (1, 0), (0, 1), (-1, 0)]))
 
 
-def _centred(pen: ImageDraw.ImageDraw, width: int, height: int, corners: np.ndarray) -> None:
-    pen.polygon([(width / 2 + x, height / 2 + y) for x, y in corners], fill=1)
+def _centred(draw: ImageDraw.ImageDraw, width: int, height: int, corners: np.ndarray) -> None:
+    draw.polygon([(width / 2 + x, height / 2 + y) for x, y in corners], fill=1)
 
 
-def _text(pen: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
+def _text(draw: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
     size = max(round(18 * min(width, height) / _BASE_SIDE), 9)
     font = ImageFont.load_default(size)
     for top in range(size // 4, height, size * 3 // 2):
         words = " ".join(random.choice(_WORDS, width // (2 * size) + 2))
-        pen.text((-int(random.integers(size)), top), words, font=font, fill=1)
+        draw.text((-int(random.integers(size)), top), words, font=font, fill=1)
 
 
-def _scratches(pen: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
+def _scratches(draw: ImageDraw.ImageDraw, width: int, height: int, random: np.random.Generator) -> None:
     side, steps = min(width, height), 40
     for _ in range(10):
         heading = random.uniform(0, 2 * np.pi) + random.normal(0, 0.08, steps).cumsum()
         moves = np.column_stack([np.cos(heading), np.sin(heading)]) * random.uniform(0.3, 0.7) * side / steps
         points = random.random(2) * (width, height) + moves.cumsum(axis=0)
-        pen.line([(x, y) for x, y in points], fill=1, width=int(random.integers(2, 7)), joint="curve")
+        draw.line([(x, y) for x, y in points], fill=1, width=int(random.integers(2, 7)), joint="curve")
 
 
 _PAINTERS: dict[str, Callable[[ImageDraw.ImageDraw, int, int, np.random.Generator], None]] = {

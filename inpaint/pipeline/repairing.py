@@ -1,4 +1,4 @@
-"""`repair`: find the damage in a picture, then fill it."""
+"""`repair`: detect the damage in a picture, then fill it."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -18,11 +18,13 @@ from inpaint.pipeline.inputs import ImageLike, check_image
 from inpaint.pipeline.looking import Subject, check_within
 from inpaint.pipeline.result import Progress, Result
 
-_SEARCH_SHARE = 0.3  # of the progress bar
+_DETECTION_SHARE = 0.3  # of the progress bar
 
 
 @dataclass(frozen=True)
 class RepairOptions:
+    """The options of `repair`."""
+
     sensitivity: float = option(
         0.5, "Higher finds fainter damage, and mistakes more detail for it.", 0.0, 1.0
     )
@@ -40,16 +42,25 @@ def repair(
     within: ImageLike | Sequence[float] | None = None,
     **options: Any,
 ) -> Result:
-    """Find dust, cracks, scratches, hairs, flakes, stains, dead pixels and impulse noise, and mend them.
+    """Find dust, cracks, scratches, hairs, flakes, stains, dead pixels and impulse noise, and repair them.
 
-    The arguments are those of `fill`. The option `sensitivity` runs from 0 to 1. With `scratches=False`,
-    only impulses and dead pixels are mended, and no network looks for more. A pixel that is NaN or infinite
-    is damage, unless `nodata` is given: then it is neither read nor changed, like those of that value.
+    Parameters
+    ----------
+    image, alpha, progress
+        As for `fill`.
+    nodata : float, optional
+        Pixels of this value, and NaN or infinite ones, are neither read nor changed. Without it, NaN and
+        infinity count as damage.
+    within : (H, W) mask or (left, top, right, bottom), optional
+        An area known to be damaged. Fainter damage is detected there, and nothing outside it changes.
+    **options
+        `sensitivity` runs from 0 to 1. With `scratches=False`, only impulses and dead pixels are repaired,
+        and no network runs.
 
-    `within`, a mask or a box (left, top, right, bottom), says that there is damage here. Fainter damage is
-    then believed, and nothing outside changes.
-
-    `Result.mask` is what was mended, and `Result.suggested` what may be damage too, and was left.
+    Returns
+    -------
+    Result
+        Its `mask` is what was repaired. Its `suggested` is possible damage that was left unchanged.
 
     Examples
     --------
@@ -72,7 +83,7 @@ def repair(
     damage = examine(
         pixels,
         alpha=has_alpha,
-        progress=between(0, _SEARCH_SHARE),
+        progress=between(0, _DETECTION_SHARE),
         nodata=nodata,
         scratches=settings.scratches,
         within=within,
@@ -80,7 +91,7 @@ def repair(
     )
     lost, shaded = damage.sure(settings.sensitivity)
     result = mend(
-        pixels, lost, shaded, damage, alpha=has_alpha, progress=between(_SEARCH_SHARE, 1), nodata=nodata
+        pixels, lost, shaded, damage, alpha=has_alpha, progress=between(_DETECTION_SHARE, 1), nodata=nodata
     )
     return replace(
         result,
@@ -101,15 +112,15 @@ def examine(
     within: ImageLike | Sequence[float] | None = None,
     most: float = 1.0,
 ) -> Damage:
-    """The first half of `repair`, for every sensitivity up to `most` at once. A lower one is quicker."""
-    subject = Subject.of(image, alpha, nodata)
-    unread = subject.unread
+    """Detect damage for every sensitivity up to `most`. A lower limit is faster."""
+    source = Subject.of(image, alpha, nodata)
+    unread = source.unread
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
-    stroke = None if within is None else check_within(within, unread.shape)
-    damage = search_damage(subject.tones, unread, scratches, stroke, most, subject.reporting(progress))
+    allowed = None if within is None else check_within(within, unread.shape)
+    damage = search_damage(source.tones, unread, scratches, allowed, most, source.reporting(progress))
     if nodata is None:
-        damage.marks[unread if stroke is None else unread & stroke] = 0
+        damage.marks[unread if allowed is None else unread & allowed] = 0
     return damage
 
 
@@ -123,10 +134,10 @@ def mend(
     progress: Callable[[Progress], object] | None = None,
     nodata: float | None = None,
 ) -> Result:
-    """The second half: take the `damage`'s shade off the `shaded` pixels, and fill the `lost` ones."""
+    """Subtract the detected shading from the `shaded` pixels, and fill the `lost` ones."""
     pixels, has_alpha = check_image(image, alpha)
     if nodata is None and pixels.dtype.kind == "f" and not np.isfinite(pixels[~lost]).all():
-        nodata = np.nan  # They lie outside a stroke.
+        nodata = np.nan  # The non-finite pixels lie outside `within`, and must stay.
     pixels = unshaded(pixels, shaded, damage, has_alpha, nodata)
     return replace(fill(pixels, lost, alpha=has_alpha, progress=progress, nodata=nodata), mask=lost | shaded)
 
@@ -134,6 +145,7 @@ def mend(
 def unshaded(
     pixels: NDArray[Any], shaded: Hole, damage: Damage, alpha: bool, nodata: float | None
 ) -> NDArray[Any]:
+    """Return the pixels with the detected shading, such as a stain, subtracted where `shaded` is true."""
     if shaded.any():
         tones, pixels = Subject.of(pixels, alpha, nodata).tones, pixels.copy()
         values = np.atleast_3d(pixels)

@@ -1,4 +1,4 @@
-"""What a fill gives back, while it runs and when it ends."""
+"""The `Result` of a fill, and the `Progress` reported while it runs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -37,6 +37,6 @@ class Result:
     rank: int | None = None
     """The rank used by a method that takes one; the median, over several tiles."""
     suggested: NDArray[np.bool_] | None = field(default=None, repr=False)
-    """From `repair`: true where there may be damage too, which was left."""
+    """From `repair`: true at possible damage that was left unchanged."""
     notes: tuple[str, ...] = ()
     """What the user should know of the result, such as pixels that the method cannot recover."""

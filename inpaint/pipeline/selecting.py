@@ -1,4 +1,4 @@
-"""`select`: the mask of the thing at a point or in a box."""
+"""`select`: segment the object at a point or in a box."""
 
 import math
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ from inpaint.finding.things.views import Frame, Scene, View, frame_for
 from inpaint.pipeline.inputs import ImageLike
 from inpaint.pipeline.looking import Subject
 
-_KEPT_CROPS = 3
+_CACHED_CROPS = 3
 
 
 def select(
@@ -30,20 +30,25 @@ def select(
     margin: float | None = None,
     shadow: bool = True,
 ) -> Hole:
-    """Return the mask of one thing, ready for `fill`. It needs the weights: `inpaint models download sam`.
+    """Return the mask of one object, ready for `fill`. It needs the weights: `inpaint models download sam`.
 
     Parameters
     ----------
     image
         Any picture that `fill` takes.
     points, avoid
-        (x, y) of pixels on the thing, and of pixels that are no part of it.
+        (x, y) of pixels on the object, and of pixels that are no part of it.
     box
-        (left, top, right, bottom), around the thing. It is more reliable than a point.
+        (left, top, right, bottom), around the object. It is more reliable than a point.
     margin
-        Pixels to grow the outline by. By default it suits the thing's size and the softness of its edge.
+        Pixels to grow the outline by. By default it suits the object's size and the softness of its edge.
     shadow
-        Whether to add the shadow that the thing casts, where one is found.
+        Whether to add the shadow that the object casts, where one is found.
+
+    Returns
+    -------
+    (H, W) bool array
+        True on the object, its margin and its shadow.
 
     References
     ----------
@@ -53,13 +58,13 @@ def select(
 
 
 class Selector:
-    """Selects things in one picture. What it encodes, which takes seconds, is kept for the next thing."""
+    """Segments objects in one picture. Embeddings take seconds to compute, so they are cached."""
 
     def __init__(self, image: ImageLike, *, alpha: bool | None = None, nodata: float | None = None) -> None:
-        subject = Subject.of(image, alpha, nodata)
-        height, width = subject.unread.shape
+        source = Subject.of(image, alpha, nodata)
+        height, width = source.unread.shape
         self._shape, self._whole = (height, width), Frame(0, 0, width, height)
-        self._scene = Scene(subject.tones, subject.unread)
+        self._scene = Scene(source.tones, source.unread)
         self._views: dict[Frame, View] = {}
 
     def select(
@@ -71,22 +76,25 @@ class Selector:
         margin: float | None = None,
         shadow: bool = True,
     ) -> Hole:
+        """Return the mask of one object. The arguments are those of `inpaint.select`."""
         prompt = check_prompt(points, avoid, box, self._shape)
         _check_margin(margin)
-        reading = self.readings(prompt)[0]
+        candidate = self.readings(prompt)[0]
         mask = np.zeros(self._shape, bool)
-        bare(reading).paint(mask)
+        bare(candidate).paint(mask)
         if margin is None:
-            with_margin(reading).paint(mask)
+            with_margin(candidate).paint(mask)
         elif margin and mask.any():
             near = widened(bounds(mask), math.ceil(min(margin, sum(self._shape))))
             mask[near] = ndimage.distance_transform_edt(~mask[near]) <= margin
-        if shadow and (shade := cast_shadow(reading, prompt.avoid, self._cut_out(reading, prompt))):
-            shade.paint(mask)
+        if shadow and (shadow_area := cast_shadow(candidate, prompt.avoid, self._cut_out(candidate, prompt))):
+            shadow_area.paint(mask)
         return mask
 
     def readings(self, prompt: Prompt) -> list[Reading]:
-        """What the prompt may mean, the likeliest first. That one is outlined on a crop, if it is small."""
+        """Return a prompt's candidate masks, the likeliest first. If that one is small, it is refined on a
+        crop.
+        """
         found = read(self._view(prompt.span()), prompt)
         if (
             found
@@ -98,19 +106,21 @@ class Selector:
             raise InputError(NOTHING)
         return found
 
-    def _cut_out(self, reading: Reading, prompt: Prompt) -> Hole | None:
-        """The thing as it would be without its points to avoid. What they took from it is no shadow."""
+    def _cut_out(self, candidate: Reading, prompt: Prompt) -> Hole | None:
+        """Return the object's mask without its negative points, so that excluded parts are not taken as
+        shadow.
+        """
         if not prompt.avoid:
             return None
         mask = np.zeros(self._shape, bool)
-        for whole in read(reading.view, replace(prompt, avoid=()))[:1]:
+        for whole in read(candidate.view, replace(prompt, avoid=()))[:1]:
             bare(whole).paint(mask)
         return mask
 
-    def _view(self, thing: Rectangle | None) -> View:
-        frame = frame_for(thing, self._whole) if thing else self._whole
+    def _view(self, target: Rectangle | None) -> View:
+        frame = frame_for(target, self._whole) if target else self._whole
         if frame not in self._views:
-            for crop in [each for each in self._views if each != self._whole][: 1 - _KEPT_CROPS]:
+            for crop in [each for each in self._views if each != self._whole][: 1 - _CACHED_CROPS]:
                 del self._views[crop]
             self._views[frame] = self._scene.look(frame)
         return self._views[frame]

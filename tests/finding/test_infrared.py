@@ -1,3 +1,5 @@
+"""Dust detection from a film scanner's infrared channel."""
+
 import numpy as np
 import pytest
 from scipy import ndimage

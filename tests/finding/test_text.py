@@ -1,4 +1,4 @@
-"""The shipped network, on Pillow's own font, which it was not trained on."""
+"""Text detection with the shipped network, on Pillow's own font, which it was not trained on."""
 
 import doctest
 
@@ -45,7 +45,7 @@ def test_a_caption_is_found_whole_and_filled_away(scene, style):
     assert psnr(scene, inpaint.fill(lettered, mask, effort="fast").image) > psnr(scene, lettered) + 7
 
 
-def test_a_line_is_followed_by_its_colour_across_a_ground_that_hides_it(scene):
+def test_a_line_is_followed_by_its_colour_across_a_background_that_hides_it(scene):
     blots = np.array([(200, 55, 55), (255, 255, 255), (0, 0, 0), (255, 120, 0)], np.uint8)
     kinds = np.random.default_rng(0).integers(4, size=(80, 340))
     scene[120:, 100:] = blots[kinds].repeat(3, 0).repeat(3, 1)[:80, :240]
@@ -77,7 +77,7 @@ def test_a_picture_without_text_has_none(name):
     ],
     ids=["grey", "12 bits", "floats with NaN", "CMYK", "grey and alpha", "palette"],
 )
-def test_every_kind_of_picture_is_searched(scene, convert):
+def test_every_kind_of_picture_is_supported(scene, convert):
     lettered, ink = captioned(scene)
     mask = inpaint.find_text(convert(lettered))
     assert mask[ink].mean() > 0.98 and not mask[:130].any()
@@ -88,7 +88,7 @@ def test_a_tiny_picture_has_an_empty_mask(shape):
     assert np.array_equal(inpaint.find_text(np.full(shape, 9, np.uint8)), np.zeros(shape[:2], bool))
 
 
-def test_each_line_has_a_number_and_within_takes_one(scene):
+def test_each_line_has_a_label_and_within_takes_one(scene):
     first, upper = captioned(scene, (20, 20))
     lettered, lower = captioned(first, (20, 54), words="Bring the blue lantern")
     found = lettering.find_lettering(lettered)
@@ -126,23 +126,23 @@ def test_the_weights_are_small_and_the_docstring_holds():
     assert WEIGHTS.stat().st_size < 4e6 and results.attempted and not results.failed
 
 
-def test_the_face_of_an_outlined_letter_goes_even_where_it_has_the_grounds_colour():
-    ground = np.full((200, 420, 3), (140, 175, 140), np.uint8)
-    lettered, _ = captioned(ground, (20, 60), 64, "Valid name", outline=2, ink=(135, 182, 135))
-    assert inpaint.find_text(lettered)[(lettered != ground).any(axis=2)].all()
+def test_the_face_of_an_outlined_letter_is_masked_even_where_it_has_the_background_colour():
+    background = np.full((200, 420, 3), (140, 175, 140), np.uint8)
+    lettered, _ = captioned(background, (20, 60), 64, "Valid name", outline=2, ink=(135, 182, 135))
+    assert inpaint.find_text(lettered)[(lettered != background).any(axis=2)].all()
 
 
-def rows_covered(ground):
+def rows_covered(background):
     """Of a stroke in rows 35 to 44, by its margin."""
     strokes, found = np.zeros((80, 200), bool), Lettering.blank((80, 200))
     strokes[35:45, 40:160] = True
-    rgb = np.dstack([np.where(strokes, 255, ground)] * 3).astype(np.float32)
+    rgb = np.dstack([np.where(strokes, 255, background)] * 3).astype(np.float32)
     found.add([Line(np.s_[0:80, 0:200], strokes, 40, 0, False)], rgb.__getitem__)
     found.finish(rgb.__getitem__)
     return np.flatnonzero(found.mask(0.5)[:, 100])[[0, -1]].tolist()
 
 
-def test_the_margin_takes_in_the_last_of_a_shadow_on_a_calm_ground_alone():
+def test_the_margin_takes_in_the_last_of_a_shadow_on_a_low_texture_background_alone():
     plain, shadowed = np.full((2, 80, 200), 120.0)
     shadowed[45:49, 42:162] = 108
     assert rows_covered(plain) == [34, 45]
@@ -150,13 +150,13 @@ def test_the_margin_takes_in_the_last_of_a_shadow_on_a_calm_ground_alone():
     assert rows_covered(shadowed + np.random.default_rng(0).normal(0, 10, plain.shape)) == [34, 45]
 
 
-def test_a_scrap_beside_the_letters_goes_with_them():
+def test_a_fragment_beside_the_letters_is_masked_with_them():
     logo = np.full((80, 200), 120.0)
     logo[45:55, 95:105] = 250
     assert rows_covered(logo)[1] >= 55
 
 
-def test_a_line_is_surer_on_a_plain_ground_than_in_a_texture():
+def test_a_line_is_more_confident_on_a_plain_background_than_in_a_texture():
     strokes, levels = np.zeros((80, 200), bool), []
     strokes[35:45, 40:160] = True
     for noise in (0, 15):
@@ -167,11 +167,11 @@ def test_a_line_is_surer_on_a_plain_ground_than_in_a_texture():
     assert levels == [30, 60]
 
 
-def test_a_large_caption_of_any_odd_size_goes_whole():
-    ground = np.full((1203, 1901, 3), (90, 130, 170), np.uint8)
-    lettered, _ = captioned(ground, (60, 850), 260, "Big caption", outline=9, ink=(255, 255, 255))
+def test_a_large_caption_of_any_odd_size_is_masked_whole():
+    background = np.full((1203, 1901, 3), (90, 130, 170), np.uint8)
+    lettered, _ = captioned(background, (60, 850), 260, "Big caption", outline=9, ink=(255, 255, 255))
     mask = inpaint.find_text(lettered)
-    assert mask[(lettered != ground).any(axis=2)].all() and not mask[:800].any()
+    assert mask[(lettered != background).any(axis=2)].all() and not mask[:800].any()
 
 
 def test_the_margin_stops_short_of_an_edge_of_the_scene():

@@ -1,4 +1,4 @@
-"""A soft shadow and a translucent band go with their text, and an opaque panel is never broken."""
+"""Halos and translucent bands are masked with their text, and an opaque panel is never partly masked."""
 
 import numpy as np
 import pytest
@@ -39,7 +39,7 @@ def assert_covers_just(mask, layer, slack):
     ("offset", "blur", "colour", "ink"),
     [(4, 4, "black", "white"), (0, 5, "black", "yellow"), (0, 4, "white", "black")],
 )
-def test_a_soft_shadow_or_glow_goes_with_its_text(offset, blur, colour, ink):
+def test_a_soft_shadow_or_glow_is_masked_with_its_text(offset, blur, colour, ink):
     layer = Image.new("L", SCENE.shape[1::-1])
     ImageDraw.Draw(layer).text(tuple(np.add(PLACE, offset)), WORDS, 255, FONT, anchor="mm", stroke_width=3)
     layer = layer.filter(ImageFilter.GaussianBlur(blur))
@@ -56,12 +56,12 @@ def test_a_soft_shadow_or_glow_goes_with_its_text(offset, blur, colour, ink):
     ],
     ids=["box", "full width", "to the picture's edge", "light and rounded"],
 )
-def test_a_translucent_band_goes_with_its_text(shape, colours):
+def test_a_translucent_band_is_masked_with_its_text(shape, colours):
     layer = rectangles(*shape)
     assert_covers_just(inpaint.find_text(subtitled(layer, *colours)), layer, 10)
 
 
-def test_a_line_that_two_copies_show_loses_its_whole_shadow():
+def test_a_line_that_two_pyramid_levels_show_loses_its_whole_shadow():
     picture, font = Image.fromarray(data.chelsea()[:300, :400]), ImageFont.load_default(30)
     layer = Image.new("L", picture.size)
     ImageDraw.Draw(layer).text((204, 254), WORDS, 255, font, anchor="mm", stroke_width=3)

@@ -1,3 +1,5 @@
+"""Quaternion matrix algebra, checked against direct arithmetic."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""Robust completion and greedy outlier rejection."""
+
 import numpy as np
 import pytest
 
@@ -73,7 +75,7 @@ def test_a_rejected_entry_returns_only_if_readmitted(readmit):
 
 
 @pytest.mark.parametrize("offset", [0, 290])
-def test_errors_are_told_from_noise(offset):
+def test_errors_are_distinguished_from_noise(offset):
     truth, values, known, wrong = problem(3, 0.05, (50, 40))
     values = (
         truth + 4 * np.sign(values - truth) + offset + np.random.default_rng(1).normal(0, 0.02, truth.shape)

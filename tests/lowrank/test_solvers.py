@@ -1,4 +1,4 @@
-"""What every solver promises."""
+"""The contract that every solver shares: input checks, scaling, callbacks and docstring examples."""
 
 import doctest
 from functools import partial
@@ -106,9 +106,7 @@ def test_a_bad_rank_is_refused(name, rank):
         SOLVERS[name](MATRIX, KNOWN, rank)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in lowrank.__all__ if name.startswith("complete") and "quat" not in name]
-)
+@pytest.mark.parametrize("name", [name for name in lowrank.__all__ if name.islower()])
 def test_the_docstring_example_runs(name):
     function = getattr(lowrank, name)
     (example,) = doctest.DocTestFinder().find(function, globs={"np": np, name: function})

@@ -74,6 +74,6 @@ def test_sampling_factors_matches_the_full_product(share):
     random = np.random.default_rng(4)
     left, right, known = random.normal(size=(9, 3)), random.normal(size=(7, 3)), random.random((9, 7)) < share
     entries = Entries(known)
-    spread = entries.spread(entries.measure(left, right))
+    spread = entries.adjoint(entries.measure(left, right))
     assert known.any() and isinstance(spread, np.ndarray) == (share > 0.5)
     np.testing.assert_allclose(spread @ np.eye(7), left @ right.T * known)

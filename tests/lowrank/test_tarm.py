@@ -1,3 +1,5 @@
+"""TARM, its baselines, its rank search and its state evolution."""
+
 from itertools import islice
 
 import numpy as np

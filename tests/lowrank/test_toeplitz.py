@@ -1,3 +1,5 @@
+"""Toeplitz completion with and without smoothing."""
+
 import numpy as np
 import pytest
 

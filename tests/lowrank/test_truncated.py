@@ -1,3 +1,5 @@
+"""The truncated nuclear norm solvers, and rank selection by hold-out validation."""
+
 import numpy as np
 import pytest
 
@@ -77,7 +79,7 @@ def test_held_out_entries_are_known_few_and_shaped_like_the_hole():
 
 
 @pytest.mark.parametrize("best", [1, 2, 3, 5, 7, 12, 20])
-def test_the_search_finds_the_bottom_of_a_valley(best):
+def test_the_search_finds_the_rank_with_the_least_error(best):
     assert search_rank(lambda rank: 1 + abs(rank - best), 20, 10) == best
 
 

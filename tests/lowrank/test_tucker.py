@@ -1,3 +1,5 @@
+"""Tucker tensor completion."""
+
 import numpy as np
 import pytest
 

@@ -1,4 +1,4 @@
-"""The ground around a line of text: how calm it is, and what of the line would be left on it."""
+"""Measure the background around a line of text, and find residue that its removal would leave."""
 
 from functools import reduce
 
@@ -8,47 +8,48 @@ from scipy import ndimage
 from inpaint.core.shapes import grown
 from inpaint.core.words import Floats, Hole
 
-_RECTANGLES = 5  # at most, for a disc
+_RECTANGLES = 5  # the most rectangles used to approximate a disc
 _RING = 5  # pixels
-_CALM, _EDGE = 4, 16  # levels, over three pixels
-_TAIL = (1.5, 0.04)  # pixels and ems, over which the last of a shadow lies
-_SHOWS = 4  # levels, against the ground
-_SCRAP = (4, 0.25)  # pixels and ems; an edge that goes further from the letters is the scene's
+_LOW_TEXTURE, _EDGE = 4, 16  # local ranges in grey levels: the most for low texture, the least for an edge
+_TAIL = (1.5, 0.04)  # pixels plus ems; how far the faint tail of a drop shadow extends
+_MIN_VISIBLE = 4  # grey levels of difference from the background
+_FRAGMENT = (4, 0.25)  # pixels plus ems; an edge that extends further from the letters belongs to the scene
 
 
 def with_margin(strokes: Hole, radius: float) -> Hole:
-    """A disc is a few rectangles, which is far quicker than a distance transform."""
+    """Dilate a mask by a disc. A union of a few rectangles is far faster than a distance transform."""
     widths = list({int((radius**2 - down**2) ** 0.5): down for down in range(int(radius) + 1)}.items())
     chosen = np.unique(np.linspace(0, len(widths) - 1, _RECTANGLES).round().astype(int))
     return reduce(np.logical_or, (grown(strokes, *widths[number][::-1]) for number in chosen))
 
 
-def roughness(cover: Hole, grey: Floats) -> float:
-    """The usual step over three pixels, in levels, just outside what is covered."""
-    ring = grown(cover, _RING) & ~cover
-    return float(np.median(_steps(cover, grey)[ring])) if ring.any() else 0
+def roughness(mask: Hole, grey: Floats) -> float:
+    """Return the median 3×3 range of grey levels in a ring just outside a mask."""
+    ring = grown(mask, _RING) & ~mask
+    return float(np.median(_local_range(mask, grey)[ring])) if ring.any() else 0
 
 
-def remains(own: Hole, lettered: Hole, grey: Floats, em: float) -> Hole:
-    """What would show on a calm ground beside a line: the last of a shadow, or scraps of a logo or a frame.
+def remains(own: Hole, text_mask: Hole, grey: Floats, em: float) -> Hole:
+    """Return residue beside a line on a low-texture background: a shadow's tail, or bits of a logo or frame.
 
-    `lettered` is the line's `own` cover, with those of its neighbours.
+    `own` is the line's mask, and `text_mask` also includes the masks of its neighbours.
     """
-    tail, scrap = (pixels + ems * em for pixels, ems in (_TAIL, _SCRAP))
-    steps, near = _steps(lettered, grey), with_margin(own, tail)
-    ring = grown(near, _RING) & ~near & ~lettered
-    if not ring.any() or np.median(steps[ring]) > _CALM:
+    tail, fragment_reach = (pixels + ems * em for pixels, ems in (_TAIL, _FRAGMENT))
+    ranges, near = _local_range(text_mask, grey), with_margin(own, tail)
+    ring = grown(near, _RING) & ~near & ~text_mask
+    if not ring.any() or np.median(ranges[ring]) > _LOW_TEXTURE:
         return np.zeros_like(own)
-    edges, around = (steps > _EDGE) & ~lettered, np.ones((3, 3))
-    scene = ndimage.binary_propagation(edges & ~with_margin(lettered, scrap), around, edges)
-    scraps = ndimage.binary_propagation(edges & near, around, edges) & ~scene
+    edges, around = (ranges > _EDGE) & ~text_mask, np.ones((3, 3))
+    scene = ndimage.binary_propagation(edges & ~with_margin(text_mask, fragment_reach), around, edges)
+    fragments = ndimage.binary_propagation(edges & near, around, edges) & ~scene
     near &= ~grown(scene & ~grown(own, 2), 1)
-    beyond = (~near & ~lettered & ~scraps).astype(np.float32)
+    beyond = (~near & ~text_mask & ~fragments).astype(np.float32)
     sums, counts = (ndimage.uniform_filter(each, 4 * round(tail) + 1) for each in (grey * beyond, beyond))
-    shows = near & ~lettered & (np.abs(grey * counts - sums) >= _SHOWS * counts)
-    return near & grown(shows, round(tail / 2)) | grown(scraps, 2)
+    visible = near & ~text_mask & (np.abs(grey * counts - sums) >= _MIN_VISIBLE * counts)
+    return near & grown(visible, round(tail / 2)) | grown(fragments, 2)
 
 
-def _steps(cover: Hole, grey: Floats) -> Floats:
-    lightest = ndimage.maximum_filter(np.where(cover, -np.inf, grey), 3)
-    return lightest - ndimage.minimum_filter(np.where(cover, np.inf, grey), 3)
+def _local_range(mask: Hole, grey: Floats) -> Floats:
+    """Return the range of grey levels in each 3×3 window, ignoring masked pixels."""
+    lightest = ndimage.maximum_filter(np.where(mask, -np.inf, grey), 3)
+    return lightest - ndimage.minimum_filter(np.where(mask, np.inf, grey), 3)

@@ -1,7 +1,7 @@
-"""Find the soft shadow or the glow of a line of text, on any ground.
+"""Detect the soft drop shadow or glow around a line of text, on any background.
 
-The scene slopes every way, but a halo slopes away from the letters all along the line. So it shows in the
-median of the outward slope over each ring around them.
+The scene's gradients point in all directions, but a halo's point away from the letters along the whole line.
+A halo therefore shows in the median outward gradient of each ring around the letters.
 """
 
 import numpy as np
@@ -11,25 +11,27 @@ from scipy import ndimage
 from inpaint.core.shapes import bounds
 from inpaint.core.words import Floats, Hole
 
-_BLACK = 16  # levels, added so that noise in the dark counts for little
+_BLACK = 16  # grey levels added before the logarithm, to damp noise in dark areas
 _REACH = 0.9  # ems, within which a halo ends
-_LEAST_RING = 3.0  # ems of a ring on one side, for a median that can be trusted
+_MIN_RING_LENGTH = 3.0  # the shortest side of a ring, in ems, that gives a reliable median
 _SIGNIFICANT = 2.5  # standard errors
-_FAINTEST = 0.07  # the logarithm of the ground's value over the halo's
-_ENDED = 0.12  # of the steepest slope
-_SHARP = 0.55  # of the whole depth; an edge that climbs more in one ring is the scene's
-_LEAST_RINGS = 3
-_PARTS = 4  # of a line; all but one must show its halo
-_ALIKE = 0.6  # of a side's median slope, that those parts and an end of the line must have
+_MIN_CONTRAST = 0.07  # log ratio of the background's brightness to the halo's
+_END_SLOPE = 0.12  # a halo ends where its slope falls to this fraction of the peak
+_SHARP = 0.55  # an edge with more of its total contrast in one ring belongs to the scene
+_MIN_RINGS = 3
+_PARTS = 4  # sections of a line; all but one must show the halo
+_MIN_RELATIVE_SLOPE = (
+    0.6  # fraction of a side's median slope that those sections, and one end of the line, must have
+)
 _STEEPER = 1.05  # times that slope, in the first two rings
 
 
-def halo(own: Hole, lettered: Hole, grey: Floats, em: float) -> Hole:
-    """Return the halo around a line's `own` cover. `lettered` also holds the covers of its neighbours."""
-    if min(grey.shape) < 2 or lettered.all():
+def halo(own: Hole, text_mask: Hole, grey: Floats, em: float) -> Hole:
+    """Return the halo around a line's `own` mask. `text_mask` also includes the masks of its neighbours."""
+    if min(grey.shape) < 2 or text_mask.all():
         return np.zeros_like(own)
-    distance, nearest = ndimage.distance_transform_edt(~lettered, return_indices=True)
-    count = max(round(_REACH * em), _LEAST_RINGS + 1)
+    distance, nearest = ndimage.distance_transform_edt(~text_mask, return_indices=True)
+    count = max(round(_REACH * em), _MIN_RINGS + 1)
     near = own[*nearest] & (distance > 0) & (distance <= count)
     if not near.any():
         return near
@@ -39,13 +41,15 @@ def halo(own: Hole, lettered: Hole, grey: Floats, em: float) -> Hole:
     beyond = ndimage.map_coordinates(light, np.nonzero(near) + outward, order=1, mode="nearest")
     slopes = beyond - light[near]
 
-    shares = np.concatenate([outward, -outward]).clip(0) ** 2  # Down, right, up and left; they add up to 1.
+    direction_weights = (
+        np.concatenate([outward, -outward]).clip(0) ** 2
+    )  # Down, right, up and left; they add up to 1.
     places = np.nonzero(near)[int(np.argmax(own[bounds(own)].shape))]  # Along the line.
     parts = _PARTS * (places - places.min()) // (np.ptp(places) + 1)
-    facing = shares >= 0.5
+    facing = direction_weights >= 0.5
     sides = []
     for number, side in enumerate(facing):
-        reach = _reach(slopes[side], rings[side], count, em)
+        reach = _halo_width(slopes[side], rings[side], count, em)
         ends = [facing[number - 1], facing[number - 3]]
         sides.append(reach and reach * _follows_letters(slopes, rings, rings < reach - 1, side, parts, ends))
     found = np.zeros_like(own)
@@ -53,7 +57,7 @@ def halo(own: Hole, lettered: Hole, grey: Floats, em: float) -> Hole:
         # The ends of a line are too short to measure. They lie between its long sides.
         measured = [side for side in sides if side is not None]
         reaches = [sum(measured) / len(measured) if side is None else side for side in sides]
-        found[near] = distance[near] <= np.dot(reaches, shares)
+        found[near] = distance[near] <= np.dot(reaches, direction_weights)
     return found
 
 
@@ -65,34 +69,39 @@ def _follows_letters(
     parts: NDArray[np.intp],
     ends: list[Hole],
 ) -> bool:
-    """Unlike a slope of the scene, a halo is steepest at the letters, runs along them and turns a corner."""
-    usual = np.median(slopes[side & inside])
+    """Return whether a gradient is a halo: steepest at the letters, all along them, and around one end."""
+    median_slope = np.median(slopes[side & inside])
 
     def relative(pixels: Hole) -> float:
-        return float(np.median(slopes[pixels & inside]) / usual) if usual and (pixels & inside).any() else 0
+        return (
+            float(np.median(slopes[pixels & inside]) / median_slope)
+            if median_slope and (pixels & inside).any()
+            else 0
+        )
 
     return (
         relative(side & (rings < 2)) > _STEEPER
-        and sum(relative(side & (parts == part)) > _ALIKE for part in range(_PARTS)) >= _PARTS - 1
-        and max(map(relative, ends)) > _ALIKE
+        and sum(relative(side & (parts == part)) > _MIN_RELATIVE_SLOPE for part in range(_PARTS))
+        >= _PARTS - 1
+        and max(map(relative, ends)) > _MIN_RELATIVE_SLOPE
     )
 
 
-def _reach(slopes: Floats, rings: NDArray[np.intp], count: int, em: float) -> int | None:
-    """How many rings a halo fills on one side; None if that side is too short to tell."""
+def _halo_width(slopes: Floats, rings: NDArray[np.intp], count: int, em: float) -> int | None:
+    """Return the halo's width in pixels on one side, or None if that side is too short to measure."""
     by_ring = [slopes[rings == ring] for ring in range(count)]
-    length = next((ring for ring, each in enumerate(by_ring) if len(each) < _LEAST_RING * em), count)
-    if length <= _LEAST_RINGS:
+    length = next((ring for ring, each in enumerate(by_ring) if len(each) < _MIN_RING_LENGTH * em), count)
+    if length <= _MIN_RINGS:
         return None
     profile = np.array([np.median(each) for each in by_ring[:length]])
     profile *= np.sign(profile[: length // 2].sum())
     smooth = ndimage.uniform_filter1d(profile, 3)
     peak = int(smooth[: length // 2].argmax())
-    ended = np.flatnonzero(smooth[peak:] <= _ENDED * smooth[peak])
-    if not ended.size or (end := peak + int(ended[0])) < _LEAST_RINGS:
+    ended = np.flatnonzero(smooth[peak:] <= _END_SLOPE * smooth[peak])
+    if not ended.size or (end := peak + int(ended[0])) < _MIN_RINGS:
         return 0
-    depth, steepest = profile[:end].sum(), by_ring[peak]
+    contrast, steepest = profile[:end].sum(), by_ring[peak]
     # The standard error of a median, where three neighbours count as one sample.
     error = 1.86 * np.median(np.abs(steepest - np.median(steepest))) / np.sqrt(len(steepest) / 3)
-    is_soft = profile[:end].max() < _SHARP * depth
-    return end + 1 if is_soft and depth > max(_FAINTEST, _SIGNIFICANT * error * np.sqrt(end)) else 0
+    is_soft = profile[:end].max() < _SHARP * contrast
+    return end + 1 if is_soft and contrast > max(_MIN_CONTRAST, _SIGNIFICANT * error * np.sqrt(end)) else 0

@@ -1,4 +1,4 @@
-"""What a search for text gives: numbered lines, each with the least sensitivity at which it is found."""
+"""The text detector's result: a label image of lines, and the sensitivity at which each is detected."""
 
 import math
 from collections.abc import Iterable
@@ -20,95 +20,122 @@ from inpaint.finding.tiles import Read, grey_of, shrunk_copy
 from inpaint.runtime.threads import parallel_map
 
 _MARGIN = (1.5, 0.018)  # pixels, or ems if that is more: a letter's soft edge and the ringing of a JPEG
-_PLAIN = ((3, 10), (30, 0))
-"""The `roughness` around a line, and the levels by which it is surer for that."""
-_LARGE = 100  # pixels to the em; beside larger letters any ground looks plain, unless it is shrunk
-_USUAL = 50  # level; lines up to this go together
-_SLIVER = 0.12  # ems from its middle to its edge
-_SAME = 0.3  # of a line's pixels that another holds, for the two to be one
-_SHOWN = 0.6  # of a coarse line's pixels; with so many found in a larger copy, it has nothing to add
-_LEAD = 15  # levels; a line that is so much surer than another does not vouch for it
+_PLAIN_BONUS = ((3, 10), (30, 0))
+"""Values of `background_roughness`, and the percentage points by which each lowers a line's required
+sensitivity.
+"""
+_LARGE_EM = 100  # pixels per em; around larger letters any background looks plain unless it is downsampled
+_DEFAULT_SENSITIVITY = 50  # percent; lines detected at this sensitivity are treated as removed together
+_SLIVER = 0.12  # ems; the largest half-width of an enclosed gap that is closed
+_MERGE_OVERLAP = 0.3  # two lines are merged if one covers this fraction of the other
+_REDUNDANT_OVERLAP = 0.6  # a coarse line is dropped if a finer pyramid level found this fraction of it
+_MAX_MERGE_DIFFERENCE = (
+    15  # percentage points; lines whose required sensitivities differ by more are not merged
+)
 
 
 @dataclass
 class Lettering:
+    """The detected lines of text in a picture, for every sensitivity at once."""
+
     numbers: NDArray[np.int32]
-    """For each pixel, the number of the line that covers it with its margin, or 0."""
+    """For each pixel, the label of the line that covers it, margin included, or 0."""
     levels: Levels
-    """By those numbers."""
+    """For each label, the lowest sensitivity at which it is detected, in percent."""
     _placed: list[tuple[Line, Hole, int]] = field(default_factory=list)
 
     @classmethod
     def blank(cls, shape: tuple[int, ...]) -> Self:
+        """Return a result with no lines."""
         return cls(np.zeros(shape[:2], np.int32), np.array([NEVER], np.uint8))
 
     def mask(self, sensitivity: float) -> Hole:
+        """Return the mask of the lines that are detected at a sensitivity from 0 to 1."""
         return found_at(self.levels, sensitivity)[self.numbers]
 
     def add(self, lines: Iterable[Line], read: Read) -> None:
-        """Take in the lines of one copy, after those of all larger ones. A pixel goes to the surest line."""
+        """Add the lines of one pyramid level. Where lines overlap, the more confident one gets the pixel.
+
+        Levels must be added from fine to coarse.
+        """
         levels, earlier = self.levels.tolist(), len(self.levels)
-        judged = parallel_map(
-            lambda line: _on_its_ground(line, read), (line for line in lines if line.strokes.any())
+        rescored = parallel_map(
+            lambda line: _rescore_on_background(line, read), (line for line in lines if line.strokes.any())
         )
-        for line, cover in sorted(judged, key=lambda pair: pair[0].level):
+        for line, line_mask in sorted(rescored, key=lambda pair: pair[0].min_sensitivity):
             window = self.numbers[line.box]
             present = np.array(levels, np.uint8)[window]
-            if line.coarse and (present[line.strokes] <= line.level).mean() > _SHOWN:
+            if line.coarse and (present[line.strokes] <= line.min_sensitivity).mean() > _REDUNDANT_OVERLAP:
                 continue
-            shared = np.bincount(window[cover])[:earlier]
+            shared = np.bincount(window[line_mask])[:earlier]
             shared[0] = 0
-            number, fellow = len(levels), int(shared.argmax())
-            if shared.max() > _SAME * cover.sum() and abs(levels[fellow] - line.level) <= _LEAD:
-                number, levels[fellow] = fellow, min(levels[fellow], line.level)
+            number, overlapping = len(levels), int(shared.argmax())
+            if (
+                shared.max() > _MERGE_OVERLAP * line_mask.sum()
+                and abs(levels[overlapping] - line.min_sensitivity) <= _MAX_MERGE_DIFFERENCE
+            ):
+                number, levels[overlapping] = overlapping, min(levels[overlapping], line.min_sensitivity)
             else:
-                levels.append(line.level)
-            window[cover & (present > line.level)] = number
-            self._placed.append((line, cover, number))
+                levels.append(line.min_sensitivity)
+            window[line_mask & (present > line.min_sensitivity)] = number
+            self._placed.append((line, line_mask, number))
         self.levels = np.array(levels, np.uint8)
 
     def finish(self, read: Read) -> None:
-        """Give each line what it would leave behind. That is judged from the letters alone, or it spreads."""
+        """Extend each line to its residue, halo and backing panel.
+
+        All are measured against the letters alone; otherwise each extension would invite the next.
+        """
         letters = self.levels[self.numbers]
-        covers = parallel_map(lambda each: _completed(*each, self.numbers, letters, read), self._placed)
-        backings = parallel_map(
-            lambda each: _backing(*each[0][:2], each[1], letters, read),
-            zip(self._placed, covers, strict=True),
+        line_masks = parallel_map(lambda each: _extend_mask(*each, self.numbers, letters, read), self._placed)
+        panels = parallel_map(
+            lambda each: _panel_box(*each[0][:2], each[1], letters, read),
+            zip(self._placed, line_masks, strict=True),
         )
-        for (line, _, number), cover in zip(self._placed, covers, strict=True):
+        for (line, _, number), line_mask in zip(self._placed, line_masks, strict=True):
             window = self.numbers[line.box]
-            cover[cover] = self.levels[window[cover]] > self.levels[number]
-            window[cover] = number
-        for (_, _, number), box in zip(self._placed, backings, strict=True):
+            line_mask[line_mask] = self.levels[window[line_mask]] > self.levels[number]
+            window[line_mask] = number
+        for (_, _, number), box in zip(self._placed, panels, strict=True):
             if box:
                 window = self.numbers[box]
                 window[self.levels[window] > self.levels[number]] = number
         self._placed.clear()
 
 
-def _on_its_ground(line: Line, read: Read) -> tuple[Line, Hole]:
-    """Also returns the strokes with their margin. Texture that passes for letters lies in more texture."""
-    cover = with_margin(line.strokes, max(_MARGIN[0], _MARGIN[1] * line.em))
-    if line.em > _LARGE:
-        return line, cover
-    credit = round(np.interp(roughness(cover, grey_of(read(line.box))), *_PLAIN))
-    return replace(line, level=max(line.level - credit, 0)), cover
+def _rescore_on_background(line: Line, read: Read) -> tuple[Line, Hole]:
+    """Return a line, rescored by its background, and the mask of its strokes with their margin.
+
+    A plain background raises confidence, because false detections lie within more texture.
+    """
+    line_mask = with_margin(line.strokes, max(_MARGIN[0], _MARGIN[1] * line.em))
+    if line.em > _LARGE_EM:
+        return line, line_mask
+    credit = round(np.interp(roughness(line_mask, grey_of(read(line.box))), *_PLAIN_BONUS))
+    return replace(line, min_sensitivity=max(line.min_sensitivity - credit, 0)), line_mask
 
 
-def _completed(
-    line: Line, cover: Hole, number: int, numbers: NDArray[np.int32], letters: Levels, read: Read
+def _extend_mask(
+    line: Line, line_mask: Hole, number: int, numbers: NDArray[np.int32], letters: Levels, read: Read
 ) -> Hole:
-    shrink, lettered = math.ceil(line.em / _LARGE), cover | (letters[line.box] <= max(line.level, _USUAL))
-    # Several copies may each have drawn a part of one line, and its halo lies around them all.
-    fellows = np.flatnonzero(np.bincount(numbers[line.box][cover]) > _SAME * cover.sum())
-    joined = cover | np.isin(numbers[line.box], [number, *fellows]) & lettered
-    own, joined, lettered = (any_in_cells(each, shrink) for each in (cover, joined, lettered))
-    grey, em = shrunk_copy(grey_of(read(line.box)), shrink), line.em / shrink
-    more = _with_slivers(own | remains(own, lettered, grey, em) | halo(joined, lettered, grey, em), em) & ~own
-    return cover | grown(from_cells(more, shrink, cover.shape), shrink - 1)
+    """Return a line's mask with its residue, its halo and its narrow enclosed gaps."""
+    factor, text_mask = (
+        math.ceil(line.em / _LARGE_EM),
+        line_mask | (letters[line.box] <= max(line.min_sensitivity, _DEFAULT_SENSITIVITY)),
+    )
+    # Several pyramid levels may each have found part of a line, and its halo surrounds them all.
+    overlapping = np.flatnonzero(np.bincount(numbers[line.box][line_mask]) > _MERGE_OVERLAP * line_mask.sum())
+    joined = line_mask | np.isin(numbers[line.box], [number, *overlapping]) & text_mask
+    own, joined, text_mask = (any_in_cells(each, factor) for each in (line_mask, joined, text_mask))
+    grey, em = shrunk_copy(grey_of(read(line.box)), factor), line.em / factor
+    more = (
+        _close_narrow_gaps(own | remains(own, text_mask, grey, em) | halo(joined, text_mask, grey, em), em)
+        & ~own
+    )
+    return line_mask | grown(from_cells(more, factor, line_mask.shape), factor - 1)
 
 
-def _backing(line: Line, cover: Hole, completed: Hole, letters: Levels, read: Read) -> Box | None:
+def _panel_box(line: Line, line_mask: Hole, completed: Hole, letters: Levels, read: Read) -> Box | None:
     def placed(mask: Hole) -> Box:
         rows, columns = (
             slice(whole.start + axis.start, whole.start + axis.stop)
@@ -116,11 +143,20 @@ def _backing(line: Line, cover: Hole, completed: Hole, letters: Levels, read: Re
         )
         return rows, columns
 
-    return backing(placed(cover), placed(completed), line.em, letters, max(line.level, _USUAL), read)
+    return backing(
+        placed(line_mask),
+        placed(completed),
+        line.em,
+        letters,
+        max(line.min_sensitivity, _DEFAULT_SENSITIVITY),
+        read,
+    )
 
 
-def _with_slivers(cover: Hole, em: float) -> Hole:
-    """One that a line encloses may be the face of an outlined letter, whose colour the fill would spread."""
-    gaps, _ = ndimage.label(~cover)
-    is_wide = np.bincount(gaps[~with_margin(cover, _SLIVER * em)], minlength=gaps.max() + 1) > 0
+def _close_narrow_gaps(line_mask: Hole, em: float) -> Hole:
+    """Close narrow enclosed gaps. One may be the face of an outlined letter, whose colour a fill would
+    spread.
+    """
+    gaps, _ = ndimage.label(~line_mask)
+    is_wide = np.bincount(gaps[~with_margin(line_mask, _SLIVER * em)], minlength=gaps.max() + 1) > 0
     return ~is_wide[gaps]

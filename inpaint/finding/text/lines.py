@@ -1,7 +1,8 @@
-"""From the network's answers to lines of text, each judged as a whole.
+"""Group the text network's logits into lines, and score each line as a whole.
 
-Beside the letters, the network marks a *spine*: a narrow band along the middle of each line. Pieces of spine
-that continue each other are one line, and each stroke belongs to the nearest line.
+Besides the strokes, the network predicts a *centreline*: a narrow band along the middle of each line.
+Connected components of the centreline that continue each other form one line. Each stroke belongs to the
+nearest line. Sizes are in ems, the font size.
 """
 
 import math
@@ -22,173 +23,213 @@ from inpaint.runtime.threads import parallel_map
 
 Numbers = NDArray[np.int32]
 
-_SPINE, _FAINT_SPINE = -0.5, -2.5  # log-odds, at which a spine begins and down to which it is followed
-_SPINE_WIDTH = 0.38  # ems
-_LEAST_AREA = 5  # pixels of a spine
-_SPACE = 0.6  # ems, across which a faint spine is followed
-_FARTHEST = 12  # ems, for which it is
-_GAP = 1.6  # ems, across which a line goes on
-_UNLIKE = 1.8  # times the size; such letters are of another line
-_REACH = 1.0  # ems from the spine, within which lie accents, outlines and shadows
-_BEYOND = 12  # pixels at half the size past that, which show a line's ground
+_HIGH_THRESHOLD, _LOW_THRESHOLD = -0.5, -2.5  # the high and low logit thresholds of the hysteresis
+_CENTRELINE_WIDTH = 0.38  # ems
+_MIN_AREA = 5  # pixels in a centreline component
+_SPACE = 0.6  # ems; the widest break in a faint centreline that is followed
+_FARTHEST = 12  # ems; how far a faint centreline is followed
+_GAP = 1.6  # ems; the widest gap within one line
+_MAX_SIZE_RATIO = 1.8  # letters that differ more in size belong to different lines
+_REACH = 1.0  # ems from the centreline, within which accents, outlines and shadows lie
+_BEYOND = 12  # further half-resolution pixels, which show a line's background
 _STROKE = ((0.3, 0.55), (-0.5, 0.0))
-"""Ems from the spine, and the log-odds that a stroke needs there: on it, a faint one is enough."""
-_FAINT_STROKE = (0.6, -3.0)  # likewise, in a part of a line that the network hardly sees
-_FAINT_PART = 2  # ems of faint spine that make one; every line fades out at its ends
-_BEST = (55, 1.3)  # pixels to the em at which strokes are seen best, and the doublings over which that falls
-_LEAST_SAY = 0.1  # of the best copy's
-_SURE = (2.5, 6.0)  # the evidence that a line needs, and its range from sensitivity 0 to 1
-_EVIDENCE = (-6.0, 5.0)  # log-odds, the least and the most from one pixel
+"""Distances in ems from the centreline, and the logit that a stroke needs at each."""
+_FAINT_STROKE = (0.6, -3.0)  # the same, where the centreline is faint
+_FAINT_PART = 2  # ems of faint centreline needed for that, since every line fades at its ends
+_BEST_EM = (55, 1.3)  # pixels per em at which strokes are predicted best, and the fall-off in octaves
+_MIN_WEIGHT = 0.1  # pyramid levels with less than this fraction of the best one's weight are skipped
+_EVIDENCE_NEEDED = (2.5, 6.0)  # the evidence needed at sensitivity 0.5, and its range from sensitivity 0 to 1
+_LOGIT_RANGE = (-6.0, 5.0)  # each pixel's logit is clipped to this range
 _WEIGHTS = (1.0, 0.33, 0.28)
-"""Of the spine's odds, the strokes', and the spine's in the next copy; from a fit to drawn lines."""
-_TOO_SMALL = ((12, 24), (-2.0, _EVIDENCE[0]))
-"""Pixels to the em, and the least that the next copy counts for: it cannot show the smallest letters."""
-_FIRMEST = 0.8  # the quantile of the odds along a spine that stands for its strokes
-_LENGTH = (4.0, 0.3)  # ems at which length counts for nothing, and the evidence for each factor of e
-_LARGE = 22  # pixels to the em; smaller letters are seen better in a larger copy
-_SIZE_DOUBT = 0.8  # for each factor of e over that size, since a mistake there erases more
-_COARSE_DOUBT = 0.3  # for each halving
-_HUGE = ((0.2, 0.35), (0.0, 2.0))  # shares of the shorter side that an em takes, and the doubt at each
-_NEXT_LINE = 2.2  # ems between two spines of one block
-_VOUCHED = 25  # levels, by which a line may be surer for its neighbour in a block
+"""Weights of the centreline's logits, the strokes', and the centreline's at an adjacent pyramid level. They
+were fitted to synthetic lines.
+"""
+_TOO_SMALL = ((12, 24), (-2.0, _LOGIT_RANGE[0]))
+"""Pixels per em, and the floor on the adjacent level's logit, since it cannot resolve the smallest letters.
+"""
+_STROKE_QUANTILE = 0.8  # the quantile of the stroke logits along a centreline that is used as evidence
+_LENGTH = (4.0, 0.3)  # the neutral line length in ems, and the evidence for each factor of e
+_LARGE_EM = 22  # pixels per em; smaller letters are resolved better at a finer pyramid level
+_SIZE_PENALTY = 0.8  # for each factor of e over that size, since a mistake there erases more
+_SCALE_PENALTY = 0.3  # for each pyramid level
+_HUGE_PENALTY = ((0.2, 0.35), (0.0, 2.0))  # ems as fractions of the shorter side, and the penalty at each
+_NEXT_LINE = 2.2  # ems between the centrelines of one paragraph
+_NEIGHBOUR_BONUS = (
+    25  # percentage points of sensitivity that a line may gain from a neighbour in its paragraph
+)
 
 
 @dataclass(frozen=True)
 class Line:
+    """One detected line of text."""
+
     box: Box
-    """In the picture, past whose edge it may end."""
+    """Its place in the picture. It may extend past the picture's edge."""
     strokes: Hole
     em: float
-    """In the picture's pixels."""
-    level: int
+    """The font size in picture pixels."""
+    min_sensitivity: int
+    """The lowest sensitivity at which it is detected, in percent."""
     coarse: bool
-    """Whether a larger copy would have drawn it better."""
+    """Whether a finer pyramid level would have resolved it better."""
 
 
 class Answers(NamedTuple):
-    """The network's, for one copy."""
+    """The text network's outputs for one pyramid level."""
 
-    odds: Odds
-    spines: Odds
-    """At half the size."""
+    strokes: Odds
+    """The logits of the letters' strokes."""
+    centrelines: Odds
+    """The logits of the centrelines, at half the resolution."""
 
 
-def find_lines(copies: Mapping[int, Answers], shrink: int) -> list[Line]:
-    """For one of the copies, which are named by how many times smaller than the picture they are."""
-    spines = copies[shrink].spines
-    pieces, _ = ndimage.label(spines > _SPINE / STEP, np.ones((3, 3)))
-    is_piece = np.bincount(pieces.ravel()) >= _LEAST_AREA
-    pieces, count = ndimage.label(is_piece[pieces] & (pieces > 0), np.ones((3, 3)))
+def find_lines(pyramid: Mapping[int, Answers], scale: int) -> list[Line]:
+    """Return the lines found at one pyramid level. `pyramid` is keyed by downsampling factor."""
+    centrelines = pyramid[scale].centrelines
+    components, _ = ndimage.label(centrelines > _HIGH_THRESHOLD / STEP, np.ones((3, 3)))
+    is_large = np.bincount(components.ravel()) >= _MIN_AREA
+    components, count = ndimage.label(is_large[components] & (components > 0), np.ones((3, 3)))
     if not count:
         return []
-    firm, followed = pieces > 0, pieces.copy()
-    numbers = _joined(pieces, followed, spines)[followed]
-    boxes, ems, levels = ndimage.find_objects(numbers), [0.0], [NEVER]
-    for number, box in enumerate(boxes, 1):
-        spine = (numbers[box] == number) & firm[box]
-        ems.append(_em(spine))
-        places = np.argwhere(spine) + np.array([axis.start for axis in box])
-        levels.append(_level(copies, shrink, places, ems[-1]))
+    strong, extended = components > 0, components.copy()
+    labels = _link_components(components, extended, centrelines)[extended]
+    boxes, ems, sensitivities = ndimage.find_objects(labels), [0.0], [NEVER]
+    for label, box in enumerate(boxes, 1):
+        centreline = (labels[box] == label) & strong[box]
+        ems.append(_estimate_em(centreline))
+        points = np.argwhere(centreline) + np.array([axis.start for axis in box])
+        sensitivities.append(_required_sensitivity(pyramid, scale, points, ems[-1]))
 
-    nearest, owners = np.full(numbers.shape, _REACH, np.float32), np.zeros_like(numbers)
+    nearest, owners = np.full(labels.shape, _REACH, np.float32), np.zeros_like(labels)
     neighbours = []
-    for number, em in enumerate(ems[1:], 1):
-        box = widened(boxes[number - 1], math.ceil(_NEXT_LINE * em))
-        boxes[number - 1] = widened(boxes[number - 1], math.ceil(_REACH * em) + _BEYOND // shrink)
-        distances = ndimage.distance_transform_edt(numbers[box] != number) / em
-        owners[box][distances < nearest[box]] = number
+    for label, em in enumerate(ems[1:], 1):
+        box = widened(boxes[label - 1], math.ceil(_NEXT_LINE * em))
+        boxes[label - 1] = widened(boxes[label - 1], math.ceil(_REACH * em) + _BEYOND // scale)
+        distances = ndimage.distance_transform_edt(labels[box] != label) / em
+        owners[box][distances < nearest[box]] = label
         np.minimum(nearest[box], distances, out=nearest[box], casting="same_kind")
         neighbours.append(
-            [other for other in np.unique(numbers[box][distances < _NEXT_LINE]) if _alike(em, ems[other])]
+            [
+                other
+                for other in np.unique(labels[box][distances < _NEXT_LINE])
+                if _similar_size(em, ems[other])
+            ]
         )
 
-    def drawn(number: int) -> Line:
-        box, em = boxes[number - 1], 2 * ems[number]
+    def drawn(label: int) -> Line:
+        box, em = boxes[label - 1], 2 * ems[label]
         least = np.interp(nearest[box], *_STROKE)
-        faint = (numbers[box] == number) & ~firm[box]
-        if np.count_nonzero(faint) > _FAINT_PART * ems[number]:
-            least[grown(faint, round(_FAINT_STROKE[0] * ems[number]))] = _FAINT_STROKE[1]
-        needed = np.where(owners[box] == number, least / STEP, 2 * -UNSEEN).astype(np.float32)
-        seen = _seen(copies, enlarged_box(box, 2 * shrink), shrink * em)
-        strokes = seen > from_cells(needed, 2 * shrink, seen.shape)
-        coarse = shrink > 1 and em < _LARGE
-        return Line(enlarged_box(box, 2 * shrink), strokes, shrink * em, vouched[number], coarse)
+        faint = (labels[box] == label) & ~strong[box]
+        if np.count_nonzero(faint) > _FAINT_PART * ems[label]:
+            least[grown(faint, round(_FAINT_STROKE[0] * ems[label]))] = _FAINT_STROKE[1]
+        needed = np.where(owners[box] == label, least / STEP, 2 * -UNSEEN).astype(np.float32)
+        logits = _fused_logits(pyramid, enlarged_box(box, 2 * scale), scale * em)
+        strokes = logits > from_cells(needed, 2 * scale, logits.shape)
+        coarse = scale > 1 and em < _LARGE_EM
+        return Line(enlarged_box(box, 2 * scale), strokes, scale * em, boosted[label], coarse)
 
-    vouched = {
-        number: max(min(levels[other] for other in beside), levels[number] - _VOUCHED)
-        for number, beside in enumerate(neighbours, 1)
+    boosted = {
+        label: max(min(sensitivities[other] for other in beside), sensitivities[label] - _NEIGHBOUR_BONUS)
+        for label, beside in enumerate(neighbours, 1)
     }
-    return parallel_map(drawn, [number for number, level in vouched.items() if level <= 100])
+    return parallel_map(
+        drawn, [label for label, min_sensitivity in boosted.items() if min_sensitivity <= 100]
+    )
 
 
-def _seen(copies: Mapping[int, Answers], box: Box, em: float) -> Floats:
-    """The mean odds in a box of the picture. A copy has most say if it shows such letters at their best."""
-    says = {shrink: math.exp(-((math.log2(em / shrink / _BEST[0]) / _BEST[1]) ** 2)) for shrink in copies}
-    says = {shrink: say for shrink, say in says.items() if say > _LEAST_SAY * max(says.values())}
-    finest = min(says)
+def _fused_logits(pyramid: Mapping[int, Answers], box: Box, em: float) -> Floats:
+    """Return the stroke logits in a box, averaged over pyramid levels by how well each resolves this size."""
+    weights = {
+        scale: math.exp(-((math.log2(em / scale / _BEST_EM[0]) / _BEST_EM[1]) ** 2)) for scale in pyramid
+    }
+    weights = {
+        scale: weight for scale, weight in weights.items() if weight > _MIN_WEIGHT * max(weights.values())
+    }
+    finest = min(weights)
     fine = shrunk_box(box, finest)
     total = sum(
-        np.float32(say / sum(says.values())) * _enlarged(copies[shrink].odds, shrink // finest, fine)
-        for shrink, say in says.items()
+        np.float32(weight / sum(weights.values()))
+        * _upsampled_window(pyramid[scale].strokes, scale // finest, fine)
+        for scale, weight in weights.items()
     )
-    height, width = copies[1].odds[box].shape
+    height, width = pyramid[1].strokes[box].shape
     return enlarged_copy(np.asarray(total), finest)[within(box, enlarged_box(fine, finest))][:height, :width]
 
 
-def _enlarged(odds: Odds, factor: int, box: Box) -> Floats:
-    """A box of them, as if they were `factor` times as wide. Past their edge they go on unchanged."""
+def _upsampled_window(logits: Odds, factor: int, box: Box) -> Floats:
+    """Return a box of the logits upsampled by `factor`, with edge padding."""
     small = shrunk_box(box, factor)
-    part = odds[small]
+    part = logits[small]
     rest = [(0, axis.stop - axis.start - side) for axis, side in zip(small, part.shape, strict=True)]
     return enlarged_copy(np.pad(part, rest, "edge"), factor)[within(box, enlarged_box(small, factor))]
 
 
-def _em(spine: Hole) -> float:
-    """Across a band, the mean distance to its edge is a quarter of its width."""
-    depths = ndimage.distance_transform_edt(np.pad(spine, 1))
-    return max(4 * float(depths[depths > 0].mean()) - 2, 1) / _SPINE_WIDTH
+def _estimate_em(centreline: Hole) -> float:
+    """Estimate the font size from a centreline.
+
+    A band's mean distance to its edge is a quarter of its width.
+    """
+    depths = ndimage.distance_transform_edt(np.pad(centreline, 1))
+    return max(4 * float(depths[depths > 0].mean()) - 2, 1) / _CENTRELINE_WIDTH
 
 
-def _alike(em: float, other: float) -> bool:
-    return 1 / _UNLIKE < other / em < _UNLIKE
+def _similar_size(em: float, other: float) -> bool:
+    return 1 / _MAX_SIZE_RATIO < other / em < _MAX_SIZE_RATIO
 
 
-def _level(copies: Mapping[int, Answers], shrink: int, places: NDArray[np.intp], em: float) -> int:
-    """Texture passes for a few letters at one size, but seldom for a row of them, or at two sizes."""
+def _required_sensitivity(
+    pyramid: Mapping[int, Answers], scale: int, points: NDArray[np.intp], em: float
+) -> int:
+    """Return the sensitivity, in percent, that a line needs to be detected.
 
-    def along(copy: int) -> float:
-        return float((copies[copy].spines[*(places * shrink // copy).T] * STEP).clip(*_EVIDENCE).mean())
+    Texture can resemble a few letters at one scale, but seldom a row of them, or at two scales.
+    """
 
-    strokes = np.quantile(copies[shrink].odds[*(2 * places).T] * STEP, _FIRMEST)
-    elsewhere = max((along(copy) for copy in (shrink // 2, shrink * 2) if copy in copies), default=0)
+    def along(other_scale: int) -> float:
+        return float(
+            (pyramid[other_scale].centrelines[*(points * scale // other_scale).T] * STEP)
+            .clip(*_LOGIT_RANGE)
+            .mean()
+        )
+
+    strokes = np.quantile(pyramid[scale].strokes[*(2 * points).T] * STEP, _STROKE_QUANTILE)
+    elsewhere = max(
+        (along(other_scale) for other_scale in (scale // 2, scale * 2) if other_scale in pyramid), default=0
+    )
     elsewhere = max(elsewhere, float(np.interp(2 * em, *_TOO_SMALL)))
-    evidence = float(np.dot(_WEIGHTS, (along(shrink), strokes, elsewhere)))
-    evidence += _LENGTH[1] * min(math.log(len(places) / (_SPINE_WIDTH * em**2) / _LENGTH[0]), 1)
-    evidence -= _COARSE_DOUBT * math.log2(shrink) + _SIZE_DOUBT * max(math.log(2 * em / _LARGE), 0)
-    evidence -= float(np.interp(em / min(copies[shrink].spines.shape), *_HUGE))
-    return int(to_levels(np.array(0.5 + (_SURE[0] - evidence) / _SURE[1])))
+    evidence = float(np.dot(_WEIGHTS, (along(scale), strokes, elsewhere)))
+    evidence += _LENGTH[1] * min(math.log(len(points) / (_CENTRELINE_WIDTH * em**2) / _LENGTH[0]), 1)
+    evidence -= _SCALE_PENALTY * math.log2(scale) + _SIZE_PENALTY * max(math.log(2 * em / _LARGE_EM), 0)
+    evidence -= float(np.interp(em / min(pyramid[scale].centrelines.shape), *_HUGE_PENALTY))
+    return int(to_levels(np.array(0.5 + (_EVIDENCE_NEEDED[0] - evidence) / _EVIDENCE_NEEDED[1])))
 
 
-def _joined(pieces: Numbers, followed: Numbers, spines: Odds) -> Numbers:
-    """For each piece of spine, and for none, the number of its line. Faint ends are drawn in `followed`."""
-    boxes = ndimage.find_objects(pieces)
-    ems = [0.0, *(_em(pieces[box] == number) for number, box in enumerate(boxes, 1))]
+def _link_components(components: Numbers, extended: Numbers, centrelines: Odds) -> Numbers:
+    """Link collinear centreline components, and return the line label for each component label.
+
+    Faint continuations are followed by hysteresis and drawn into `extended`, in place.
+    """
+    boxes = ndimage.find_objects(components)
+    ems = [0.0, *(_estimate_em(components[box] == label) for label, box in enumerate(boxes, 1))]
     pairs = [(0, 0)]
-    for number, box in enumerate(boxes, 1):
-        places, em = np.argwhere(pieces[box] == number) + np.array([axis.start for axis in box]), ems[number]
-        middle = places.mean(axis=0)
-        direction = np.linalg.eigh(np.cov(places.T))[1][:, 1]
-        along, steps = (places - middle) @ direction, np.arange(1, _FARTHEST * em)
+    for label, box in enumerate(boxes, 1):
+        points, em = (
+            np.argwhere(components[box] == label) + np.array([axis.start for axis in box]),
+            ems[label],
+        )
+        middle = points.mean(axis=0)
+        direction = np.linalg.eigh(np.cov(points.T))[1][:, 1]
+        along, steps = (points - middle) @ direction, np.arange(1, _FARTHEST * em)
         if np.ptp(along) < em:  # It has no direction of its own.
             continue
         for ray in (along.min() - steps, along.max() + steps):
             ahead = np.rint(middle + ray[:, None] * direction).astype(int)
-            ahead = ahead[((ahead >= 0) & (ahead < pieces.shape)).all(axis=1)]
-            faint = np.r_[0, 1 + np.flatnonzero(spines[*ahead.T] > _FAINT_SPINE / STEP)]
+            ahead = ahead[((ahead >= 0) & (ahead < components.shape)).all(axis=1)]
+            faint = np.r_[0, 1 + np.flatnonzero(centrelines[*ahead.T] > _LOW_THRESHOLD / STEP)]
             end = faint[np.argmax(np.diff(faint, append=np.inf) > _SPACE * em + 1)]
-            met = np.unique(pieces[*ahead[: end + round(_GAP * em)].T])
-            pairs += [(number, other) for other in met if _alike(em, ems[other])]
-            drawn = ahead[:end][followed[*ahead[:end].T] == 0]
-            followed[*drawn.T] = number
+            met = np.unique(components[*ahead[: end + round(_GAP * em)].T])
+            pairs += [(label, other) for other in met if _similar_size(em, ems[other])]
+            drawn = ahead[:end][extended[*ahead[:end].T] == 0]
+            extended[*drawn.T] = label
     links = coo_array((np.ones(len(pairs)), np.array(pairs).T), shape=(len(ems), len(ems)))
     return csgraph.connected_components(links, directed=False)[1]

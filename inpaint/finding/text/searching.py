@@ -1,4 +1,4 @@
-"""Search a picture for lettering, at its own size and on copies half, a quarter and so on as wide."""
+"""Detect text by running the text network over an image pyramid."""
 
 import math
 from dataclasses import replace
@@ -27,45 +27,46 @@ from inpaint.finding.tones import Tones
 
 WEIGHTS = Path(__file__).with_name("lettering.onnx")
 
-_LEAST_SIDE = 220  # pixels; in a copy this narrow, the network reads letters a quarter of the picture high
-_SURE = 0.5  # sensitivity
-_AFFORDED = (1_000_000, 0.25)  # pixels, or the share of a larger picture, for a second look
-_BEGUN = (0.2, 0.95)  # of a line's strokes; with fewer it is another line, and with more it is whole
+_MIN_SIDE = 220  # pixels; at a level this small, the network detects letters a quarter of the picture high
+_CONFIDENT = 0.5  # lines detected at this sensitivity get a second pass
+_SECOND_PASS_BUDGET = (1_000_000, 0.25)  # the second pass's limit: pixels, or a fraction of a larger picture
+_PARTLY_FOUND = (0.2, 0.95)
+"""Fraction of a line already found; with less it is another line, with more it is complete."""
 
 
-def search_text(tones: Tones, unread: Hole, report: Report) -> Lettering:
-    """Pixels that are `unread` are never found."""
+def search_text(tones: Tones, nodata: Hole, report: Report) -> Lettering:
+    """Detect the lines of text in a picture, for every sensitivity. `nodata` pixels are never marked."""
 
     def read(box: Box) -> Pixels:
-        return tones.shown(box, unread[box])
+        return tones.shown(box, nodata[box])
 
-    lettering = Lettering.blank(unread.shape)
-    copies = _survey(unread.shape, read, between(report, 0, 0.8))
-    for shrink in copies:
-        lettering.add(find_lines(copies, shrink), read)
-    lettering.add(_missed_parts(lettering, read, between(report, 0.8, 1)), read)
-    lettering.finish(read)
-    lettering.numbers[unread] = 0
+    text = Lettering.blank(nodata.shape)
+    pyramid = _infer_pyramid(nodata.shape, read, between(report, 0, 0.8))
+    for scale in pyramid:
+        text.add(find_lines(pyramid, scale), read)
+    text.add(_missed_parts(text, read, between(report, 0.8, 1)), read)
+    text.finish(read)
+    text.numbers[nodata] = 0
     report(1.0)
-    return lettering
+    return text
 
 
 def letter_odds(rgb: Pixels) -> Floats:
-    """The log-odds that each pixel of a window belongs to a letter."""
+    """Return the logit that each pixel of a window belongs to a letter."""
     return ask(WEIGHTS, exposed(rgb))[0]
 
 
-def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line]:
-    """What a second look, at the ink alone, adds to the lines that are sure."""
-    sure = lettering.mask(_SURE)
-    if not sure.any():
+def _missed_parts(text: Lettering, read: Read, report: Report) -> list[Line]:
+    """Return the missed parts of confident lines, from a second pass on a colour-keyed picture."""
+    confident = text.mask(_CONFIDENT)
+    if not confident.any():
         return []
-    lettered = bounds(sure)
-    region = widened(lettered, max(sure[lettered].shape))
-    shape = sure[region].shape
+    text_box = bounds(confident)
+    region = widened(text_box, max(confident[text_box].shape))
+    shape = confident[region].shape
     if (
-        math.prod(shape) > max(_AFFORDED[0], _AFFORDED[1] * sure.size)
-        or (ink := main_ink(read, sure)) is None
+        math.prod(shape) > max(_SECOND_PASS_BUDGET[0], _SECOND_PASS_BUDGET[1] * confident.size)
+        or (ink := main_ink(read, confident)) is None
     ):
         return []
 
@@ -76,39 +77,43 @@ def _missed_parts(lettering: Lettering, read: Read, report: Report) -> list[Line
         )
         return rows, columns
 
-    copies = _survey(shape, lambda box: as_print(read(placed(box)), ink), report)
+    pyramid = _infer_pyramid(shape, lambda box: as_print(read(placed(box)), ink), report)
     parts = []
-    for line in (line for shrink in copies for line in find_lines(copies, shrink) if not line.coarse):
+    for line in (line for scale in pyramid for line in find_lines(pyramid, scale) if not line.coarse):
         box = placed(line.box)
-        begun = line.strokes & sure[box]
-        if begun.any() and _BEGUN[0] < begun[line.strokes].mean() < _BEGUN[1]:
-            level = max(line.level, int(np.median(lettering.levels[lettering.numbers[box][begun]])))
-            parts.append(replace(line, box=box, strokes=line.strokes & ~begun, level=level))
+        already_found = line.strokes & confident[box]
+        if already_found.any() and _PARTLY_FOUND[0] < already_found[line.strokes].mean() < _PARTLY_FOUND[1]:
+            min_sensitivity = max(
+                line.min_sensitivity, int(np.median(text.levels[text.numbers[box][already_found]]))
+            )
+            parts.append(
+                replace(line, box=box, strokes=line.strokes & ~already_found, min_sensitivity=min_sensitivity)
+            )
     return parts
 
 
-def _survey(shape: tuple[int, ...], read: Read, report: Report) -> dict[int, Answers]:
-    """The answers for each copy, by how many times smaller it is."""
-    shrink, copies = 1, dict[int, Answers]()
-    copies[1], copy = _look(shape, read, between(report, 0, 0.75))
-    while min(copies[shrink].odds.shape) > _LEAST_SIDE:
-        shrink *= 2
-        share = between(report, 1 - 1 / shrink**2, 1 - 0.25 / shrink**2)
-        copies[shrink], copy = _look(copy.shape, copy.__getitem__, share)
-    return copies
+def _infer_pyramid(shape: tuple[int, ...], read: Read, report: Report) -> dict[int, Answers]:
+    """Run the network at every pyramid level, and return the logits by downsampling factor."""
+    scale, pyramid = 1, dict[int, Answers]()
+    pyramid[1], smaller = _infer_level(shape, read, between(report, 0, 0.75))
+    while min(pyramid[scale].strokes.shape) > _MIN_SIDE:
+        scale *= 2
+        share = between(report, 1 - 1 / scale**2, 1 - 0.25 / scale**2)
+        pyramid[scale], smaller = _infer_level(smaller.shape, smaller.__getitem__, share)
+    return pyramid
 
 
-def _look(shape: tuple[int, ...], read: Read, report: Report) -> tuple[Answers, Pixels]:
-    """Also returns the picture at half the size."""
+def _infer_level(shape: tuple[int, ...], read: Read, report: Report) -> tuple[Answers, Pixels]:
+    """Run tiled inference on one pyramid level. Return its logits, and the next level's pixels."""
     half = shrunk_shape(shape, 2)
-    odds, spines = np.empty(shape[:2], np.int8), np.empty(half, np.int8)
-    copy = np.empty((*half, 3), np.float32)
+    strokes, centrelines = np.empty(shape[:2], np.int8), np.empty(half, np.int8)
+    smaller = np.empty((*half, 3), np.float32)
 
-    def search(tile: Box, seen: Box) -> None:
-        rgb, kept, halved = read(seen), within(tile, seen), shrunk_box(tile, 2)
-        fine, broad = ask(WEIGHTS, exposed(rgb))
-        odds[tile], spines[halved] = in_steps(fine[kept]), in_steps(broad[0][shrunk_box(kept, 2)])
-        copy[halved] = shrunk_copy(rgb[kept], 2)
+    def infer_tile(tile: Box, padded: Box) -> None:
+        rgb, kept, halved = read(padded), within(tile, padded), shrunk_box(tile, 2)
+        fine, auxiliary = ask(WEIGHTS, exposed(rgb))
+        strokes[tile], centrelines[halved] = in_steps(fine[kept]), in_steps(auxiliary[0][shrunk_box(kept, 2)])
+        smaller[halved] = shrunk_copy(rgb[kept], 2)
 
-    each_tile(shape, search, report)
-    return Answers(odds, spines), copy
+    each_tile(shape, infer_tile, report)
+    return Answers(strokes, centrelines), smaller

@@ -1,1 +1,1 @@
-"""A click or a box -> the mask of a thing, with its edge and its shadow."""
+"""Object segmentation: turn a click or a box into an object's mask, with a margin and its cast shadow."""

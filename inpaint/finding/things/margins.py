@@ -1,4 +1,4 @@
-"""How far to grow an outline, so that no fringe, hair or halo stays."""
+"""Choose how far to dilate an object's mask, so that no fringe, hair or halo is left behind."""
 
 import math
 
@@ -8,23 +8,34 @@ from scipy import ndimage
 
 from inpaint.core.words import Floats
 
-_FRINGE = 2.5  # the picture's pixels, which its compression and sharpening tint
-_ERROR = 1.0  # the sketch's pixels, by which the network may miss an edge
-_BY_SIZE = 0.01  # of the root of the thing's area
-_SOFTEST = 0.1  # of the same; it bounds the search for the end of a soft edge
-_SETTLED = 0.2  # of an edge's slope, over that of the ground beyond
+_FRINGE = 2.5  # picture pixels that compression and sharpening tint around an object
+_NETWORK_ERROR = 1.0  # thumbnail pixels by which the network may miss an edge
+_BY_SIZE = 0.01  # extra margin, as a fraction of the square root of the object's area
+_MAX_SOFT_EDGE = 0.1  # the widest soft edge that is searched for, as a fraction of the same length
+_EDGE_END = 0.2  # a soft edge ends where its excess gradient falls to this fraction of the peak
 
 
-def choose_margin(sketch: NDArray[np.uint8], distance: Floats, scale: float) -> float:
-    """In the sketch's pixels, each `scale` of the picture's. `distance` is from the thing, and 0 on it."""
+def choose_margin(thumbnail: NDArray[np.uint8], distance: Floats, scale: float) -> float:
+    """Return the margin in thumbnail pixels, each of which spans `scale` picture pixels.
+
+    `distance` is the distance transform from the object, and is 0 inside it.
+    """
     size = math.sqrt((distance == 0).sum())
-    return _FRINGE / scale + _ERROR + _BY_SIZE * size + _softness(sketch, distance, 4 + int(_SOFTEST * size))
+    return (
+        _FRINGE / scale
+        + _NETWORK_ERROR
+        + _BY_SIZE * size
+        + _soft_edge_width(thumbnail, distance, 4 + int(_MAX_SOFT_EDGE * size))
+    )
 
 
-def _softness(sketch: NDArray[np.uint8], distance: Floats, reach: int) -> int:
-    """How many rings around the thing still slope as its edge does, from blur, motion or a glow."""
+def _soft_edge_width(thumbnail: NDArray[np.uint8], distance: Floats, reach: int) -> int:
+    """Return the width in pixels of the object's soft edge, caused by defocus, motion blur or a glow.
+
+    The outward gradient is averaged over rings around the object and compared with that of the background.
+    """
     near = (distance > 0) & (distance <= 2 * reach)
-    values = ndimage.uniform_filter(sketch, 3, np.float32, axes=(0, 1))
+    values = ndimage.uniform_filter(thumbnail, 3, np.float32, axes=(0, 1))
     rows, columns = np.nonzero(near[1:-1, 1:-1])
     rows, columns = rows + 1, columns + 1
     down, across = (
@@ -39,7 +50,7 @@ def _softness(sketch: NDArray[np.uint8], distance: Floats, reach: int) -> int:
     slopes = np.bincount(rings, np.abs(down + across).sum(axis=1)) / counts.clip(1)
     excess = slopes[:reach] - np.median(slopes[reach:])
     steepest = int(excess.argmax())
-    if excess[steepest] < np.median(slopes[reach:]) / 2:  # The ground is as busy as the edge.
+    if excess[steepest] < np.median(slopes[reach:]) / 2:  # The background's texture hides the edge.
         return 1
-    settled = np.flatnonzero(excess[steepest:] <= _SETTLED * excess[steepest])
+    settled = np.flatnonzero(excess[steepest:] <= _EDGE_END * excess[steepest])
     return steepest + int(settled[0]) if settled.size else reach

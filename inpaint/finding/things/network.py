@@ -1,4 +1,7 @@
-"""SAM 2.1 Hiera-Tiny: encode a picture once, then answer each prompt. `training/sam` writes the graphs."""
+"""Run SAM 2.1 Hiera-Tiny: encode a picture once, then decode masks for each prompt.
+
+See Ravi et al., "SAM 2: Segment Anything in Images and Videos". `training/sam` writes the ONNX graphs.
+"""
 
 from pathlib import Path
 
@@ -11,8 +14,8 @@ from inpaint.models.weights import SAM
 
 ENCODER, DECODER = (Path(__file__).with_name(f"sam-{half}.onnx") for half in ("encoder", "decoder"))
 SIDE = 1024  # pixels of the square that the encoder sees
-CELLS = 256  # a side, of the decoder's answer
-OFF, ON, TOP_LEFT, BOTTOM_RIGHT = range(4)  # the kinds of point
+CELLS = 256  # side of the decoder's logit maps
+OFF, ON, TOP_LEFT, BOTTOM_RIGHT = range(4)  # SAM's point labels: negative, positive, and a box's two corners
 
 Features = Arrays
 
@@ -20,14 +23,14 @@ _encoder, _decoder = Bound(ENCODER, SAM), Bound(DECODER, SAM)
 
 
 def encode(square: NDArray[np.uint8]) -> Features:
-    """The features of `SIDE`×`SIDE` RGB pixels, in 21 MB."""
+    """Return the image embedding (21 MB) of `SIDE`×`SIDE` RGB pixels."""
     return _encoder.run(picture=square)
 
 
 def decode(features: Features, points: ArrayLike, kinds: ArrayLike) -> tuple[Floats, Floats]:
-    """Four maps of log-odds, and the IoU that the network expects of each. Points are (x, y), from 0 to 1.
+    """Return four logit maps and the predicted IoU of each. Points are (x, y), from 0 to 1.
 
-    The first map was trained on prompts that leave no doubt, and the others on single points.
+    The first map was trained on unambiguous prompts, and the other three on single points.
     """
     answer = _decoder.run(**features, points=np.array(points, np.float32), kinds=np.array(kinds, np.int64))
     return answer["odds"], answer["scores"]

@@ -1,4 +1,4 @@
-"""The things that a prompt may mean, the likeliest first."""
+"""Turn SAM's logit maps for a prompt into ranked candidate masks."""
 
 from dataclasses import dataclass
 
@@ -15,34 +15,39 @@ from inpaint.finding.things.views import View, marked
 
 NOTHING = "Nothing was found there; try another point, or a box around the thing."
 
-_DOUBT = 1.0  # log-odds either side of even
-_FIRM = 0.55
-"""The least share of a mask that stays when its doubtful cells go. A jumble of several things has less."""
-_ISLAND = 0.04  # of the largest piece's area
-_PINHOLE = 0.01  # of the thing's area
-_PART = 0.6  # of a thing, the most that one point takes away
-_ALIKE = 0.85  # IoU, over which two masks are of one thing
-_BACKDROP = (0.8, 0.75)  # of the view's area, or of its border; a mask that holds more is no thing
-_APART = 0.25  # of a clicked piece's length; what lies further from it is another thing
-_SURE = np.float32(4)  # log-odds
+_LOGIT_MARGIN = 1.0  # logits within this of 0 are uncertain
+_MIN_STABILITY = 0.55
+"""The lowest stability score of a mask that counts as stable. A jumble of several objects scores less."""
+_MAX_ISLAND = 0.04  # components under this fraction of the largest one's area are removed
+_MAX_PINHOLE = 0.01  # holes under this fraction of the object's area are closed
+_MAX_PART = 0.6  # the largest fraction of an object that one negative point removes
+_DUPLICATE_IOU = 0.85  # two masks with a higher IoU are duplicates
+_BACKGROUND_COVER = (0.8, 0.75)  # a mask that covers more of the view's area, or of its border, is background
+_MAX_SEPARATION = (
+    0.25  # components further from the clicked one than this fraction of its length are other objects
+)
+_CERTAIN_LOGIT = np.float32(4)  # the logit given to pixels that post-processing adds or removes
 
 
 @dataclass(frozen=True)
 class Reading:
+    """One segmentation that a prompt may mean, as low-resolution logits over a view."""
+
     view: View
     odds: Floats
-    """Log-odds over the view's frame, in the network's cells."""
-    generous: Floats
-    """The same, with whatever the network half believes to belong to it: hair, a strap, what a hand holds."""
+    """Logits over the view's frame, at the decoder's resolution."""
+    loose_logits: Floats
+    """The same, extended to uncertain attached parts such as hair, a strap or a held object."""
 
     @property
     def area(self) -> float:
-        """In the picture's pixels."""
+        """The mask's area in picture pixels."""
         width, height = self.view.frame.size
         return float((self.odds > 0).mean()) * width * height
 
     @property
     def extent(self) -> Rectangle:
+        """The mask's bounding rectangle in picture coordinates."""
         (rows, columns), frame = bounds(self.odds > 0), self.view.frame
         across, down = (length / CELLS for length in frame.size)
         left, right = (frame.left + across * end for end in (columns.start, columns.stop))
@@ -51,133 +56,168 @@ class Reading:
 
 
 def read(view: View, prompt: Prompt, like: Rectangle | None = None) -> list[Reading]:
-    """Up to three, no two alike. With `like`, the first is the one that best fills that rectangle."""
-    on, off = view.frame.middles(prompt.points), view.frame.middles(prompt.avoid)
-    corners = [view.frame.share(*prompt.box[:2]), view.frame.share(*prompt.box[2:])] if prompt.box else []
-    kinds = [network.ON] * len(on) + [network.TOP_LEFT, network.BOTTOM_RIGHT][: len(corners)]
-    answers = view.answer(on + corners, kinds)
-    if off and (plain := _ranked(view, answers, on, [], bool(corners), like)):
-        # Told to avoid a point, the network often ignores it or drops half of the thing. So the part at the
-        # point is outlined and cut out, and only where there is no such part is the network told.
-        thing = plain[0].generous > 0
+    """Return up to three distinct candidate masks for a prompt, the likeliest first.
+
+    If `like` is given, the first is the one whose bounding rectangle best matches it.
+    """
+    positive, negative = view.frame.middles(prompt.points), view.frame.middles(prompt.avoid)
+    corners = (
+        [view.frame.normalise(*prompt.box[:2]), view.frame.normalise(*prompt.box[2:])] if prompt.box else []
+    )
+    kinds = [network.ON] * len(positive) + [network.TOP_LEFT, network.BOTTOM_RIGHT][: len(corners)]
+    logit_maps = view.predict(positive + corners, kinds)
+    if negative and (plain := _rank_candidates(view, logit_maps, positive, [], bool(corners), like)):
+        # Given a negative point, SAM often ignores it or drops half of the object. So the part under that
+        # point is segmented separately and subtracted. SAM gets the point only if there is no such part.
+        object_mask = plain[0].loose_logits > 0
         parts = [
-            _part(view, place, thing, on) for place in off if (marked([place], thing.shape) & thing).any()
+            _segment_part(view, point, object_mask, positive)
+            for point in negative
+            if (marked([point], object_mask.shape) & object_mask).any()
         ]
         if any(part is None for part in parts):
-            answers = view.answer(on + corners + off, kinds + [network.OFF] * len(off))
+            logit_maps = view.predict(positive + corners + negative, kinds + [network.OFF] * len(negative))
         for part in parts:
-            answers = answers if part is None else np.minimum(answers, -part - _DOUBT)
-    return _ranked(view, answers, on, off, bool(corners), like)
+            logit_maps = logit_maps if part is None else np.minimum(logit_maps, -part - _LOGIT_MARGIN)
+    return _rank_candidates(view, logit_maps, positive, negative, bool(corners), like)
 
 
-def _part(view: View, place: Point, thing: Hole, on: list[Point]) -> Floats | None:
-    """The largest firm mask at a place that leaves much of a thing, and every point on it."""
-    spared, own = marked(on, thing.shape), marked([place], thing.shape)
-    parts = [
-        odds
-        for odds in view.answer([place], [network.ON])
-        if odds[own] > 0 and not (odds[spared] > 0).any() and (odds[thing] > 0).mean() < _PART
-    ]
-    return max(parts, key=lambda odds: (min(_firmness(odds), _FIRM), (odds > 0).sum()), default=None)
+def _segment_part(view: View, point: Point, object_mask: Hole, positive: list[Point]) -> Floats | None:
+    """Segment the part of an object under a negative point, or return None if there is none.
 
-
-def _ranked(
-    view: View, answers: Floats, on: list[Point], off: list[Point], boxed: bool, like: Rectangle | None
-) -> list[Reading]:
-    """The network's own scores are not used: they favour a sleeve over the person.
-
-    Whoever removes a thing means all of it, so the largest mask that is firm comes first.
+    The result is the largest stable mask there that spares much of the object and every positive point.
     """
-    on_cells, off_cells = marked(on, (CELLS, CELLS)), marked(off, (CELLS, CELLS))
+    spared, own = marked(positive, object_mask.shape), marked([point], object_mask.shape)
+    parts = [
+        logits
+        for logits in view.predict([point], [network.ON])
+        if logits[own] > 0 and not (logits[spared] > 0).any() and (logits[object_mask] > 0).mean() < _MAX_PART
+    ]
+    return max(
+        parts,
+        key=lambda logits: (min(_stability_score(logits), _MIN_STABILITY), (logits > 0).sum()),
+        default=None,
+    )
+
+
+def _rank_candidates(
+    view: View,
+    logit_maps: Floats,
+    positive: list[Point],
+    negative: list[Point],
+    boxed: bool,
+    like: Rectangle | None,
+) -> list[Reading]:
+    """Rank the logit maps, merge duplicates, and return the best three.
+
+    SAM's predicted IoU is not used, because it favours a sleeve over the person. A user who removes an object
+    means all of it, so the largest stable mask comes first.
+    """
+    positive_cells, negative_cells = marked(positive, (CELLS, CELLS)), marked(negative, (CELLS, CELLS))
 
     ranked = []
-    for index, odds, firmness in _candidates(answers, on_cells, off_cells, boxed):
-        inside = odds > 0
-        disobeyed = int((on_cells & ~inside).sum() + (off_cells & inside).sum())
-        if like:  # Of those that fill it about as well, the firmest.
-            rank = -round(_overlap(Reading(view, odds, odds).extent, like), 1), -firmness
-        elif boxed:  # The map that was trained for boxes, or a firmer one of the same thing.
-            rank = -float(index == 0 or _iou(inside, answers[0] > 0) > _ALIKE), -firmness
+    for index, logits, stability in _candidates(logit_maps, positive_cells, negative_cells, boxed):
+        inside = logits > 0
+        violations = int((positive_cells & ~inside).sum() + (negative_cells & inside).sum())
+        if like:  # Among masks that match the rectangle about equally, prefer the most stable.
+            rank = -round(_box_iou(Reading(view, logits, logits).extent, like), 1), -stability
+        elif boxed:  # Prefer the map trained for boxes, or a more stable duplicate of it.
+            rank = -float(index == 0 or _iou(inside, logit_maps[0] > 0) > _DUPLICATE_IOU), -stability
         else:
-            rank = -min(firmness, _FIRM), -float(inside.sum())
-        ranked.append(((disobeyed, *rank), firmness, odds))
+            rank = -min(stability, _MIN_STABILITY), -float(inside.sum())
+        ranked.append(((violations, *rank), stability, logits))
     ranked.sort(key=lambda each: each[0])
 
     groups: list[list[Floats]] = []
-    for _, firmness, odds in ranked:
-        twins = next((group for group in groups if _iou(group[0] > 0, odds > 0) > _ALIKE), None)
-        if twins is None:
-            groups.append([odds])
-        elif firmness >= _FIRM and not (off_cells & (odds > 0)).any():
-            twins.append(odds)
-    return [Reading(view, group[0], _generous(group)) for group in groups[:3]]
+    for _, stability, logits in ranked:
+        duplicates = next(
+            (group for group in groups if _iou(group[0] > 0, logits > 0) > _DUPLICATE_IOU), None
+        )
+        if duplicates is None:
+            groups.append([logits])
+        elif stability >= _MIN_STABILITY and not (negative_cells & (logits > 0)).any():
+            duplicates.append(logits)
+    return [Reading(view, group[0], _loose_logits(group)) for group in groups[:3]]
 
 
-def _candidates(answers: Floats, on: Hole, off: Hole, boxed: bool) -> list[tuple[int, Floats, float]]:
-    """Each answer's index, tidied odds and firmness. A click means one thing, and never the backdrop."""
+def _candidates(
+    logit_maps: Floats, positive: Hole, negative: Hole, boxed: bool
+) -> list[tuple[int, Floats, float]]:
+    """Return each map's index, cleaned logits and stability score. A click never selects background."""
     found = [
-        (index, _tidied(answer, on, off), _firmness(answer))
-        for index, answer in enumerate(answers)
-        if (answer > 0).any()
+        (index, _remove_specks(predict, positive, negative), _stability_score(predict))
+        for index, predict in enumerate(logit_maps)
+        if (predict > 0).any()
     ]
     if boxed:
         return found
-    things = [each for each in found if not _is_backdrop(each[1] > 0)]
-    firm = [odds > 0 for _, odds, firmness in things if firmness >= _FIRM]
-    if not firm and any(firmness >= _FIRM for *_, firmness in found):  # The click was on the backdrop.
+    objects = [each for each in found if not _is_background(each[1] > 0)]
+    stable = [logits > 0 for _, logits, stability in objects if stability >= _MIN_STABILITY]
+    if not stable and any(
+        stability >= _MIN_STABILITY for *_, stability in found
+    ):  # The click was on the background.
         return []
-    return [(index, _one_thing(odds, on, firm), firmness) for index, odds, firmness in things]
+    return [
+        (index, _keep_clicked_object(logits, positive, stable), stability)
+        for index, logits, stability in objects
+    ]
 
 
-def _is_backdrop(mask: Hole) -> bool:
+def _is_background(mask: Hole) -> bool:
     border = np.concatenate([mask[[1, -2]], mask.T[[1, -2]]])
-    return bool(mask.mean() > _BACKDROP[0] or border.mean() > _BACKDROP[1])
+    return bool(mask.mean() > _BACKGROUND_COVER[0] or border.mean() > _BACKGROUND_COVER[1])
 
 
-def _one_thing(odds: Floats, on: Hole, firm: list[Hole]) -> Floats:
-    """Keep the clicked pieces of a mask, and those near them, which something in front may have cut off.
+def _keep_clicked_object(logits: Floats, positive: Hole, stable: list[Hole]) -> Floats:
+    """Keep the clicked connected components, and nearby ones that an occluder may have cut off.
 
-    If the clicked pieces are a `firm` mask by themselves, even the near ones are other things.
+    If the clicked components match a `stable` mask by themselves, even nearby ones are other objects.
     """
-    pieces, _ = _pieces(odds > 0)
-    own = np.isin(pieces, pieces[on]) & (pieces > 0)
+    components, _ = _connected_components(logits > 0)
+    own = np.isin(components, components[positive]) & (components > 0)
     if not own.any():
-        return odds
-    if not any(_iou(own, mask) > _ALIKE > _iou(odds > 0, mask) for mask in firm):
-        reach = round(_APART * max(own[bounds(own)].shape) / 2)
-        own = ndimage.binary_propagation(own, mask=grown(odds > 0, reach))
-    return np.where((odds > 0) & ~own, -_SURE, odds)
+        return logits
+    if not any(_iou(own, mask) > _DUPLICATE_IOU > _iou(logits > 0, mask) for mask in stable):
+        reach = round(_MAX_SEPARATION * max(own[bounds(own)].shape) / 2)
+        own = ndimage.binary_propagation(own, mask=grown(logits > 0, reach))
+    return np.where((logits > 0) & ~own, -_CERTAIN_LOGIT, logits)
 
 
-def _firmness(odds: Floats) -> float:
-    return float((odds > _DOUBT).sum() / (odds > -_DOUBT).sum())
+def _stability_score(logits: Floats) -> float:
+    """Return SAM's stability score: the IoU of the masks thresholded at plus and minus `_LOGIT_MARGIN`."""
+    return float((logits > _LOGIT_MARGIN).sum() / (logits > -_LOGIT_MARGIN).sum())
 
 
-def _tidied(odds: Floats, on: Hole, off: Hole) -> Floats:
-    """Without stray islands and pinholes, unless they were pointed at."""
-    pieces, areas = _pieces(odds > 0)
-    stray = areas < _ISLAND * areas.max()
-    stray[0] = stray[pieces[on]] = False
-    odds = np.where(stray.take(pieces), -_SURE, odds)
+def _remove_specks(logits: Floats, positive: Hole, negative: Hole) -> Floats:
+    """Remove small islands and close small holes, except those that contain a prompt point."""
+    components, areas = _connected_components(logits > 0)
+    stray = areas < _MAX_ISLAND * areas.max()
+    stray[0] = stray[components[positive]] = False
+    logits = np.where(stray.take(components), -_CERTAIN_LOGIT, logits)
 
-    gaps, sizes = _pieces(odds <= 0)
-    closed = sizes < _PINHOLE * areas[~stray].sum()
-    closed[0] = closed[gaps[off]] = False
-    return np.where(closed.take(gaps), _SURE, odds)
+    holes, sizes = _connected_components(logits <= 0)
+    closed = sizes < _MAX_PINHOLE * areas[~stray].sum()
+    closed[0] = closed[holes[negative]] = False
+    return np.where(closed.take(holes), _CERTAIN_LOGIT, logits)
 
 
-def _generous(twins: list[Floats]) -> Floats:
-    odds = np.max(twins, axis=0) + _DOUBT
-    pieces, areas = _pieces(odds > 0)
+def _loose_logits(duplicates: list[Floats]) -> Floats:
+    """Return the union of duplicate masks at a lower threshold, where connected to the first (hysteresis)."""
+    logits = np.max(duplicates, axis=0) + _LOGIT_MARGIN
+    components, areas = _connected_components(logits > 0)
     apart = np.ones(len(areas), bool)
-    apart[0] = apart[pieces[twins[0] > 0]] = False
-    odds = np.where(apart.take(pieces), -_SURE, odds)
-    # A doubtful answer can half believe in the whole picture.
-    return twins[0] if (odds > 0).sum() * _FIRM**2 > (twins[0] > 0).sum() or _is_backdrop(odds > 0) else odds
+    apart[0] = apart[components[duplicates[0] > 0]] = False
+    logits = np.where(apart.take(components), -_CERTAIN_LOGIT, logits)
+    # At the lower threshold, an unstable mask can spread over the whole picture.
+    return (
+        duplicates[0]
+        if (logits > 0).sum() * _MIN_STABILITY**2 > (duplicates[0] > 0).sum() or _is_background(logits > 0)
+        else logits
+    )
 
 
-def _pieces(mask: Hole) -> tuple[NDArray[np.int32], NDArray[np.intp]]:
-    """Labels, and each one's area; that of the ground, label 0, is given as 0."""
+def _connected_components(mask: Hole) -> tuple[NDArray[np.int32], NDArray[np.intp]]:
+    """Label the 8-connected components, and return their areas. The area of label 0 is given as 0."""
     labels, _ = ndimage.label(mask, np.ones((3, 3)))
     areas = np.bincount(labels.ravel())
     areas[0] = 0
@@ -188,7 +228,7 @@ def _iou(one: Hole, other: Hole) -> float:
     return float((one & other).sum() / (one | other).sum())
 
 
-def _overlap(one: Rectangle, other: Rectangle) -> float:
+def _box_iou(one: Rectangle, other: Rectangle) -> float:
     """The IoU of two rectangles."""
     corners = np.reshape([one, other], (2, 2, 2))
     shared = (corners[:, 1].min(axis=0) - corners[:, 0].max(axis=0)).clip(0).prod()

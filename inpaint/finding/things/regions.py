@@ -1,4 +1,4 @@
-"""A reading's outline, its margin and its shadow, as regions that can be drawn at any size."""
+"""Represent a candidate mask, its margin and its shadow as level sets that can be drawn at any size."""
 
 from dataclasses import dataclass
 
@@ -15,30 +15,37 @@ from inpaint.finding.things.readings import Reading
 from inpaint.finding.things.shadows.searching import find_shadow
 from inpaint.finding.things.views import Frame, marked, resized
 
-_FAR = 48  # the sketch's pixels; no margin is wider
-_STRIDE = 3  # of a contour's corners, one is kept; a margin leaves it smooth
+_MAX_MARGIN = 48  # thumbnail pixels; the upper limit of a margin
+_STRIDE = 3  # every third vertex of a contour is kept, which is enough for a dilated outline
 
 
 @dataclass(frozen=True)
 class Region:
+    """An area of the picture, stored as a low-resolution level set over a frame."""
+
     frame: Frame
-    depth: Floats
-    """Positive inside, and stretched over the frame."""
+    level_set: Floats
+    """Positive inside the region. It is resized to cover the frame."""
 
     def paint(self, mask: Hole) -> None:
-        """Add it to a mask of the whole picture."""
-        mask[self.frame.box] |= resized(self.depth, *self.frame.size) > 0
+        """Add the region to a mask of the whole picture, in place."""
+        mask[self.frame.box] |= resized(self.level_set, *self.frame.size) > 0
 
     def polygons(self) -> list[list[Point]]:
-        """One for each piece, in the picture's pixels. The non-zero rule leaves its gaps open."""
-        pieces, _ = ndimage.label(self.depth > 0, np.ones((3, 3)))
-        scale = np.divide(self.frame.size, self.depth.shape[::-1])
+        """Return a polygon for each connected component, in picture pixels.
+
+        Filling by the non-zero winding rule leaves a component's holes open.
+        """
+        components, _ = ndimage.label(self.level_set > 0, np.ones((3, 3)))
+        scale = np.divide(self.frame.size, self.level_set.shape[::-1])
         polygons = []
-        for label, tight in enumerate(ndimage.find_objects(pieces), 1):
+        for label, tight in enumerate(ndimage.find_objects(components), 1):
             box = widened(tight, 1)
-            own = np.where(pieces[box] == label, self.depth[box], np.minimum(self.depth[box], -1e-3))
+            own = np.where(
+                components[box] == label, self.level_set[box], np.minimum(self.level_set[box], -1e-3)
+            )
             rings = find_contours(np.pad(own, 1, constant_values=-1e-3), 0, fully_connected="high")
-            corners = _joined([np.vstack([ring[:-1:_STRIDE], ring[:1]]) for ring in rings])[:, ::-1]
+            corners = _join_contours([np.vstack([ring[:-1:_STRIDE], ring[:1]]) for ring in rings])[:, ::-1]
             places = (np.add(corners, (box[1].start, box[0].start)) - 0.5) * scale + self.frame[:2]
             polygons.append(
                 [(x, y) for x, y in places.clip(self.frame[:2], self.frame[2:]).round(1).tolist()]
@@ -46,48 +53,52 @@ class Region:
         return polygons
 
 
-def bare(reading: Reading) -> Region:
-    return Region(reading.view.frame, reading.odds)
+def bare(candidate: Reading) -> Region:
+    """Return a candidate's own region, with no margin."""
+    return Region(candidate.view.frame, candidate.odds)
 
 
-def with_margin(reading: Reading) -> Region:
-    view = reading.view
-    depth = np.full(view.sketch.shape[:2], -_FAR, np.float32)
-    generous, thing = view.enlarge(reading.generous) > 0, view.enlarge(reading.odds) > 0
-    if thing.any():
-        near = widened(bounds(generous), _FAR)
-        distance = _distance(thing[near])
-        margin = choose_margin(view.sketch[near], distance, view.scale)
-        # What is only half believed to belong to the thing has a smaller margin.
-        doubtful = ndimage.uniform_filter(grown(generous[near], round(margin / 3)), 3, np.float32) - 0.5
-        depth[near] = np.maximum(margin - distance, doubtful)
-    return Region(view.frame, depth)
+def with_margin(candidate: Reading) -> Region:
+    """Return a candidate's region, dilated by an automatically chosen margin."""
+    view = candidate.view
+    level_set = np.full(view.thumbnail.shape[:2], -_MAX_MARGIN, np.float32)
+    loose_logits, object_mask = view.enlarge(candidate.loose_logits) > 0, view.enlarge(candidate.odds) > 0
+    if object_mask.any():
+        near = widened(bounds(loose_logits), _MAX_MARGIN)
+        distance = _distance(object_mask[near])
+        margin = choose_margin(view.thumbnail[near], distance, view.scale)
+        # Uncertain parts of the object get a smaller margin.
+        uncertain = ndimage.uniform_filter(grown(loose_logits[near], round(margin / 3)), 3, np.float32) - 0.5
+        level_set[near] = np.maximum(margin - distance, uncertain)
+    return Region(view.frame, level_set)
 
 
-def cast_shadow(reading: Reading, avoid: tuple[Point, ...], kept: Hole | None = None) -> Region | None:
-    """Find a reading's shadow, without any piece of it that holds a point to avoid.
+def cast_shadow(candidate: Reading, avoid: tuple[Point, ...], kept: Hole | None = None) -> Region | None:
+    """Return a candidate's cast shadow, or None. Components that hold a negative point are left out.
 
     `kept` is a mask of the whole picture: pixels that the user took away, which are never returned.
     """
-    view = reading.view
-    thing = view.enlarge(reading.odds) > 0
-    if not thing.any():
+    view = candidate.view
+    object_mask = view.enlarge(candidate.odds) > 0
+    if not object_mask.any():
         return None
-    pieces, _ = ndimage.label(find_shadow(view.sketch, thing))
-    shadow = ~np.isin(pieces, [0, *pieces[marked(view.frame.middles(avoid), thing.shape)]])
-    depth = ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5)
+    components, _ = ndimage.label(find_shadow(view.thumbnail, object_mask))
+    shadow = ~np.isin(components, [0, *components[marked(view.frame.middles(avoid), object_mask.shape)]])
+    level_set = ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5)
     if kept is not None:
-        depth[grown(resized(kept[view.frame.box].astype(np.float32), *thing.shape[::-1]) > 0, 1)] = -0.5
-    return Region(view.frame, depth) if (depth > 0).any() else None
+        level_set[
+            grown(resized(kept[view.frame.box].astype(np.float32), *object_mask.shape[::-1]) > 0, 1)
+        ] = -0.5
+    return Region(view.frame, level_set) if (level_set > 0).any() else None
 
 
-def _joined(rings: list[NDArray[np.float64]]) -> NDArray[np.float64]:
-    """One path: from the outer ring it goes the shortest way to each gap, around that, and back."""
-    path, *gaps = sorted(rings, key=lambda ring: -np.ptp(ring, axis=0).sum())
-    for gap in gaps:
-        distances = np.square(path[:, None] - gap).sum(axis=2)
-        leave, enter = divmod(int(distances.argmin()), len(gap))
-        path = np.concatenate([path[: leave + 1], gap[enter:], gap[: enter + 1], path[leave:]])
+def _join_contours(rings: list[NDArray[np.float64]]) -> NDArray[np.float64]:
+    """Join an outer contour and its holes into one path, by the shortest bridge to each hole and back."""
+    path, *holes = sorted(rings, key=lambda ring: -np.ptp(ring, axis=0).sum())
+    for hole in holes:
+        distances = np.square(path[:, None] - hole).sum(axis=2)
+        leave, enter = divmod(int(distances.argmin()), len(hole))
+        path = np.concatenate([path[: leave + 1], hole[enter:], hole[: enter + 1], path[leave:]])
     return path
 
 

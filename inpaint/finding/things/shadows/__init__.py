@@ -1,1 +1,1 @@
-"""The shadow that a thing casts: darker ground of the same hue and texture, which touches it and ends."""
+"""Cast shadow detection: find darker background of the same hue and texture that touches an object."""

@@ -1,4 +1,4 @@
-"""Shrink a thing's surroundings to cells, and keep the dark regions that score as its shadow."""
+"""Detect an object's cast shadow by thresholding its surroundings and scoring each dark region."""
 
 import math
 
@@ -13,41 +13,50 @@ from inpaint.finding.things.shadows.ground import LENGTH, Ground
 from inpaint.finding.things.shadows.scoring import shadow_score
 from inpaint.finding.things.views import resized
 
-_ABOVE, _BESIDE, _BELOW = 0.3, 1.5, 1.0  # of the thing's length; a shadow ends within that
-_DEPTHS = (-0.3, -0.12, *np.geomspace(0.025, 1.2, 14))  # at which regions are cut out
-_LEAST_AREA = 10  # cells
+_ABOVE, _BESIDE, _BELOW = 0.3, 1.5, 1.0  # the search window's extent, in object lengths
+_THRESHOLDS = (
+    -0.3,
+    -0.12,
+    *np.geomspace(0.025, 1.2, 14),
+)  # thresholds of darkening that give candidate regions
+_MIN_AREA = 10  # cells
 _PENUMBRA = 2  # cells
 
 
-def find_shadow(sketch: NDArray[np.uint8], thing: Hole) -> Hole:
-    """Return the mask of a thing's shadow, with its penumbra. In doubt, it is empty."""
-    rows, columns = bounds(thing)
+def find_shadow(thumbnail: NDArray[np.uint8], object_mask: Hole) -> Hole:
+    """Return the mask of an object's shadow, with its penumbra. It is empty if the evidence is weak."""
+    rows, columns = bounds(object_mask)
     length = max(rows.stop - rows.start, columns.stop - columns.start)
     above, beside, below = (math.ceil(share * length) for share in (_ABOVE, _BESIDE, _BELOW))
     near = slice(max(rows.start - above, 0), rows.stop + below), widened((rows, columns), beside)[1]
-    height, width = thing[near].shape
+    height, width = object_mask[near].shape
     size = [math.ceil(side * min(LENGTH / length, 1)) for side in (width, height)]
-    colours = np.asarray(Image.fromarray(sketch[near]).resize((size[0], size[1]), Image.Resampling.BOX))
-    covered = resized(grown(thing[near], 1).astype(np.float32), *size) > 0.1
+    colours = np.asarray(Image.fromarray(thumbnail[near]).resize((size[0], size[1]), Image.Resampling.BOX))
+    covered = resized(grown(object_mask[near], 1).astype(np.float32), *size) > 0.1
 
-    shadow = np.zeros_like(thing)
+    shadow = np.zeros_like(object_mask)
     if covered.any() and not covered.all():
-        found = _shaded(Ground.around(covered, colours))
+        found = _shadow_cells(Ground.around(covered, colours))
         if found.any():
             found = ndimage.binary_dilation(grown(found, _PENUMBRA - 1))
             shadow[near] = resized(found.astype(np.float32), width, height) > 0.5
     return shadow
 
 
-def _shaded(ground: Ground) -> Hole:
-    """Score each region that touches the thing and is darker than one of the depths."""
-    found, rim = np.zeros_like(ground.thing), grown(ground.thing, 1) & ~ground.thing
-    for depth in _DEPTHS:
-        labels, _ = ndimage.label((ground.depth > depth) & ~ground.thing, np.ones((3, 3)))
+def _shadow_cells(background: Ground) -> Hole:
+    """Return the connected components, at any threshold, that touch the object and score as shadow."""
+    found, boundary = (
+        np.zeros_like(background.object_mask),
+        grown(background.object_mask, 1) & ~background.object_mask,
+    )
+    for threshold in _THRESHOLDS:
+        labels, _ = ndimage.label(
+            (background.darkening > threshold) & ~background.object_mask, np.ones((3, 3))
+        )
         areas = np.bincount(labels.ravel())
-        for label in np.unique(labels[rim & ~found]):
-            if label and areas[label] >= _LEAST_AREA:
-                score, matching = shadow_score(ground, labels == label)
+        for label in np.unique(labels[boundary & ~found]):
+            if label and areas[label] >= _MIN_AREA:
+                score, matching = shadow_score(background, labels == label)
                 if score > 1:
                     found |= matching
-    return found & ndimage.binary_propagation(found & grown(rim, 1), mask=grown(found, 1))
+    return found & ndimage.binary_propagation(found & grown(boundary, 1), mask=grown(found, 1))
