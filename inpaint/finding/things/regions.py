@@ -24,26 +24,24 @@ class Region:
     """An area of the picture, stored as a low-resolution level set over a frame."""
 
     frame: Frame
-    level_set: Floats
-    """Positive inside the region. It is resized to cover the frame."""
+    depth: Floats
+    """The level set: positive inside the region. It is resized to cover the frame."""
 
     def paint(self, mask: Hole) -> None:
         """Add the region to a mask of the whole picture, in place."""
-        mask[self.frame.box] |= resized(self.level_set, *self.frame.size) > 0
+        mask[self.frame.box] |= resized(self.depth, *self.frame.size) > 0
 
     def polygons(self) -> list[list[Point]]:
         """Return a polygon for each connected component, in picture pixels.
 
         Filling by the non-zero winding rule leaves a component's holes open.
         """
-        components, _ = ndimage.label(self.level_set > 0, np.ones((3, 3)))
-        scale = np.divide(self.frame.size, self.level_set.shape[::-1])
+        components, _ = ndimage.label(self.depth > 0, np.ones((3, 3)))
+        scale = np.divide(self.frame.size, self.depth.shape[::-1])
         polygons = []
         for label, tight in enumerate(ndimage.find_objects(components), 1):
             box = widened(tight, 1)
-            own = np.where(
-                components[box] == label, self.level_set[box], np.minimum(self.level_set[box], -1e-3)
-            )
+            own = np.where(components[box] == label, self.depth[box], np.minimum(self.depth[box], -1e-3))
             rings = find_contours(np.pad(own, 1, constant_values=-1e-3), 0, fully_connected="high")
             corners = _join_contours([np.vstack([ring[:-1:_STRIDE], ring[:1]]) for ring in rings])[:, ::-1]
             places = (np.add(corners, (box[1].start, box[0].start)) - 0.5) * scale + self.frame[:2]
@@ -61,7 +59,7 @@ def bare(candidate: Reading) -> Region:
 def with_margin(candidate: Reading) -> Region:
     """Return a candidate's region, dilated by an automatically chosen margin."""
     view = candidate.view
-    level_set = np.full(view.thumbnail.shape[:2], -_MAX_MARGIN, np.float32)
+    depth = np.full(view.thumbnail.shape[:2], -_MAX_MARGIN, np.float32)
     loose_logits, object_mask = view.enlarge(candidate.loose_logits) > 0, view.enlarge(candidate.odds) > 0
     if object_mask.any():
         near = widened(bounds(loose_logits), _MAX_MARGIN)
@@ -69,8 +67,8 @@ def with_margin(candidate: Reading) -> Region:
         margin = choose_margin(view.thumbnail[near], distance, view.scale)
         # Uncertain parts of the object get a smaller margin.
         uncertain = ndimage.uniform_filter(grown(loose_logits[near], round(margin / 3)), 3, np.float32) - 0.5
-        level_set[near] = np.maximum(margin - distance, uncertain)
-    return Region(view.frame, level_set)
+        depth[near] = np.maximum(margin - distance, uncertain)
+    return Region(view.frame, depth)
 
 
 def cast_shadow(candidate: Reading, avoid: tuple[Point, ...], kept: Hole | None = None) -> Region | None:
@@ -84,12 +82,10 @@ def cast_shadow(candidate: Reading, avoid: tuple[Point, ...], kept: Hole | None 
         return None
     components, _ = ndimage.label(find_shadow(view.thumbnail, object_mask))
     shadow = ~np.isin(components, [0, *components[marked(view.frame.middles(avoid), object_mask.shape)]])
-    level_set = ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5)
+    depth = ndimage.uniform_filter(shadow, 3, np.float32) - np.float32(0.5)
     if kept is not None:
-        level_set[
-            grown(resized(kept[view.frame.box].astype(np.float32), *object_mask.shape[::-1]) > 0, 1)
-        ] = -0.5
-    return Region(view.frame, level_set) if (level_set > 0).any() else None
+        depth[grown(resized(kept[view.frame.box].astype(np.float32), *object_mask.shape[::-1]) > 0, 1)] = -0.5
+    return Region(view.frame, depth) if (depth > 0).any() else None
 
 
 def _join_contours(rings: list[NDArray[np.float64]]) -> NDArray[np.float64]:
