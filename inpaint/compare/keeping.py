@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +39,7 @@ class Keeper:
 
         def remember(answer: Any) -> Iterable[Step] | None:
             if not isinstance(answer, InpaintError):
-                row = {
-                    key: asdict(answer) for key, kind in _VALUES.items() if answer and type(answer) is kind
-                }
+                row = {name: vars(answer) for name, kind in _VALUES.items() if type(answer) is kind}
                 self.ledger.remember(key, Record(settings, None, None, digest_all(paths), row))
             return step.then(answer)
 
