@@ -14,12 +14,12 @@ from skimage import data
 from benchmarks.measure import print_table, timed
 from inpaint.pipeline.warming import warm_up
 from inpaint.web.editing import masks
-from inpaint.web.editing.comparing import Choice
-from inpaint.web.editing.estimating import EstimateJob, estimate
-from inpaint.web.editing.evaluating import TrialJob, try_method
-from inpaint.web.editing.filling import StepJob
+from inpaint.web.editing.comparisons import Choice
+from inpaint.web.editing.evaluation import TrialJob, try_method
+from inpaint.web.editing.fills import StepJob
 from inpaint.web.editing.opening import open_upload
-from inpaint.web.editing.photo import Place
+from inpaint.web.editing.photo import Location
+from inpaint.web.editing.time_estimate import EstimateJob, estimate
 from inpaint.web.editing.uploads import Upload
 
 _CASES = [
@@ -41,8 +41,10 @@ def measure(choice: Choice, kind: str, shape: tuple[int, int], folder: Path) -> 
     photograph = np.hstack([data.coffee(), data.rocket()[:400], data.astronaut()[:400]])
     pixels = np.pad(photograph, ((0, shape[0]), (0, shape[1]), (0, 0)), "symmetric")[: shape[0], : shape[1]]
     Image.fromarray(pixels).save(file := folder / "picture.bmp")
-    photo = open_upload(Place(folder, folder, pixels.size), Upload(str(file), file.name), _unheard)
-    marks = masks.Marks([masks.Stencil(masks.generate(photo, masks.Recipe(kind, 50, 0), _unheard).name)])
+    photo = open_upload(Location(folder, folder, pixels.size), Upload(str(file), file.name), _unheard)
+    marks = masks.Marks(
+        [masks.LayerStroke(masks.generate(photo, masks.MaskRecipe(kind, 50, 0), _unheard).name)]
+    )
     expected, timing = timed(lambda: estimate(photo, EstimateJob([], marks, [choice]), _unheard))
     job = TrialJob(StepJob([], marks, choice.method, choice.options))
     return expected, timing, timed(lambda: try_method(photo, job, _unheard))[1]

@@ -10,6 +10,7 @@ from inpaint.web.server.settings import Settings, flag, read_settings
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the `serve` command, with one flag for each setting."""
     parser = commands.add_parser(
         "serve",
         help="serve the page and the HTTP endpoints",
@@ -28,12 +29,13 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Read the settings, and serve until stopped."""
     settings = read_settings(vars(arguments))
 
     # This process solves nothing, so BLAS needs no threads. Gradio makes HTTP clients, which we never use.
     with variables(thread_limits(1) | NO_PROXY):
         import scipy.linalg  # noqa: F401
 
-        from inpaint.web.server.starting import serve
+        from inpaint.web.server.startup import serve
 
     serve(settings, arguments.window)

@@ -1,1 +1,3 @@
-"""The page and the HTTP endpoints: `page` asks, `server` admits, and `editing` does the work in a worker."""
+"""The web page and the HTTP endpoints: `page` has the routes, `server` admits requests, and `editing` runs in
+the workers.
+"""

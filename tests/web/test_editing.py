@@ -15,12 +15,12 @@ from inpaint.files import read_picture
 from inpaint.jobs.job import RepairJob
 from inpaint.jobs.running import run_repair
 from inpaint.pipeline.regions import plan_tiles
-from inpaint.web.editing import estimating, evaluating, filling, masks, repairing
-from inpaint.web.editing.comparing import Choice
+from inpaint.web.editing import damage_masks, evaluation, fills, masks, time_estimate
+from inpaint.web.editing.comparisons import Choice
 from inpaint.web.editing.downloads import DownloadJob, download
-from inpaint.web.editing.masks import Marks, Stencil
+from inpaint.web.editing.masks import LayerStroke, Marks
 from inpaint.web.editing.opening import open_upload
-from inpaint.web.editing.photo import Place, draw_tile
+from inpaint.web.editing.photo import Location, draw_tile
 from inpaint.web.editing.strokes import Stroke
 from inpaint.web.editing.uploads import Upload
 from tests.web.visitor import changed, noise, read
@@ -38,7 +38,7 @@ def quiet(progress):
 
 def opened(file):
     (folder := file.with_suffix(".folder")).mkdir()
-    return open_upload(Place(folder, folder, 10**8), Upload(str(file), file.name), quiet)
+    return open_upload(Location(folder, folder, 10**8), Upload(str(file), file.name), quiet)
 
 
 def box(left, top, right, bottom):
@@ -46,7 +46,7 @@ def box(left, top, right, bottom):
 
 
 def step(photo, marks, changes=(), method="biharmonic"):
-    return filling.retouch(photo, filling.StepJob(list(changes), marks, method), quiet)
+    return fills.retouch(photo, fills.StepJob(list(changes), marks, method), quiet)
 
 
 def retouched(file, marks, offer=-1):
@@ -91,15 +91,17 @@ def test_each_page_of_a_stack_is_repaired_where_it_is_damaged(tmp_path):
     pages[0, 10, 10] = pages[1, 30, 50] = 255
     tifffile.imwrite(tmp_path / "stack.tif", pages, photometric="minisblack")
     photo = opened(tmp_path / "stack.tif")
-    search = repairing.find_damage(photo, repairing.SearchJob([], scratches=False), quiet)
-    layer = repairing.take_damage(photo, repairing.TakeJob(search, 0.5), quiet).taken
-    clicks = [repairing.Click(-40, -20, 3), repairing.Click(30, 20, 3), repairing.Click(44, 27, 40)]
+    search = damage_masks.find_damage(photo, damage_masks.DetectJob([], scratches=False), quiet)
+    layer = damage_masks.select_damage(photo, damage_masks.MaskJob(search, 0.5), quiet).taken
+    clicks = [damage_masks.Click(-40, -20, 3), damage_masks.Click(30, 20, 3), damage_masks.Click(44, 27, 40)]
     for count, left in ((2, 2), (3, 1)):
         assert (
-            repairing.take_damage(photo, repairing.TakeJob(search, 0.5, clicks[:count]), quiet).taken.pixels
+            damage_masks.select_damage(
+                photo, damage_masks.MaskJob(search, 0.5, clicks[:count]), quiet
+            ).taken.pixels
             == left
         )
-    repaired = photo.version([step(photo, Marks([Stencil(layer.name)])).name])
+    repaired = photo.version([step(photo, Marks([LayerStroke(layer.name)])).name])
     assert layer.pixels == 2 and [np.unique(page.pixels).tolist() for page in repaired.frames] == [
         [100],
         [100],
@@ -150,17 +152,17 @@ def test_a_long_run_is_estimated_from_pieces_of_the_picture(tmp_path, monkeypatc
     """On this clock, a fill takes a millisecond for each pixel that it decomposes or fills."""
     Image.new("L", (2000, 1500)).save(tmp_path / "large.png")
     photo, clock = opened(tmp_path / "large.png"), [0.0]
-    layer = masks.generate(photo, masks.Recipe(kind, 50, 0), quiet)
+    layer = masks.generate(photo, masks.MaskRecipe(kind, 50, 0), quiet)
 
     def fill(pixels, hole, *arguments, **options):
         assert not hole.all()
         clock[0] += (hole.size if method == "qtnn" else hole.sum()) / 1000
 
-    monkeypatch.setattr(estimating, "fill", fill)
-    monkeypatch.setattr(estimating, "thread_count", lambda: 1)
-    monkeypatch.setattr(estimating, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
-    job = estimating.EstimateJob([], marks := Marks([Stencil(layer.name)]), [Choice(method)])
-    seconds = estimating.estimate(photo, job, quiet)
+    monkeypatch.setattr(time_estimate, "fill", fill)
+    monkeypatch.setattr(time_estimate, "thread_count", lambda: 1)
+    monkeypatch.setattr(time_estimate, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    job = time_estimate.EstimateJob([], marks := Marks([LayerStroke(layer.name)]), [Choice(method)])
+    seconds = time_estimate.estimate(photo, job, quiet)
     hole = marks.stack(photo)[0]
     decomposed = sum(hole[tile.box].size for tile in plan_tiles(hole, 512, None))
     assert 0.5 < seconds / ((decomposed if method == "qtnn" else layer.pixels) / 1000) < 2
@@ -174,9 +176,9 @@ def test_a_smaller_copy_keeps_the_share_missing_and_leaves_out_the_damage(tmp_pa
     Image.fromarray(np.where(mask, 0, 200).astype(np.uint8)).save(tmp_path / "damaged.png")
     photo = opened(tmp_path / "damaged.png")
     (folder := tmp_path / "small").mkdir()
-    job = evaluating.ReduceJob([], [Marks([Stencil(masks.add_layer(photo, mask).name)])], 1 / 8)
-    small = evaluating.reduce(Place(folder, folder, 10**8), photo, job, quiet)
-    shrunk = Marks([Stencil(small.masks[0].name)]).stack(small.photo)[0]
+    job = evaluation.ReduceJob([], [Marks([LayerStroke(masks.add_layer(photo, mask).name)])], 1 / 8)
+    small = evaluation.reduce(Location(folder, folder, 10**8), photo, job, quiet)
+    shrunk = Marks([LayerStroke(small.masks[0].name)]).stack(small.photo)[0]
     assert shrunk.shape == (40, 60) and shrunk.mean() == pytest.approx(mask.mean(), abs=0.001)
     assert shrunk[10:20, 10:30].all() and (small.photo.version().pixels[~shrunk] == 200).all()
 
@@ -187,8 +189,8 @@ def test_a_repair_of_several_pages_is_the_commands(tmp_path):
     tifffile.imwrite(tmp_path / "stack.tif", pages, photometric="minisblack")
     run_repair(RepairJob(tmp_path / "stack.tif", tmp_path / "command.tif"))
     photo = opened(tmp_path / "stack.tif")
-    search = repairing.find_damage(photo, repairing.SearchJob([], scratches=True), quiet)
-    layer = repairing.take_damage(photo, repairing.TakeJob(search, 0.5), quiet).taken
-    change = filling.retouch(photo, filling.StepJob([], Marks([Stencil(layer.name)]), repair=True), quiet)
+    search = damage_masks.find_damage(photo, damage_masks.DetectJob([], scratches=True), quiet)
+    layer = damage_masks.select_damage(photo, damage_masks.MaskJob(search, 0.5), quiet).taken
+    change = fills.retouch(photo, fills.StepJob([], Marks([LayerStroke(layer.name)]), repair=True), quiet)
     repaired = np.array([page.pixels[..., 0] for page in photo.version([change.name]).frames])
     assert np.array_equal(repaired, tifffile.imread(tmp_path / "command.tif")) and (repaired != pages).any()

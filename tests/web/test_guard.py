@@ -12,7 +12,7 @@ from starlette.testclient import TestClient
 from inpaint.errors import InputError
 from inpaint.web.server.asking import is_local
 from inpaint.web.server.guard import Guard
-from inpaint.web.server.messages import _Shape
+from inpaint.web.server.request_limits import _JsonShape
 from inpaint.web.server.settings import Settings
 from inpaint.web.server.store import Store
 
@@ -114,7 +114,7 @@ def test_a_message_has_limits_whether_or_not_its_length_is_declared(store, route
 def test_a_messages_shape_does_not_depend_on_how_it_is_cut():
     body = json.dumps([{'a\\"[': ["\\", '",\n', "\\\\"]}, [[[1]]], "é{"]).encode()
     for size in range(1, len(body)):
-        shape = _Shape()
+        shape = _JsonShape()
         for start in range(0, len(body), size):
             shape.extend(body[start : start + size])
         assert (shape.values, shape.deepest) == (10, 4)

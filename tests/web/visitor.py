@@ -1,4 +1,4 @@
-"""What a person does on the page, and the pictures that they bring."""
+"""A page object that drives the web page as a user would, and helpers that make test pictures."""
 
 import io
 import re
@@ -30,7 +30,10 @@ SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 
 
 def noise(path, height=120, width=200, seed=0):
-    """No fill can guess noise, so the pixels that change are the mask."""
+    """Write and return a picture of random noise.
+
+    No fill can guess it, so the pixels that change are the mask.
+    """
     pixels = np.random.default_rng(seed).integers(0, 256, (height, width, 3), dtype=np.uint8)
     Image.fromarray(pixels).save(path)
     return pixels
@@ -73,6 +76,8 @@ def assert_is_stroke(mask, start, end, radius, slack=1.0):
 
 
 class Visitor:
+    """Drives one browser window, and records its requests, dialogs and script errors."""
+
     def __init__(self, context, address, folder, touching):
         self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
@@ -95,7 +100,7 @@ class Visitor:
 
     @contextmanager
     def holding(self, route):
-        """The server seems to work on these requests until the block ends."""
+        """Hold back the requests to a route until the block ends, as if the server were slow."""
         held = []
         self.page.route(f"**/{route}", lambda request: held.append(request))
         yield
@@ -104,6 +109,7 @@ class Visitor:
         self.page.unroute(f"**/{route}")
 
     def estimates(self, seconds):
+        """Make the server's time estimates return `seconds`."""
         self.page.route("**/estimate", lambda route: route.fulfill(body=f'{{"value": {seconds}}}\n'))
 
     # Controls
@@ -140,7 +146,7 @@ class Visitor:
         self.arrive()
 
     def arrive(self):
-        """The tools are the last of a tab to come."""
+        """Wait until the tab is ready. Its tools are the last to appear."""
         expect(self.find("[data-tool][aria-pressed=true]")).to_be_visible()
 
     def reload(self, name):
@@ -262,7 +268,7 @@ class Visitor:
         return self.download(self.dialog.get_by_role("button", name=marks) if marks else offer)
 
     def state(self):
-        """The document, less the words for the last action."""
+        """Return the document's state, without the description of the last action."""
         return self.page.evaluate(
             "JSON.parse(JSON.stringify({...inpaint.session.work.state, did: undefined}))"
         )

@@ -1,1 +1,4 @@
-"""What the page has a worker do. Nothing here imports Gradio, and the server itself decodes no upload."""
+"""The page's operations, which run in worker processes.
+
+Nothing here imports Gradio, and only workers decode uploads.
+"""

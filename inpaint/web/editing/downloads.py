@@ -1,4 +1,4 @@
-"""What the user takes away: one picture, all of them, or a copy for the clipboard."""
+"""Encode results for download: one picture, a ZIP of all open pictures, or a PNG for the clipboard."""
 
 import re
 import zipfile
@@ -8,32 +8,38 @@ from pathlib import Path
 from inpaint.errors import InputError
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.saving import save
-from inpaint.web.editing.names import derived_name
+from inpaint.web.editing.filenames import derived_name
 from inpaint.web.editing.photo import Photo
 
 
 @dataclass(frozen=True)
 class DownloadJob:
+    """A request to download a version of a picture in a format."""
+
     changes: list[str]
     suffix: str
     ending: str = "filled"
-    """Of the file's name. A picture with no changes keeps its own."""
+    """The ending of the file's stem. A picture with no changes keeps its own."""
 
 
 @dataclass(frozen=True)
 class Version:
+    """A version of a picture, as the names of the changes applied to the original."""
+
     changes: list[str]
 
 
 @dataclass(frozen=True)
 class Download:
+    """A file that is ready to download, with notes for the user."""
+
     file: Path
     name: str
     notes: list[str]
 
 
 def download(photo: Photo, job: DownloadJob, progress: OnProgress) -> Download:
-    """The only time that the whole picture is encoded."""
+    """Encode a version of the picture. No other operation encodes the whole picture."""
     if job.suffix not in [offer.suffix for offer in photo.offers]:
         raise InputError(f"The picture is not offered as {job.suffix[:20]!r}.")
     if not re.fullmatch(r"[a-z0-9-]{1,40}", job.ending):
@@ -47,16 +53,19 @@ def download(photo: Photo, job: DownloadJob, progress: OnProgress) -> Download:
 
 
 def copy(photo: Photo, job: Version, progress: OnProgress) -> Download:
-    """A clipboard takes only 8-bit PNG."""
+    """Encode a version as 8-bit PNG, the only format that clipboards accept."""
     (file := photo.new_download("copy", ".png")).write_bytes(photo.screen.whole(photo.version(job.changes)))
     return Download(file, file.name, [])
 
 
 def bundle(
-    jobs: list[tuple[Photo, DownloadJob]], archive: Path, said: list[str], progress: OnProgress
+    jobs: list[tuple[Photo, DownloadJob]], archive: Path, earlier_notes: list[str], progress: OnProgress
 ) -> Download:
-    """A picture with no changes goes in as it came. Names that are taken get a number."""
-    notes = dict.fromkeys(said)
+    """Pack several pictures into a ZIP archive.
+
+    A picture with no changes goes in as it came. Names that are taken get a number.
+    """
+    notes = dict.fromkeys(earlier_notes)
     taken: set[str] = set()
     with zipfile.ZipFile(archive, "w") as packed:
         for photo, job in jobs:

@@ -20,6 +20,7 @@ _NOISE_SHARE = 0.05
 
 
 def example(name: str) -> Image.Image:
+    """Return an example picture by name, with synthetic damage if the name says so."""
     if name not in CLEAN + DAMAGED:
         raise InputError("There is no such example.")
     damage, _, photograph = name.rpartition("-")
@@ -33,11 +34,12 @@ def example(name: str) -> Image.Image:
 
 
 def thumbnail(name: str) -> str:
-    return data_address(ImageOps.fit(example(name), _THUMBNAIL))
+    """Return an example's thumbnail as a data URL."""
+    return data_url(ImageOps.fit(example(name), _THUMBNAIL))
 
 
-def data_address(image: Image.Image) -> str:
-    """A small picture as a URL that holds it."""
+def data_url(image: Image.Image) -> str:
+    """Encode a small picture as a JPEG data URL."""
     stream = io.BytesIO()
     image.save(stream, "JPEG", quality=80)
     return f"data:image/jpeg;base64,{base64.b64encode(stream.getvalue()).decode()}"

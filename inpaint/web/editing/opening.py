@@ -13,49 +13,52 @@ from inpaint.errors import InpaintError
 from inpaint.files import SUFFIXES, Picture, atomic_write, losses, lossless_suffix, own_suffix, read_picture
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.examples import example
-from inpaint.web.editing.photo import Offer, Photo, Place, store_pixels
+from inpaint.web.editing.photo import DownloadFormat, Location, Photo, store_pixels
+from inpaint.web.editing.rendering import Renderer
 from inpaint.web.editing.uploads import Upload
-from inpaint.web.editing.views import Screen
-from inpaint.web.keeping import entries
+from inpaint.web.persistence import entries
 
 _THUMBNAIL = (160, 120)  # pixels
 
 
 @dataclass(frozen=True)
 class ThumbnailJob:
-    """A version to draw small."""
+    """A request for the thumbnail of a version."""
 
     changes: list[str]
     keep: bool
     """Whether Recent is to show it."""
 
 
-def open_upload(place: Place, upload: Upload, progress: OnProgress) -> Photo:
-    return open_new(place, upload.copy_to(upload_folder(place)))
+def open_upload(location: Location, upload: Upload, progress: OnProgress) -> Photo:
+    """Open an uploaded file."""
+    return open_new(location, upload.copy_to(upload_folder(location)))
 
 
-def open_example(place: Place, name: str, progress: OnProgress) -> Photo:
-    example(name).save(file := upload_folder(place) / f"{name}.png", compress_level=1)
-    return open_new(place, file)
+def open_example(location: Location, name: str, progress: OnProgress) -> Photo:
+    """Open an example picture by name."""
+    example(name).save(file := upload_folder(location) / f"{name}.png", compress_level=1)
+    return open_new(location, file)
 
 
-def reopen(place: Place, progress: OnProgress) -> Photo:
-    return _decode(place, entries.verify(place.home))[0]
+def reopen(location: Location, progress: OnProgress) -> Photo:
+    """Open kept work again, after checking its upload."""
+    return _decode(location, entries.verify(location.home))[0]
 
 
-def upload_folder(place: Place) -> Path:
-    """It is empty, even where an attempt before this one ran out of room."""
-    shutil.rmtree(folder := place.home / "upload", ignore_errors=True)
+def upload_folder(location: Location) -> Path:
+    """Create an empty upload folder."""
+    shutil.rmtree(folder := location.home / "upload", ignore_errors=True)
     folder.mkdir()
     return folder
 
 
-def open_new(place: Place, file: Path) -> Photo:
-    """`file` is in the place's `upload_folder`."""
-    photo, overview = _decode(place, file)
-    (place.home / entries.THUMBNAIL).write_bytes(_thumbnail(overview))
-    if place.kept:
-        entries.complete(place.home, file)
+def open_new(location: Location, file: Path) -> Photo:
+    """Decode a file in the `upload_folder`, and write its thumbnail and any record of kept work."""
+    photo, overview = _decode(location, file)
+    (location.home / entries.THUMBNAIL).write_bytes(_thumbnail(overview))
+    if location.kept:
+        entries.complete(location.home, file)
     return photo
 
 
@@ -75,26 +78,34 @@ def _thumbnail(image: Image.Image) -> bytes:
     return stream.getvalue()
 
 
-def _decode(place: Place, file: Path) -> tuple[Photo, Image.Image]:
-    picture = read_picture(file, place.max_pixels)
+def _decode(location: Location, file: Path) -> tuple[Photo, Image.Image]:
+    picture = read_picture(file, location.max_pixels)
     notes = list(picture.notes)
     if len(picture.frames) > 1:
         notes.append(f"The first of {len(picture.frames)} frames is shown; all of them are filled.")
     if picture.wrap:
         notes.append("This is a full panorama, so fills run across its sides.")
-    store_pixels(place.folder, picture)
-    screen, (height, width) = Screen.of(picture), picture.shape
+    store_pixels(location.folder, picture)
+    screen, (height, width) = Renderer.of(picture), picture.shape
     photo = Photo(
-        place.folder, place.home, place.max_pixels, file.name, width, height, screen, _offers(picture), notes
+        location.folder,
+        location.home,
+        location.max_pixels,
+        file.name,
+        width,
+        height,
+        screen,
+        _offers(picture),
+        notes,
     )
     return photo, screen.write_overview(photo.overview, picture)
 
 
-def _offers(picture: Picture) -> list[Offer]:
+def _offers(picture: Picture) -> list[DownloadFormat]:
     """The upload's own format comes first."""
     lossless = lossless_suffix(picture)
     kinds = {
         own_suffix(picture): f"{picture.format}, as opened",
         lossless: f"{SUFFIXES[lossless].name}, lossless",
     }
-    return [Offer(suffix, label, losses(picture, suffix)) for suffix, label in kinds.items()]
+    return [DownloadFormat(suffix, label, losses(picture, suffix)) for suffix, label in kinds.items()]

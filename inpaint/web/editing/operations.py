@@ -1,4 +1,4 @@
-"""What the page may ask of a worker about an open picture. Each line is the route /page/photos/ID/NAME."""
+"""The table of operations on an open picture. Each entry is served at the route /page/photos/ID/NAME."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,52 +6,54 @@ from typing import Any, Literal
 
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing import (
-    checking,
-    comparing,
+    comparisons,
+    copy_detection,
+    damage_masks,
     downloads,
-    estimating,
-    evaluating,
-    filling,
-    lettering,
+    evaluation,
+    fills,
+    integrity,
     masks,
     opening,
-    repairing,
-    selecting,
-    sources,
+    selection,
+    text_masks,
+    time_estimate,
 )
 from inpaint.web.editing.photo import Photo
 
 
 @dataclass(frozen=True)
 class Operation:
+    """A function that the page can call, and the worker pool that runs it."""
+
     function: Callable[[Photo, Any, OnProgress], Any]
     """The request's JSON is checked against the type of its `job`. It returns dataclasses or JSON."""
-    pool: Literal["chores", "solvers", "selector"] = "chores"
+    pool: Literal["utilities", "solvers", "selector"] = "utilities"
     previews: bool = False
     background: bool = False
     """Whether the page asks for it by itself, and can do without."""
 
 
 OPERATIONS = {
-    "retouch": Operation(filling.retouch, "solvers"),
-    "try": Operation(evaluating.try_method, "solvers", previews=True),
-    "estimate": Operation(estimating.estimate, "solvers"),
-    "find-copies": Operation(sources.find_copies, "solvers"),
-    "check": Operation(checking.find_damaged),
+    "retouch": Operation(fills.retouch, "solvers"),
+    "try": Operation(evaluation.try_method, "solvers", previews=True),
+    "estimate": Operation(time_estimate.estimate, "solvers"),
+    "find-copies": Operation(copy_detection.find_copies, "solvers"),
+    "check": Operation(integrity.find_damaged),
     "thumbnail": Operation(opening.draw_thumbnail, background=True),
-    "export": Operation(comparing.export),
+    "export": Operation(comparisons.export),
     "generate": Operation(masks.generate),
     "reshape": Operation(masks.reshape),
     "save-mask": Operation(masks.save),
     "load-mask": Operation(masks.load),
     "download": Operation(downloads.download),
     "copy": Operation(downloads.copy),
-    "find-damage": Operation(repairing.find_damage, "solvers"),
-    "point-damage": Operation(repairing.point_at_damage, "solvers"),
-    "take-damage": Operation(repairing.take_damage),
-    "touch-damage": Operation(repairing.touch_damage),
-    "find-text": Operation(lettering.find_text, "solvers"),
-    "take-text": Operation(lettering.take_text),
-    "encode": Operation(selecting.encode, "selector"),
-    "select": Operation(selecting.select, "selector"),
+    "find-damage": Operation(damage_masks.find_damage, "solvers"),
+    "point-damage": Operation(damage_masks.find_damage_under_stroke, "solvers"),
+    "take-damage": Operation(damage_masks.select_damage),
+    "touch-damage": Operation(damage_masks.component_at),
+    "find-text": Operation(text_masks.find_text, "solvers"),
+    "take-text": Operation(text_masks.select_text),
+    "encode": Operation(selection.encode, "selector"),
+    "select": Operation(selection.select, "selector"),
 }

@@ -1,4 +1,4 @@
-"""From a request's JSON to the job that it describes."""
+"""Validate a request's JSON and convert it to the job dataclass that it describes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ _KINDS = {"int": "a whole number", "float": "a number", "finite": "a number"}
 
 
 @dataclass(frozen=True)
-class Parsing:
-    """A function whose `job`, the last argument before the progress, comes as JSON.
+class JsonJob:
+    """Wraps a function so that its `job`, the last argument before `progress`, is given as JSON.
 
-    So a message is read in the worker, as a long one would hold up the server.
+    The JSON is then parsed in the worker, where a long message cannot hold up the server.
     """
 
     function: Callable[..., Any]
@@ -31,13 +31,14 @@ class Parsing:
 
 
 def parse(kind: type[Job], message: bytes) -> Job:
+    """Parse JSON into a value of type `kind`, or raise InputError."""
     try:
         return _validator(kind).validate_json(message)  # type: ignore[arg-type]
     except ValidationError as error:
-        raise InputError(in_words(error.errors(include_input=False)[0])) from None
+        raise InputError(describe_error(error.errors(include_input=False)[0])) from None
 
 
-def in_words(fault: Mapping[str, Any]) -> str:
+def describe_error(fault: Mapping[str, Any]) -> str:
     """Say what is wrong with a value that Pydantic has refused."""
     name = next((part[:40] for part in reversed(fault["loc"]) if isinstance(part, str)), "request")
     kind = _KINDS.get(fault["type"].partition("_")[0])
@@ -50,7 +51,9 @@ def _validator(kind: type) -> SchemaValidator:
 
 
 def _strict(schema: Any) -> Any:
-    """Numbers are finite, and a list's first fault is its last: a report on each would take gigabytes."""
+    """Make a schema refuse non-finite numbers, and stop at a list's first error, as a report on each could
+    take gigabytes.
+    """
     if isinstance(schema, list):
         return [_strict(inner) for inner in schema]
     if not isinstance(schema, dict):

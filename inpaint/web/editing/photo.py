@@ -1,4 +1,4 @@
-"""A picture that is open on the page: decoded once, and from then on only added to.
+"""A picture that is open on the page, with its stored changes. It is decoded once and never modified.
 
 Its *home* holds the upload and its *parts*: a small file for each change and each mask. Its *folder*, in the
 store, holds what can be made again, such as the decoded pixels. The two are one, unless the work is kept.
@@ -28,8 +28,8 @@ from inpaint.errors import InputError
 from inpaint.files import Picture
 from inpaint.files.wording import cause
 from inpaint.jobs.running import OnProgress
-from inpaint.web.editing.names import derived_name
-from inpaint.web.editing.views import Screen
+from inpaint.web.editing.filenames import derived_name
+from inpaint.web.editing.rendering import Renderer
 
 GONE = "The server no longer has this picture; open it again."
 PART = re.compile(r"[0-9a-f]{16}(\.[a-z]+)?")
@@ -38,7 +38,7 @@ _ALIGNMENT = 64  # bytes
 
 
 @dataclass(frozen=True)
-class Offer:
+class DownloadFormat:
     """A format in which the picture can be downloaded."""
 
     suffix: str
@@ -47,8 +47,8 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Place:
-    """Where a picture is to be opened, and how large it and what is brought to it may be."""
+class Location:
+    """The folders in which a picture is opened, and the pixel limit for it and its attachments."""
 
     folder: Path
     home: Path
@@ -56,32 +56,41 @@ class Place:
 
     @property
     def id(self) -> str:
+        """The picture's id in URLs."""
         return self.home.name
 
     @property
     def kept(self) -> bool:
+        """Whether the work outlives the server."""
         return self.home != self.folder
 
 
 @dataclass(frozen=True)
-class Photo(Place):
+class Photo(Location):
+    """An open picture: its description, and access to its pixels and stored parts."""
+
     name: str
     width: int
     height: int
-    screen: Screen
-    offers: list[Offer]
+    screen: Renderer
+    offers: list[DownloadFormat]
     notes: list[str]
 
     @property
     def upload(self) -> Path:
+        """The file as it was uploaded."""
         return self.home / "upload" / self.name
 
     @property
     def overview(self) -> Path:
+        """The downscaled PNG that the browser shows first."""
         return self.folder / "overview.png"
 
     def version(self, changes: Sequence[str] = ()) -> Picture:
-        """The pixels are mapped copy-on-write, so this costs as much as the changes, whatever the size."""
+        """Return the picture with some changes applied.
+
+        The pixels are mapped copy-on-write, so this costs as much as the changes, whatever the size.
+        """
         picture = _load(self.folder)
         for change in self._changes(changes):
             box, hole = unpack(change)
@@ -90,7 +99,7 @@ class Photo(Place):
         return picture
 
     def changed(self, changes: Sequence[str]) -> Hole:
-        """Where a version differs from the original."""
+        """Return the mask of the pixels that some changes cover."""
         mask = np.zeros((self.height, self.width), bool)
         for box, hole in map(unpack, self._changes(changes)):
             mask[box] |= hole
@@ -107,10 +116,11 @@ class Photo(Place):
         return file.name
 
     def new_part(self, suffix: str) -> Path:
+        """Return a fresh random path for a part."""
         return self.home / f"{secrets.token_hex(8)}{suffix}"
 
     def part(self, name: str) -> Path:
-        """The change, mask or search that a browser names."""
+        """Return the path of the change, layer or detection that the browser names."""
         if not (PART.fullmatch(name) and (self.home / name).exists()):
             raise InputError(self._lost())
         return self.home / name
@@ -128,7 +138,10 @@ class Photo(Place):
 
     @contextmanager
     def writing(self, part: Path) -> Iterator[BinaryIO]:
-        """A part of kept work is on the disk before the document can name it."""
+        """Open a part for writing.
+
+        Kept work is synced to disk, so that the journal never names a missing part.
+        """
         with self.keeping(), part.open("wb") as stream:
             yield stream
             if self.kept:
@@ -136,7 +149,7 @@ class Photo(Place):
                 os.fsync(stream.fileno())
 
     def arrays(self, name: str) -> dict[str, Any]:
-        """What NumPy stored in a part."""
+        """Load the arrays of a part."""
         try:
             with self.part(name).open("rb") as stream:
                 return dict(np.load(stream))
@@ -144,12 +157,13 @@ class Photo(Place):
             raise InputError(self._lost()) from None
 
     def new_folder(self, kind: str) -> Path:
-        """It takes the place of the last of its kind, so that whole files do not pile up."""
+        """Create a scratch folder in place of the last of its kind, so that files do not pile up."""
         shutil.rmtree(self.folder / kind, ignore_errors=True)
         (folder := self.folder / kind / secrets.token_hex(8)).mkdir(parents=True)
         return folder
 
     def new_download(self, ending: str, suffix: str) -> Path:
+        """Return a path for a download that is named after the picture."""
         return self.new_folder(ending) / derived_name(Path(self.name), ending, suffix)
 
     def _changes(self, names: Sequence[str]) -> Iterator[dict[str, Any]]:
@@ -162,24 +176,26 @@ class Photo(Place):
 
 
 def draw_tile(photo: Photo, shrink: int, column: int, row: int, progress: OnProgress) -> bytes:
+    """Render one tile of the original as a PNG."""
     return photo.screen.tile(photo.version(), shrink, column, row)
 
 
 def pack(box: Box, masks: Hole) -> dict[str, Any]:
-    """A box of a mask, or of a stack of masks, for NumPy to store."""
+    """Crop a mask, or a stack of masks, to a box and pack its bits for storage."""
     inside = masks[..., box[0], box[1]]
     corner = box[0].start, box[1].start
     return {"corner": corner, "bits": np.packbits(inside, axis=-1), "width": inside.shape[-1]}
 
 
 def unpack(stored: dict[str, Any]) -> tuple[Box, Hole]:
+    """Return the box and the cropped mask that `pack` stored."""
     inside = np.unpackbits(stored["bits"], axis=-1, count=int(stored["width"])).view(bool)
     top, left = stored["corner"].tolist()
     return np.s_[top : top + inside.shape[-2], left : left + inside.shape[-1]], inside
 
 
 def store_pixels(folder: Path, picture: Picture) -> None:
-    """Pickle hands out the arrays apart from the rest, so that they can be mapped instead of read.
+    """Write a decoded picture so that its pixels can be memory-mapped, using pickle's out-of-band buffers.
 
     These files end with the server. Kept work is decoded again from its upload.
     """

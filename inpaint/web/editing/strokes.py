@@ -1,4 +1,4 @@
-"""Strokes. The editor sends them as paths in the picture's own pixels, and they are painted here.
+"""Rasterise brush strokes and polygons, which the page sends as paths in picture coordinates.
 
 The first pixel's centre is (0.5, 0.5), as on a browser's canvas. A pixel is in a shape if its centre is.
 A shape is found row by row, from the places where a row crosses its edge: a count goes up or down at each,
@@ -20,8 +20,8 @@ Rows = NDArray[np.int64]
 Crossings = tuple[Rows, Numbers, Numbers]
 """The row of each, its place along that row, and the step of the count."""
 
-MOST_ROWS = 30_000_000
-"""That the legs of one mask's strokes may cross. A whole hour of brushing crosses a third of that."""
+MAX_ROWS = 30_000_000
+"""The most rows that one mask's segments may cross in all. An hour of brushing crosses a third of that."""
 
 _FARTHEST = 1e7  # pixels
 _BAND = 1_000_000  # pixels that are counted at a time
@@ -32,14 +32,16 @@ _ROWS_A_STROKE = 1000  # what it costs to begin one
 
 @dataclass(frozen=True)
 class Stroke:
+    """A brush stroke or a polygon."""
+
     points: list[tuple[float, float]]
     radius: float | None = None
-    """Of the brush. With none, the path is a lasso or a rectangle, and its inside is painted."""
+    """The brush radius. With none, the path is a lasso or a rectangle, and its inside is painted."""
     erase: bool = False
 
 
-class _Legs:
-    """A stroke's straight pieces, and the rows that each reaches."""
+class _Segments:
+    """A stroke's line segments, and the rows that each covers."""
 
     def __init__(self, stroke: Stroke, height: int) -> None:
         points, self.radius = np.array(stroke.points, float), stroke.radius
@@ -61,9 +63,9 @@ class _Legs:
         counts = self.rows_in(top, bottom)
         cuts = np.flatnonzero(np.diff(counts.cumsum() // _BATCH)) + 1
         for batch in np.split(np.arange(len(counts)), cuts):
-            legs = batch.repeat(own := counts[batch])
-            rows = np.arange(len(legs)) + (self.tops[batch].clip(top) - own.cumsum() + own).repeat(own)
-            (x, y), (run, rise) = self.starts[legs].T, (self.ends - self.starts)[legs].T
+            segments = batch.repeat(own := counts[batch])
+            rows = np.arange(len(segments)) + (self.tops[batch].clip(top) - own.cumsum() + own).repeat(own)
+            (x, y), (run, rise) = self.starts[segments].T, (self.ends - self.starts)[segments].T
             down = rows + 0.5 - y
             if self.radius is None:  # as on a canvas, a lasso that overlaps itself leaves no gap
                 yield rows, x + down * run / rise, np.sign(rise)
@@ -81,28 +83,28 @@ def check_length(strokes: Iterable[Stroke], height: int) -> None:
     """Refuse strokes that would take more than a few seconds to paint."""
     rows = 0
     for stroke in strokes:
-        rows += _ROWS_A_STROKE + int(_Legs(stroke, height).rows_in(0, height).sum())
-        if rows > MOST_ROWS:
+        rows += _ROWS_A_STROKE + int(_Segments(stroke, height).rows_in(0, height).sum())
+        if rows > MAX_ROWS:
             raise InputError(
-                f"The strokes cross more than {MOST_ROWS:,} rows of pixels, which is the limit for one mask."
+                f"The strokes cross more than {MAX_ROWS:,} rows of pixels, which is the limit for one mask."
             )
 
 
 def paint(mask: Hole, stroke: Stroke) -> None:
     """Set, or clear, the stroke's pixels in a mask, or in each of a stack of masks."""
     height, width = mask.shape[-2:]
-    legs = _Legs(stroke, height)
-    left, right = _first_centres(legs.sides, width).ravel().tolist()
-    side, last = right - left + 1, int(legs.bottoms.max())
-    for top in range(int(legs.tops.min()), last, step := math.ceil(_BAND / side)):
+    segments = _Segments(stroke, height)
+    left, right = _first_centres(segments.sides, width).ravel().tolist()
+    side, last = right - left + 1, int(segments.bottoms.max())
+    for top in range(int(segments.tops.min()), last, step := math.ceil(_BAND / side)):
         band = mask[..., top : (bottom := min(top + step, last)), left:right]
         # Each row's steps add up to zero, so the band's rows can be counted as one long row.
         found = (
             ((rows - top) * side + _first_centres(places - left, side - 1), steps)
-            for rows, places, steps in legs.crossings(top, bottom)
+            for rows, places, steps in segments.crossings(top, bottom)
         )
         size = (bottom - top) * side
-        if legs.rows_in(top, bottom).sum() * _SPARSE < size:
+        if segments.rows_in(top, bottom).sum() * _SPARSE < size:
             places, steps = map(np.concatenate, zip(*found, strict=True))
             entered = np.flatnonzero(steps[order := places.argsort()].cumsum())
             for start, stop in places[order][[entered, entered + 1],].T.tolist():

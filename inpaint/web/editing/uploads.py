@@ -1,4 +1,4 @@
-"""Files that a user brings: a picture to open, or a mask, a reference or a further picture."""
+"""Uploaded files: a picture to open, or a mask, a reference or a further picture to attach to one."""
 
 import shutil
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Literal
 from inpaint.files import read_picture
 from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
-from inpaint.web.editing.names import safe_name
+from inpaint.web.editing.filenames import safe_name
 from inpaint.web.editing.photo import Photo
 
 Role = Literal["mask", "reference", "others"]
@@ -16,6 +16,8 @@ Role = Literal["mask", "reference", "others"]
 
 @dataclass(frozen=True)
 class Upload:
+    """An uploaded file in the store, and its original name."""
+
     path: str
     name: str
     """It travels apart from the file, as Gradio would drop some of its characters."""
@@ -38,9 +40,10 @@ class Attachment:
     part: str
     name: str
     pixels: int | None = None
-    """Of a further picture, for the estimate."""
+    """The size of a further picture, for the time estimate."""
 
     def copy_to(self, folder: Path, photo: Photo) -> Path:
+        """Copy the file into a folder under its original name."""
         return Upload(str(photo.part(self.part)), self.name).copy_to(folder)
 
 

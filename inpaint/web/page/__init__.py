@@ -1,1 +1,1 @@
-"""What the browser gets, and the private routes that its scripts call."""
+"""The page's markup and scripts, and the private routes that the scripts call."""

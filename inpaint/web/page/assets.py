@@ -34,13 +34,14 @@ def _scripts() -> dict[str, bytes]:
 
 
 @cache
-def scripts_address() -> str:
-    """It changes with any of the scripts, so that a browser may keep them for good."""
+def scripts_url() -> str:
+    """Return the scripts' base URL. It contains their hash, so browsers may cache them indefinitely."""
     return f"page/scripts/{hashlib.sha256(b''.join(_scripts().values())).hexdigest()[:12]}/"
 
 
 @router.get("/scripts/{edition}/{name:path}")
 async def script(edition: str, name: str) -> Response:
+    """Serve one of the page's scripts."""
     if name not in _scripts():
         raise HTTPException(404)
     keeping = {"Cache-Control": "private, max-age=31536000, immutable"}
@@ -49,6 +50,7 @@ async def script(edition: str, name: str) -> Response:
 
 @router.get("/figures")
 def figures() -> Response:
+    """Serve the measured results of the papers' methods as HTML."""
     return HTMLResponse(_figures())
 
 

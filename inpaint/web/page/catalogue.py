@@ -1,4 +1,4 @@
-"""The methods as the page lists them: in families, each named in words, with its controls."""
+"""The methods as the page lists them: grouped in families, with titles and option controls."""
 
 from dataclasses import asdict
 from typing import Any
@@ -35,7 +35,10 @@ _FAMILIES = {
 
 
 def families() -> dict[str, list[dict[str, Any]]]:
-    """A method that is in no family is listed last, under its name."""
+    """Return the descriptions of all methods, by family.
+
+    A method that is in no family is listed last, under its name.
+    """
     placed = {name for titles in _FAMILIES.values() for name in titles}
     every = _FAMILIES | {"Others": {name: name.title() for name in METHODS if name not in placed}}
     return {

@@ -15,17 +15,17 @@ from inpaint.compare.running import run_comparison
 from inpaint.compare.scene import CaseJob
 from inpaint.compare.trial import TrialJob
 from inpaint.errors import InputError
-from inpaint.web.editing import comparing
+from inpaint.web.editing import comparisons
 from inpaint.web.editing.photo import Photo
-from inpaint.web.page.answering import Lines, goes_on, why_waiting
-from inpaint.web.page.long_runs import in_thread
+from inpaint.web.page.model_downloads import in_thread
+from inpaint.web.page.streaming import Lines, still_running, waiting_text
 from inpaint.web.server.service import Admission, Service, awaitable
 from inpaint.workers.task import Task
 
 _CANCELLED = "Cancelled."
 
 
-class Running:
+class RunningComparison:
     """Submits a comparison's tasks, and fails those of the methods that were stopped."""
 
     def __init__(self, admission: Admission, methods: Iterable[str]) -> None:
@@ -63,43 +63,47 @@ class Running:
         return next(iter(self.stopped.values())) if needless else None
 
 
-RUNNING: dict[Path, Running] = {}
+RUNNING: dict[Path, RunningComparison] = {}
 """By their folders."""
 
 
-async def follow_comparison(service: Service, photo: Photo, asked: comparing.PlanJob) -> Lines:
+async def follow_comparison(service: Service, photo: Photo, plan: comparisons.PlanJob) -> Lines:
     """Run or resume a comparison. The value says why methods were stopped, if the user did not ask for it."""
-    pool, settings, folder = service.solvers, service.settings, comparing.folder_of(photo, asked.part)
+    pool, settings, folder = service.solvers, service.settings, comparisons.folder_of(photo, plan.part)
 
     def address(file: Path) -> str:
         return f"page/photos/{photo.id}/parts/{quote(file.relative_to(photo.home).as_posix())}"
 
     while earlier := RUNNING.get(folder):  # The request that a reload has cut off is still ending.
-        if await goes_on(awaitable(earlier.ended)):
+        if await still_running(awaitable(earlier.ended)):
             yield {}
     late = settings.over("comparison_time_limit", "The time that the comparison takes")
     with service.admit(pool, photo.folder) as admission:
-        running = RUNNING[folder] = Running(admission, asked.methods)
-        running.stop(asked.cancelled)
+        running = RUNNING[folder] = RunningComparison(admission, plan.methods)
+        running.stop(plan.cancelled)
         loop, solving = asyncio.get_running_loop(), None
-        timer = loop.call_later(settings.comparison_time_limit, running.stop, asked.methods, late)
+        timer = loop.call_later(settings.comparison_time_limit, running.stop, plan.methods, late)
         try:
-            planning = awaitable(admission.submit(comparing.plan, photo, asked))
-            while await goes_on(planning):
-                yield {"text": why_waiting(pool)}
+            planning = awaitable(admission.submit(comparisons.plan, photo, plan))
+            while await still_running(planning):
+                yield {"text": waiting_text(pool)}
             job = planning.result()
             live, shown = LiveReport(job, address), ""
 
             def run() -> None:
                 run_comparison(job, Runner(running.submit, lambda: pool.workers), live.hear)
-                with photo.writing(folder / comparing.FINDINGS) as stream:
+                with photo.writing(folder / comparisons.FINDINGS) as stream:
                     stream.write(live.html().encode(errors="replace"))
 
             solving = in_thread(run)
-            while await goes_on(solving):
+            while await still_running(solving):
                 html = await asyncio.to_thread(live.html)
-                news = {"text": live.text, "fraction": live.fraction, "html": None if html == shown else html}
-                yield news | {"scored": live.scored, "unfinished": live.unfinished}
+                update = {
+                    "text": live.text,
+                    "fraction": live.fraction,
+                    "html": None if html == shown else html,
+                }
+                yield update | {"scored": live.scored, "unfinished": live.unfinished}
                 shown = html
             solving.result()
         finally:

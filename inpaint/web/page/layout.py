@@ -1,4 +1,4 @@
-"""The whole page: its tabs, its look, and its endpoints.
+"""The page's layout: its tabs, its theme and its style sheets.
 
 Gradio gives the frame, the theme, the login and the uploads. Each tab is markup and a script of our own, as
 Gradio's image editor holds the whole picture in WebGL and sends every layer back as a picture.
@@ -17,7 +17,7 @@ from inpaint.pipeline.masks import MASK_KINDS
 from inpaint.pipeline.repairing import RepairOptions
 from inpaint.runtime.notice import COMPILING
 from inpaint.web.editing.examples import CLEAN, DAMAGED, thumbnail
-from inpaint.web.page.assets import STATIC, scripts_address
+from inpaint.web.page.assets import STATIC, scripts_url
 from inpaint.web.page.catalogue import families
 from inpaint.web.server.settings import Settings
 
@@ -26,7 +26,7 @@ _TABS = ("retouch", "repair", "evaluate", "compare")
 
 
 def lay_out(settings: Settings) -> None:
-    """Call this inside a `gr.Blocks`."""
+    """Add the header and the tabs to the enclosing `gr.Blocks`."""
     templates = Environment(loader=FileSystemLoader(_MARKUP), autoescape=True, undefined=StrictUndefined)
     templates.globals |= {
         "settings": settings,
@@ -42,7 +42,7 @@ def lay_out(settings: Settings) -> None:
     }
 
     def mount(name: str) -> None:
-        main = f"new URL('{scripts_address()}main.js', location.href)"
+        main = f"new URL('{scripts_url()}main.js', location.href)"
         gr.HTML(
             html_template=templates.get_template(f"{name}.html").render(),
             js_on_load=f"import({main}).then((main) => main.mount('{name}', element.firstElementChild));",

@@ -12,16 +12,16 @@ from starlette.responses import FileResponse
 
 from inpaint.errors import InputError
 from inpaint.models.weights import MODELS
-from inpaint.web.editing import comparing, downloads, masks, uploads
+from inpaint.web.editing import comparisons, downloads, masks, uploads
 from inpaint.web.editing.operations import OPERATIONS
-from inpaint.web.editing.parsing import Parsing, parse
+from inpaint.web.editing.parsing import JsonJob, parse
 from inpaint.web.editing.photo import PART, draw_tile
-from inpaint.web.keeping.entries import THUMBNAIL
 from inpaint.web.page import assets, work_routes
-from inpaint.web.page.answering import follow, read_message, stream
 from inpaint.web.page.comparisons import RUNNING, follow_comparison
-from inpaint.web.page.desk import Seat, Seated
-from inpaint.web.page.long_runs import follow_download
+from inpaint.web.page.model_downloads import follow_download
+from inpaint.web.page.open_photos import Context, RequestContext
+from inpaint.web.page.streaming import follow, read_message, stream
+from inpaint.web.persistence.entries import THUMBNAIL
 from inpaint.web.server.service import awaitable
 
 router = APIRouter(prefix="/page")
@@ -33,21 +33,27 @@ _PRIVATE = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
 @dataclass(frozen=True)
-class Bundled:
+class BundleItem:
+    """One picture of a request to download all."""
+
     photo: str
     name: str
     job: downloads.DownloadJob
 
 
 @router.get("/photos/{name}/overview")
-async def overview(seat: Seated, name: str) -> Response:
-    return FileResponse((await seat.photo(name)).overview, headers=_PRIVATE)
+async def overview(context: Context, name: str) -> Response:
+    """Serve a photo's overview."""
+    return FileResponse((await context.photo(name)).overview, headers=_PRIVATE)
 
 
 @router.get("/photos/{name}/parts/{part:path}")
-async def read_part(seat: Seated, name: str, part: str) -> Response:
-    """Only a PNG is shown by the browser itself: a part may be anything that was uploaded."""
-    home, (first, *inner) = seat.home(name), part.replace("\\", "/").split("/")
+async def read_part(context: Context, name: str, part: str) -> Response:
+    """Serve a stored part of a photo.
+
+    Only a PNG is shown by the browser itself: a part may be anything that was uploaded.
+    """
+    home, (first, *inner) = context.home(name), part.replace("\\", "/").split("/")
     named = part == THUMBNAIL or (PART.fullmatch(first) and not any(set(step) <= set(". ") for step in inner))
     try:
         found = bool(named) and (file := home.joinpath(first, *inner)).is_relative_to(home) and file.is_file()
@@ -60,65 +66,72 @@ async def read_part(seat: Seated, name: str, part: str) -> Response:
 
 
 @router.get("/photos/{name}/tiles/{shrink}/{column}/{row}")
-async def tile(seat: Seated, name: str, shrink: int, column: int, row: int) -> Response:
-    return await _drawn(seat, name, draw_tile, shrink, column, row)
+async def tile(context: Context, name: str, shrink: int, column: int, row: int) -> Response:
+    """Serve one tile of a photo."""
+    return await _drawn(context, name, draw_tile, shrink, column, row)
 
 
 @router.get("/photos/{name}/layers/{layer}/{shrink}/{column}/{row}")
-async def layer_tile(seat: Seated, name: str, layer: str, shrink: int, column: int, row: int) -> Response:
-    return await _drawn(seat, name, masks.draw_tile, layer, shrink, column, row)
+async def layer_tile(context: Context, name: str, layer: str, shrink: int, column: int, row: int) -> Response:
+    """Serve one tile of a mask layer."""
+    return await _drawn(context, name, masks.draw_tile, layer, shrink, column, row)
 
 
-async def _drawn(seat: Seat, name: str, draw: Any, *arguments: Any) -> Response:
-    service, photo = seat.service, await seat.photo(name)
-    with service.admit(service.chores, photo.folder) as admission:
+async def _drawn(context: RequestContext, name: str, draw: Any, *arguments: Any) -> Response:
+    service, photo = context.service, await context.photo(name)
+    with service.admit(service.utilities, photo.folder) as admission:
         drawn = await awaitable(admission.submit(draw, photo, *arguments))
     return Response(drawn, media_type="image/png", headers=_PRIVATE)
 
 
 @router.post("/photos/{name}/attach")
-async def attach(seat: Seated, name: str, upload: uploads.Upload, role: uploads.Role = "mask") -> Response:
+async def attach(
+    context: Context, name: str, upload: uploads.Upload, role: uploads.Role = "mask"
+) -> Response:
     """Make an upload a part of a photo."""
-    service, photo = seat.service, await seat.photo(name)
+    service, photo = context.service, await context.photo(name)
     files = [photo.folder, file := service.store.file(upload.path)]
-    seat.desk.note_copies(photo, file.parent)
-    return stream(service, follow(service, service.chores, files, uploads.attach, photo, upload, role))
+    context.open_photos.note_copies(photo, file.parent)
+    return stream(service, follow(service, service.utilities, files, uploads.attach, photo, upload, role))
 
 
 @router.post("/photos/{name}/compare")
-async def compare(seat: Seated, name: str, request: Request) -> Response:
-    service, photo = seat.service, await seat.photo(name)
-    job = await asyncio.to_thread(parse, comparing.PlanJob, await read_message(request, service.settings))
+async def compare(context: Context, name: str, request: Request) -> Response:
+    """Run or resume a comparison, and stream its progress."""
+    service, photo = context.service, await context.photo(name)
+    job = await asyncio.to_thread(parse, comparisons.PlanJob, await read_message(request, service.settings))
     service.settings.check("max_compared_pictures", 1 + len(job.others), "The number of pictures compared")
     return stream(service, follow_comparison(service, photo, job))
 
 
 @router.put("/photos/{name}/comparisons/{part}/cancelled")
-async def cancel_methods(seat: Seated, name: str, part: str, methods: list[str]) -> None:
+async def cancel_methods(context: Context, name: str, part: str, methods: list[str]) -> None:
     """Cancel some methods of a comparison that is running, and let the others go on."""
-    if running := RUNNING.get(seat.home(name) / part):
+    if running := RUNNING.get(context.home(name) / part):
         running.stop(methods)
 
 
 @router.post("/photos/{name}/{operation}")
-async def operate(seat: Seated, name: str, operation: str, request: Request) -> Response:
-    if (asked := OPERATIONS.get(operation)) is None:
+async def operate(context: Context, name: str, operation: str, request: Request) -> Response:
+    """Run one of `OPERATIONS` on a photo, and stream its progress."""
+    if (entry := OPERATIONS.get(operation)) is None:
         raise HTTPException(404)
-    service, photo = seat.service, await seat.photo(name)
-    message, pool = await read_message(request, service.settings), getattr(service, asked.pool)
-    work, terms = Parsing(asked.function), {"previews": asked.previews, "background": asked.background}
-    return stream(service, follow(service, pool, [photo.folder], work, photo, message, **terms))
+    service, photo = context.service, await context.photo(name)
+    message, pool = await read_message(request, service.settings), getattr(service, entry.pool)
+    work, options = JsonJob(entry.function), {"previews": entry.previews, "background": entry.background}
+    return stream(service, follow(service, pool, [photo.folder], work, photo, message, **options))
 
 
 @router.post("/download-all")
-async def download_all(seat: Seated, request: Request) -> Response:
-    service, wanted = seat.service, await asyncio.to_thread(parse, list[Bundled], await request.body())
+async def download_all(context: Context, request: Request) -> Response:
+    """Pack the listed pictures into a ZIP archive. Those that have expired are left out, with a note."""
+    service, wanted = context.service, await asyncio.to_thread(parse, list[BundleItem], await request.body())
     service.settings.check("max_upload_files", len(wanted), "The number of pictures in one download")
     jobs, notes, archive = [], [], service.store.new_folder() / "pictures.zip"
     for each in {each.photo: each for each in wanted}.values():
         try:
-            jobs.append((photo := await seat.photo(each.photo), each.job))
-            seat.desk.note_copies(photo, archive.parent)
+            jobs.append((photo := await context.photo(each.photo), each.job))
+            context.open_photos.note_copies(photo, archive.parent)
         except InputError:
             notes.append(f"{each.name} is left out, as the server no longer has it.")
     if not jobs:
@@ -129,11 +142,13 @@ async def download_all(seat: Seated, request: Request) -> Response:
 
 @router.get("/networks")
 async def absent_networks() -> list[str]:
+    """List the models whose weights are not on this machine."""
     return [name for name, weights in MODELS.items() if not weights.present()]
 
 
 @router.post("/networks/{name}")
-async def fetch_network(seat: Seated, name: str) -> Response:
-    if name not in MODELS or not seat.owner:
+async def fetch_network(context: Context, name: str) -> Response:
+    """Download a model's weights, for the owner only."""
+    if name not in MODELS or not context.owner:
         raise InputError("This server fetches no such weights; its owner can run `inpaint models download`.")
-    return stream(seat.service, follow_download(name))
+    return stream(context.service, follow_download(name))

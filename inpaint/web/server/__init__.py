@@ -1,1 +1,3 @@
-"""Start-up, settings, the guard, the store, the public endpoints and the desktop window."""
+"""The server: start-up, settings, request checks, the file store, the public endpoints and the desktop
+window.
+"""

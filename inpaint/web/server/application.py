@@ -1,4 +1,6 @@
-"""Put the server together: the guard, then our routes, then Gradio with the page and the endpoints."""
+"""Assemble the ASGI application: the request guard, then our routes, then Gradio with the page and the
+endpoints.
+"""
 
 import asyncio
 import os
@@ -14,16 +16,16 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, Response
 
 from inpaint.errors import InpaintError
-from inpaint.web.editing.parsing import in_words
-from inpaint.web.page.desk import Desk
+from inpaint.web.editing.parsing import describe_error
 from inpaint.web.page.layout import lay_out, look
+from inpaint.web.page.open_photos import OpenPhotos
 from inpaint.web.page.routes import router
-from inpaint.web.server import uploading
-from inpaint.web.server.endpoints import LenientBlocks, add_endpoints
+from inpaint.web.server import upload_route
+from inpaint.web.server.endpoints import BlocksWithDefaults, add_endpoints
+from inpaint.web.server.gradio_cleanup import tidy
 from inpaint.web.server.guard import Guard
 from inpaint.web.server.owner import Owner
 from inpaint.web.server.service import Service
-from inpaint.web.server.tidying import tidy
 from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
 
 _HEALTH_VERSION = 1
@@ -41,20 +43,22 @@ _QUEUE_POLL_SECONDS = 0.025
 
 def application(service: Service, owner: Owner) -> Guard:
     """Build the whole ASGI application."""
-    settings, solvers, desk = service.settings, service.solvers, Desk(service)
+    settings, solvers, open_photos = service.settings, service.solvers, OpenPhotos(service)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        chores = [asyncio.create_task(each) for each in (service.expire(lambda: tidy(gradio)), desk.watch())]
+        background = [
+            asyncio.create_task(each) for each in (service.expire(lambda: tidy(gradio)), open_photos.watch())
+        ]
         yield
-        for chore in chores:
-            chore.cancel()
+        for task in background:
+            task.cancel()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None, telemetry=_NO_TELEMETRY)
-    app.state.service, app.state.owner, app.state.desk = service, owner, desk
+    app.state.service, app.state.owner, app.state.open_photos = service, owner, open_photos
     app.include_router(router)
-    app.include_router(uploading.router)
-    refuse_clearly(app)
+    app.include_router(upload_route.router)
+    add_error_handlers(app)
 
     @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> dict[str, Any]:
@@ -87,7 +91,7 @@ def _blocks(service: Service) -> gr.Blocks:
     os.environ["GRADIO_ANALYTICS_ENABLED"] = "False"
     # Or it tabulates every past request with pandas after each new one, for a dashboard that is off.
     os.environ["GRADIO_ANALYTICS_CACHE_FREQUENCY"] = str(2**62)
-    with LenientBlocks(title="inpaint", analytics_enabled=False, fill_width=True) as blocks:
+    with BlocksWithDefaults(title="inpaint", analytics_enabled=False, fill_width=True) as blocks:
         lay_out(service.settings)
         add_endpoints(blocks, service)
     blocks.max_threads = service.solvers.workers + service.settings.queue_length + _SPARE_CALLS
@@ -97,7 +101,8 @@ def _blocks(service: Service) -> gr.Blocks:
     return blocks
 
 
-def refuse_clearly(app: FastAPI) -> None:
+def add_error_handlers(app: FastAPI) -> None:
+    """Install handlers that turn expected errors into JSON responses with a plain message."""
     for kind in (InpaintError, RequestValidationError, OSError, ClientDisconnect):
         app.add_exception_handler(kind, _refusal)
 
@@ -109,5 +114,5 @@ async def _refusal(request: Request, error: Exception) -> Response:
         raise error
     text = str(error)
     if isinstance(error, RequestValidationError):
-        text = in_words(error.errors()[0])
+        text = describe_error(error.errors()[0])
     return JSONResponse({"detail": text}, 400)

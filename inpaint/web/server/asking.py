@@ -1,4 +1,4 @@
-"""Who asks: under which name the server was reached, and whether from this machine."""
+"""Checks of a request's host headers: whether it is local, and whether its host name is ours."""
 
 import ipaddress
 import re
@@ -19,9 +19,10 @@ def is_local(headers: Mapping[str, str], settings: Settings) -> bool:
 
 
 def answers_to(name: str, settings: Settings) -> bool:
-    """A website can point its own name at this machine, and the browser then takes us for that site.
+    """Return whether a host name is safe to serve, which guards against DNS rebinding.
 
-    It cannot do so with an address or with localhost. Nor is it given the cookie of a login.
+    A website can point its own name at this machine, and the browser then takes the server for that site. It
+    cannot do so with an IP address or with localhost, nor is it sent the cookie of a login.
     """
     known = map(without_port, (*settings.proxies, *settings.allowed, settings.host.lower()))
     if name in known or name == "localhost" or _is_address(name):
@@ -30,11 +31,13 @@ def answers_to(name: str, settings: Settings) -> bool:
 
 
 def named_hosts(headers: Mapping[str, str], header: str) -> list[str]:
+    """Return the lower-case hosts in all lines of a header."""
     lines = [line for name, line in headers.items() if name.lower() == header]
     return [host.strip().lower() for line in lines for host in line.split(",")]
 
 
 def without_port(host: str) -> str:
+    """Return a host without its port and without IPv6 brackets."""
     return host if _is_address(host) else re.sub(r":\d*$", "", host).strip("[]")
 
 

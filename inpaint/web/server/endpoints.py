@@ -20,7 +20,7 @@ from inpaint.jobs.outcome import Outcome
 from inpaint.jobs.serving import outline, run_job
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.lettering import TextOptions
-from inpaint.web.editing.names import derived_name
+from inpaint.web.editing.filenames import derived_name
 from inpaint.web.server.service import Service, awaitable
 from inpaint.workers.task import Task
 
@@ -37,16 +37,23 @@ _PARAMETERS: dict[Callable[..., Component], dict[str, Any]] = {
 }
 
 
-class LenientBlocks(gr.Blocks):
-    """Gradio refuses a call with too few values, so each new parameter would break plain HTTP callers."""
+class BlocksWithDefaults(gr.Blocks):
+    """Blocks that fill in the defaults of omitted trailing arguments.
+
+    Gradio refuses a call with too few values, so each new parameter would break plain HTTP callers.
+    """
 
     async def preprocess_data(self, block_fn: Any, inputs: list[Any], *others: Any, **named: Any) -> Any:
+        """Append the default of each input that the caller left out."""
         defaults = [component.value for component in block_fn.inputs[len(inputs) :]]
         return await super().preprocess_data(block_fn, [*inputs, *defaults], *others, **named)
 
 
 def add_endpoints(blocks: gr.Blocks, service: Service) -> None:
-    """The components are never shown: they give the endpoints their types and defaults."""
+    """Register /fill and /repair with Gradio.
+
+    The components are never shown: they give the endpoints their types and defaults.
+    """
     endpoints = Endpoints(service)
     with gr.Column(visible=False):
         parts: dict[str, Component] = {}
@@ -64,6 +71,8 @@ def add_endpoints(blocks: gr.Blocks, service: Service) -> None:
 
 
 class Endpoints:
+    """The handlers of /fill and /repair. Their signatures and docstrings are the published API."""
+
     def __init__(self, service: Service) -> None:
         self._service = service
         self._limit = service.settings.max_pixels
@@ -110,7 +119,7 @@ class Endpoints:
                 _output(picture, "filled", format),
                 MaskSource(
                     file=self._upload(mask, "mask") if mask or not (select or mask_text) else None,
-                    things=_things(select),
+                    things=_prompts(select),
                     shadow=bool(shadow),
                     text=bool(mask_text),
                     sensitivity=parse_options(TextOptions, {"sensitivity": sensitivity}, "/fill").sensitivity,
@@ -164,7 +173,7 @@ class Endpoints:
         return str(outcome.output), str(outcome.output.with_name(found)), _summary(outcome)
 
     async def leave(self, request: gr.Request) -> None:
-        """Gradio lets a call run on when its client has gone."""
+        """Cancel the tasks of a client that has disconnected, which Gradio would let run on."""
         for task, client in list(self._clients.items()):
             if client == request.session_hash:
                 task.cancel()
@@ -196,8 +205,8 @@ class Endpoints:
         return await awaitable(task)
 
 
-def _things(select: Any) -> tuple[str, ...]:
-    """One place, or a list of them."""
+def _prompts(select: Any) -> tuple[str, ...]:
+    """Return the points and boxes of the `select` argument, which may be one or a list."""
     if not select:
         return ()
     is_several = isinstance(select, list) and all(

@@ -1,4 +1,4 @@
-"""Refusals that must come before a route sees a request.
+"""Middleware that rejects unsafe requests before any route sees them.
 
 Left alone, Gradio serves any website that is open in the user's browser, fetches any public URL that a client
 names as a file, reads a request of any size before it asks for the login, and offers routes that this page
@@ -22,10 +22,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inpaint.errors import InputError
 from inpaint.web.server.asking import answers_to, named_hosts, without_port
-from inpaint.web.server.messages import Messages
+from inpaint.web.server.request_limits import BodyReader
 from inpaint.web.server.settings import Settings, flag, variable
 from inpaint.web.server.store import FILE_ROUTE, Store
-from inpaint.web.server.uploading import UPLOAD_ROUTE
+from inpaint.web.server.upload_route import UPLOAD_ROUTE
 from inpaint.workers.room import NoRoom
 
 _UNUSED = re.compile(
@@ -35,12 +35,12 @@ _UNUSED = re.compile(
 )
 _BEHIND_LOGIN = re.compile(r"/(page/|gradio_api/(?!(app_id|login_check|user)/?\Z))")
 _WORK = re.compile(r"/(page/|gradio_api/(queue/join|call/))")
-_ROOM_FOR_WORK = 20_000  # bytes; with less, no job need begin
+_MIN_FREE_BYTES = 20_000  # bytes; with less, no job need begin
 _SILENCE_SECONDS = 60
 
 
 class Guard:
-    """ASGI middleware."""
+    """ASGI middleware that checks each request's host, origin, login, size and file paths."""
 
     def __init__(
         self, app: ASGIApp, settings: Settings, store: Store, logged_in: Callable[[Request], Awaitable[bool]]
@@ -49,7 +49,7 @@ class Guard:
         self._settings = settings
         self._store = store
         self._logged_in = logged_in
-        self._messages = Messages(settings)
+        self._bodies = BodyReader(settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -84,14 +84,14 @@ class Guard:
         if reads:
             return receive
         if path == UPLOAD_ROUTE:
-            return partial(_impatiently, receive)
+            return partial(_receive_with_timeout, receive)
         call = not path.startswith("/page/")
-        body = await self._messages.read(headers, partial(_impatiently, receive), call)
+        body = await self._bodies.read(headers, partial(_receive_with_timeout, receive), call)
         for named in _named_files(body) if call else ():
             self._check_file(named)
         if scope["method"] == "POST" and _WORK.match(path):
             # A route may store the message itself, with no task that would be measured.
-            await asyncio.to_thread(self._store.room.expect, max(len(body), _ROOM_FOR_WORK))
+            await asyncio.to_thread(self._store.quota.expect, max(len(body), _MIN_FREE_BYTES))
         return _replaying(body, receive)
 
     def _check_host(self, headers: Headers) -> None:
@@ -128,7 +128,7 @@ def _advice(setting: str) -> str:
     return f"If that name is yours, add it to {flag(setting)} or {variable(setting)}."
 
 
-async def _impatiently(receive: Receive) -> Message:
+async def _receive_with_timeout(receive: Receive) -> Message:
     try:
         return await asyncio.wait_for(receive(), _SILENCE_SECONDS)
     except TimeoutError:

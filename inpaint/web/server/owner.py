@@ -18,7 +18,10 @@ _SECRET_BYTES = 24
 
 
 class Owner:
-    """The owner's credentials. Tokens end with the server, and the cookie holds for all of this account's."""
+    """The owner's credentials.
+
+    Tokens expire with the server, and the cookie is valid for every server of this user account.
+    """
 
     def __init__(self, settings: Settings, folder: Path | None = None) -> None:
         """The cookie's secret is stored in `folder`, by default the user's data folder."""
@@ -30,7 +33,10 @@ class Owner:
             self._secret = _stored(self._secret, folder or user_data_path("inpaint", appauthor=False))
 
     def link(self, address: str, *, once: bool = False) -> str:
-        """Return the owner's link. One for a command line, which other accounts can read, works `once`."""
+        """Return the owner's link.
+
+        A link that appears on a command line, where other accounts can read it, should work only `once`.
+        """
         if not self._settings.has_owner:
             return address
         self._tokens.add(token := secrets.token_hex(_SECRET_BYTES) if once else self._printed)

@@ -1,4 +1,4 @@
-"""Between a request and the workers: who is admitted, and for how long their tasks and files live."""
+"""Admission control for the worker pools, and the lifetime of each request's tasks and files."""
 
 import asyncio
 from collections.abc import Callable, Iterator
@@ -12,8 +12,8 @@ from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.files.limits import Limits, impose
 from inpaint.jobs.running import OnProgress
 from inpaint.runtime.cores import available_cores
-from inpaint.web.editing.warming import warm_chores, warm_solver
-from inpaint.web.server.room import Room
+from inpaint.web.editing.warmup import warm_solver, warm_utility
+from inpaint.web.server.quota import Quota
 from inpaint.web.server.settings import Settings, flag
 from inpaint.web.server.store import Store
 from inpaint.workers.pool import Pool
@@ -24,36 +24,40 @@ from inpaint.workers.worker import TimedOut
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
-_MOST_WORKERS = 4
-_MOST_SELECTING = 8  # threads
+_MAX_WORKERS = 4
+_MAX_SELECTION_THREADS = 8  # threads
 
 
 class Admission:
-    """A request's leave to use a pool. When it ends, so do the tasks that were submitted through it."""
+    """A request's slot in a worker pool. When it ends, the tasks submitted through it are cancelled."""
 
-    def __init__(self, pool: Pool, room: Room, files: tuple[Path, ...], background: bool) -> None:
+    def __init__(self, pool: Pool, quota: Quota, files: tuple[Path, ...], background: bool) -> None:
         self.pool = pool
         self.background = background
-        self._room = room
+        self._quota = quota
         self._files = files
         self._ended: Future[InpaintError] = Future()
 
     def submit(self, function: Callable[[*Arguments, OnProgress], T], *arguments: *Arguments) -> Task[T]:
-        """What the task writes beside the admission's files counts towards the store's quota."""
+        """Run a function in the pool.
+
+        What the task writes beside the admission's files counts towards the store's quota.
+        """
         if self._ended.done():
             raise self._ended.result()
         watched: Any = partial(watching_the_disk, function)
-        task = self.pool.submit(watched, *arguments, within=self._attend)
+        task = self.pool.submit(watched, *arguments, within=self._run_counted)
         self._ended.add_done_callback(lambda ended: task.fail(ended.result()))
         return task
 
     def end(self, reason: InpaintError) -> None:
+        """Fail all unfinished tasks with `reason`, and accept no more."""
         if not self._ended.done():
             self._ended.set_result(reason)
 
-    def _attend(self, run: Callable[[], T]) -> T:
+    def _run_counted(self, run: Callable[[], T]) -> T:
         try:
-            return self._room.attend(self._files, run)
+            return self._quota.run_counted(self._files, run)
         except TimedOut as error:
             raise TimedOut(f"{str(error).removesuffix('.')} ({flag('time_limit')}).") from error
 
@@ -65,18 +69,19 @@ class Service:
         self.settings = settings
         self.store = Store(root, settings)
         cores = available_cores()
-        workers = settings.workers or min(cores, _MOST_WORKERS)
+        workers = settings.workers or min(cores, _MAX_WORKERS)
         limits = Limits(settings.max_frames, flag("max_frames"), flag("max_megapixels"))
         pool = partial(Pool, time_limit=settings.time_limit, prepare=partial(impose, limits))
         self.solvers = pool(workers, warm=warm_solver, lend_cores=True)
         # Opening a picture or making a mask must not wait behind a long solve.
-        self.chores = pool(max(1, workers // 2), threads=1, warm=warm_chores)
+        self.utilities = pool(max(1, workers // 2), threads=1, warm=warm_utility)
         # The network that selects takes gigabytes, so one process has it, and only once it is asked for.
-        self.selector = pool(1, threads=min(cores, _MOST_SELECTING))
+        self.selector = pool(1, threads=min(cores, _MAX_SELECTION_THREADS))
         self._admissions: set[Admission] = set()
 
     def close(self) -> None:
-        for pool in (self.solvers, self.chores, self.selector):
+        """Stop all worker pools."""
+        for pool in (self.solvers, self.utilities, self.selector):
             pool.close()
 
     @contextmanager
@@ -89,9 +94,9 @@ class Service:
             raise WorkerError(
                 f"The server is busy: its queue is full ({flag('queue_length')}), so try again in a moment."
             )
-        admission = Admission(pool, self.store.room, files, background)
+        admission = Admission(pool, self.store.quota, files, background)
         with ExitStack() as stack:
-            stack.enter_context(self.store.room.holding(files))
+            stack.enter_context(self.store.quota.holding(files))
             self._admissions.add(admission)
             stack.callback(self._admissions.discard, admission)
             stack.callback(admission.end, Cancelled("The job was cancelled."))
@@ -102,16 +107,18 @@ class Service:
         return sum(each.pool is pool and each.background == background for each in self._admissions)
 
     async def expire(self, tidy: Callable[[], object]) -> None:
-        """Runs for as long as the server. `tidy` forgets what others hold."""
+        """Delete expired files periodically while the server runs, and call `tidy` after each
+        sweep.
+        """
         keep_seconds = self.settings.keep_minutes * 60
         while True:
             await asyncio.sleep(min(keep_seconds / 4, 60))
-            await asyncio.to_thread(self.store.room.sweep, keep_seconds)
+            await asyncio.to_thread(self.store.quota.sweep, keep_seconds)
             tidy()
 
 
 def awaitable(future: Future[T] | asyncio.Future[T]) -> asyncio.Future[T]:
-    """A task that outlives its request fails with nobody left to ask why, which asyncio would log."""
+    """Wrap a future for asyncio, so that a failure is not logged once its request has gone."""
     waiting: asyncio.Future[Any] = asyncio.wrap_future(future)
     waiting.add_done_callback(lambda ended: ended.cancelled() or ended.exception())
     return waiting

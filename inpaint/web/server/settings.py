@@ -23,6 +23,8 @@ def _setting(default: Any, metavar: str, help: str, low: float = 0, high: float 
 
 @dataclass(frozen=True)
 class Settings:
+    """The server's settings, each with its default, its range and its help text."""
+
     host: str = _setting("127.0.0.1", "ADDRESS", "the address to listen on; 0.0.0.0 is every address")
     port: int = _setting(7860, "PORT", "the port to listen on; 0 picks a free one", high=65535)
     path_prefix: str = _setting("", "PATH", "the path under which a proxy serves the page, such as /inpaint")
@@ -65,12 +67,13 @@ class Settings:
             raise InputError(self.over(name, what))
 
     def over(self, name: str, what: str) -> str:
-        """The sentence for what is past a limit. `what` begins it, as "The number of points" does."""
+        """Return the message for an exceeded limit. `what` is its subject, such as "The number of points"."""
         unit = _UNITS.get(self.__dataclass_fields__[name].metadata["metavar"], "")
         return f"{what} is over this server's limit of {getattr(self, name):,.10g}{unit} ({flag(name)})."
 
     @property
     def work_path(self) -> Path:
+        """The folder for kept work."""
         if self.work_folder:
             return Path(self.work_folder).expanduser().absolute()
         from platformdirs import user_data_path
@@ -79,15 +82,17 @@ class Settings:
 
     @property
     def allowed(self) -> list[str]:
+        """The host names of --allowed-hosts."""
         return _names(self.allowed_hosts)
 
     @property
     def proxies(self) -> list[str]:
+        """The host names of --proxy-hosts."""
         return _names(self.proxy_hosts)
 
     @cached_property
     def on_loopback(self) -> bool:
-        """The host may be given as a name, such as the machine's own."""
+        """Whether the server listens only on loopback. The host may be a name, which is resolved."""
         return all(is_loopback(str(found[4][0])) for found in socket.getaddrinfo(self.host.strip("[]"), None))
 
     @property
@@ -97,10 +102,12 @@ class Settings:
 
     @property
     def max_pixels(self) -> int:
+        """The largest picture, in pixels."""
         return round(self.max_megapixels * 1e6)
 
     @property
     def max_upload_bytes(self) -> int:
+        """The largest upload, in bytes."""
         return round(self.max_upload_mb * 1e6)
 
 
@@ -109,10 +116,12 @@ def _names(listed: str) -> list[str]:
 
 
 def flag(name: str) -> str:
+    """Return a setting's command-line flag."""
     return f"--{name.replace('_', '-')}"
 
 
 def variable(name: str) -> str:
+    """Return a setting's environment variable."""
     return f"INPAINT_{name.upper()}"
 
 

@@ -1,4 +1,4 @@
-"""The one folder from which the server hands out files."""
+"""The temporary file store, which is the only folder that the server serves files from."""
 
 import secrets
 import shutil
@@ -11,7 +11,7 @@ from urllib.parse import quote
 from filelock import FileLock
 
 from inpaint.errors import InpaintError, InputError
-from inpaint.web.server.room import Room, touch
+from inpaint.web.server.quota import Quota, touch
 from inpaint.web.server.settings import Settings
 from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
 
@@ -21,16 +21,17 @@ _PREFIX = "inpaint-store-"
 
 
 class Store:
-    """Uploads, open pictures and results lie in `root`, each in a folder of its own.
+    """Holds uploads, open pictures and results under `root`, each in a folder of its own.
 
     A folder's name is 128 random bits and is told only to the browser that it was made for.
     """
 
     def __init__(self, root: Path, settings: Settings) -> None:
         self.root = root.resolve()
-        self.room = Room(self.root, settings)
+        self.quota = Quota(self.root, settings)
 
     def new_folder(self) -> Path:
+        """Create an empty folder with a random name."""
         folder = self.root / secrets.token_hex(16)
         try:
             self.root.mkdir(0o700, exist_ok=True)  # A cleaner of temporary folders may have been here.
@@ -57,7 +58,7 @@ class Store:
         raise InputError("The server does not have this file, which may have expired; send it again.")
 
     def address(self, path: Path) -> str:
-        """A file's URL, relative to the page's."""
+        """Return a file's URL, relative to the page."""
         return FILE_ROUTE + quote(path.as_posix())
 
 

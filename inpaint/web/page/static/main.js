@@ -7,7 +7,7 @@ import { run } from "./jobs/run.js";
 import { select } from "./jobs/select.js";
 import { KINDS } from "./remote/jobs.js";
 import { workspace } from "./remote/workspace.js";
-import { masthead } from "./views/masthead.js";
+import { masthead } from "./views/header.js";
 import { compare } from "./views/tabs/compare.js";
 import { evaluate } from "./views/tabs/evaluate.js";
 import { repair } from "./views/tabs/repair.js";

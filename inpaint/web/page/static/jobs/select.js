@@ -2,11 +2,11 @@
 
 /** @import {Box} from "../document/geometry.js" */
 /** @import {Point} from "../document/state.js" */
-/** @import {Prompt, Thing} from "../document/things.js" */
+/** @import {Prompt, Thing} from "../document/selections.js" */
 /** @import {Watch} from "../remote/server.js" */
 /** @import {Session} from "../remote/session.js" */
 import { endJob } from "../document/jobs.js";
-import { replaced, thingsOf } from "../document/things.js";
+import { replaced, thingsOf } from "../document/selections.js";
 import { activity } from "../remote/activity.js";
 import { withoutCopies } from "./avoid.js";
 

@@ -2,7 +2,7 @@
 
 /** @import {Contents, Work} from "../document/work.js" */
 /** @import {Photo} from "./session.js" */
-import { lineBetween, NOTHING, replay } from "../document/lines.js";
+import { lineBetween, NOTHING, replay } from "../document/journal-lines.js";
 import { activity } from "./activity.js";
 import { WINDOW } from "./leases.js";
 import { blob, inWords, NO_ANSWER, post } from "./server.js";

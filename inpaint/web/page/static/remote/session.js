@@ -1,23 +1,23 @@
 // An open picture: its document, and what keeps the server in step with that.
 
-/** @import {Line} from "../document/lines.js" */
+/** @import {Line} from "../document/journal-lines.js" */
 /** @import {State} from "../document/state.js" */
 /** @import {Order} from "../document/steps.js" */
 /** @import {Contents} from "../document/work.js" */
 /** @import {Watch} from "./server.js" */
 /** @import {Lease} from "./leases.js" */
-import { replay } from "../document/lines.js";
+import { replay } from "../document/journal-lines.js";
 import { resolve, withdraw } from "../document/steps.js";
-import { before, partsOf, upgraded } from "../document/upgrading.js";
+import { before, partsOf, upgraded } from "../document/migration.js";
 import { beginning, names, Work } from "../document/work.js";
 import { activity } from "./activity.js";
-import { Asks } from "./asks.js";
+import { Asks } from "./layer-requests.js";
 import { Jobs, KINDS } from "./jobs.js";
 import { Journal } from "./journal.js";
 import { claim } from "./leases.js";
 import { call, persistently, read } from "./server.js";
 import { Tiles } from "./tiles.js";
-import { inTurn } from "./turns.js";
+import { inTurn } from "./throttle.js";
 
 /**
  * @typedef {object} Photo

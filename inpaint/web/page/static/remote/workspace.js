@@ -1,9 +1,9 @@
 // The pictures that are open in this window, and how it looks at them. It sends "change" when any of it changes.
 
-/** @import {Line} from "../document/lines.js" */
+/** @import {Line} from "../document/journal-lines.js" */
 /** @import {State} from "../document/state.js" */
 /** @import {Photo} from "./session.js" */
-import { lineBetween, NOTHING } from "../document/lines.js";
+import { lineBetween, NOTHING } from "../document/journal-lines.js";
 import { BLANK } from "../document/state.js";
 import { beginning } from "../document/work.js";
 import { activity } from "./activity.js";

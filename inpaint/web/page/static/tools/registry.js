@@ -9,7 +9,7 @@ import { move } from "./move.js";
 import { point } from "./point.js";
 import { rectangle } from "./rectangle.js";
 import { select } from "./select.js";
-import { spare } from "./spare.js";
+import { spare } from "./pick.js";
 import { text } from "./text.js";
 
 /** @type {import("../views/toolbox.js").Tool[]} */

@@ -1,11 +1,11 @@
 // Select: a click or a dragged box marks a thing, with its edge and its shadow.
 
 /** @import {Point, Sheet} from "../document/state.js" */
-/** @import {Prompt, Thing} from "../document/things.js" */
+/** @import {Prompt, Thing} from "../document/selections.js" */
 /** @import {Session} from "../remote/session.js" */
 import { around, common, rectangle } from "../document/geometry.js";
 import { addJob, jobsOf } from "../document/jobs.js";
-import { hits, replaced, shapesOf, thingsOf } from "../document/things.js";
+import { hits, replaced, shapesOf, thingsOf } from "../document/selections.js";
 import { names } from "../document/work.js";
 import { encoded } from "../jobs/select.js";
 import { workspace } from "../remote/workspace.js";

@@ -1,8 +1,8 @@
 // Text: each line that was found is outlined. A click takes or spares one, and a box takes what lies in it.
 
-/** @import {Search, Taking} from "../document/captions.js" */
+/** @import {Search, Taking} from "../document/text.js" */
 /** @import {Ask, Point, State} from "../document/state.js" */
-import { boxed, holds, only, pathOf, searchFor, takingOf, withTaking } from "../document/captions.js";
+import { boxed, holds, only, pathOf, searchFor, takingOf, withTaking } from "../document/text.js";
 import { around, overlap, rectangle } from "../document/geometry.js";
 import { names } from "../document/work.js";
 import { setting } from "../views/controls.js";

@@ -7,7 +7,7 @@ import { maskMenu } from "./mask-menu.js";
 import { opening } from "./opening.js";
 import { recent } from "./recent.js";
 import { status } from "./status.js";
-import { strip } from "./strip.js";
+import { strip } from "./filmstrip.js";
 import { toolbox } from "./toolbox.js";
 import { weights } from "./weights.js";
 import { zooming } from "./zooming.js";

@@ -4,8 +4,8 @@
 /** @import {Editor, Feature} from "./editor.js" */
 /** @import {Sheet} from "../document/state.js" */
 /** @import {Session} from "../remote/session.js" */
-/** @import {Line} from "../document/captions.js" */
-import { pathOf, searchFor } from "../document/captions.js";
+/** @import {Line} from "../document/text.js" */
+import { pathOf, searchFor } from "../document/text.js";
 import { choiceOf } from "../document/state.js";
 import { addFill, showFill } from "../document/steps.js";
 import { names } from "../document/work.js";

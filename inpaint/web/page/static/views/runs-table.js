@@ -6,7 +6,7 @@ import { same } from "../document/delta.js";
 import { best, caseInWords, choiceInWords, showRun } from "../document/runs.js";
 import { startComparison } from "../jobs/comparison.js";
 import { all, button, element, redraw } from "./dom.js";
-import { showTab } from "./masthead.js";
+import { showTab } from "./header.js";
 
 /**
  * Compare exactly the ticked runs, each on its own mask and against its own truth.

@@ -4,7 +4,7 @@
 import { activity } from "../remote/activity.js";
 import { workspace } from "../remote/workspace.js";
 import { isTouch } from "./keyboard.js";
-import { showTab } from "./masthead.js";
+import { showTab } from "./header.js";
 
 const firstTab = workspace.preferences.tab;
 

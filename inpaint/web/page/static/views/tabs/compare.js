@@ -10,7 +10,7 @@ import { choiceOf, withSettings } from "../../document/state.js";
 import { methodsOf, startComparison, stop } from "../../jobs/comparison.js";
 import { activity } from "../../remote/activity.js";
 import { blob, inWords } from "../../remote/server.js";
-import { showMethods } from "../chooser.js";
+import { showMethods } from "../method-chooser.js";
 import { all, button, element, redraw } from "../dom.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";

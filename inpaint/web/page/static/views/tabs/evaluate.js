@@ -8,7 +8,7 @@
 import { same } from "../../document/delta.js";
 import { addJob, jobsOf } from "../../document/jobs.js";
 import { caseOf, choiceInWords, maskInWords, recipeOf, staleness, triedChanges } from "../../document/runs.js";
-import { chooser, chosen } from "../chooser.js";
+import { chooser, chosen } from "../method-chooser.js";
 import { all, counted } from "../dom.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";

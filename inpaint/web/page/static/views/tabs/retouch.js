@@ -7,7 +7,7 @@ import { addMarks } from "../../document/state.js";
 import { addStep, fillMarks } from "../../document/steps.js";
 import { workspace } from "../../remote/workspace.js";
 import { beforeAfter } from "../before-after.js";
-import { chooser } from "../chooser.js";
+import { chooser } from "../method-chooser.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";

@@ -21,7 +21,7 @@ from inpaint.web.server.store import temporary_root
 from inpaint.web.server.window import open_browser, show_window
 
 _POLL_SECONDS = 0.1
-_GOODBYE_SECONDS = 2
+_SHUTDOWN_SECONDS = 2
 _CONSOLE_SECONDS = 4  # for the clean-up when a console closes; Windows allows five
 
 
@@ -97,7 +97,7 @@ class _Server(uvicorn.Server):
 def _running(app: ASGIApp, listener: socket.socket, stop: threading.Event) -> Iterator[None]:
     """Serve from a thread: a native window needs the main one."""
     server = _Server(
-        uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=_GOODBYE_SECONDS)
+        uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=_SHUTDOWN_SECONDS)
     )
 
     def run() -> None:
@@ -116,4 +116,4 @@ def _running(app: ASGIApp, listener: socket.socket, stop: threading.Event) -> It
         yield
     finally:
         server.should_exit = True
-        thread.join(2 * _GOODBYE_SECONDS)
+        thread.join(2 * _SHUTDOWN_SECONDS)

@@ -1,4 +1,4 @@
-"""Find the parts of a picture's work that have gone bad on the disk, by the checksums in their formats."""
+"""Detect corrupt files in a picture's kept work, by the checksums in their ZIP and PNG formats."""
 
 import zipfile
 import zlib
@@ -20,10 +20,10 @@ class CheckJob:
 
 def find_damaged(photo: Photo, job: CheckJob, progress: OnProgress) -> list[str]:
     """Return the names of the parts that are lost, or that cannot be read or shown."""
-    return [name for name in dict.fromkeys(job.parts) if not _is_whole(photo, name)]
+    return [name for name in dict.fromkeys(job.parts) if not _is_intact(photo, name)]
 
 
-def _is_whole(photo: Photo, name: str) -> bool:
+def _is_intact(photo: Photo, name: str) -> bool:
     try:
         with zipfile.ZipFile(file := photo.part(name)) as archive:
             if archive.testzip():
@@ -31,13 +31,13 @@ def _is_whole(photo: Photo, name: str) -> bool:
             members = archive.namelist()
         if "frame0.npy" in members:
             patches = file.with_suffix(".patches").read_bytes()
-            return _are_whole_pngs(patches) if patches else not photo.changed([name]).any()
-        return "bits.npy" not in members or _are_whole_pngs(file.with_suffix(".png").read_bytes())
+            return _are_intact_pngs(patches) if patches else not photo.changed([name]).any()
+        return "bits.npy" not in members or _are_intact_pngs(file.with_suffix(".png").read_bytes())
     except (InputError, OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return False
 
 
-def _are_whole_pngs(contents: bytes) -> bool:
+def _are_intact_pngs(contents: bytes) -> bool:
     """Whether these are PNG files, one after another, in which each chunk has its checksum."""
     at, kind = 0, b"IEND"
     while at < len(contents):

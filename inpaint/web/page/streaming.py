@@ -1,4 +1,4 @@
-"""How the page's requests are answered: with lines of JSON, which remote/server.js reads.
+"""Stream a task's progress and result to the page as JSON Lines, which remote/server.js reads.
 
 Lines of progress come first, and then one with the `value` or the `problem`. The browser cancels by hanging
 up, as it also does when its tab is closed or reloaded; that ends the generator, and with it the task.
@@ -19,7 +19,7 @@ from starlette.responses import Response, StreamingResponse
 from inpaint.errors import InpaintError
 from inpaint.jobs.running import OnProgress
 from inpaint.runtime.notice import COMPILING
-from inpaint.web.editing.examples import data_address
+from inpaint.web.editing.examples import data_url
 from inpaint.web.server.service import Service, awaitable
 from inpaint.web.server.settings import Settings
 from inpaint.workers.pool import Pool
@@ -33,7 +33,7 @@ _ADVICE_FOR_PROGRAMS = re.compile(r"(, or pass \w+=|; \w+ them with `inpaint ).*
 
 
 async def read_message(request: Request, settings: Settings) -> bytes:
-    """A job, still as JSON. Its strokes' points are counted by their brackets, which takes no time."""
+    """Return a request's unparsed JSON, after checking the length of its strokes by counting brackets."""
     message = await request.body()
     if message.count(b"[") > settings.max_stroke_points:
         longest = await asyncio.to_thread(_longest_path, message)
@@ -46,7 +46,10 @@ def _longest_path(message: bytes) -> int:
 
 
 def stream(service: Service, lines: Lines) -> Response:
-    """A path in a line becomes its address."""
+    """Return a streaming response of JSON lines.
+
+    Paths become URLs, and an expected error becomes a last line.
+    """
 
     def plain(value: object) -> object:
         return service.store.address(value) if isinstance(value, Path) else vars(value)
@@ -73,26 +76,27 @@ async def follow(
     previews: bool = False,
     background: bool = False,
 ) -> Lines:
-    """Have a worker call the function, and tell how that goes."""
+    """Run a function in a worker, and yield lines of progress and then its value."""
     with service.admit(pool, *files, background=background) as admission:
         task = admission.submit(function, *arguments)
         ending = awaitable(task)
-        while await goes_on(ending):
+        while await still_running(ending):
             preview = task.preview() if previews else None
             yield {
-                "text": None if task.started and not pool.compiling else why_waiting(pool),
+                "text": None if task.started and not pool.compiling else waiting_text(pool),
                 "fraction": task.fraction,
-                "preview": None if preview is None else data_address(Image.fromarray(preview)),
+                "preview": None if preview is None else data_url(Image.fromarray(preview)),
             }
     yield {"value": task.result()}
 
 
-async def goes_on(ending: asyncio.Future[Any]) -> bool:
-    """Wait until it is time for the next line of progress, or for the last line."""
+async def still_running(ending: asyncio.Future[Any]) -> bool:
+    """Wait for one progress interval, and return whether the future is still unfinished."""
     return not (await asyncio.wait([ending], timeout=_LINE_SECONDS))[0]
 
 
-def why_waiting(pool: Pool) -> str:
+def waiting_text(pool: Pool) -> str:
+    """Return the status text for a task that has not started."""
     if pool.compiling:
         return COMPILING
     return "Waiting for a free worker…" if pool.unfinished > pool.workers else "Starting a worker…"

@@ -1,4 +1,7 @@
-"""Tell which fills copied from a place. A fill keeps no record of that, so its patches are matched again."""
+"""Detect which fills copied from a region.
+
+A fill keeps no record of its sources, so its patches are matched again.
+"""
 
 import math
 from dataclasses import dataclass
@@ -28,7 +31,7 @@ _LEAST = 2  # patches
 
 @dataclass(frozen=True)
 class SourceJob:
-    """A place that is not to be copied from."""
+    """A request to find the fills that copied from an excluded region."""
 
     changes: list[str]
     fills: list[str]

@@ -1,4 +1,4 @@
-"""The encodings that the selecting worker keeps, and the thread that makes them.
+"""A cache of SAM image embeddings in the selection worker, and the thread that computes them.
 
 An encoding takes seconds, so it is made beside the worker's tasks: no click waits for one that it does not
 need, whoever asked for it. If the worker dies, they are only made again.
@@ -20,14 +20,16 @@ _KEPT = 8  # encodings, of at most 30 MB each
 
 
 @dataclass(eq=False)
-class Encoding:
+class Embedding:
+    """The embedding of a crop of one version of a picture."""
+
     folder: Path
     changes: frozenset[str]
     view: View
     _outdated: dict[frozenset[str], Hole] = field(default_factory=dict)
 
     def outdated(self, photo: Photo, changes: list[str]) -> Hole:
-        """The network's cells in which a version differs from the one that was encoded."""
+        """Return the embedding's grid cells in which a version differs from the encoded one."""
         if (others := self.changes.symmetric_difference(changes)) not in self._outdated:
             left, top, right, bottom = self.view.frame
             middles = (np.arange(CELLS) + 0.5) / CELLS
@@ -39,21 +41,25 @@ class Encoding:
         return self._outdated[others]
 
 
-class Encodings:
-    def __init__(self) -> None:
-        self._kept: list[Encoding] = []  # the last used is last
-        self._thread = ThreadPoolExecutor(1)
-        self._making: tuple[object, Future[Encoding]] | None = None
+class EmbeddingCache:
+    """A least-recently-used cache of embeddings, which computes one at a time in the background."""
 
-    def of(self, photo: Photo) -> list[Encoding]:
+    def __init__(self) -> None:
+        self._kept: list[Embedding] = []  # the last used is last
+        self._thread = ThreadPoolExecutor(1)
+        self._making: tuple[object, Future[Embedding]] | None = None
+
+    def of(self, photo: Photo) -> list[Embedding]:
+        """Return the cached embeddings of a photo."""
         return [each for each in self._kept if each.folder == photo.folder]
 
-    def use(self, encoding: Encoding) -> None:
-        others = [each for each in self._kept if each is not encoding and each.folder.is_dir()]
-        self._kept = [*others, encoding][-_KEPT:]
+    def use(self, embedding: Embedding) -> None:
+        """Mark an embedding as most recently used, and evict the oldest."""
+        others = [each for each in self._kept if each is not embedding and each.folder.is_dir()]
+        self._kept = [*others, embedding][-_KEPT:]
 
     def make(self, photo: Photo, changes: list[str], frame: Frame) -> bool:
-        """Whether it is ready. If not, ask again: a call that finds the thread idle begins it."""
+        """Return whether an embedding is ready, and start it if the thread is idle. Callers poll this."""
         wanted = photo.folder, frozenset(changes), frame
         self._collect(wanted)
         if self._making is None and not self._has(wanted):
@@ -71,7 +77,7 @@ class Encodings:
                 self.use(result.result())
 
 
-def _encode(photo: Photo, changes: list[str], frame: Frame) -> Encoding:
+def _encode(photo: Photo, changes: list[str], frame: Frame) -> Embedding:
     picture = photo.version(changes)
     subject = Subject.of(picture.pixels, picture.straight_alpha, picture.nodata())
-    return Encoding(photo.folder, frozenset(changes), Scene(subject.tones, subject.unread).look(frame))
+    return Embedding(photo.folder, frozenset(changes), Scene(subject.tones, subject.unread).look(frame))

@@ -1,4 +1,4 @@
-"""What lies in the store, how much room it takes, and what goes when there is too little.
+"""The store's disk quota, with least-recently-used eviction.
 
 An entry is a folder or a file at the top of the store. It was last used when it was last modified or touched.
 Only `holding` is for the event loop; the rest may walk or delete folders.
@@ -25,14 +25,18 @@ _SAFE_SECONDS = 600
 _WRITING_SECONDS = 5  # from a touch until what it announced has been written
 _BLOCK = 4096  # bytes; even an empty file or folder takes some room
 _SPARE_BYTES = 100_000  # left free on the disk
-_MOST_BYTES_A_PIXEL = 32  # that a task writes
+_MAX_BYTES_PER_PIXEL = 32  # that a task writes
 
 
-class Room:
+class Quota:
+    """Tracks the bytes that the store uses, and evicts idle entries to stay within the quota and the free
+    disk space.
+    """
+
     def __init__(self, root: Path, settings: Settings) -> None:
         self._root = root
         self._settings = settings
-        self._quota = round(settings.max_store_mb * 1e6)
+        self._limit = round(settings.max_store_mb * 1e6)
         self._sizes: dict[Path, int] = {}
         self._used = 0
         self._expected = 0
@@ -42,28 +46,31 @@ class Room:
         self._held: Counter[Path] = Counter()
         self._writers: dict[object, dict[Path, bool]] = {}
         """For each running task, its entries, and whether it has had each to itself."""
-        self._books = threading.RLock()  # held while the disk is walked
-        self._holds = threading.Lock()  # held for an instant
+        self._ledger_lock = threading.RLock()  # held while the disk is walked
+        self._holds_lock = threading.Lock()  # held for an instant
 
     @contextmanager
     def holding(self, files: Iterable[Path]) -> Iterator[None]:
-        """Keep the entries of these files meanwhile."""
+        """Protect the entries that contain these files from eviction for the duration of the block."""
         entries = self._entries(files)
-        with self._holds:
+        with self._holds_lock:
             self._held += Counter(entries)
         try:
             yield
         finally:
             for entry in entries:
                 touch(entry)
-            with self._holds:
+            with self._holds_lock:
                 self._held -= Counter(entries)
                 self._changed |= entries
 
-    def make_room(self, size: int = 0) -> None:
-        """Drop what has lain idle longest until `size` more bytes fit. If that would not do, drop nothing."""
-        with self._books:
-            with self._holds:
+    def free_space(self, size: int = 0) -> None:
+        """Evict the longest idle entries until `size` more bytes fit.
+
+        If they cannot fit, evict nothing and raise.
+        """
+        with self._ledger_lock:
+            with self._holds_lock:
                 changed, self._changed = self._changed, set()
             for entry in changed:
                 self._measure(entry)
@@ -84,18 +91,21 @@ class Room:
 
     def add(self, entry: Path, size: int) -> None:
         """Count bytes that are about to be written, or refuse them."""
-        with self._books:
-            self.make_room(size)
+        with self._ledger_lock:
+            self.free_space(size)
             self._record(entry, self._sizes.get(entry, _BLOCK) + size)
 
     def expect(self, size: int) -> None:
-        """Like `add`, for bytes that may or may not be written, to an entry that is touched if they are."""
-        with self._books:
-            self.make_room(size)
+        """Reserve bytes that may or may not be written. The writer must touch the entry that it writes to."""
+        with self._ledger_lock:
+            self.free_space(size)
             self._expected += size
 
-    def attend(self, files: Iterable[Path], write: Callable[[], T]) -> T:
-        """Have something written beside these files. If there is no room for it, it is deleted again."""
+    def run_counted(self, files: Iterable[Path], write: Callable[[], T]) -> T:
+        """Call `write` and count what it adds to these files' entries.
+
+        If that exceeds the quota, delete it and raise.
+        """
         entries = self._entries(files)
         while True:
             with self._writing(entries) as undo:
@@ -109,21 +119,22 @@ class Room:
                     raise
                 if sum(map(self._measure, entries)) > before:
                     try:
-                        self.make_room()
+                        self.free_space()
                     except NoRoom:
                         undo()
                         raise
                 return value
 
     def sweep(self, keep_seconds: float) -> None:
-        """Drop what has not been used for so long."""
+        """Delete the entries that have not been used for `keep_seconds`."""
         for entry in self._idle(keep_seconds):
-            with self._books:
+            with self._ledger_lock:
                 self._drop(entry, keep_seconds)
         self._recount()
 
     def discard(self, entry: Path) -> None:
-        with self._books:
+        """Delete an entry now."""
+        with self._ledger_lock:
             _delete(entry)
             self._measure(entry)
 
@@ -131,7 +142,7 @@ class Room:
     def _writing(self, entries: set[Path]) -> Iterator[Callable[[], None]]:
         """Yield a function that deletes the new files, where they can only be ours."""
         alone, writer = dict.fromkeys(entries, True), object()
-        with self._holds:
+        with self._holds_lock:
             for others in self._writers.values():
                 for shared in entries & others.keys():
                     alone[shared] = others[shared] = False
@@ -147,7 +158,7 @@ class Room:
         try:
             yield undo
         finally:
-            with self._holds:
+            with self._holds_lock:
                 del self._writers[writer]
 
     def _entries(self, files: Iterable[Path]) -> set[Path]:
@@ -155,16 +166,19 @@ class Room:
         return {self._root / file.parts[depth] for file in files if self._root in file.parents}
 
     def _over_quota(self, size: int) -> int:
-        return self._used + self._expected + size - self._quota
+        return self._used + self._expected + size - self._limit
 
     def _shortage(self, size: int) -> int:
         return max(self._over_quota(size), size + _SPARE_BYTES - self._free())
 
     def _clear_disk(self) -> bool:
-        """How much a failed task needs is not known, so aim for twice what it had. False if nothing goes."""
-        with self._books:
+        """Evict idle entries after a task ran out of disk, and return whether any space was freed.
+
+        The task's need is unknown, so the aim is twice the free space that it had.
+        """
+        with self._ledger_lock:
             free, dropped = self._free(), False
-            if free > _MOST_BYTES_A_PIXEL * self._settings.max_pixels:  # It was another disk.
+            if free > _MAX_BYTES_PER_PIXEL * self._settings.max_pixels:  # It was another disk.
                 return False
             for entry in self._idle(_SAFE_SECONDS):
                 dropped |= self._drop(entry, _SAFE_SECONDS)
@@ -174,7 +188,7 @@ class Room:
 
     def _recount(self) -> None:
         """Take in the entries that others have made, deleted or added to."""
-        with self._books:
+        with self._ledger_lock:
             since, self._counted_at = time.time() - self._counted_at + _WRITING_SECONDS, time.time()
             present = set(self._root.glob("*"))
             touched = {entry for entry in present if self._age(entry) <= since} if self._expected else set()
@@ -192,7 +206,7 @@ class Room:
         return size
 
     def _record(self, entry: Path, size: int) -> None:
-        with self._books:
+        with self._ledger_lock:
             self._used += size - self._sizes.pop(entry, 0)
             if size:
                 self._sizes[entry] = size
@@ -215,6 +229,7 @@ class Room:
 
 
 def touch(entry: Path) -> None:
+    """Mark an entry as used now."""
     with suppress(OSError):
         os.utime(entry)
 

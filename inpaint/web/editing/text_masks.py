@@ -1,4 +1,6 @@
-"""The Text tool's work: search a picture once, outline its lines, and make a layer of those taken."""
+"""The Text tool's operations: detect lines of text once, and make a mask layer of those that the user
+selects.
+"""
 
 from dataclasses import dataclass, field
 
@@ -13,46 +15,54 @@ from inpaint.pipeline.lettering import find_lettering
 from inpaint.web.editing.masks import Layer, add_layer
 from inpaint.web.editing.photo import Photo
 
-_MOST_PARTS = 200
+_MAX_PARTS = 200
 
 
 @dataclass(frozen=True)
-class SearchJob:
+class DetectJob:
+    """A request to detect text in a version of a picture."""
+
     changes: list[str]
 
 
 @dataclass(frozen=True)
-class Line:
+class TextLine:
+    """A detected line of text."""
+
     number: int
     level: int
     """The least sensitivity at which it is found, in percent."""
     points: list[list[int]]
-    """Of its outline."""
+    """The vertices of its convex outline."""
 
 
 @dataclass(frozen=True)
-class Found:
+class DetectedText:
+    """The lines of text that were detected, and the name of the stored label map."""
+
     search: str
-    lines: list[Line]
+    lines: list[TextLine]
 
 
 @dataclass(frozen=True)
-class Part:
-    """What lies inside a box of some lines."""
+class PartialLines:
+    """The portions of some lines that lie inside a box."""
 
     lines: list[int]
     box: tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
-class TakeJob:
+class MaskJob:
+    """A request for the mask of whole lines and of portions of lines."""
+
     search: str
     lines: list[int]
-    parts: list[Part] = field(default_factory=list)
+    parts: list[PartialLines] = field(default_factory=list)
 
 
-def find_text(photo: Photo, job: SearchJob, progress: OnProgress) -> Found:
-    """In the frame that the page shows."""
+def find_text(photo: Photo, job: DetectJob, progress: OnProgress) -> DetectedText:
+    """Detect text in the first frame, store its label map, and return the outline of each line."""
     picture = photo.version(job.changes)
     found = find_lettering(
         picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(), progress=progress
@@ -60,18 +70,19 @@ def find_text(photo: Photo, job: SearchJob, progress: OnProgress) -> Found:
     with photo.writing(file := photo.new_part(".npz")) as stream:
         np.savez_compressed(stream, numbers=found.numbers.astype(np.min_scalar_type(len(found.levels))))
     lines = [
-        Line(number, int(found.levels[number]), _outline(found.numbers[box] == number, box))
+        TextLine(number, int(found.levels[number]), _outline(found.numbers[box] == number, box))
         for number, box in enumerate(ndimage.find_objects(found.numbers), 1)
         if box and found.levels[number] != NEVER
     ]
-    return Found(file.name, lines)
+    return DetectedText(file.name, lines)
 
 
-def take_text(photo: Photo, job: TakeJob, progress: OnProgress) -> Layer:
+def select_text(photo: Photo, job: MaskJob, progress: OnProgress) -> Layer:
+    """Make a mask layer of the selected text."""
     numbers = photo.arrays(job.search)["numbers"]
     every = np.arange(int(numbers.max()) + 1)
     mask = np.isin(every, job.lines)[numbers]
-    for part in job.parts[-_MOST_PARTS:]:
+    for part in job.parts[-_MAX_PARTS:]:
         left, top, right, bottom = np.clip(part.box, 0, max(numbers.shape)).round().astype(int)
         box = np.s_[top:bottom, left:right]
         mask[box] |= np.isin(every, part.lines)[numbers[box]]

@@ -1,4 +1,4 @@
-"""One piece of kept work: a folder that any later release can read.
+"""The on-disk format of one picture's kept work, which every later release must be able to read.
 
 | In the folder | Holds |
 | --- | --- |
@@ -11,7 +11,7 @@
 | downloaded | Nothing. It is there while a download has all that was done |
 | 16 hex digits | What the journal names: NumPy archives with no objects, PNGs, uploads, comparisons |
 
-Version 1 had no `sha256`, which `verify` adds. document/upgrading.js brings its journal up to date.
+Version 1 had no `sha256`, which `verify` adds. document/migration.js brings its journal up to date.
 """
 
 import json
@@ -25,7 +25,7 @@ from inpaint.errors import InpaintError, InputError
 from inpaint.files import atomic_write
 
 VERSION = 2
-"""Of the folder, the journal and the document in it."""
+"""The format version of the folder, the journal and the document in it."""
 THUMBNAIL = "thumbnail.png"
 JOURNAL = "journal.jsonl"
 DOWNLOADED = "downloaded"
@@ -39,6 +39,8 @@ _NO_WORK = (THUMBNAIL, WRITER, LOCK, _RECORD)
 
 @dataclass(frozen=True)
 class Entry:
+    """The summary of a picture's kept work that the Recent list shows."""
+
     id: str
     name: str
     changed: float
@@ -50,7 +52,7 @@ class Entry:
 
 
 def complete(home: Path, upload: Path) -> None:
-    """Write the record that makes a folder an entry."""
+    """Write entry.json, which marks a folder as a complete entry."""
     with upload.open("rb+") as stream:
         os.fsync(stream.fileno())
     with atomic_write(home / _RECORD) as record:
@@ -58,7 +60,10 @@ def complete(home: Path, upload: Path) -> None:
 
 
 def verify(home: Path) -> Path:
-    """Return an entry's upload, if that is still what was opened. An older entry is migrated."""
+    """Return an entry's uploaded file after checking its SHA-256.
+
+    An entry of an older version is migrated.
+    """
     upload, record = home / "upload" / name_of(home), json.loads((home / _RECORD).read_bytes())
     if record["version"] < VERSION:
         with suppress(OSError, InpaintError):  # A folder that cannot be written can still be looked at.
@@ -69,7 +74,7 @@ def verify(home: Path) -> Path:
 
 
 def name_of(home: Path) -> str:
-    """The picture's name, if the entry can be opened."""
+    """Return the picture's file name, or raise InputError if the entry cannot be opened."""
     try:
         record = json.loads((home / _RECORD).read_bytes())
         version, name = record["version"], record["name"]
@@ -85,10 +90,12 @@ def name_of(home: Path) -> str:
 
 
 def damaged(home: Path, how: str) -> InputError:
+    """Return the error that reports a damaged entry."""
     return InputError(f"The kept work on {_guessed_name(home)} is damaged: {how}.")
 
 
 def describe(home: Path) -> Entry:
+    """Summarise the entry in a folder. A damaged entry is described with its problem."""
     try:
         name, problem = name_of(home), None
     except InputError as error:

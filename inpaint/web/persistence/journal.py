@@ -1,4 +1,4 @@
-"""A document's journal: lines of JSON that are only ever added to. document/lines.js gives them meaning.
+"""The append-only JSON Lines journal of a picture's edits. document/journal-lines.js defines the lines.
 
 A line counts once its newline is written, so a crash costs at most the line that was being written.
 """
@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from inpaint.errors import InputError
-from inpaint.web.keeping import lease
-from inpaint.web.keeping.entries import DOWNLOADED, JOURNAL
+from inpaint.web.persistence import lease
+from inpaint.web.persistence.entries import DOWNLOADED, JOURNAL
 
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 
 _BLOCK = 65536  # bytes
 
@@ -34,9 +34,9 @@ def append(
     """
     if b"\n" in line:
         raise InputError("A step of the history must be one line.")
-    if after + len(line) > MOST_BYTES:
+    if after + len(line) > MAX_BYTES:
         raise InputError(
-            f"The history is over its limit of {MOST_BYTES // 10**6} MB; download the picture and open that."
+            f"The history is over its limit of {MAX_BYTES // 10**6} MB; download the picture and open that."
         )
     with lease.locked(home), (home / JOURNAL).open("ab+") as stream:
         if lease.holder(home) not in ("", window):

@@ -1,4 +1,5 @@
-"""The Repair tab's work: search a picture once, and make layers of what is taken and what is suggested.
+"""The Repair tab's operations: detect damage once, and make mask layers of the selected and the suggested
+damage.
 
 A search's part holds the fields of `Damage`, with one of each for every frame.
 """
@@ -17,21 +18,25 @@ from inpaint.finding.damage.findings import Damage
 from inpaint.jobs.repairing import Chosen, examine_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.pipeline.repairing import RepairOptions
-from inpaint.web.editing.masks import Layer, Marks, Stencil, add_layer, union
+from inpaint.web.editing.masks import Layer, LayerStroke, Marks, add_layer, union
 from inpaint.web.editing.photo import Photo
 
-_MOST_MASKS = 100
+_MAX_MASKS = 100
 _NEIGHBOURS = np.ones((3, 3))
 
 
 @dataclass(frozen=True)
-class SearchJob:
+class DetectJob:
+    """A request to detect damage in a version of a picture."""
+
     changes: list[str]
     scratches: bool
 
 
 @dataclass(frozen=True)
 class PointJob:
+    """A request to detect damage under a rough stroke."""
+
     changes: list[str]
     stroke: Marks
     sensitivity: float
@@ -39,37 +44,41 @@ class PointJob:
 
 @dataclass(frozen=True)
 class Click:
+    """A click at (x, y), which may miss its target by `reach` pixels."""
+
     x: float
     y: float
     reach: float
     takes: bool = False
-    """Whether it takes a suggested piece, or spares one."""
+    """Whether the click includes a suggested component; otherwise it excludes one."""
 
-    def nearest(self, pieces: NDArray[Any]) -> int:
-        """The number of the nearest piece within reach, or 0."""
-        corners = np.add((self.y, self.x), [[-self.reach], [self.reach + 1]]).clip(0, pieces.shape)
+    def nearest(self, components: NDArray[Any]) -> int:
+        """Return the label of the nearest connected component within reach, or 0."""
+        corners = np.add((self.y, self.x), [[-self.reach], [self.reach + 1]]).clip(0, components.shape)
         (top, left), (bottom, right) = corners.astype(int)
         box = np.s_[top:bottom, left:right]
-        rows, columns = np.nonzero(pieces[box])
+        rows, columns = np.nonzero(components[box])
         distances = np.hypot(left + columns + 0.5 - self.x, top + rows + 0.5 - self.y)
-        return int(pieces[box][rows, columns][distances.argmin()]) if rows.size else 0
+        return int(components[box][rows, columns][distances.argmin()]) if rows.size else 0
 
 
 @dataclass(frozen=True)
-class TakeJob:
-    """Which of a search's findings to take."""
+class MaskJob:
+    """A request for the mask of detected damage at a sensitivity, with the user's corrections."""
 
     search: str
     sensitivity: float
     clicks: list[Click] = field(default_factory=list)
     accepted: bool = False
-    """Whether all that is suggested is taken, but for what is spared."""
+    """Whether all suggested components are included, except those that the user excluded."""
     spared: list[str] = field(default_factory=list)
-    """Layers. A piece that touches one is spared, unless a click takes it."""
+    """Names of layers. A component that touches one is excluded, unless a click includes it."""
 
 
 @dataclass(frozen=True)
-class Taken:
+class DamageLayers:
+    """The layers of the selected damage, and of the damage that is only suggested."""
+
     taken: Layer
     suggested: Layer
 
@@ -83,59 +92,61 @@ class TouchJob:
 
 
 @dataclass(frozen=True)
-class Touched:
-    """The piece under a click, and the place of its mask among those given."""
+class ClickedComponent:
+    """The connected component under a click, and the index of its mask among those given."""
 
     place: int
     piece: Layer
 
 
-def find_damage(photo: Photo, job: SearchJob, progress: OnProgress) -> str:
+def find_damage(photo: Photo, job: DetectJob, progress: OnProgress) -> str:
     """Search each frame once, for every sensitivity. Return the search's name."""
     return _search(photo, job.changes, job.scratches, None, progress)
 
 
-def point_at_damage(photo: Photo, job: PointJob, progress: OnProgress) -> Layer:
+def find_damage_under_stroke(photo: Photo, job: PointJob, progress: OnProgress) -> Layer:
+    """Detect damage under a stroke, and return its layer."""
     search = _search(photo, job.changes, True, union(job.stroke.holes(photo)), progress)
-    return take_damage(photo, TakeJob(search, job.sensitivity), progress).taken
+    return select_damage(photo, MaskJob(search, job.sensitivity), progress).taken
 
 
-def take_damage(photo: Photo, job: TakeJob, progress: OnProgress) -> Taken:
+def select_damage(photo: Photo, job: MaskJob, progress: OnProgress) -> DamageLayers:
+    """Threshold a stored detection, apply the user's clicks, and return the layers."""
     sensitivity = parse_options(RepairOptions, {"sensitivity": job.sensitivity}, "Repair").sensitivity
     found = _stored(photo, job.search)
     lost, shaded = (
         np.array(masks) for masks in zip(*(each.sure(sensitivity) for each in found), strict=True)
     )
-    doubtful = np.array([each.suggested(sensitivity) for each in found])
+    suggested = np.array([each.suggested(sensitivity) for each in found])
     sure = lost | shaded
-    taken = sure | doubtful if job.accepted else sure.copy()
+    taken = sure | suggested if job.accepted else sure.copy()
     if job.clicks or job.spared:
-        pieces, count = ndimage.label(union(sure | doubtful), _NEIGHBOURS)
+        components, count = ndimage.label(union(sure | suggested), _NEIGHBOURS)
         choices = np.full(count + 1, -1, np.int8)
-        choices[pieces[union(Marks(list(map(Stencil, job.spared))).stack(photo))]] = 0
+        choices[components[union(Marks(list(map(LayerStroke, job.spared))).stack(photo))]] = 0
         for click in job.clicks:
-            choices[click.nearest(pieces)] = click.takes
-        chosen = choices[pieces]
-        taken = (sure | doubtful) & np.where(chosen < 0, taken, chosen > 0)
-    lost = taken & (lost | (doubtful & np.array([each.marks <= each.shades for each in found])))
+            choices[click.nearest(components)] = click.takes
+        chosen = choices[components]
+        taken = (sure | suggested) & np.where(chosen < 0, taken, chosen > 0)
+    lost = taken & (lost | (suggested & np.array([each.marks <= each.shades for each in found])))
     beside = {"search": job.search, "lost": add_layer(photo, lost).name} if (taken > lost).any() else {}
-    return Taken(
+    return DamageLayers(
         add_layer(photo, taken, bold=True, beside=beside),
-        add_layer(photo, (sure | doubtful) > taken, bold=True),
+        add_layer(photo, (sure | suggested) > taken, bold=True),
     )
 
 
-def touch_damage(photo: Photo, job: TouchJob, progress: OnProgress) -> Touched | None:
-    """Find the piece nearest to a click. Where masks overlap, the later has it."""
-    if len(job.masks) > _MOST_MASKS:
-        raise InputError(f"A click can be on at most {_MOST_MASKS} repairs.")
+def component_at(photo: Photo, job: TouchJob, progress: OnProgress) -> ClickedComponent | None:
+    """Find the connected component nearest to a click. Where masks overlap, the later one wins."""
+    if len(job.masks) > _MAX_MASKS:
+        raise InputError(f"A click can be on at most {_MAX_MASKS} repairs.")
     numbers = np.zeros((photo.height, photo.width), np.uint8)
     for number, marks in enumerate(job.masks, 1):
         numbers[union(marks.stack(photo))] = number
     if not (number := job.click.nearest(numbers)):
         return None
-    pieces, _ = ndimage.label(numbers == number, _NEIGHBOURS)
-    return Touched(number - 1, add_layer(photo, pieces == job.click.nearest(pieces)))
+    components, _ = ndimage.label(numbers == number, _NEIGHBOURS)
+    return ClickedComponent(number - 1, add_layer(photo, components == job.click.nearest(components)))
 
 
 def chosen_damage(photo: Photo, marks: Marks, holes: Hole) -> list[Chosen]:
@@ -143,19 +154,19 @@ def chosen_damage(photo: Photo, marks: Marks, holes: Hole) -> list[Chosen]:
     layers = {
         each.layer: photo.arrays(each.layer)
         for each in marks.strokes
-        if isinstance(each, Stencil) and not each.erase
+        if isinstance(each, LayerStroke) and not each.erase
     }
     layers = {name: stored for name, stored in layers.items() if "search" in stored}
     opaque = [
-        Stencil(str(layers[each.layer]["lost"]))
-        if isinstance(each, Stencil) and each.layer in layers
+        LayerStroke(str(layers[each.layer]["lost"]))
+        if isinstance(each, LayerStroke) and each.layer in layers
         else each
         for each in marks.strokes
     ]
     lost = np.broadcast_to(Marks(opaque).stack(photo), holes.shape).copy()
     shaded, merged = holes & ~lost, [Damage.none(hole.shape) for hole in holes]
     for name, stored in reversed(layers.items()):
-        own = shaded & Marks([Stencil(name)]).stack(photo)
+        own = shaded & Marks([LayerStroke(name)]).stack(photo)
         for whole, where, damage in zip(merged, own, _stored(photo, str(stored["search"])), strict=True):
             whole.shade[where] = damage.shade[where]
     return list(zip(lost, shaded, merged, strict=True))

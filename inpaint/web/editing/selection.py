@@ -1,4 +1,4 @@
-"""The Select tool's work. A click is answered at once, from the best encoding that there is."""
+"""The Select tool's operations. A click is answered at once, from the best cached SAM embedding."""
 
 from dataclasses import dataclass, field, replace
 
@@ -11,16 +11,18 @@ from inpaint.finding.things.readings import NOTHING, Reading, read
 from inpaint.finding.things.regions import Region, cast_shadow, with_margin
 from inpaint.finding.things.views import Frame, frame_for, marked, suits
 from inpaint.jobs.running import OnProgress
-from inpaint.web.editing.encodings import Encoding, Encodings
+from inpaint.web.editing.embeddings import Embedding, EmbeddingCache
 from inpaint.web.editing.photo import Photo
 
-_OUTDATED = 0.1  # of a thing; where more of it has been filled since, it is encoded again
+_OUTDATED = 0.1  # share of an object; where more of it has been filled since, it is encoded again
 
-_encodings = Encodings()
+_embeddings = EmbeddingCache()
 
 
 @dataclass(frozen=True)
 class EncodeJob:
+    """A request to compute the embedding of a picture or of a crop."""
+
     changes: list[str]
     frame: tuple[int, int, int, int] | None = None
     """By default the whole picture, and then in any version."""
@@ -28,53 +30,58 @@ class EncodeJob:
 
 @dataclass(frozen=True)
 class SelectJob:
+    """A request to segment an object from points or a box."""
+
     changes: list[str]
     points: list[Point] = field(default_factory=list)
     avoid: list[Point] = field(default_factory=list)
     box: Rectangle | None = None
     like: Rectangle | None = None
-    """The extent of the reading that is meant."""
+    """The bounding box of the candidate mask that the user chose."""
     uncut: Rectangle | None = None
-    """The extent of the thing before any part was taken away. Parts are cut from that, whichever is meant."""
+    """The object's bounding box before any part was subtracted. Parts are always cut from that object."""
 
 
 @dataclass(frozen=True)
 class Selection:
+    """The outline of a segmented object and of its shadow."""
+
     wanted: Frame | None
     """A frame to encode, for a better answer or for any."""
     extents: list[Rectangle] = field(default_factory=list)
-    """Of each reading. The first is the one that is outlined."""
+    """The bounding box of each candidate mask. The first is the one that is outlined."""
     outline: list[list[Point]] = field(default_factory=list)
     shadow: list[list[Point]] = field(default_factory=list)
 
 
 def encode(photo: Photo, job: EncodeJob, progress: OnProgress) -> bool:
-    """Whether the encoding is ready; the page asks until it is."""
+    """Start computing an embedding, and return whether it is ready. The page polls this."""
     whole = Frame(0, 0, photo.width, photo.height)
-    if job.frame is None and any(each.view.frame == whole for each in _encodings.of(photo)):
+    if job.frame is None and any(each.view.frame == whole for each in _embeddings.of(photo)):
         return True
     frame = Frame(*job.frame or whole)
     if min(frame.size) < 1 or not whole.holds(frame):
         raise InputError("The frame to encode must lie within the picture.")
-    return _encodings.make(photo, job.changes, frame)
+    return _embeddings.make(photo, job.changes, frame)
 
 
 def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
+    """Segment an object, or name the crop that must be encoded first."""
     shape, whole = (photo.height, photo.width), Frame(0, 0, photo.width, photo.height)
     prompt = check_prompt(job.points, job.avoid, job.box, shape)
     like = job.like and check_prompt((), (), job.like, shape).box
     uncut = job.uncut and check_prompt((), (), job.uncut, shape).box
     span = prompt.span(uncut or like)
-    usable = [each for each in _encodings.of(photo) if _shows(each, photo, job.changes, prompt, span, whole)]
+    usable = [each for each in _embeddings.of(photo) if _shows(each, photo, job.changes, prompt, span, whole)]
     if not usable:
         return Selection(frame_for(span, whole) if span else whole)
-    encoding = min(
+    embedding = min(
         usable,
         key=lambda each: (max(each.view.frame.size), len(each.changes.symmetric_difference(job.changes))),
     )
-    _encodings.use(encoding)
-    if not (readings := read(encoding.view, prompt, uncut or like)):
-        if span and not suits(encoding.view.frame, span, whole):
+    _embeddings.use(embedding)
+    if not (readings := read(embedding.view, prompt, uncut or like)):
+        if span and not suits(embedding.view.frame, span, whole):
             return Selection(frame_for(span, whole))
         raise InputError(NOTHING)
 
@@ -82,10 +89,10 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
         readings.sort(key=lambda each: np.abs(np.subtract(each.extent, like)).sum())
     reading = readings[0]
     span = prompt.span(uncut or reading.extent) or whole
-    current = encoding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
+    current = embedding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
     shadow = _shadow(reading, prompt)
     return Selection(
-        None if current and suits(encoding.view.frame, span, whole) else frame_for(span, whole),
+        None if current and suits(embedding.view.frame, span, whole) else frame_for(span, whole),
         [each.extent for each in readings],
         with_margin(reading).polygons(),
         shadow.polygons() if shadow else [],
@@ -93,7 +100,9 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
 
 
 def _shadow(reading: Reading, prompt: Prompt) -> Region | None:
-    """What was taken away from a thing may be dark and lie beside it, yet is not its shadow."""
+    """Return the object's cast shadow, without the parts that the user subtracted, which may be dark and
+    adjacent too.
+    """
     shadow, view = cast_shadow(reading, prompt.avoid), reading.view
     if shadow is None or not prompt.avoid:
         return shadow
@@ -104,11 +113,16 @@ def _shadow(reading: Reading, prompt: Prompt) -> Region | None:
 
 
 def _shows(
-    encoding: Encoding, photo: Photo, changes: list[str], prompt: Prompt, span: Rectangle | None, whole: Frame
+    embedding: Embedding,
+    photo: Photo,
+    changes: list[str],
+    prompt: Prompt,
+    span: Rectangle | None,
+    whole: Frame,
 ) -> bool:
-    """Whether it has room for the thing, and still shows what was clicked."""
-    frame = encoding.view.frame
+    """Return whether an embedding's crop suits the object, and is up to date at the clicked points."""
+    frame = embedding.view.frame
     if frame != whole and not (span and suits(frame, span, whole)):
         return False
     clicked = marked(frame.middles(prompt.points), (CELLS, CELLS))
-    return not np.any(encoding.outdated(photo, changes) & clicked)
+    return not np.any(embedding.outdated(photo, changes) & clicked)

@@ -1,4 +1,4 @@
-"""File names made from users' own."""
+"""Safe file names derived from the names of users' files."""
 
 import re
 from pathlib import Path
@@ -8,14 +8,14 @@ _SUFFIX_CHARACTERS = 10
 
 
 def safe_name(given: str) -> str:
-    """An upload's name, less what some file system would refuse."""
+    """Return an upload's name without the characters that some file system would refuse."""
     text = given.encode(errors="replace").decode()
     name = Path(re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]', "_", text).strip(". "))
     return (_stem(name) or "picture") + name.suffix[:_SUFFIX_CHARACTERS]
 
 
 def derived_name(source: Path, ending: str, suffix: str) -> str:
-    """Both "cat.jpg" and "cat-filled.png" give "cat-filled.png"."""
+    """Name an output after its source. Both "cat.jpg" and "cat-filled.png" give "cat-filled.png"."""
     return f"{_stem(source).removesuffix(f'-{ending}')}-{ending}{suffix}"
 
 

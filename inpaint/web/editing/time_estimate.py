@@ -1,4 +1,4 @@
-"""How long a run will take: each method is timed here and now, on ever larger pieces of the picture."""
+"""Estimate a run's duration by timing each method on ever larger crops of the picture."""
 
 import time
 from contextlib import suppress
@@ -19,17 +19,17 @@ from inpaint.pipeline.filling import fill, for_scoring
 from inpaint.pipeline.passes import plan_passes
 from inpaint.pipeline.scores import score
 from inpaint.runtime.threads import parallel_map, thread_count
-from inpaint.web.editing.comparing import MOST_METHODS, Choice
+from inpaint.web.editing.comparisons import MAX_METHODS, Choice
 from inpaint.web.editing.masks import Marks, union
 from inpaint.web.editing.photo import Photo
 
 _SIDES = (48, 96, 192, 384, 768)  # pixels
 _ENOUGH_SECONDS = 0.6
-"""A piece that takes this long is not mostly overhead."""
+"""A crop that takes this long is not mostly overhead."""
 _OTHER_PLACES = (0.2, 0.8)
 _PATIENCE_SECONDS = 5  # for those
 _SHORT_SECONDS = 6
-"""A small piece overrates a run. If even so it is this short, no larger one is needed."""
+"""A small crop overestimates a run. If even so it is this short, no larger one is needed."""
 _LEAST_KNOWN = 0.25  # of a piece, or half as much as of the whole
 _MATRIX_POWER = 1.1
 """A method that decomposes a whole tile takes time as this power of the tile's pixels."""
@@ -39,13 +39,15 @@ _FEW_SQUARES = 3
 
 @dataclass(frozen=True)
 class EstimateJob:
+    """A request to estimate the time that some methods take on a mask."""
+
     changes: list[str]
     marks: Marks
     methods: list[Choice]
 
 
 @dataclass(frozen=True)
-class _Load:
+class _Workload:
     """What a fill has to do."""
 
     work: float
@@ -58,8 +60,8 @@ def estimate(photo: Photo, job: EstimateJob, progress: OnProgress) -> float:
     """Estimate the seconds for all the methods on this picture, with their scoring."""
     picture, hole = photo.version(job.changes), union(job.marks.holes(photo))
     seconds = 0.0
-    for choice in job.methods[:MOST_METHODS]:
-        # What a piece cannot do, the run may: a piece can be all gaps. If not, the run says why.
+    for choice in job.methods[:MAX_METHODS]:
+        # A crop may fail where the run would not, as when it is all nodata. The run reports real errors.
         with suppress(InpaintError):
             seconds += _seconds(picture, hole, choice)
     return seconds * len(picture.frames)
@@ -69,24 +71,24 @@ def _seconds(picture: Picture, hole: Hole, choice: Choice) -> float:
     options = for_scoring(choice.method, choice.options)
     if hole.all():  # the run refuses this at once
         return 0
-    whole = _load(hole, choice.method, options)
+    whole = _workload(hole, choice.method, options)
     if choice.method in WEIGHTS and whole.tiles <= _FEW_SQUARES:
         return 0
     # A run solves its tiles side by side, so as many copies of a piece are timed together.
     copies = min(thread_count(), whole.tiles)
 
-    def solve(piece: tuple[NDArray[Any], Hole]) -> None:
-        fill(*piece, choice.method, alpha=picture.straight_alpha, nodata=picture.nodata(), **options)
+    def solve(crop: tuple[NDArray[Any], Hole]) -> None:
+        fill(*crop, choice.method, alpha=picture.straight_alpha, nodata=picture.nodata(), **options)
 
     def timed(side: int, place: float) -> tuple[float, float]:
         """The seconds for a piece, and so for the whole."""
-        pixels, part = _piece(picture.pixels, hole, side, place)
+        pixels, part = _sample_crop(picture.pixels, hole, side, place)
         started = time.perf_counter()
         parallel_map(solve, [(pixels, part)] * copies)
         solved = time.perf_counter()
         score(np.zeros(pixels.shape), np.ones(pixels.shape), part, alpha=False)
         scoring = (time.perf_counter() - solved) * min(whole.area, hole.size) / part.size
-        share = _load(part, choice.method, options).work / whole.work
+        share = _workload(part, choice.method, options).work / whole.work
         return solved - started, (solved - started) / copies / share + scoring
 
     for side in _SIDES:
@@ -101,7 +103,7 @@ def _seconds(picture: Picture, hole: Hole, choice: Choice) -> float:
     return fmean([seconds, *(timed(side, place)[1] for place in others)])
 
 
-def _load(hole: Hole, method: str, options: dict[str, Any]) -> _Load:
+def _workload(hole: Hole, method: str, options: dict[str, Any]) -> _Workload:
     declared, work, areas = find_method(method), 0.0, []
     settings = declared.configure(options)
     for each in plan_passes(hole, hole, None, lambda part: declared.stages(part, settings, False)):
@@ -113,10 +115,10 @@ def _load(hole: Hole, method: str, options: dict[str, Any]) -> _Load:
             work += sum(area**_MATRIX_POWER for area in own)
         else:
             work += each.work
-    return _Load(work, len(areas), sum(areas))
+    return _Workload(work, len(areas), sum(areas))
 
 
-def _piece(pixels: NDArray[Any], hole: Hole, side: int, place: float) -> tuple[NDArray[Any], Hole]:
+def _sample_crop(pixels: NDArray[Any], hole: Hole, side: int, place: float) -> tuple[NDArray[Any], Hole]:
     """A square, a share `place` of the way down and across the hole. In a wide hole it skips pixels."""
     counts = np.count_nonzero(hole, axis=1).cumsum()
     columns = np.flatnonzero(hole[row := int(counts.searchsorted(counts[-1] * place))])
@@ -130,7 +132,7 @@ def _piece(pixels: NDArray[Any], hole: Hole, side: int, place: float) -> tuple[N
 
 
 def _span(middle: int, size: int, side: int, stride: int) -> slice:
-    """It holds the middle."""
+    """Return a strided slice of `side` samples that includes the index `middle`."""
     start = max(min(middle - side * stride // 2, size - side * stride), 0)
     start += (middle - start) % stride
     return slice(start, start + side * stride, stride)

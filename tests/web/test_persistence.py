@@ -16,7 +16,7 @@ from tests.web.visitor import GREY, LEAVE, RED, blotted, noise, read
 
 A, B, C = (60, 40), (100, 60), (140, 80)
 KEPT = Path(__file__).with_name("kept")
-"""A shelf as the format's first version wrote it. Every later release must open it."""
+"""Kept work as the format's first version wrote it. Every later release must open it."""
 
 
 def dab(user, place):
@@ -38,7 +38,7 @@ def edit_here(user):
 
 def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_asked(visit, tmp_path):
     blotted(tmp_path / "picture.png", A, B, C)
-    flags = "--workers", "1", "--work-folder", str(shelf := tmp_path / "work")
+    flags = "--workers", "1", "--work-folder", str(work_store := tmp_path / "work")
     with serving(*flags, environment={"TMPDIR": str(tmp_path)}) as server:
         user = visit(server.link)
         expect(user.find("[data-keeps=true]")).to_contain_text("kept on this computer", use_inner_text=True)
@@ -53,21 +53,21 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         server.process.kill()
         state = user.state()
         user.page.close()
-    (home,) = shelf.iterdir()
-    assert stat.S_IMODE(home.stat().st_mode) == stat.S_IMODE(shelf.stat().st_mode) == 0o700
+    (home,) = work_store.iterdir()
+    assert stat.S_IMODE(home.stat().st_mode) == stat.S_IMODE(work_store.stat().st_mode) == 0o700
     with (home / "journal.jsonl").open("ab") as journal:
         journal.write(b'{"keep": 1, "ad')  # a line that the kill cut short
-    shutil.copytree(KEPT, shelf, dirs_exist_ok=True)
+    shutil.copytree(KEPT, work_store, dirs_exist_ok=True)
     for number, (name, harmed) in enumerate([("record.png", "entry.json"), ("history.png", "journal.jsonl")]):
-        copy = shutil.copytree(home, shelf / (str(number) * 32))
+        copy = shutil.copytree(home, work_store / (str(number) * 32))
         (copy / "upload" / "picture.png").rename(copy / "upload" / name)
         (copy / "entry.json").write_text(json.dumps({"version": 1, "name": name}))
         (copy / harmed).write_text("harmed\n")
-    copy = shutil.copytree(home, shelf / ("2" * 32))
+    copy = shutil.copytree(home, work_store / ("2" * 32))
     (copy / "upload" / "picture.png").rename(copy / "upload" / "step.png")
     (copy / "entry.json").write_text(json.dumps({"version": 1, "name": "step.png"}))
     max(copy.glob("*.patches"), key=lambda file: file.stat().st_mtime).write_bytes(bytes(50))
-    (shelf / "notes.txt").write_text("not ours")
+    (work_store / "notes.txt").write_text("not ours")
 
     with serving(*flags, "--max-work-mb", "0.5", environment={"TMPDIR": str(tmp_path)}) as server:
         (store,) = tmp_path.glob("inpaint-store-*/")  # The killed server's is gone.
@@ -116,10 +116,10 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         user.answer("Forget")
         expect(user.dialog.locator("li")).to_have_count(4)
         assert not home.exists()
-        (shelf / ("f" * 32)).mkdir()  # it is in no list on the page
+        (work_store / ("f" * 32)).mkdir()  # it is in no list on the page
         user.answer("Forget all")
         user.answer("Forget all")
-        wait_until(lambda: [file.name for file in shelf.iterdir()] == ["notes.txt"])
+        wait_until(lambda: [file.name for file in work_store.iterdir()] == ["notes.txt"])
         wait_until(lambda: {file.name for file in store.glob("*/upload/*")} == {"brick.png", "large.png"})
         wait_until(lambda: not list(store.rglob("*.zip")) and len(list(store.glob("*/pixels"))) == 2)
         user.page.close()

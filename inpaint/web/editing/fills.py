@@ -1,4 +1,4 @@
-"""A step of retouching: a fill that leaves a change beside the photo."""
+"""Fill a mask on the page, and store the filled pixels as a change beside the photo."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,14 +13,16 @@ from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.repairing import unshaded
 from inpaint.pipeline.result import Result
+from inpaint.web.editing.damage_masks import chosen_damage
 from inpaint.web.editing.masks import Marks, union
 from inpaint.web.editing.photo import Photo
-from inpaint.web.editing.repairing import chosen_damage
-from inpaint.web.editing.views import Patch
+from inpaint.web.editing.rendering import Patch
 
 
 @dataclass(frozen=True)
 class StepJob:
+    """A request to fill a mask in a version of a picture."""
+
     changes: list[str]
     """The version to start from."""
     marks: Marks
@@ -29,15 +31,17 @@ class StepJob:
     avoided: Marks = field(default_factory=Marks)
     """Where no texture may be copied from."""
     shunned: Marks = field(default_factory=Marks)
-    """The same, for a method that can avoid anything. A tool asks for this; the user did not."""
+    """Like `avoided`, but set by a tool, and ignored by methods that cannot exclude a source."""
     attempt: int = 0
     """Each further attempt at a hole moves the seed on by one."""
     repair: bool = False
-    """Whether the marks are Repair's. They may hold shades, and all of them may have been spared."""
+    """Whether the marks are Repair's. They may include shading, and may be empty."""
 
 
 @dataclass(frozen=True)
 class Change:
+    """A stored fill, with the patches that the browser draws and a summary for the user."""
+
     name: str
     patches: list[Patch]
     """They lie in the part of this name with ".patches"."""
@@ -45,12 +49,14 @@ class Change:
 
 
 def retouch(photo: Photo, job: StepJob, progress: OnProgress) -> Change:
+    """Fill a mask, and store the result as a change."""
     return keep(photo, *fill_version(photo, photo.version(job.changes), job, progress))
 
 
 def fill_version(
     photo: Photo, picture: Picture, job: StepJob, progress: OnProgress
 ) -> tuple[Picture, Result]:
+    """Fill the job's mask in `picture`, and return the filled picture and the result."""
     method, options = find_method(job.method), job.options
     seed = getattr(method.configure(options), "seed", None)
     if job.attempt and seed is None:
@@ -83,6 +89,7 @@ def fill_version(
 
 
 def keep(photo: Photo, filled: Picture, result: Result) -> Change:
+    """Store the filled pixels and their display patches, and describe the fill."""
     name = photo.add_change(filled, result.mask)
     count, methods = np.count_nonzero(result.mask), " and ".join(result.used) or result.method
     summary = f"Filled {count:,} pixel{'s' * int(count > 1)} with {methods}"

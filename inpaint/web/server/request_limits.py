@@ -1,4 +1,4 @@
-"""Limits on a request that is no upload. They are checked on its bytes as they come, before any parsing."""
+"""Limits on request bodies other than uploads, checked on the raw bytes before parsing."""
 
 import asyncio
 import time
@@ -16,8 +16,12 @@ _SECONDS_A_VALUE = 1e-6  # to parse it
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 
 
-class Messages:
-    """Reads one server's messages. A `call` is one to Gradio, which walks it many times on the event loop."""
+class BodyReader:
+    """Reads request bodies within the limits.
+
+    A `call` is a request to Gradio, whose limits are tighter because Gradio traverses it many times on the
+    event loop.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -25,8 +29,9 @@ class Messages:
         self._next_turn = 0.0
 
     async def read(self, headers: Headers, receive: Receive, call: bool) -> bytes:
+        """Return a request's body, or raise HTTPException as soon as it exceeds a limit."""
         self._check_size(int(headers.get("content-length", 0)), call)
-        chunks, size, shape, more = [], 0, _Shape(), True
+        chunks, size, shape, more = [], 0, _JsonShape(), True
         try:
             while more:
                 message = await receive()
@@ -56,7 +61,7 @@ class Messages:
         if large and self._buffered > _LARGEST_AT_ONCE * most:
             raise HTTPException(503, "The server is busy with other large requests; try again in a moment.")
 
-    def _check_shape(self, shape: "_Shape", call: bool) -> None:
+    def _check_shape(self, shape: "_JsonShape", call: bool) -> None:
         if shape.deepest > self._settings.max_message_depth:
             raise HTTPException(400, self._settings.over("max_message_depth", "The nesting of the request"))
         if shape.values > getattr(
@@ -72,8 +77,10 @@ class Messages:
         await asyncio.sleep(turn - now)
 
 
-class _Shape:
-    """The values and the nesting of JSON, by the commas and brackets outside its strings."""
+class _JsonShape:
+    """Counts the values and the nesting depth of streamed JSON, by the commas and brackets outside its
+    strings.
+    """
 
     def __init__(self) -> None:
         self.values = self.deepest = self._depth = 0

@@ -1,4 +1,4 @@
-"""The Evaluate tab's work: a fill that is scored, and a smaller picture to try a slow method on."""
+"""The Evaluate tab's operations: fill and score, and make a smaller picture to try a slow method on."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,17 +16,19 @@ from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
 from inpaint.pipeline.filling import for_scoring
-from inpaint.web.editing.comparing import MOST_METHODS
-from inpaint.web.editing.filling import Change, StepJob, fill_version, keep
+from inpaint.web.editing.comparisons import MAX_METHODS
+from inpaint.web.editing.filenames import derived_name
+from inpaint.web.editing.fills import Change, StepJob, fill_version, keep
 from inpaint.web.editing.masks import Layer, Marks, add_layer, union
-from inpaint.web.editing.names import derived_name
 from inpaint.web.editing.opening import open_new, upload_folder
-from inpaint.web.editing.photo import Photo, Place
+from inpaint.web.editing.photo import Location, Photo
 from inpaint.web.editing.uploads import Attachment
 
 
 @dataclass(frozen=True)
 class TrialJob:
+    """A request to fill a mask and score the result."""
+
     step: StepJob
     reference: Attachment | None = None
     """The truth; by default, the version itself."""
@@ -34,6 +36,8 @@ class TrialJob:
 
 @dataclass(frozen=True)
 class Trial:
+    """A fill and its scores."""
+
     change: Change
     scores: dict[str, str]
     """As text, since JSON has no infinity."""
@@ -41,10 +45,12 @@ class Trial:
 
 @dataclass(frozen=True)
 class ReduceJob:
+    """A request to open a crop or a downscaled copy of a picture."""
+
     changes: list[str]
     masks: list[Marks]
     share: float
-    """Of the pixels, at most, that are left."""
+    """The largest share of the pixels to keep."""
     around: tuple[float, float] | None = None
     """A crop is made at the masked pixel nearest to this. With none, the whole is shrunk."""
     reference: Attachment | None = None
@@ -52,12 +58,15 @@ class ReduceJob:
 
 @dataclass(frozen=True)
 class Reduced:
+    """A crop or downscaled copy, with its masks and its reference."""
+
     photo: Photo
     masks: list[Layer]
     reference: Attachment | None
 
 
 def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
+    """Fill a mask with one method, and score the result against the reference."""
     picture = photo.version(job.step.changes)
     truths = _truths(photo, picture, job.reference)
     step = replace(job.step, options=for_scoring(job.step.method, job.step.options))
@@ -69,10 +78,10 @@ def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
     return Trial(keep(photo, filled, result), words)
 
 
-def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> Reduced:
+def reduce(location: Location, photo: Photo, job: ReduceJob, progress: OnProgress) -> Reduced:
     """Open a part of the first frame, or a shrunk copy of it, with its masks and its reference."""
-    if not 0 < len(job.masks) <= MOST_METHODS:
-        raise InputError(f"A smaller picture takes from 1 to {MOST_METHODS} masks.")
+    if not 0 < len(job.masks) <= MAX_METHODS:
+        raise InputError(f"A smaller picture takes from 1 to {MAX_METHODS} masks.")
     picture, masks = photo.version(job.changes), [union(marks.holes(photo)) for marks in job.masks]
     mask = np.logical_or.reduce(masks)
     share = min(max(job.share, 1e-6), 1)
@@ -97,7 +106,7 @@ def reduce(place: Place, photo: Photo, job: ReduceJob, progress: OnProgress) -> 
         write_picture(file, small)
         return file
 
-    made, reference = open_new(place, written(picture.pixels, upload_folder(place), photo.name)), None
+    made, reference = open_new(location, written(picture.pixels, upload_folder(location), photo.name)), None
     if job.reference:
         truth = np.atleast_3d(_truths(photo, picture, job.reference)[0])[..., : picture.colours.shape[2]]
         picture = replace(picture, has_alpha=False, premultiplied=False)

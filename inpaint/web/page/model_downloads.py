@@ -1,4 +1,4 @@
-"""Long work that runs on a thread of the server: here, the download of a network's weights."""
+"""Download a model's weights on a server thread, with progress for the page."""
 
 import asyncio
 import threading
@@ -9,27 +9,28 @@ from typing import TypeVar
 from inpaint.errors import Cancelled
 from inpaint.models.downloading import download
 from inpaint.models.weights import MODELS
-from inpaint.web.page.answering import Lines, goes_on
+from inpaint.web.page.streaming import Lines, still_running
 from inpaint.web.server.service import awaitable
 
 T = TypeVar("T")
 
 
 async def follow_download(name: str) -> Lines:
-    fraction, left = 0.0, threading.Event()
+    """Download a model, and yield lines of progress. Closing the generator cancels the download."""
+    fraction, cancelled = 0.0, threading.Event()
 
-    def hear(done: float) -> None:
+    def on_progress(done: float) -> None:
         nonlocal fraction
         fraction = done
-        if left.is_set():
+        if cancelled.is_set():
             raise Cancelled("The download was cancelled.")
 
-    fetching = in_thread(lambda: download(MODELS[name], hear))
+    fetching = in_thread(lambda: download(MODELS[name], on_progress))
     try:
-        while await goes_on(fetching):
+        while await still_running(fetching):
             yield {"fraction": fraction}
     finally:
-        left.set()
+        cancelled.set()
     fetching.result()
     yield {"value": name}
 

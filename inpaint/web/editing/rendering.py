@@ -1,4 +1,4 @@
-"""What the browser is shown of a picture, as 8-bit sRGB: an overview, tiles, and patches of what changed.
+"""Render a picture for the browser as 8-bit sRGB: an overview, tiles, and patches of what changed.
 
 All three are shrunk by the same block means, on the same grid, so that they join without a seam.
 """
@@ -24,14 +24,18 @@ _CELL = 128  # pixels; a change is sent as one patch for each cell that it touch
 
 @dataclass(frozen=True)
 class Patch:
+    """The position of one PNG patch of a change."""
+
     left: int
     top: int
     length: int
-    """Of its PNG, in bytes. A change's patches lie one after another in one file."""
+    """The size of its PNG, in bytes. A change's patches lie one after another in one file."""
 
 
 @dataclass(frozen=True)
-class Screen:
+class Renderer:
+    """Renders one picture's overview, tiles and patches on a common scale and grid."""
+
     shrink: int
     """Pixels of the picture along each of the overview's: a power of two."""
     levels: tuple[float, float]
@@ -40,10 +44,12 @@ class Screen:
 
     @classmethod
     def of(cls, picture: Picture) -> Self:
+        """Return the renderer for a picture."""
         black, white = view_range(picture)
         return cls(shrink_for(picture.shape), (float(black), float(white)))
 
     def write_overview(self, file: Path, picture: Picture) -> Image.Image:
+        """Write the downscaled overview as a PNG, and return it."""
         overview = Image.fromarray(self._shown(picture, picture.pixels)).reduce(self.shrink)
         file.write_bytes(_png(np.asarray(overview)))
         return overview
@@ -58,13 +64,15 @@ class Screen:
         return Image.fromarray(self._shown(picture, np.ascontiguousarray(picture.pixels[box]))).reduce(shrink)
 
     def whole(self, picture: Picture) -> bytes:
+        """Render the picture at full size as a PNG."""
         return _png(self._shown(picture, picture.pixels))
 
     def tile(self, picture: Picture, shrink: int, column: int, row: int) -> bytes:
+        """Render one tile as a PNG, downscaled by `shrink`."""
         return _png(self._shown(picture, self.cut(picture.pixels, shrink, column, row)), shrink)
 
     def cut(self, values: NDArray[Any], shrink: int, column: int, row: int) -> NDArray[Any]:
-        """What a tile shows, of a picture or of a layer."""
+        """Crop a picture or a layer to one tile."""
         side = self.tile_side * shrink
         values = values[row * side : (row + 1) * side, column * side : (column + 1) * side]
         if not 1 <= shrink <= self.shrink or min(row, column) < 0 or not values.size:
@@ -72,6 +80,7 @@ class Screen:
         return values
 
     def write_patches(self, stream: BinaryIO, picture: Picture, hole: Hole) -> list[Patch]:
+        """Write a PNG for each grid cell that the hole touches, and return their positions."""
         if not (boxes := _touched(hole, self.shrink)):
             return []
         crops = [picture.pixels[box] for box in boxes]
@@ -90,12 +99,14 @@ class Screen:
 
 
 def shrink_for(shape: tuple[int, ...]) -> int:
-    """The least power of two that makes an overview of something so large."""
+    """Return the smallest power of two that downscales a shape to the size of an overview."""
     return 2 ** max(math.ceil(math.log2(max(shape) / _OVERVIEW_SIDE)), 0)
 
 
 def overlay(mask: Hole, shrink: int, bold: bool) -> bytes:
-    """A mask as opacity: the share of each block that it covers, or if `bold`, whether it covers any."""
+    """Render a mask as a PNG whose opacity is the covered share of each block, or full for any coverage if
+    `bold`.
+    """
     image, stream = Image.fromarray(mask * np.uint8(255)).reduce(shrink), io.BytesIO()
     two_valued = bold or shrink == 1
     opacities = bytes([0, 255] if two_valued else range(256))
@@ -122,7 +133,9 @@ def _touched(hole: Hole, grid: int) -> list[tuple[slice, slice]]:
 
 
 def _png(pixels: NDArray[np.uint8], shrink: int = 1) -> bytes:
-    """With one filter and no search for matches: several times as quick as the default, and little larger."""
+    """Encode a PNG with one filter and run-length coding, which is several times faster than the default and
+    little larger.
+    """
     if shrink > 1:
         pixels = np.asarray(Image.fromarray(pixels).reduce(shrink))
     settings = {"level": 1, "filter": imagecodecs.PNG.FILTER.SUB, "strategy": imagecodecs.PNG.STRATEGY.RLE}

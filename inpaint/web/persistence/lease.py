@@ -9,7 +9,7 @@ from typing import Literal
 
 from filelock import BaseFileLock, FileLock
 
-from inpaint.web.keeping.entries import JOURNAL, LOCK, WRITER
+from inpaint.web.persistence.entries import JOURNAL, LOCK, WRITER
 
 Claim = Literal["renew", "if free", "take", "release"]
 
@@ -19,23 +19,23 @@ _LEASE_SECONDS = 10
 
 @dataclass(frozen=True)
 class Lease:
-    """What a window is told about a picture."""
+    """The result of a window's claim on a picture."""
 
     held: bool
     unbroken: bool
     """Whether the window held it before, so that nobody else has written since."""
     length: int
-    """Of the journal in bytes. It tells a window that follows when to read again."""
+    """The journal's size in bytes. It tells a read-only window when to read again."""
 
 
 def locked(home: Path) -> BaseFileLock:
-    """The lock under which the lease changes hands and the journal grows."""
+    """Return the file lock that guards changes to the lease and appends to the journal."""
     home.stat()  # Or the lock would bring back the folder of forgotten work.
     return FileLock(home / LOCK)
 
 
 def holder(home: Path) -> str:
-    """The id of the window that took the lease last, or nothing."""
+    """Return the id of the window that last took the lease, or an empty string."""
     try:
         return (home / WRITER).read_text("utf-8", "replace")
     except FileNotFoundError:

@@ -1,4 +1,7 @@
-"""Before and after a comparison: lay out its inputs, and hand out its results. It is a part of its photo."""
+"""Prepare the inputs of a comparison for the Compare tab, and export its results.
+
+Both live in the photo's folder.
+"""
 
 import base64
 import re
@@ -17,20 +20,22 @@ from inpaint.jobs.job import MaskSource
 from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.web.editing.downloads import Download
-from inpaint.web.editing.masks import Marks, Recipe, union
-from inpaint.web.editing.names import derived_name
+from inpaint.web.editing.filenames import derived_name
+from inpaint.web.editing.masks import Marks, MaskRecipe, union
 from inpaint.web.editing.photo import PART, Photo
 from inpaint.web.editing.uploads import Attachment
 
 FINDINGS = ".findings.html"
 """What the page shows of a comparison that has ended."""
-MOST_METHODS = 100
+MAX_METHODS = 100
 
 _PICTURE = re.compile(r'<img([^>]*) src="page/photos/\w+/parts/([^"]+)"')
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A method and its options."""
+
     method: str
     options: dict[str, Any] = field(default_factory=dict)
 
@@ -45,7 +50,7 @@ class PlanJob:
     marks: Marks
     methods: dict[str, Choice]
     """By the name that each has in the report."""
-    recipe: Recipe | None = None
+    recipe: MaskRecipe | None = None
     """Given if the marks are a generated mask and nothing more, which is then generated for each picture."""
     others: list[Attachment] = field(default_factory=list)
     reference: Attachment | None = None
@@ -54,6 +59,8 @@ class PlanJob:
 
 @dataclass(frozen=True)
 class ExportJob:
+    """A request to download the results of one or more comparisons."""
+
     comparisons: list[str]
     file: str | None = None
     """One of the first's exports, or else everything of all."""
@@ -67,11 +74,14 @@ def folder_of(photo: Photo, part: str) -> Path:
 
 
 def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
-    """Put the inputs beside the results, so that the exported command runs wherever they are unpacked."""
+    """Write a comparison's inputs and return its job.
+
+    They lie beside the results, so that the exported command runs wherever it is unpacked.
+    """
     if not job.methods:
         raise InputError("Choose at least one method.")
-    if len(job.methods) > MOST_METHODS:
-        raise InputError(f"The comparison has more than {MOST_METHODS} methods, which is the limit.")
+    if len(job.methods) > MAX_METHODS:
+        raise InputError(f"The comparison has more than {MAX_METHODS} methods, which is the limit.")
     if job.others and job.reference:
         raise InputError("A reference is for one picture; remove it, or the further pictures.")
     for name, choice in job.methods.items():
@@ -110,14 +120,16 @@ def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
 
 
 def export(photo: Photo, job: ExportJob, progress: OnProgress) -> Download:
-    """Hidden files are the record for resuming a run, and of no use elsewhere."""
+    """Export one file of a comparison, or a ZIP of everything except the hidden files that serve to resume
+    it.
+    """
     folders = list(map(photo.part, dict.fromkeys(job.comparisons)))
     ended = folders and all((folder / FINDINGS).is_file() for folder in folders)
     if not ended or job.file not in (None, *report.EXPORTS):
         raise InputError("The comparison has no such file.")
     file = photo.new_download("comparison", Path(job.file).suffix if job.file else ".zip")
     if job.file == layout.REPORT:
-        file.write_text(_lone_report(folders[0]), "utf-8")
+        file.write_text(_standalone_report(folders[0]), "utf-8")
     elif job.file:
         shutil.copyfile(folders[0] / job.file, file)
     else:
@@ -130,8 +142,8 @@ def export(photo: Photo, job: ExportJob, progress: OnProgress) -> Download:
     return Download(file, file.name, [])
 
 
-def _lone_report(folder: Path) -> str:
-    """The folder's report links to a page for each picture. This one holds them all, as the page does."""
+def _standalone_report(folder: Path) -> str:
+    """Return a self-contained HTML report, with every picture's section and image embedded."""
 
     def embedded(found: re.Match[str]) -> str:
         contents = (folder.parent / unquote(found[2])).read_bytes()

@@ -1,4 +1,4 @@
-"""Take uploads, at Gradio's address and in its format.
+"""The upload route, which replaces Gradio's at the same address and with the same format.
 
 Gradio's own route knows no quota, parses on the event loop, leaves what was cut off, and on Windows copies a
 second upload of a file over the first, which a worker may be reading.
@@ -17,7 +17,7 @@ from gradio_client.utils import strip_invalid_filename_characters
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from inpaint.web.server.room import touch
+from inpaint.web.server.quota import touch
 from inpaint.web.server.settings import Settings
 from inpaint.web.server.store import Store
 
@@ -31,6 +31,7 @@ router = APIRouter()
 
 @router.post(UPLOAD_ROUTE)
 async def upload(request: Request) -> list[str]:
+    """Store the files of a multipart form, and return their paths."""
     service = request.app.state.service
     settings, store = service.settings, service.store
     kind, options = parse_options_header(request.headers.get("content-type"))
@@ -38,10 +39,10 @@ async def upload(request: Request) -> list[str]:
         raise HTTPException(400, "An upload must be a multipart form, with its files in the field `files`.")
     declared = int(request.headers.get("content-length", 0))
     _check_size(declared - _FORM_BYTES, settings)
-    await asyncio.to_thread(store.room.make_room, declared)
+    await asyncio.to_thread(store.quota.free_space, declared)
     form = _Form(store, settings)
     try:
-        with store.room.holding([form.draft]):
+        with store.quota.holding([form.draft]):
             parser = MultipartParser(options[b"boundary"], form.callbacks)
             async for chunk in request.stream():
                 await asyncio.to_thread(form.read, parser, chunk)
@@ -49,7 +50,7 @@ async def upload(request: Request) -> list[str]:
     except FormParserError:
         raise HTTPException(400, "The upload's form is damaged or cut short; send it again.") from None
     finally:
-        await asyncio.to_thread(store.room.discard, form.draft)
+        await asyncio.to_thread(store.quota.discard, form.draft)
 
 
 def _check_size(size: int, settings: Settings) -> None:
@@ -65,7 +66,10 @@ class _File:
 
 
 class _Form:
-    """Hears the parser. Files gather in a draft folder, and count only once the whole form has come."""
+    """Receives the multipart parser's callbacks.
+
+    Files collect in a draft folder until the whole form has arrived.
+    """
 
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
@@ -78,8 +82,8 @@ class _Form:
         self._ended = False
         self.callbacks: Any = {
             "on_part_begin": self._begin,
-            "on_header_field": self._hear_header,
-            "on_header_value": self._hear_header,
+            "on_header_field": self._read_header,
+            "on_header_value": self._read_header,
             "on_header_end": self._end_header,
             "on_part_data": lambda data, start, end: self._unwritten.extend(data[start:end]),
             "on_part_end": self._write,
@@ -93,11 +97,14 @@ class _Form:
         self._write()
 
     def keep(self) -> list[str]:
-        """The same contents and name give the same path, and a file that is there already is left alone."""
+        """Move the files into the store, and return their paths.
+
+        The same contents and name give the same path, and a file that is there already is left alone.
+        """
         if not self._ended:
             raise FormParserError
         paths = [self._store.root / file.digest.hexdigest() / file.name for file in self._files]
-        with self._store.room.holding(paths):
+        with self._store.quota.holding(paths):
             for file, path in zip(self._files, paths, strict=True):
                 touch(path.parent)
                 path.parent.mkdir(exist_ok=True)
@@ -113,7 +120,7 @@ class _Form:
                 413, self._settings.over("max_upload_files", "The number of files in the upload")
             )
 
-    def _hear_header(self, data: bytes, start: int, end: int) -> None:
+    def _read_header(self, data: bytes, start: int, end: int) -> None:
         self._headers += data[start:end]  # The parser limits their number and length.
 
     def _end_header(self) -> None:
@@ -131,7 +138,7 @@ class _Form:
         if self._open and self._unwritten:
             self._written += len(self._unwritten)
             _check_size(self._written, self._settings)
-            self._store.room.add(self.draft, len(self._unwritten))
+            self._store.quota.add(self.draft, len(self._unwritten))
             self._open.digest.update(self._unwritten)
             with self._open.path.open("ab") as stream:
                 stream.write(self._unwritten)

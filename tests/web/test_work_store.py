@@ -6,12 +6,12 @@ import os
 import pytest
 
 from inpaint.errors import InputError
-from inpaint.web.keeping import entries, journal, lease
-from inpaint.web.keeping.shelf import NotKept, Shelf
+from inpaint.web.persistence import entries, journal, lease
+from inpaint.web.persistence.work_store import NotKept, WorkStore
 
 
-def keep(shelf, name, downloaded, age):
-    home = shelf.new_home(1000, [])
+def keep(work_store, name, downloaded, age):
+    home = work_store.new_home(1000, [])
     (home / "upload").mkdir()
     (file := home / "upload" / name).write_bytes(bytes(1000))
     entries.complete(home, file)
@@ -22,28 +22,28 @@ def keep(shelf, name, downloaded, age):
 
 
 def test_only_downloaded_work_that_rests_is_dropped_and_only_if_that_makes_room(tmp_path):
-    shelf = Shelf(tmp_path / "work", 5500, "Full.")
-    keep(shelf, "unsaved", False, 9000)
-    in_use = keep(shelf, "in use", True, 8000)
+    work_store = WorkStore(tmp_path / "work", 5500, "Full.")
+    keep(work_store, "unsaved", False, 9000)
+    in_use = keep(work_store, "in use", True, 8000)
     for name, age in (("oldest", 7000), ("older", 6000), ("fresh", 0)):
-        keep(shelf, name, True, age)
+        keep(work_store, name, True, age)
 
     def left():
-        return [entry.name for entry in shelf.entries()]
+        return [entry.name for entry in work_store.entries()]
 
     with pytest.raises(NotKept, match="Full"):
-        shelf.new_home(3000, [in_use.name])
+        work_store.new_home(3000, [in_use.name])
     assert len(left()) == 5
-    shelf.new_home(1000, [in_use.name]).rmdir()
+    work_store.new_home(1000, [in_use.name]).rmdir()
     assert left() == ["fresh", "older", "in use", "unsaved"]
 
 
 def test_a_step_after_a_download_makes_the_work_unsaved_again_and_a_stale_writer_is_told(tmp_path):
-    home = keep(shelf := Shelf(tmp_path, 10**6, ""), "a.png", True, 0)
+    home = keep(work_store := WorkStore(tmp_path, 10**6, ""), "a.png", True, 0)
     assert journal.append(home, 0, b"[]", downloaded=False, durable=True) is None
-    assert shelf.entries()[0].downloaded
+    assert work_store.entries()[0].downloaded
     assert journal.append(home, 3, b"[]", downloaded=False, durable=True) == 6
-    assert not shelf.entries()[0].downloaded
+    assert not work_store.entries()[0].downloaded
 
 
 @pytest.mark.parametrize(
@@ -56,9 +56,9 @@ def test_a_step_after_a_download_makes_the_work_unsaved_again_and_a_stale_writer
     ],
 )
 def test_an_entry_that_cannot_be_read_is_named(tmp_path, record, problem):
-    home = keep(shelf := Shelf(tmp_path, 10**6, ""), "a.png", False, 0)
+    home = keep(work_store := WorkStore(tmp_path, 10**6, ""), "a.png", False, 0)
     (home / "entry.json").write_text(json.dumps(record))
-    assert problem in shelf.entries()[0].problem
+    assert problem in work_store.entries()[0].problem
     with pytest.raises(InputError, match=problem):
         entries.name_of(home)
 
@@ -66,11 +66,11 @@ def test_an_entry_that_cannot_be_read_is_named(tmp_path, record, problem):
 def test_a_folder_that_cannot_be_made_is_a_question_not_a_fault(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(NotKept, match="cannot be written"):
-        Shelf(tmp_path / "file" / "work", 10**6, "").new_home(1, [])
+        WorkStore(tmp_path / "file" / "work", 10**6, "").new_home(1, [])
 
 
 def test_an_entry_of_version_1_is_migrated_and_a_changed_upload_is_named(tmp_path):
-    home = keep(Shelf(tmp_path, 10**6, ""), "a.png", True, 0)
+    home = keep(WorkStore(tmp_path, 10**6, ""), "a.png", True, 0)
     (home / "entry.json").write_text(json.dumps({"version": 1, "name": "a.png"}))
     upload = entries.verify(home)
     assert json.loads((home / "entry.json").read_text())["version"] == 2
@@ -80,7 +80,7 @@ def test_an_entry_of_version_1_is_migrated_and_a_changed_upload_is_named(tmp_pat
 
 
 def test_only_the_window_with_the_lease_writes(tmp_path):
-    home = keep(Shelf(tmp_path, 10**6, ""), "a.png", False, 0)
+    home = keep(WorkStore(tmp_path, 10**6, ""), "a.png", False, 0)
 
     def writes(window):
         length = (home / "journal.jsonl").stat().st_size

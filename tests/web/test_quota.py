@@ -13,8 +13,8 @@ import pytest
 from fastapi import FastAPI
 from starlette.testclient import TestClient
 
-from inpaint.web.server import uploading
-from inpaint.web.server.application import refuse_clearly
+from inpaint.web.server import upload_route
+from inpaint.web.server.application import add_error_handlers
 from inpaint.web.server.service import Service, awaitable
 from inpaint.web.server.settings import Settings
 from inpaint.web.server.store import Store
@@ -33,14 +33,14 @@ def store(tmp_path):
 def upload(store):
     app = FastAPI()
     app.state.service = SimpleNamespace(settings=SETTINGS, store=store)
-    app.include_router(uploading.router)
-    refuse_clearly(app)
-    return lambda **sent: TestClient(app).post(uploading.UPLOAD_ROUTE, **sent)
+    app.include_router(upload_route.router)
+    add_error_handlers(app)
+    return lambda **sent: TestClient(app).post(upload_route.UPLOAD_ROUTE, **sent)
 
 
 def stored(store, kilobytes, idle_minutes=0):
     file = store.new_folder() / "file"
-    store.room.attend([file], lambda: file.write_bytes(bytes(1000 * kilobytes)))
+    store.quota.run_counted([file], lambda: file.write_bytes(bytes(1000 * kilobytes)))
     os.utime(file.parent, (0, time.time() - 60 * idle_minutes))
     return file
 
@@ -54,7 +54,7 @@ def test_room_is_made_from_what_has_lain_idle_longest(store):
 def test_what_is_recent_held_or_fetched_stays_and_a_hopeless_request_drops_nothing(store):
     recent, held, fetched, idle = (stored(store, 200, minutes) for minutes in (9, 99, 99, 99))
     store.file(str(fetched))
-    with store.room.holding([held]), pytest.raises(NoRoom, match=r"limit of 1 MB \(--max-store-mb\)"):
+    with store.quota.holding([held]), pytest.raises(NoRoom, match=r"limit of 1 MB \(--max-store-mb\)"):
         stored(store, 500)
     assert sorted(store.root.glob("*/*")) == sorted([recent, held, fetched, idle])
 
@@ -62,10 +62,10 @@ def test_what_is_recent_held_or_fetched_stays_and_a_hopeless_request_drops_nothi
 def test_work_past_the_quota_loses_only_its_new_files_and_reading_goes_on(store):
     first = stored(store, 900)
     with pytest.raises(NoRoom):
-        store.room.attend([first], lambda: first.with_name("step").write_bytes(bytes(200_000)))
+        store.quota.run_counted([first], lambda: first.with_name("step").write_bytes(bytes(200_000)))
     assert list(first.parent.iterdir()) == [first]
     first.write_bytes(bytes(2_000_000))
-    assert len(store.room.attend([first], first.read_bytes)) == 2_000_000
+    assert len(store.quota.run_counted([first], first.read_bytes)) == 2_000_000
     shutil.rmtree(first.parent)
     assert stored(store, 900).exists()
 
@@ -73,10 +73,10 @@ def test_work_past_the_quota_loses_only_its_new_files_and_reading_goes_on(store)
 def test_what_a_route_stores_by_itself_counts_and_what_it_only_might_have_does_not(store):
     journal = stored(store, 1)
     for _ in range(50):
-        store.room.expect(100_000)
+        store.quota.expect(100_000)
     with pytest.raises(NoRoom), journal.open("ab", 0) as stream:
         for _ in range(50):
-            store.room.expect(100_000)
+            store.quota.expect(100_000)
             stream.write(bytes(100_000))
     assert 800_000 < journal.stat().st_size < 1_000_000
 
@@ -90,9 +90,9 @@ def test_on_a_full_disk_idle_work_goes_and_the_task_runs_again(store, monkeypatc
             raise NoRoom("The disk is full.")
         return "written"
 
-    assert store.room.attend([], lambda: write(3e5)) == "written"
+    assert store.quota.run_counted([], lambda: write(3e5)) == "written"
     with pytest.raises(NoRoom, match="disk is full"):
-        store.room.attend([], lambda: write(5e5))
+        store.quota.run_counted([], lambda: write(5e5))
     assert recent.exists()
 
 
@@ -132,13 +132,13 @@ def test_a_refused_upload_says_why_and_leaves_nothing(upload, store, monkeypatch
 
 
 def test_an_admission_names_a_full_disk_and_the_quota(tmp_path, monkeypatch):
-    for name in ("warm_solver", "warm_chores"):
+    for name in ("warm_solver", "warm_utility"):
         monkeypatch.setattr(f"inpaint.web.server.service.{name}", None)
     service = Service(SETTINGS, tmp_path)
 
     async def work():
         folder = service.store.new_folder()
-        with service.admit(service.chores, folder) as admission:
+        with service.admit(service.utilities, folder) as admission:
             with pytest.raises(NoRoom, match="disk is full"):
                 await awaitable(admission.submit(tasks.meet_a_full_disk))
             with pytest.raises(NoRoom, match="--max-store-mb"):
