@@ -22,6 +22,7 @@ _METHODS: dict[str, Entrant] = {
 
 
 def main() -> None:
+    """Run the benchmark and print its tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     add_set_arguments(parser)
     parser.add_argument("--report", type=Path, metavar="DIR", help="keep the report here, and go on from it")

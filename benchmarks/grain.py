@@ -1,4 +1,4 @@
-"""Narrow strokes and spots, on clean and on grainy pictures: is the fill as grainy as the truth?"""
+"""Measure whether fills of narrow strokes and spots have as much grain as the original."""
 
 import argparse
 from collections.abc import Iterator
@@ -31,6 +31,7 @@ def grain_ratio(filled: Picture, truth: Picture, mask: Mask) -> float:
 
 
 def masks() -> Iterator[tuple[str, Mask]]:
+    """Yield the name and mask of each stroke and spot."""
     for kind, width in product(("stroke", "spots"), _WIDTHS):
         sheet = Image.new("L", (_SIDE, _SIDE))
         pen = ImageDraw.Draw(sheet)
@@ -43,7 +44,7 @@ def masks() -> Iterator[tuple[str, Mask]]:
 
 
 def pictures(folder: Path | None) -> Iterator[tuple[str, Picture]]:
-    """Each with its kind. Grain is laid over calm pictures, where it is all that there is to see."""
+    """Yield each test picture with its kind. Grain is added to low-texture pictures, where it shows most."""
     calm = data.rocket()[:_SIDE, 60 : 60 + _SIDE], data.immunohistochemistry()[-_SIDE:, -_SIDE:]
     random = np.random.default_rng(0)
     for (kind, (blur, channels)), photo in product(_GRAINS.items(), calm):
@@ -58,6 +59,7 @@ def pictures(folder: Path | None) -> Iterator[tuple[str, Picture]]:
 
 
 def main() -> None:
+    """Run the benchmark and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="further clean pictures")
     parser.add_argument("--save", type=Path, metavar="DIR", help="write the fills here, to judge them by eye")

@@ -1,4 +1,4 @@
-"""A network's answer at a quarter of its size, as the guide for `texture` and plainly enlarged."""
+"""Compare a quarter-size result used as the guide for `texture` with the same result simply upsampled."""
 
 import argparse
 from pathlib import Path
@@ -17,18 +17,19 @@ _RING = 24  # pixels of surroundings
 
 
 def detail(picture: Picture, where: Mask) -> float:
-    """The mean size of what a blur of 1.5 pixels takes away."""
+    """Return the mean magnitude of the detail that a 1.5-pixel blur removes."""
     grey = picture.mean(axis=2)
     return float(np.abs(grey - ndimage.gaussian_filter(grey, 1.5))[where].mean())
 
 
 def layout_psnr(picture: Picture, answer: Picture, hole: Mask) -> float:
-    """Agreement in what is coarser than the guide's pixels."""
+    """Return the PSNR of the structure that is coarser than the guide's pixels."""
     gap = ndimage.gaussian_filter(picture - answer.astype(float), _SHRINK / 2, axes=(0, 1))
     return float(10 * np.log10(255**2 / np.mean(gap[hole] ** 2)))
 
 
 def fills(picture: Picture, hole: Mask, answer: Image.Image) -> dict[str, Picture]:
+    """Return each way of filling the hole from the low-resolution result, by name."""
     small = answer.resize((answer.width // _SHRINK, answer.height // _SHRINK), Image.Resampling.HAMMING)
     enlarged = np.asarray(small.resize(answer.size, Image.Resampling.BICUBIC))
     guided = inpaint.fill(picture, hole, "texture", guide=small).image
@@ -43,6 +44,7 @@ def fills(picture: Picture, hole: Mask, answer: Image.Image) -> dict[str, Pictur
 
 
 def main() -> None:
+    """Run the benchmark and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds NAME.png, NAME-mask.png and NAME-migan.png")
     parser.add_argument("--save", type=Path, metavar="DIR", help="write each picture's fills side by side")

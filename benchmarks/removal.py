@@ -1,4 +1,4 @@
-"""Wide holes, beside PyPatchMatch and Telea: the look, nearness and sharpness of the fills, and the time."""
+"""Benchmark wide holes against PyPatchMatch and Telea: feature distance, error, sharpness and time."""
 
 import argparse
 import subprocess
@@ -42,36 +42,41 @@ _FILLERS: dict[str, Callable[[Picture], Filler]] = {
 
 
 def mean_gradient(picture: Picture, mask: Mask) -> float:
+    """Return the mean gradient magnitude under the mask, as a measure of sharpness."""
     return float(np.hypot(*np.gradient(picture.mean(axis=2)))[mask].mean())
 
 
-def pasted(ground: Picture, thing: Picture, outline: Mask) -> tuple[Picture, Mask]:
-    """The thing in the middle of the ground, with a soft edge; and its exact outline."""
+def pasted(background: Picture, foreground: Picture, outline: Mask) -> tuple[Picture, Mask]:
+    """Paste an object, with a soft edge, at the centre of a background. Also return its exact mask."""
     margins = [
         ((whole - size) // 2, (whole - size + 1) // 2)
-        for whole, size in zip(ground.shape, outline.shape, strict=False)
+        for whole, size in zip(background.shape, outline.shape, strict=False)
     ]
     mask = np.pad(outline, margins)
     _, inside = ndimage.distance_transform_edt(~ndimage.binary_erosion(mask), return_indices=True)
     cover = ndimage.gaussian_filter(mask * 1.0, _SOFT_EDGE)[..., None]
-    colours = np.pad(thing, [*margins, (0, 0)])[*inside]
-    return np.rint(ground * (1 - cover) + colours * cover).astype(np.uint8), mask
+    colours = np.pad(foreground, [*margins, (0, 0)])[*inside]
+    return np.rint(background * (1 - cover) + colours * cover).astype(np.uint8), mask
 
 
-def tight_masks(grounds: list[Picture], things: list[tuple[Picture, Mask]]) -> None:
-    """How far the fill's mean colour lies from that under a generous mask, and how far towards the thing."""
+def tight_masks(backgrounds: list[Picture], foregrounds: list[tuple[Picture, Mask]]) -> None:
+    """Print how far a tight mask shifts the fill's mean colour, in all and towards the removed object."""
     rows: dict[str, list[tuple[float, float]]] = {
         "The exact outline": [],
         "The same, with no thing there": [],
         "The generous mask, with another seed": [],
     }
-    for ground, thing in zip(grounds, things, strict=False):
-        picture, mask = pasted(ground, *thing)
+    for background, foreground in zip(backgrounds, foregrounds, strict=False):
+        picture, mask = pasted(background, *foreground)
         inner = ndimage.distance_transform_edt(mask) >= _INSET
         wider = ndimage.distance_transform_edt(~mask) <= _GENEROUS
         generous = run(ours, picture, wider)[inner].mean(axis=0)
         towards = picture[mask].mean(axis=0) - generous
-        fills = run(ours, picture, mask), run(ours, ground, mask), run(partial(ours, seed=1), picture, wider)
+        fills = (
+            run(ours, picture, mask),
+            run(ours, background, mask),
+            run(partial(ours, seed=1), picture, wider),
+        )
         for row, filled in zip(rows.values(), fills, strict=True):
             shift = filled[inner].mean(axis=0) - generous
             row.append((np.abs(shift).max(), shift @ towards / np.abs(towards).sum()))
@@ -90,14 +95,14 @@ def tight_masks(grounds: list[Picture], things: list[tuple[Picture, Mask]]) -> N
     )
 
 
-def looks(scorer: list[str], folder: str, fills: list[Path]) -> list[str]:
-    """The scorer prints a line for each folder of fills, with "look" before its figure."""
+def feature_distances(scorer: list[str], folder: str, fills: list[Path]) -> list[str]:
+    """Return each folder's feature distance, which the external scorer prints after the word "look"."""
     printed = subprocess.run([*scorer, folder, *fills], check=True, stdout=subprocess.PIPE, text=True).stdout
     return [line.rpartition(": look ")[2].split(",")[0] for line in printed.splitlines()]
 
 
 def contact_sheet(cases: dict[str, tuple[Picture, Mask]], fills: dict[str, Path]) -> Image.Image:
-    """At 100%: a row for each hole, with its outline on the truth, and then each fill."""
+    """Return a sheet at 100% with a row for each hole: the outlined original, then each fill."""
     boxes = {case: widened(bounds(mask), _SHEET_MARGIN) for case, (_, mask) in cases.items()}
     sizes = [cases[case][1][box].shape for case, box in boxes.items()]
     width = max(width for _, width in sizes) + 4
@@ -118,6 +123,7 @@ def contact_sheet(cases: dict[str, tuple[Picture, Mask]], fills: dict[str, Path]
 
 
 def main() -> None:
+    """Run the benchmark and print its tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "folder", nargs="?", help="holds NAME.png and NAME-mask.png; by default scikit-image's photos"
@@ -147,7 +153,7 @@ def main() -> None:
                 Image.fromarray(filled).save(folder / f"{case}.png", compress_level=1)
         contact_sheet(cases, fills).save(output / "sheet.png", compress_level=1)
         scores = (
-            looks(arguments.scorer, arguments.folder, list(fills.values()))
+            feature_distances(arguments.scorer, arguments.folder, list(fills.values()))
             if arguments.scorer
             else [""] * len(fills)
         )

@@ -37,3 +37,9 @@ def own_state_folder(tmp_path_factory):
 def photo():
     """96×128 pixels of a real photograph."""
     return data.coffee()[100:196, 200:328].copy()
+
+
+@pytest.fixture(autouse=True)
+def fills_without_sam(monkeypatch):
+    """A fill is the same, and as quick, whether or not SAM's weights have been downloaded."""
+    monkeypatch.setattr("inpaint.pipeline.steering._MIN_SAM_HOLE", 2)

@@ -1,1 +1,1 @@
-"""The words that every layer shares, and small tools on them."""
+"""The array types that every layer shares, and small operations on masks and planes."""

@@ -1,4 +1,4 @@
-"""The smoothest surface through the known pixels, found from coarse to fine."""
+"""Smooth interpolation of a hole by a thin plate under tension, solved from coarse to fine."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from inpaint.core.words import Floats, Hole
 from inpaint.runtime.compiling import kernel
 
 TENSION = 30.0
-"""Of a membrane that never overshoots."""
+"""A tension high enough that the surface behaves as a membrane and never overshoots."""
 
 Links = NDArray[np.uint32]
 """N×5: a pixel's flat position, and those of its four neighbours. Past the border it is its own neighbour."""
@@ -19,7 +19,7 @@ Links = NDArray[np.uint32]
 def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) -> Planes:
     """Fill the hole so as to minimise xᵀ(L² + tension·L)x, with L the grid Laplacian.
 
-    Each level of a pyramid takes `steps` of conjugate gradients from the answer of the level above.
+    Each level of a pyramid takes `steps` of conjugate gradients from the next coarser level's solution.
     """
     filled, hole = planes.copy(), hole.copy()
     _fill(filled, hole, tension, steps)
@@ -27,9 +27,10 @@ def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) 
 
 
 def links(mask: Hole) -> Links:
-    places = np.flatnonzero(mask)
-    found = np.empty((len(places), 5), np.uint32)
-    _link(places, mask.shape[0], mask.shape[1], found)
+    """Return the flat indices of each masked pixel and of its four neighbours."""
+    indices = np.flatnonzero(mask)
+    found = np.empty((len(indices), 5), np.uint32)
+    _link(indices, mask.shape[0], mask.shape[1], found)
     return found
 
 
@@ -39,28 +40,28 @@ def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
         return
     height, width = ((size + 1) // 2 for size in hole.shape)
     coarse, counts = np.zeros((len(planes), height, width), np.float32), np.zeros((height, width), np.float32)
-    _halve(planes, hole, coarse, counts)
+    _downsample(planes, hole, coarse, counts)
     # On a grid twice as coarse, tension weighs four times as much against bending.
     _fill(coarse, counts == 0, 4 * tension, steps)
     _interpolate(coarse, missing, planes)
     values, near = planes.reshape(len(planes), -1), links(grown(hole, 1))
     residual = np.zeros((len(planes), len(missing)), np.float32)
-    descent = new_descent(residual, np.ones(len(missing), np.float32))
+    state = new_descent(residual, np.ones(len(missing), np.float32))
     change, curvature = np.zeros((2, hole.size), np.float32)
-    _relax(values, missing, near, np.float32(tension), steps, descent, change, curvature)
+    _relax(values, missing, near, np.float32(tension), steps, state, change, curvature)
 
 
 @kernel
-def _link(places: NDArray[np.intp], height: int, width: int, found: Links) -> None:
-    for index, place in enumerate(places):
-        row, column = divmod(place, width)
-        found[index, 0] = place
-        found[index, 1], found[index, 2] = place - width * (row > 0), place + width * (row < height - 1)
-        found[index, 3], found[index, 4] = place - (column > 0), place + (column < width - 1)
+def _link(indices: NDArray[np.intp], height: int, width: int, found: Links) -> None:
+    for index, flat in enumerate(indices):
+        row, column = divmod(flat, width)
+        found[index, 0] = flat
+        found[index, 1], found[index, 2] = flat - width * (row > 0), flat + width * (row < height - 1)
+        found[index, 3], found[index, 4] = flat - (column > 0), flat + (column < width - 1)
 
 
 @kernel
-def _halve(planes: Planes, hole: Hole, coarse: Planes, counts: Floats) -> None:
+def _downsample(planes: Planes, hole: Hole, coarse: Planes, counts: Floats) -> None:
     """Average the known pixels of each 2×2 block. A block is missing only if all of it is."""
     height, width = hole.shape
     for channel in range(len(planes)):
@@ -97,17 +98,17 @@ def _relax(
     near: Links,
     tension: np.float32,
     steps: int,
-    descent: Descent,
+    state: Descent,
     change: Floats,
     curvature: Floats,
 ) -> None:
-    """Change the `missing` pixels in place. `near` holds them and their neighbours."""
+    """Run conjugate gradients on the `missing` pixels, in place. `near` holds them and their neighbours."""
     four = np.float32(4)
     for step in range(steps + 1):
         for channel in range(len(values)):
             plane = change if step else values[channel]
             for i in range(len(missing)):
-                change[missing[i, 0]] = descent.direction[channel, i]
+                change[missing[i, 0]] = state.direction[channel, i]
             for i in range(len(near)):
                 around = plane[near[i, 1]] + plane[near[i, 2]] + plane[near[i, 3]] + plane[near[i, 4]]
                 curvature[near[i, 0]] = four * plane[near[i, 0]] - around
@@ -116,11 +117,11 @@ def _relax(
                 around += curvature[missing[i, 3]] + curvature[missing[i, 4]]
                 force = (four + tension) * curvature[missing[i, 0]] - around
                 if step:
-                    descent.image[channel, i] = force
+                    state.image[channel, i] = force
                 else:
-                    descent.residual[channel, i] -= force
-        if not advance(descent):
+                    state.residual[channel, i] -= force
+        if not advance(state):
             break
     for channel in range(len(values)):
         for i in range(len(missing)):
-            values[channel, missing[i, 0]] += descent.solution[channel, i]
+            values[channel, missing[i, 0]] += state.solution[channel, i]

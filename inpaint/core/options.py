@@ -104,6 +104,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Seeded:
+    """A mix-in for the options of methods that use random numbers."""
+
     seed: int = option(0, "Another seed gives other grain, and another fill of a wide hole.", 0, 2**31 - 1)
 
 

@@ -1,4 +1,4 @@
-"""The default methods' view of a picture: one plane a channel, in luminance and chrominance."""
+"""Convert between H×W×C pixels and C×H×W planes of luminance and chrominance."""
 
 from functools import cache
 
@@ -12,11 +12,13 @@ Planes = NDArray[np.float32]
 
 
 def to_planes(picture: Pixels) -> Planes:
+    """Convert H×W×C pixels to luminance and chrominance planes."""
     height, width, channels = picture.shape
     return (_basis(channels) @ picture.reshape(-1, channels).T).reshape(channels, height, width)
 
 
 def to_pixels(planes: Planes) -> Pixels:
+    """Convert planes back to H×W×C pixels; the inverse of `to_planes`."""
     channels, height, width = planes.shape
     return (planes.reshape(channels, -1).T @ (_basis(channels) * (channels / 3))).reshape(
         height, width, channels
@@ -24,7 +26,7 @@ def to_pixels(planes: Planes) -> Pixels:
 
 
 def framed(planes: Planes, margin: int) -> Planes:
-    """The planes with a margin, into which they are mirrored."""
+    """Pad the planes by mirroring. The margin may be wider than they are."""
     for axis in (1, 2):
         planes = planes.take(_mirrored(planes.shape[axis], margin), axis)
     return planes

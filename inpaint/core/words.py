@@ -1,4 +1,4 @@
-"""The kinds of array that every layer speaks of."""
+"""Type aliases for the arrays that every layer shares."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -194,9 +194,8 @@ class _Problem:
         for outcome in greedy_rounds(data, observed.known, complete, rounds=self.rounds, floor=floor):
             last = outcome
             on_round(outcome.estimate)
-            if converged or (
-                gap and _degrees_of_freedom(solution) >= observed.known.sum()
-            ):  # It found no gap.
+            if converged or (gap and _degrees_of_freedom(solution) >= observed.known.sum()):
+                # It found no gap.
                 break
         # Once the estimate is final, an error too small for the greedy threshold is an error all the same.
         final = converged or self.rounds == 1

@@ -1,1 +1,1 @@
-"""(picture, hole) -> picture: one file a method, and the registry that lists them."""
+"""The inpainting methods, one module each, and the registry that lists them."""

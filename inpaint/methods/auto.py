@@ -1,4 +1,4 @@
-"""`auto`: the default. Thin parts of a mask get the best estimate, and wide ones get real texture."""
+"""`auto`: the default method, which estimates thin parts of a mask and synthesises texture in wide ones."""
 
 from dataclasses import dataclass
 
@@ -16,9 +16,9 @@ from inpaint.methods.synthesis.grain import solid_parts
 from inpaint.methods.texture import TEXTURE, TextureOptions
 
 _ESTIMATORS = {"best": (non_local.NONLOCAL, non_local.rough), "fast": (spectral.SPECTRAL, spectral.rough)}
-_DEEP = 16  # pixels from the nearest known one; further in, the best estimate is a blur
-_STROKE_DEPTH = 10  # pixels; so much blur passes in a small block, but shows along a brush stroke
-_STROKE_SQUARE = 7  # pixels each way; so much is all hole around a pixel that deep
+_DEEP = 16  # pixels from the nearest known one; deeper than this, an estimate is blurred
+_STROKE_DEPTH = 10  # pixels; blur at this depth is acceptable in a small block, but visible along a stroke
+_STROKE_SQUARE = 7  # pixels; the radius of a square that is all hole around a pixel that deep
 _STROKE_LENGTH = 50  # pixels, at that depth
 _CORNER = 24  # pixels from a deep one, which takes in the corners of a square hole
 _TIP = 96  # pixels from a deep one; a thin part that ends within this is the tip of an object, not a scratch
@@ -27,6 +27,8 @@ _CELL = 8  # pixels; a deep pixel's cell is all hole
 
 @dataclass(frozen=True)
 class AutoOptions(Seeded, Options):
+    """The options of `auto`."""
+
     effort: str = option(
         "best",
         "fast gives up the last half decibel on thin holes, and the use of SAM on wide ones, for time.",
@@ -41,7 +43,10 @@ class AutoOptions(Seeded, Options):
 
 
 def choose(hole: Hole, options: AutoOptions, guided: bool) -> list[Stage]:
-    """Thin parts go first, so that `texture` may copy from them. With a guide it takes all solid ones."""
+    """Split a hole into a thin stage and a wide stage.
+
+    Thin parts go first, so that `texture` may copy from them. With a guide, `texture` takes all solid parts.
+    """
     if options.finish == "hard":
         return [Stage(HARD, Options(TextureOptions.tile), hole)]
     estimator, rough = _ESTIMATORS[options.effort]
@@ -55,6 +60,7 @@ def choose(hole: Hole, options: AutoOptions, guided: bool) -> list[Stage]:
 
 
 def _wide_parts(hole: Hole) -> Hole | None:
+    """Return the parts of the hole that need texture synthesis, or None."""
     wide = np.zeros(hole.shape, bool)
     found = False
     for cells in ndimage.find_objects(ndimage.label(all_in_cells(hole, _CELL))[0]):
@@ -83,10 +89,11 @@ def _deep_pixels(depth: np.ndarray) -> Hole:
 
 
 def _object_around(hole: Hole, from_deep: np.ndarray) -> Hole:
+    """Return the hole near its deep pixels, with the thin tips attached to that."""
     body = hole & (from_deep <= _CORNER)
-    pieces, _ = ndimage.label(hole & ~body)
-    tips = np.setdiff1d(pieces[ndimage.binary_dilation(body)], pieces[from_deep > _TIP])
-    return body | (hole & np.isin(pieces, tips))
+    components, _ = ndimage.label(hole & ~body)
+    tips = np.setdiff1d(components[ndimage.binary_dilation(body)], components[from_deep > _TIP])
+    return body | (hole & np.isin(components, tips))
 
 
 AUTO = Chooser(

@@ -8,6 +8,7 @@ from inpaint.methods.contract import Filled, Method, Report
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
+    """Fill the hole by solving the biharmonic equation."""
     return Filled(inpaint_biharmonic(picture, hole, channel_axis=-1))
 
 

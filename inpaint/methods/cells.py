@@ -1,4 +1,4 @@
-"""A hole seen on a coarse grid: where it is and how thick, for far less than a distance transform costs."""
+"""Estimate a hole's thickness on a coarse grid, at far less cost than a full distance transform."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,5 +11,5 @@ CELL = 16  # pixels
 
 
 def depth_of_cells(hole: Hole) -> NDArray[np.int32]:
-    """For each cell, the distance in pixels to the nearest cell that has a known pixel."""
+    """Return each cell's distance in pixels to the nearest cell that has a known pixel."""
     return ndimage.distance_transform_cdt(all_in_cells(hole, CELL)).clip(0) * CELL

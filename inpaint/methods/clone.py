@@ -16,6 +16,8 @@ _FARTHEST = 2**31 - 1  # pixels
 
 @dataclass(frozen=True)
 class CloneOptions(texture.TextureOptions):
+    """The options of `clone`."""
+
     dx: int = option(0, "Copy from so many pixels to the right; negative is left.", -_FARTHEST, _FARTHEST)
     dy: int = option(0, "Copy from so many pixels further down; negative is up.", -_FARTHEST, _FARTHEST)
 
@@ -29,7 +31,7 @@ def solve(
     unseen: Hole,
     flat: bool = False,
 ) -> Filled:
-    """Where the source is itself missing, `texture` fills in between the copy and the picture."""
+    """Blend `copy` into the hole. Where the source is itself missing (`unseen`), `texture` fills the rest."""
     uncompared, rest = hole | unseen, hole & unseen
     if not (flat or uncompared.all()):
         copy = to_pixels(blended_in(to_planes(copy), to_planes(picture), uncompared))

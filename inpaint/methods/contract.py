@@ -1,4 +1,4 @@
-"""What a method is given, what it returns, and how it is declared."""
+"""The interface of an inpainting method: its declaration, its arguments and its result."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,24 +11,27 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 class Report(Protocol):
-    """A method calls this after each step. Progress, previews, convergence plots and cancel hang on it."""
+    """The callback that a method calls after each step.
+
+    It drives progress, previews, plots and cancelling.
+    """
 
     def __call__(self, done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
         """`done` runs from 0 to 1. A step with a `residual` counts as an iteration of the history."""
 
 
 def unheard(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
-    """The `Report` of a step that is too short to tell of."""
+    """Discard a progress report."""
 
 
 @dataclass(frozen=True)
 class Filled:
-    """A method's answer. Only the pixels in the hole are read from `picture`."""
+    """A method's result. Only the pixels in the hole are read from `picture`."""
 
     picture: Pixels
     rank: int | None = None
     undetermined: Hole | None = None
-    """The pixels of which the method's model can tell nothing."""
+    """The pixels that the method's model cannot determine."""
 
 
 @dataclass(frozen=True)
@@ -61,16 +64,16 @@ class Method(Declaration[OptionsT]):
 
     solve: Callable[..., Filled]
     context: int | None = None
-    """Pixels of surroundings that a thin hole needs. None asks for as much as a tile holds."""
+    """Pixels of context that a thin hole needs. None asks for as much as a tile holds."""
     context_per_depth: float = 0
-    """Further pixels of surroundings for each pixel from the hole's middle to its edge."""
+    """Further pixels of context for each pixel from the hole's centre to its edge."""
     needs_source: bool = False
     """Whether it copies whole patches. The pipeline then gives it a `source` without people or text, and
     widens its surroundings until they hold enough of the user's."""
     copies_from: Callable[[OptionsT], tuple[int, int]] | None = None
     """How far down and across a second window lies. `solve` gets it as `copy`, and its hole as `unseen`."""
     blends: bool = True
-    """Whether the mean of two of its answers is an answer too, so that tiles may be cross-faded."""
+    """Whether averaging two of its results is valid, so that tiles may be cross-faded."""
 
     def stages(self, hole: Hole, options: OptionsT, guided: bool = False) -> list["Stage"]:
         """Take the whole hole in one stage."""
@@ -79,7 +82,7 @@ class Method(Declaration[OptionsT]):
 
 @dataclass(frozen=True)
 class Stage:
-    """One method at work on one part of a hole."""
+    """A method with its options, assigned to one part of a hole."""
 
     method: Method[Any]
     options: Options
@@ -91,4 +94,4 @@ class Chooser(Declaration[OptionsT]):
     """A method that hands each part of a hole to another method."""
 
     stages: Callable[[Hole, OptionsT, bool], list[Stage]]
-    """From the hole, the options and whether there is a guide."""
+    """Splits a hole into stages, given the options and whether there is a guide."""

@@ -1,4 +1,4 @@
-"""The natural finish of `auto`: an estimate, with grain where the hole is wide enough to miss it."""
+"""The `natural` finish of `auto`: an estimate, with grain added where the hole is wide enough to need it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -16,8 +16,8 @@ from inpaint.methods.synthesis.grain import add_grain, solid_parts
 from inpaint.methods.synthesis.plain import fill_plain_parts
 from inpaint.methods.synthesis.trusting import fill_from_trusted
 
-_PLAIN_NOISE = 1.0  # levels; a short rim cannot tell more noise than this from faint detail
-_MOSTLY = 0.8  # of a hole that is solid, for a rough estimate to do
+_PLAIN_NOISE = 1.0  # grey levels; on a short boundary, more noise cannot be told from faint detail
+_MOSTLY = 0.8  # if this fraction of a hole is solid, the rough estimate is enough
 _GRAIN_REACH = 32  # pixels
 _BLURS = range(4, 9)  # pixels; the deeper the hole, the coarser the detail that an estimate lacks
 
@@ -26,11 +26,11 @@ Estimator = Callable[[Pixels, Hole, Report], Pixels]
 
 @dataclass(frozen=True)
 class NaturalOptions(Seeded, Options):
-    pass
+    """The options of a method with grain added."""
 
 
 def with_grain(method: Method[Any], rough: Estimator) -> Method[NaturalOptions]:
-    """`rough` is a quicker form of the method, for where grain will cover its finest work."""
+    """Wrap a method so that it adds grain. `rough` is a faster form, used where grain hides fine detail."""
     return replace(
         method, options=NaturalOptions, solve=partial(_solve, method, rough), takes=frozenset({"source"})
     )
@@ -51,9 +51,9 @@ def _solve(
     random = np.random.default_rng(options.seed)
 
     def fill(planes: Planes, wider: Hole) -> Planes:
-        barred = wider if source is None else wider | ~source
+        excluded = wider if source is None else wider | ~source
         grained = solid if wider is hole else solid_parts(wider)
-        rest = fill_plain_parts(planes, wider, grained, barred, _PLAIN_NOISE, random)
+        rest = fill_plain_parts(planes, wider, grained, excluded, _PLAIN_NOISE, random)
         if not rest.any():
             return planes
         grained = grained & rest
@@ -62,7 +62,7 @@ def _solve(
         else:
             planes = to_planes(method.solve(to_pixels(planes), rest, options, report).picture)
         blur = next((blur for blur in _BLURS if not shrunk(grained, blur - 1).any()), _BLURS[-1])
-        add_grain(planes, grained, barred, random, _GRAIN_REACH, blur)
+        add_grain(planes, grained, excluded, random, _GRAIN_REACH, blur)
         return planes
 
     return Filled(to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random)))

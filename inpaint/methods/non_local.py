@@ -1,4 +1,4 @@
-"""`nonlocal`: low rank in groups of similar patches, on top of `spectral`."""
+"""`nonlocal`: refine the `spectral` estimate with a low-rank prior on groups of similar patches."""
 
 from collections import deque
 from dataclasses import dataclass, replace
@@ -17,10 +17,12 @@ from inpaint.methods.local.surface import MARGIN
 
 @dataclass(frozen=True)
 class Plan:
+    """The initial spectral run, the patch grouping and the schedule of one non-local run."""
+
     start: spectral.Plan
     grouping: Grouping
     windowing: Windowing
-    """The spectral penalty stays on beside the groups': the two err in different ways."""
+    """The spectral penalty is kept alongside the group penalty, because their errors differ."""
     first_noise: float  # σ, in levels of 255
     last_noise: float
     rounds: int
@@ -72,7 +74,7 @@ _SPECKS = replace(
     windowing=Windowing(32, 16, 0.45, power=1.5),
     steps=8,
 )
-"""So few unknowns settle in half the steps."""
+"""For tiny holes, which converge in half the steps."""
 _SPECKS_AREA = 256  # pixels
 OUTLINE = _PLANS["solid"]
 _MOMENTUM = 0.3
@@ -81,14 +83,17 @@ _START_SHARE = 0.4  # of the progress
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
+    """Fill the hole with the plan that suits its thickness."""
     return Filled(estimate(picture, hole, _PLANS[spectral.kind_of(hole)], report))
 
 
 def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
+    """Return a fast estimate for a hole that will be given grain."""
     return estimate(picture, hole, _SPECKS if np.count_nonzero(hole) <= _SPECKS_AREA else ROUGH, report)
 
 
 def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) -> Pixels:
+    """Alternate between grouping similar patches and solving for the hole, and average the last rounds."""
     if min(hole.shape) < LEAST_SIDE:
         return spectral.solve(picture, hole, Options(), report).picture
     surface = spectral.estimate(picture, hole, plan.start, report, _START_SHARE)

@@ -1,4 +1,4 @@
-"""What the papers' methods share: their common options, and the passage to a solver and back."""
+"""Shared options of the papers' methods, and the adapter between a picture and a `lowrank` solver."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -21,26 +21,28 @@ MOST_STEPS = 500
 SEARCH_SHARE = 0.4
 """The part of the progress bar that the search for a rank can take."""
 SEARCH_PACE = 0.97
-"""Each step of that search, whose length is unknown, leaves this share of its part to go."""
+"""The search's length is unknown, so each step multiplies its remaining progress by this."""
 
 
 def rank_option(help: str, low: int = 1) -> Any:
+    """Declare a `rank` option, which is a whole number or "auto"."""
     return option("auto", f"{help} auto chooses on held-out known pixels.", low, MOST_RANK, ("auto",))
 
 
 def steps_option(auto: str = "takes more where more is missing") -> Any:
+    """Declare a `steps` option. The argument says what "auto" does."""
     return option("auto", f"The most iterations. auto {auto}.", 1, MOST_STEPS, ("auto",))
 
 
 def count_steps(steps: int | str, hole: Hole, fewest: int) -> int:
-    """Where less than half is known, the same way has to be gone in proportionally smaller steps."""
+    """Resolve `steps`. "auto" gives `fewest`, and up to four times that where under half is known."""
     if isinstance(steps, int):
         return steps
     return round(fewest * float(np.clip(0.5 / (1 - hole.mean()), 1, 4)))
 
 
 def fit_rank(rank: int | str, hole: Hole) -> Any:
-    """A region can be smaller than the rank that was asked of the picture."""
+    """Limit a rank to the number of rows and columns with a known pixel, since a region can be small."""
     return (
         rank
         if isinstance(rank, str)

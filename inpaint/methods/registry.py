@@ -1,4 +1,4 @@
-"""Every method, by name."""
+"""The registry of methods, which imports each one on first use."""
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -48,11 +48,12 @@ METHODS = _Registry()
 
 
 def find_method(name: str) -> Method[Any] | Chooser[Any]:
+    """Return the method with this name, or raise `InputError`."""
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"There is no method {name!r}; choose from {', '.join(METHODS)}.")
     return METHODS[name]
 
 
 def usable_methods() -> list[str]:
-    """All but those whose weights are not on this computer."""
+    """Return the names of all methods, except those whose weights are not downloaded."""
     return [name for name in METHODS if name not in WEIGHTS or WEIGHTS[name].present()]

@@ -1,4 +1,4 @@
-"""The picture as a low-rank matrix plus sparse errors, so that wrong known pixels do not spoil the fill."""
+"""`robust`: model the picture as low rank plus sparse errors, so that outliers do not spoil the fill."""
 
 import math
 from dataclasses import dataclass
@@ -11,12 +11,14 @@ from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
 
 STEPS = 20
-FALL = 1000
+THRESHOLD_RANGE = 1000
 """The first threshold over the last."""
 
 
 @dataclass(frozen=True)
 class RobustOptions(Options):
+    """The options of `robust`."""
+
     rank: int | str = option(
         "auto",
         "The most that the rank may be. auto leaves it to the nuclear norm.",
@@ -32,6 +34,7 @@ class RobustOptions(Options):
 
 
 def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -> Filled:
+    """Fill the hole with `lowrank.complete_robust`, on the channels side by side."""
     steps = papers.count_steps(options.steps, hole, STEPS)
 
     def solver(values: Array, known: Known, callback: Callback) -> lowrank.Solution:
@@ -43,7 +46,7 @@ def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -
             gap=False,  # A photograph's singular values fall smoothly.
             noise=0,  # `rounds` and `trust` bound what is rejected.
             sparsity=options.trust / math.sqrt(known.mean() * max(known.shape)),
-            growth=min(FALL ** (1 / steps), 2),
+            growth=min(THRESHOLD_RANGE ** (1 / steps), 2),
             tolerance=1e-4,
             max_iterations=steps,
             callback=callback,

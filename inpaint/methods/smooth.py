@@ -10,10 +10,12 @@ _STEPS = 40  # of conjugate gradients, at each level
 
 
 def smoothly_filled(picture: Pixels, hole: Hole) -> Pixels:
+    """Return the picture with its hole filled by a thin plate under tension."""
     return to_pixels(membrane(to_planes(picture), hole, steps=_STEPS))
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
+    """Fill the hole with a smooth surface."""
     return Filled(smoothly_filled(picture, hole))
 
 

@@ -1,4 +1,4 @@
-"""`spectral`: make the spectrum of every window around the hole sparse."""
+"""`spectral`: fill a hole by making the Fourier spectrum of every window around it sparse."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,8 @@ from inpaint.methods.local.surface import Surface
 
 @dataclass(frozen=True)
 class Plan:
+    """The windows and the schedule of one run of iteratively reweighted least squares."""
+
     windowings: tuple[Windowing, ...]
     first_noise: float  # ε, in levels of 255
     last_noise: float
@@ -33,7 +35,7 @@ _KINDS = (("fine", 1, 0.03), ("scattered", 2, 0.1))
 
 
 def kind_of(hole: Hole) -> str:
-    """Small windows suit a hole that is nearly all next to known pixels; a solid one needs wide ones."""
+    """Classify a hole as "fine", "scattered" or "solid". Thicker holes need wider windows."""
     for kind, depth, share in _KINDS:
         if np.count_nonzero(shrunk(hole, depth)) <= share * np.count_nonzero(hole):
             return kind
@@ -41,7 +43,10 @@ def kind_of(hole: Hole) -> str:
 
 
 def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: float = 1.0) -> Surface:
-    """Start from a membrane, then reweight and descend as ε falls. That is this `share` of the progress."""
+    """Start from a smooth fill, then reweight and solve as ε falls.
+
+    Progress is reported from 0 to `share`.
+    """
     surface = Surface(picture, hole)
     penalties = [SpectralPenalty(surface.hole, windowing) for windowing in plan.windowings]
     for number, noise in enumerate(falling(plan.first_noise, plan.last_noise, plan.rounds), 1):
@@ -51,16 +56,19 @@ def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: flo
 
 
 def falling(first: float, last: float, count: int) -> list[float]:
+    """Return `count` values in geometric progression from `first` to `last`."""
     return [last * (first / last) ** (left / max(count - 1, 1)) for left in reversed(range(count))]
 
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
+    """Fill the hole with the plan that suits its thickness."""
     return Filled(
         estimate(picture, hole, _SOLID if kind_of(hole) == "solid" else _SCATTERED, report).pixels()
     )
 
 
 def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
+    """Return a fast estimate for a solid hole that will be given grain."""
     return estimate(picture, hole, ROUGH, report).pixels()
 
 

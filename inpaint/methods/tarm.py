@@ -1,4 +1,4 @@
-"""The picture as a matrix of one fixed rank, by TARM."""
+"""`tarm`: complete the picture as a matrix of fixed rank, by turbo affine rank minimisation."""
 
 from dataclasses import dataclass, replace
 
@@ -21,12 +21,15 @@ VARIANTS: dict[str, tuple[str | float, str | float]] = {
 
 @dataclass(frozen=True)
 class TarmOptions(Options):
+    """The options of `tarm`."""
+
     rank: int | str = papers.rank_option("The rank of the picture, with its channels side by side.")
     variant: str = option("tarm", "TARM, or one of the paper's baselines.", choices=tuple(VARIANTS))
     steps: int | str = papers.steps_option(f"takes {STEPS}, or {BRIEF} after the search for a rank")
 
 
 def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> Filled:
+    """Fill the hole with `lowrank.complete_tarm`, on the channels side by side."""
     step, alpha = VARIANTS[options.variant]
     usual = BRIEF if options.rank == "auto" else STEPS
     steps = options.steps if isinstance(options.steps, int) else usual
@@ -42,7 +45,7 @@ def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> 
             max_iterations=steps,
             callback=callback,
         )
-        # Nothing penalises a fixed rank's size, and where few pixels hold it, it can swing far out of range.
+        # A fixed-rank fit is not regularised, so it can go far out of range where few pixels constrain it.
         return replace(solution, estimate=solution.estimate.clip(values[known].min(), values[known].max()))
 
     return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps)

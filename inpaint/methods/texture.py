@@ -1,4 +1,4 @@
-"""`texture`: fill a wide hole with real texture from around it."""
+"""`texture`: fill a wide hole by multi-scale patch synthesis from its surroundings."""
 
 from dataclasses import dataclass
 
@@ -29,7 +29,7 @@ from inpaint.methods.synthesis.trusting import fill_from_trusted
 from inpaint.runtime.threads import run_both
 
 _CHROMA_GAIN = 1.5
-"""A wrong hue shows more than its share of the squared error."""
+"""Chrominance is weighted up, because a wrong hue is more visible than its squared error suggests."""
 PLAIN_NOISE = 10.0  # levels of luminance
 _NEIGHBOURS = 8  # pixels from the hole
 _GRAIN_REACH = 48  # pixels, past the middle of the hole
@@ -41,6 +41,8 @@ _GRAIN_STRENGTH, _GUIDED_GRAIN_STRENGTH = 0.45, 0.8
 
 @dataclass(frozen=True)
 class TextureOptions(Seeded, Options):
+    """The options of `texture`."""
+
     # Two tiles would invent two textures, so all but the longest holes stay in one.
     tile: int = tile_option(3072)
 
@@ -54,20 +56,26 @@ def solve(
     guide: Pixels | None = None,
     flat: bool = False,
 ) -> Filled:
+    """Fill the hole with patches from `source`, following `guide` if given.
+
+    Plain parts get a fitted gradient instead. A `flat` picture gets only its own values, with no blending.
+    """
     random = np.random.default_rng(options.seed)
 
     def fill(planes: Planes, wider: Hole) -> Planes:
-        barred = wider if source is None else wider | ~source
+        excluded = wider if source is None else wider | ~source
         if flat and guide is None and source is None:
-            barred = _with_strangers(barred, planes[0], wider)
+            excluded = _exclude_foreign_values(excluded, planes[0], wider)
         if guide is None:
-            wider = fill_plain_parts(planes, wider, solid_parts(wider), barred, PLAIN_NOISE, random)
+            wider = fill_plain_parts(planes, wider, solid_parts(wider), excluded, PLAIN_NOISE, random)
         if not wider.any():
             return planes
-        levels = build_pyramid(planes * _gains(planes), wider, barred)
+        levels = build_pyramid(planes * _gains(planes), wider, excluded)
         if levels:
-            return _copied(levels, None if guide is None else to_planes(guide), flat, random, report)
-        return to_planes(_estimated(to_pixels(planes), wider, guide, flat, report))
+            return _synthesise_patches(
+                levels, None if guide is None else to_planes(guide), flat, random, report
+            )
+        return to_planes(_estimate_without_patches(to_pixels(planes), wider, guide, flat, report))
 
     return Filled(
         to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random, not flat, guide is None))
@@ -80,15 +88,17 @@ def _gains(planes: Planes) -> Planes:
     return gains
 
 
-def _with_strangers(barred: Hole, luminance: Floats, hole: Hole) -> Hole:
-    """Bar areas of values that are not found at the hole, or one that is midway would come between two."""
-    strange = ~np.isin(luminance, luminance[grown(hole, _NEIGHBOURS) & ~hole]) & ~hole
-    strict = barred | grown(shrunk(strange, 1), 1)
-    return strict if enough_to_copy(~strict, int(np.count_nonzero(hole))) else barred
+def _exclude_foreign_values(excluded: Hole, luminance: Floats, hole: Hole) -> Hole:
+    """Also exclude areas whose values do not occur near the hole, lest one appear between two others."""
+    foreign = ~np.isin(luminance, luminance[grown(hole, _NEIGHBOURS) & ~hole]) & ~hole
+    strict = excluded | grown(shrunk(foreign, 1), 1)
+    return strict if enough_to_copy(~strict, int(np.count_nonzero(hole))) else excluded
 
 
-def _estimated(picture: Pixels, hole: Hole, guide: Pixels | None, flat: bool, report: Report) -> Pixels:
-    """For when there is nothing to copy, as among scattered pixels."""
+def _estimate_without_patches(
+    picture: Pixels, hole: Hole, guide: Pixels | None, flat: bool, report: Report
+) -> Pixels:
+    """Estimate the hole when there are too few whole patches to copy, as among scattered pixels."""
     if guide is None:
         estimate = spectral.solve(picture, hole, Options(), report).picture
     else:
@@ -96,18 +106,19 @@ def _estimated(picture: Pixels, hole: Hole, guide: Pixels | None, flat: bool, re
     return on_surfaces(picture, hole, estimate, flat) if flat else estimate
 
 
-def _copied(
+def _synthesise_patches(
     levels: list[Level], guide: Planes | None, flat: bool, random: np.random.Generator, report: Report
 ) -> Planes:
+    """Run patch synthesis over the pyramid, then restore grain."""
     hole, colours = levels[-1].hole, levels[-1].planes[:-FEATURES]
     gains = _gains(colours)
     if guide is None:
-        structure, surveyed = run_both(
+        structure, setup = run_both(
             lambda: estimate_structure(levels, pin_lines(levels), flat),
             lambda: survey(without_lone_things(levels), random),
         )
     else:
-        structure, surveyed = given_structure(levels, guide * gains, flat), survey(levels, random)
+        structure, setup = given_structure(levels, guide * gains, flat), survey(levels, random)
     rows, columns = np.nonzero(hole)
     preview = to_pixels(colours / gains)
 
@@ -118,18 +129,24 @@ def _copied(
         return preview
 
     shown = None
-    for done, number in synthesise(surveyed, structure, random):
+    for done, number in synthesise(setup, structure, random):
         report(done, estimate=enlarge(number) if number != shown else None)
         shown = number
     planes = colours / gains
     if flat:
         return planes
-    most, strength, kinds = _MOST_GRAIN, _GRAIN_STRENGTH, None
+    max_energy, strength, descriptors = _MOST_GRAIN, _GRAIN_STRENGTH, None
     if guide is not None:
         restore_shapes(planes, guide, hole)
-        most, strength, kinds = 1e30, _GUIDED_GRAIN_STRENGTH, np.concatenate([planes, roughness(guide)])
+        max_energy, strength, descriptors = (
+            1e30,
+            _GUIDED_GRAIN_STRENGTH,
+            np.concatenate([planes, roughness(guide)]),
+        )
     reach = _GRAIN_REACH + int(levels[0].depth.max()) * 2 ** len(levels)
-    add_grain(planes, hole, levels[-1].barred, random, reach, _GRAIN_BLUR, most, strength, kinds)
+    add_grain(
+        planes, hole, levels[-1].excluded, random, reach, _GRAIN_BLUR, max_energy, strength, descriptors
+    )
     if guide is not None:
         calm(planes, guide, hole)
     return planes

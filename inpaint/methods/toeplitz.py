@@ -1,4 +1,4 @@
-"""Smoothing ALM on the Toeplitz lifts of small patches.
+"""`toeplitz`: smoothing ALM on the Toeplitz lifts of small patches.
 
 A patch's lift has a row for each position of a sliding window. It is two-level Toeplitz, and of low rank
 where the patch is a few edges or waves. Smoothing makes the entries that stand for one pixel agree, so the
@@ -21,7 +21,7 @@ from inpaint.methods.contract import Filled, Method, Report
 STEPS = 14
 FIRST_THRESHOLD = 2.0
 """In standard deviations of the known pixels, times the root of the lift's number of rows."""
-FALL = 100
+THRESHOLD_RANGE = 100
 """The first threshold over the last."""
 BATCH = 1 << 20
 """Entries of lifts that are held at a time."""
@@ -29,6 +29,8 @@ BATCH = 1 << 20
 
 @dataclass(frozen=True)
 class ToeplitzOptions(Options):
+    """The options of `toeplitz`."""
+
     patch: int = option(24, "The side, in pixels, of a patch that is lifted.", 12, 64)
     window: int = option(6, "The side, in pixels, of the window that slides over it.", 2, 12)
     steps: int | str = papers.steps_option()
@@ -82,13 +84,14 @@ class Lifts:
 
 
 def solve(picture: Pixels, hole: Hole, options: ToeplitzOptions, report: Report) -> Filled:
+    """Fill the hole by ALM, with singular value thresholding of each patch's lift."""
     steps = papers.count_steps(options.steps, hole, STEPS)
     lifts = Lifts(hole, picture.shape[2], options)
 
     def solver(values: Array, known: Known, callback: Callback) -> Solution:
         spread = float(values[known].std()) or 1.0
         data = (values * known[..., None] / spread).astype(np.float32)
-        threshold, growth = FIRST_THRESHOLD * lifts.rows**0.5, min(FALL ** (1 / steps), 2)
+        threshold, growth = FIRST_THRESHOLD * lifts.rows**0.5, min(THRESHOLD_RANGE ** (1 / steps), 2)
         loop = alternate(data, known[..., None], data.copy(), lifts.shrink, threshold, growth, patience=0)
         return Driver(1e-5, steps, callback, lambda estimate: estimate * spread).run(loop)
 

@@ -15,7 +15,7 @@ CITATION = (
     "Yang, Kou and Miao, Weighted Truncated Nuclear Norm Regularization for Low-Rank Quaternion Matrix "
     "Completion"
 )
-FALL = 40
+THRESHOLD_RANGE = 40
 """The first threshold or step over the last. Below that, an 8-bit picture no longer changes."""
 ADMM_STEPS, DESCENT_STEPS = 14, 11
 PRINTED_STEPS = 150, 45
@@ -24,6 +24,8 @@ PRINTED_STEPS = 150, 45
 
 @dataclass(frozen=True)
 class TruncatedOptions(Options):
+    """The options of `qtnn` and `tnnr`."""
+
     rank: int | str = papers.rank_option("How many of the largest singular values go unpenalised.", 0)
     steps: int | str = papers.steps_option()
     form: str = option(
@@ -32,30 +34,40 @@ class TruncatedOptions(Options):
 
     @property
     def weights(self) -> tuple[float, float] | None:
+        """The row weights (θ₁, θ₂), or None for the unweighted ADMM."""
         return None
 
 
 @dataclass(frozen=True)
 class WeightedOptions(TruncatedOptions):
+    """The options of `wqtnn`."""
+
     theta: float = option(2.0, "The paper's θ: the scale of the row weights.", 0.1, 10.0)
 
     @property
     def weights(self) -> tuple[float, float]:
+        """The row weights (θ, θ)."""
         return self.theta, self.theta
 
 
 @dataclass(frozen=True)
 class DoublyWeightedOptions(TruncatedOptions):
+    """The options of `dwqtnn` and `dwtnnr`."""
+
     theta1: float = option(2.0, "The paper's θ₁: the weight of all singular values.", 0.1, 10.0)
     theta2: float = option(1.5, "The paper's θ₂: the weight given back to the largest ones.", 0.1, 10.0)
 
     @property
     def weights(self) -> tuple[float, float]:
+        """The row weights (θ₁, θ₂)."""
         return self.theta1, self.theta2
 
 
 def solve(quaternion: bool, picture: Pixels, hole: Hole, options: TruncatedOptions, report: Report) -> Filled:
-    """Only three or four channels make a quaternion; any other number is taken channel by channel."""
+    """Fill the hole by minimising the truncated nuclear norm.
+
+    Only three or four channels make a quaternion; any other number is taken channel by channel.
+    """
     complete = (
         lowrank.complete_quaternion if quaternion and picture.shape[2] in (3, 4) else lowrank.complete_tnnr
     )
@@ -63,7 +75,11 @@ def solve(quaternion: bool, picture: Pixels, hole: Hole, options: TruncatedOptio
     steps = papers.count_steps(options.steps, hole, DESCENT_STEPS if weighted else ADMM_STEPS)
     settings: dict[str, Any] = {"weights": options.weights, "form": options.form}
     if not printed:
-        settings |= {"max_iterations": steps, "growth": min(FALL ** (1 / steps), 2), "tolerance": 1e-5}
+        settings |= {
+            "max_iterations": steps,
+            "growth": min(THRESHOLD_RANGE ** (1 / steps), 2),
+            "tolerance": 1e-5,
+        }
     elif options.steps == "auto":
         steps = PRINTED_STEPS[weighted]
     else:

@@ -1,4 +1,4 @@
-"""The picture being filled: it hands windows to methods as 0–255 floats, and takes their answers back."""
+"""The picture being filled, and the conversion of its windows to and from the methods' 0–255 floats."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.kinds import alpha_is_data
 from inpaint.pipeline.scale import WHITE, Scale, class_scale, fit_scale, nominal_scale, nominal_white
 
-_RIM = 4  # pixels
+_BOUNDARY = 4  # pixels; the width of the boundary that sets the scale
 
 
 class Canvas:
@@ -20,7 +20,7 @@ class Canvas:
     def __init__(
         self, image: NDArray[Any], hole: Hole, unknown: Hole, alpha: bool | str, nodata: float | None
     ) -> None:
-        """`alpha` is what the last channel holds: "cut-out", "data", True for either, or False for colour."""
+        """Copy the picture. `alpha` is "cut-out", "data", True to detect which, or False if there is none."""
         self.image = image.copy(order="C")
         self.pixels = np.atleast_3d(self.image)
         self.pixels.reshape(hole.size, -1)[np.flatnonzero(hole)] = 0
@@ -44,22 +44,23 @@ class Canvas:
         """If it is set, no other values are written."""
 
     def roll_to(self, shift: tuple[int, int]) -> None:
+        """Roll the picture cyclically to this total shift."""
         if shift != self.shift:
             self.image = np.roll(self.image, np.subtract(shift, self.shift), (0, 1))
             self.pixels, self.shift = np.atleast_3d(self.image), shift
 
     def scale(self, window: NDArray[Any], hole: Hole, part: Hole) -> Scale:
-        """The scale for filling `part` of a window of `pixels`, from those outside `hole` alone."""
+        """Choose the scale for filling `part` of a window, from the pixels outside `hole` alone."""
         if self.palette is not None and self.palette.shape[1] == 1:
             return class_scale(self.palette)
         if window.dtype in (np.uint8, np.bool_):
             return nominal_scale(window.dtype)
-        seen = ~hole & (window[..., -1] > 0) if self.alpha else ~hole
+        valid = ~hole & (window[..., -1] > 0) if self.alpha else ~hole
         colours = window[..., self._colours]
-        rim = seen & grown(part, _RIM)
-        pairs = rim[:, 1:] & rim[:, :-1]
+        boundary = valid & grown(part, _BOUNDARY)
+        pairs = boundary[:, 1:] & boundary[:, :-1]
         steps = np.abs(colours[:, 1:][pairs].astype(np.float64) - colours[:, :-1][pairs])
-        return fit_scale(colours[seen], colours[rim], float(np.median(steps)) if steps.size else 0)
+        return fit_scale(colours[valid], colours[boundary], float(np.median(steps)) if steps.size else 0)
 
     def read(self, window: NDArray[Any], hole: Hole, scale: Scale) -> Pixels:
         """Return the window, with zeros in `hole`. Colour is multiplied by alpha, so that none bleeds."""
@@ -72,7 +73,7 @@ class Canvas:
         return levels
 
     def values(self, levels: Pixels, scale: Scale) -> NDArray[np.float64]:
-        """The reverse of `read`, for N×C levels."""
+        """Convert N×C normalised values back to the picture's units; the inverse of `read`."""
         if not self.alpha:
             return scale.values(levels)
         if levels.shape[1] < self.pixels.shape[2]:
@@ -92,15 +93,15 @@ class Canvas:
             return
         stored = (values if window.dtype.kind == "f" else np.rint(values)).astype(window.dtype)
         if self._nodata is not None and window.dtype.kind != "b":
-            self._step_aside(stored, self._nodata)
+            self._avoid_nodata(stored, self._nodata)
         window[where] = stored
 
     def shown(self, values: NDArray[Any]) -> Pixels:
-        """Some of the picture's pixels from 0 to 255, for the eye, with straight alpha."""
+        """Convert some of the picture's pixels to 0–255 for display, with straight alpha."""
         colours, scale = np.nan_to_num(values[..., self._colours]), nominal_scale(values.dtype)
         if values.dtype not in (np.uint8, np.bool_):
-            seen = colours[(colours != 0).any(axis=2) & (colours != self._nodata).all(axis=2)]
-            scale = fit_scale(seen, seen)
+            valid = colours[(colours != 0).any(axis=2) & (colours != self._nodata).all(axis=2)]
+            scale = fit_scale(valid, valid)
         opacity = [np.nan_to_num(values[..., -1]) * (WHITE / self._opaque)] if self.alpha else []
         return np.dstack([scale.levels(colours), *opacity]).clip(0, WHITE)
 
@@ -113,10 +114,10 @@ class Canvas:
         points /= np.abs(points).max() or 1
         return palette[KDTree(points[: len(palette)]).query(points[len(palette) :])[1]]
 
-    def _step_aside(self, stored: NDArray[Any], nodata: float) -> None:
-        """A filled pixel must not read as a gap."""
-        gaps = find_nodata(stored[None], nodata, self._has_alpha)[0, :, None] & (stored == nodata)
+    def _avoid_nodata(self, stored: NDArray[Any], nodata: float) -> None:
+        """Nudge filled values that equal `nodata`, so that they are not taken as missing."""
+        collisions = find_nodata(stored[None], nodata, self._has_alpha)[0, :, None] & (stored == nodata)
         if stored.dtype.kind == "f":
-            stored[gaps] = np.nextafter(stored[gaps], stored.dtype.type(nodata <= 0))
-        elif gaps.any():
-            stored[gaps] = nodata + (1 if nodata <= 0 else -1)
+            stored[collisions] = np.nextafter(stored[collisions], stored.dtype.type(nodata <= 0))
+        elif collisions.any():
+            stored[collisions] = nodata + (1 if nodata <= 0 else -1)

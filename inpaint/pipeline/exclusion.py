@@ -40,7 +40,7 @@ def narrow_source(
     """Return the source of a window, less what should not be copied. None stands for all of it.
 
     `source` is the user's, and is `chosen` if it picks a part of the picture rather than sparing one.
-    `segment` allows SAM to be used, if its weights are there. Each kind of thing is excluded in turn,
+    `segment` allows SAM to be used, if its weights are there. Each category is excluded in turn,
     unless too little would remain to copy, or it is most of what the user chose.
     """
     missing, factor = int(np.count_nonzero(hole)), math.ceil(max(hole.shape) / _SIDE)
@@ -54,7 +54,7 @@ def narrow_source(
     rgb = membrane(planes, unknown).transpose(1, 2, 0).clip(0, WHITE)
 
     kinds = _detect(rgb, unknown, segment and SAM.present())
-    if print_style(full[0], hole, hole) is None:  # A page is wiped, and its paper is needed.
+    if print_style(full[0], hole, hole) is None:  # On a page glyphs are erased, and its paper is needed.
         text = search_text(Tones(rgb.astype(np.uint8), unknown, False, WHITE), unknown, unheard)
         kinds.insert(-1, text.mask(_TEXT_SENSITIVITY))
 
@@ -71,7 +71,7 @@ def narrow_source(
 def _detect(rgb: Pixels, hole: Hole, may_segment: bool) -> list[Hole]:
     """Return a mask each of heads, segmented objects, bodies and outlying patches."""
     faces = [face for face in detect_faces(rgb) if not hole[int(face.y), int(face.x)]]
-    # A large hole copies whole things from afar. A smaller one mostly continues its boundary, and loses more
+    # A large hole copies whole objects from afar. A smaller one mostly continues its boundary, and loses more
     # than it gains by suspicion: most doubtful faces are false.
     strict = bool(hole.mean() > _LARGE)
     depth = ndimage.distance_transform_cdt(hole).max()

@@ -1,4 +1,4 @@
-"""`fill`: the one road from a picture and a hole to a filled picture."""
+"""`fill`: the entry point that every interface uses to inpaint a picture."""
 
 import statistics
 import time
@@ -59,20 +59,25 @@ def fill(
         One of the names that `inpaint methods` lists.
     alpha : bool or {"cut-out", "data"}, optional
         Whether the last channel is alpha. By default it is, of two or four channels; pass False for CMYK.
-        A cut-out's hidden colours are ignored, and those under data count. Unless told, the picture decides.
+        A cut-out's hidden colours are ignored, and those under data count. By default this is detected.
     progress : callable, optional
         Called with a `Progress` after each step, possibly from another thread but never from two at once.
     source : 2-D array or PIL image, optional
         True where texture may come from. Like `guide`, it has any size in the picture's proportions.
         People, text and prominent objects are left out of it, unless they are most of a small source.
     guide : array or PIL image, optional
-        A rough answer for the whole picture. The fill follows its layout and colour.
+        A rough result for the whole picture. The fill follows its layout and colour.
     wrap : {"x", "y", "xy"}, optional
         The edges that join: left and right, top and bottom, or both.
     nodata : float, optional
-        A value that marks a gap. Outside the mask, it, NaN and infinity are neither read nor changed.
+        A value that marks missing data. Outside the mask, it, NaN and infinity are neither read nor changed.
     **options
         The method's options.
+
+    Returns
+    -------
+    Result
+        Its `image` has the input's shape and dtype, with the known pixels unchanged.
 
     Raises
     ------
@@ -126,14 +131,14 @@ def fill(
 
 
 def for_scoring(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options for a run that is scored against the truth: the exact finish, unless another is given."""
+    """Return the options for a run that is scored against the original: `finish` defaults to "exact"."""
     return ({"finish": "exact"} if "finish" in describe(find_method(method).options) else {}) | dict(options)
 
 
 def _run_pass(
     plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor, wrap: str | None
 ) -> tuple[list[int], int]:
-    """Solve the tiles side by side and paste them in order.
+    """Solve a pass's tiles in parallel, and paste them in order.
 
     Return the ranks that they used, and the number of pixels that the method's model does not determine.
     """
@@ -167,9 +172,9 @@ def _run_pass(
 
     ranks, tiles = [], list(enumerate(plan.tiles, plan.first))
     undetermined = np.zeros(stage.part.shape, bool)
-    with closing(parallel_stream(solve, tiles)) as answers:
+    with closing(parallel_stream(solve, tiles)) as results:
         try:
-            for (number, tile), (values, rank, unreached) in zip(tiles, answers, strict=True):
+            for (number, tile), (values, rank, unreached) in zip(tiles, results, strict=True):
                 part = stage.part[tile.box]
                 share = tile.share(part)
                 if share is not None and (flat or not stage.method.blends):

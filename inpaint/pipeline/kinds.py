@@ -1,4 +1,4 @@
-"""Tell the pictures that are data: those of a few flat values, and those whose alpha is no opacity."""
+"""Recognise pictures that hold data: those with a few flat values, and those whose alpha is not opacity."""
 
 from typing import Any
 
@@ -9,9 +9,9 @@ from inpaint.core.shapes import bounds, widened
 from inpaint.core.words import Hole
 
 _LINES = 48  # rows, and as many columns, that are looked at first
-_GLANCE = 2048  # pixels
-_HANDFUL, _FEW, _MOST = 6, 32, 256  # values
-_LEAST_USE = 12  # pixels for each value
+_SAMPLE = 2048  # pixels sampled for a first count of distinct values
+_HANDFUL, _FEW, _MAX_VALUES = 6, 32, 256  # values
+_MIN_PIXELS_PER_VALUE = 12  # pixels for each value
 _RUN = 3  # pixels
 _CLEAN = 0.75  # of the changes along a line lie between two runs, in a picture of flat areas
 _GRADED = 0.8  # of the changes are to the next value up or down, in a gradient
@@ -19,28 +19,28 @@ _ABRUPT = 0.7  # of the distance between any two values; a photograph's changes 
 
 _AROUND = 64  # pixels
 _FAINT = 1 / 8  # of opaque
-_STEPS = (1, 4, 8)  # pixels; a soft outline takes several to reach its ground
+_STEPS = (1, 4, 8)  # pixels; a soft outline takes several to reach its background
 _JUMP = 2.0  # times the usual difference between colours
 _MOSTLY = 0.5
 
 
 def own_values(pixels: NDArray[Any], unknown: Hole) -> NDArray[Any] | None:
-    """The N×C values of a picture that has only a few flat ones: classes, pixel art or a diagram."""
+    """Return the N×C palette of a picture with a few flat values, such as labels or pixel art, or None."""
     down, across = (size // _LINES + 1 for size in unknown.shape)
     lines = np.concatenate(
         [pixels[::down][~unknown[::down]], pixels[:, ::across].swapaxes(0, 1)[~unknown[:, ::across].T]]
     )
-    if not len(lines) or len(_distinct(lines[:: len(lines) // _GLANCE + 1])) > _MOST:
+    if not len(lines) or len(_distinct(lines[:: len(lines) // _SAMPLE + 1])) > _MAX_VALUES:
         return None
     if not _is_flat(_changes(lines), lines):
         return None
     values = _distinct(_changes(pixels[~unknown]))
-    return values if len(values) <= _MOST else None
+    return values if len(values) <= _MAX_VALUES else None
 
 
 def _is_flat(changes: NDArray[Any], lines: NDArray[Any]) -> bool:
     values = _distinct(changes)
-    if not 1 < len(values) <= min(_MOST, len(lines) / _LEAST_USE):
+    if not 1 < len(values) <= min(_MAX_VALUES, len(lines) / _MIN_PIXELS_PER_VALUE):
         return False
     lengths = np.diff(np.flatnonzero(_starts(lines)), append=len(lines))
     # The tones of a soft edge are never flat.
@@ -72,7 +72,7 @@ def _distinct(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def alpha_is_data(pixels: NDArray[Any], hole: Hole, unknown: Hole, opaque: float) -> bool:
-    """Whether the colours around the hole are meant to be there where the last channel would hide them."""
+    """Return whether the last channel holds data, judged by the colours under it around the hole."""
     box = widened(bounds(hole), _AROUND)
     window, known = pixels[box], ~unknown[box]
     alpha = window[..., -1]
@@ -93,9 +93,9 @@ def _ends_with_alpha(colours: NDArray[np.float64], hidden: Hole, shown: Hole) ->
     for step in _STEPS:
         crossing, usual = [], []
         for first, second in (np.s_[step:], np.s_[:-step]), (np.s_[:, step:], np.s_[:, :-step]):
-            gaps = np.abs(colours[first] - colours[second]).sum(axis=2)
-            crossing.append(gaps[(hidden[first] & shown[second]) | (shown[first] & hidden[second])])
-            usual.append(gaps[shown[first] & shown[second]])
+            differences = np.abs(colours[first] - colours[second]).sum(axis=2)
+            crossing.append(differences[(hidden[first] & shown[second]) | (shown[first] & hidden[second])])
+            usual.append(differences[shown[first] & shown[second]])
         across, within = np.concatenate(crossing), np.concatenate(usual)
         if len(across) and len(within):
             compared = True

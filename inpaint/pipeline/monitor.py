@@ -1,4 +1,4 @@
-"""Gather the reports of tiles that run side by side into one progress, one preview and one history."""
+"""Combine the reports of parallel tiles into one progress fraction, one preview and one history."""
 
 import math
 import threading
@@ -19,6 +19,8 @@ PREVIEW_SIDE = 768  # pixels
 
 
 class Monitor:
+    """Collects the tiles' reports, thread-safely, and passes them to the user's `progress` callback."""
+
     def __init__(self, canvas: Canvas, progress: Callable[[Progress], object] | None, work: int) -> None:
         """`work` is the number of pixels that the tiles will fill between them."""
         self._canvas = canvas
@@ -31,7 +33,7 @@ class Monitor:
         self._residuals: dict[int, list[float]] = {}
 
     def reporter(self, number: int, box: Box, part: Hole, scale: Scale) -> Report:
-        """The callback for the tile of that number, which fills `part` of `box`."""
+        """Return the callback for tile `number`, which fills `part` of `box`."""
         work, reached = np.count_nonzero(part), 0.0
 
         def report(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
@@ -46,11 +48,12 @@ class Monitor:
                 advance = max(min(done, 1) - reached, 0)
                 reached += advance
                 self._done += advance * work
-                self._tell()
+                self._notify()
 
         return report
 
     def pasted(self, number: int) -> None:
+        """Drop a tile's preview, once its result is on the canvas."""
         with self._lock:
             self._estimates.pop(number, None)
 
@@ -59,10 +62,11 @@ class Monitor:
         self._failure = self._failure or Cancelled("The fill was stopped.")
 
     def history(self) -> list[float]:
+        """Return each iteration's residual, averaged over the tiles that reached it."""
         steps = zip_longest(*(self._residuals[number] for number in sorted(self._residuals)))
         return [float(np.mean([value for value in step if value is not None])) for step in steps]
 
-    def _tell(self) -> None:
+    def _notify(self) -> None:
         if self._progress is None:
             return
         try:

@@ -18,19 +18,21 @@ class Pass:
     stage: Stage
     shift: tuple[int, int]
     unknown: Hole
-    """What cannot be read yet: the stage's part, those of later passes, and the gaps in the data."""
+    """What cannot be read yet: the stage's part, those of later passes, and nodata."""
     tiles: list[Tile]
     first: int
     """The number of its first tile, among those of all passes."""
 
     @property
     def work(self) -> int:
+        """The number of pixels that its tiles fill, with overlaps counted in each."""
         return sum(int(np.count_nonzero(self.stage.part[tile.box])) for tile in self.tiles)
 
 
 def plan_passes(
     hole: Hole, unknown: Hole, wrap: str | None, stages: Callable[[Hole], list[Stage]]
 ) -> list[Pass]:
+    """Return the passes that fill a hole: one for each stage of each rolled view."""
     passes: list[Pass] = []
     views, first = plan_views(hole, wrap), 0
     for view in views if hole.any() else []:

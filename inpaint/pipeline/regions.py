@@ -18,8 +18,8 @@ from inpaint.core.words import Box, Hole
 from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.contract import Method
 
-_LEAST_CONTEXT = 32  # pixels
-_LEAST_OVERLAP = 32  # pixels
+_MIN_CONTEXT = 32  # pixels
+_MIN_OVERLAP = 32  # pixels
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Span:
     after: int = 0
 
     def weights(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """The weight of this tile at each position, and that of the previous one."""
+        """Return the cross-fade weight of this tile at each position, and that of the previous tile."""
         own = np.ones(self.stop - self.start, np.float32)
         own[: self.before] = _ramp(self.before)
         previous = 1 - own
@@ -42,6 +42,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Tile:
+    """A rectangle of the picture that is solved in one piece."""
+
     rows: Span
     columns: Span
     deep: bool = False
@@ -49,10 +51,14 @@ class Tile:
 
     @property
     def box(self) -> Box:
+        """The row and column slices."""
         return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
 
     def seen(self, part: Hole, method: Method[Any]) -> Box:
-        """The window to solve. Of a thin stroke's tile, only what lies along the stroke is needed."""
+        """Return the window to solve.
+
+        For a thin stroke, that is only the part of the tile along the stroke.
+        """
         if method.context is None or method.context_per_depth or self.deep:
             return self.box
         near = widened(bounds(part[self.box]), method.context)
@@ -63,14 +69,15 @@ class Tile:
         return rows, columns
 
     def own(self, part: Hole, window: Box) -> Hole:
-        """This tile's pixels of `part`, as a mask of a window that holds them all."""
+        """Return this tile's pixels of `part`, as a mask of a window that contains them all."""
         inside = np.zeros(part[window].shape, bool)
         shared = tuple(slice(max(axis.start, 0), axis.stop) for axis in within(self.box, window))
         inside[shared] = part[window][shared]
         return inside
 
     def share(self, where: Hole) -> NDArray[np.float32] | None:
-        """How far to move the pixels `where` from what earlier tiles left to this tile's answer.
+        """Return the blend weight of this tile's result over earlier tiles' at `where`, or None for all of
+        it.
 
         Pasted in order, the tiles then add up to a cross-fade, with no buffer the size of the picture.
         """
@@ -91,13 +98,13 @@ def plan_tiles(
     """
     touched, own = any_in_cells(part, CELL), depth_of_cells(part)
     depth = own if unknown is None else depth_of_cells(unknown) * touched
-    margins = (context or _LEAST_CONTEXT) + context_per_depth * own + (depth - own)
+    margins = (context or _MIN_CONTEXT) + context_per_depth * own + (depth - own)
     tiles = []
     for cells in _regions(touched, margins, tile // CELL if context is None else 0):
         # A tile must see across the thickest hole in it, or it has nothing to fill from.
         thickest = int(depth[cells].max())
-        side = max(tile, 3 * thickest + 3 * _LEAST_CONTEXT) if thickest else tile
-        overlap = min(max(_LEAST_OVERLAP, thickest, side // 8 if context is None else 0), side // 3)
+        side = max(tile, 3 * thickest + 3 * _MIN_CONTEXT) if thickest else tile
+        overlap = min(max(_MIN_OVERLAP, thickest, side // 8 if context is None else 0), side // 3)
         rows, columns = (
             list(_spans(axis.start * CELL, min(axis.stop * CELL, size), side, overlap))
             for axis, size in zip(cells, part.shape, strict=True)
@@ -159,5 +166,8 @@ def _spans(start: int, stop: int, side: int, overlap: int) -> Iterator[Span]:
 
 
 def _ramp(length: int) -> NDArray[np.float64]:
-    """From 0 to 1, flat at both ends: a tile is least sure of its edge."""
+    """Return a smooth ramp from 0 to 1.
+
+    It is flat at both ends, since a tile is least reliable at its edge.
+    """
     return np.sin(np.pi / 2 * np.arange(1, length + 1) / (length + 1)) ** 2

@@ -1,4 +1,4 @@
-"""What steers a fill: a mask of where texture may come from, and a rough answer to follow."""
+"""Validate a fill's `source` mask and `guide` picture, and crop them to each tile."""
 
 import math
 from typing import Any
@@ -19,7 +19,7 @@ from inpaint.pipeline.scale import WHITE, Scale, nominal_white
 
 _PROPORTION_SLACK = 0.01  # of a side, on top of one pixel for rounding
 _AMPLE = 2  # pixels of source for each pixel of a hole, past which no more is looked for
-_LEAST_SAM_HOLE = 0.02  # of the picture; for less, SAM's seconds are not spent
+_MIN_SAM_HOLE = 0.02  # of the picture; for less, SAM's seconds are not spent
 _CHOSEN = 0.5  # of the known pixels; a smaller source picks what to copy, and a larger one what not to
 _OVER_WHITE = 2  # a float guide with greater values is not on the scale of 0 to 1
 
@@ -45,7 +45,7 @@ class Steering:
         self._guide = None if guide is None else _checked_guide(guide, canvas)
 
     def surroundings(self, box: Box, part: Hole, method: Method[Any]) -> Box:
-        """The window to solve `box` in: that itself, or a wider one that holds enough of the source."""
+        """Return the window to solve `box` in: the box itself, or a wider one with enough source."""
         if self._source is None or not method.needs_source:
             return box
         missing, margin, shape = int(np.count_nonzero(part[box])), 0, self._source.shape
@@ -77,7 +77,7 @@ class Steering:
         if self._source is not None and "source" in method.takes:
             given["source"] = self._source[np.ix_(*self._unrolled(box))]
         if method.needs_source and self._guide is None and self._canvas.palette is None:
-            large = np.count_nonzero(hole) >= _LEAST_SAM_HOLE * math.prod(self._canvas.pixels.shape[:2])
+            large = np.count_nonzero(hole) >= _MIN_SAM_HOLE * math.prod(self._canvas.pixels.shape[:2])
             segment = bool(large) and not self._fast
             given["source"] = narrow_source(picture, hole, given.get("source"), self._chosen, segment)
         if self._guide is not None and "guide" in method.takes:
@@ -111,7 +111,7 @@ def _checked_source(given: ImageLike, unknown: Hole) -> Hole:
 
 
 def _checked_guide(given: ImageLike, canvas: Canvas) -> NDArray[np.floating]:
-    """The guide's colours in the picture's units, multiplied by its opacity, and then that opacity."""
+    """Return the guide's premultiplied colours in the picture's units, with its opacity last."""
     wanted = canvas.pixels.shape[2] - canvas.alpha - canvas.packed
     as_picture = isinstance(given, np.ndarray) and given.shape[2:] == (wanted,)
     pixels, alpha = check_image(given, False if as_picture else None, "guide")
@@ -156,7 +156,7 @@ def _sampled(values: NDArray[np.floating], axis: int, shares: NDArray[np.float64
 def _as_levels(
     window: NDArray[np.floating], picture: Pixels, hole: Hole, scale: Scale, packed: bool
 ) -> Pixels:
-    """The guide in the picture's levels and channels, with a smooth fill where a sketch is transparent."""
+    """Convert the guide to the method's scale and channels, and fill its transparent parts smoothly."""
     opacity = window[..., -1:]
     guide = scale.levels(window[..., :-1] / opacity.clip(1e-3))
     blank = opacity[..., 0] < 0.5

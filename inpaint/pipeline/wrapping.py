@@ -1,4 +1,4 @@
-"""Fill a picture whose edges join, by rolling it until the join lies in the open."""
+"""Support pictures that wrap around, such as panoramas, by rolling the seam away from the hole."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -15,18 +15,21 @@ _LEAST_GAP = 16  # rows or columns with no missing pixel, through which the pict
 
 @dataclass(frozen=True)
 class View:
-    """The picture rolled by `shift`, and the zone of it that is filled so."""
+    """A cyclic shift of the picture, and the zone that is filled at that shift."""
 
     shift: tuple[int, int]
     zone: Box
 
     def rolled(self, mask: Hole) -> Hole:
+        """Return a mask shifted into this view."""
         return np.roll(mask, self.shift, (0, 1)) if any(self.shift) else mask
 
     def unrolled(self, mask: Hole) -> Hole:
+        """Return a mask shifted back from this view."""
         return np.roll(mask, np.negative(self.shift), (0, 1)) if any(self.shift) else mask
 
     def within_zone(self, mask: Hole) -> Hole:
+        """Return the part of a shifted mask that lies in the zone."""
         if mask[self.zone].shape == mask.shape:
             return mask
         inside = np.zeros_like(mask)
@@ -35,7 +38,7 @@ class View:
 
 
 def plan_views(hole: Hole, wrap: str | None) -> list[View]:
-    """Views whose zones cover the picture between them. No zone has a missing pixel at a joining edge."""
+    """Return views whose zones together cover the picture. No zone has a missing pixel at a wrapping edge."""
     if not isinstance(wrap, str | None) or wrap not in _AXES:
         raise InputError(f"wrap must be x, y or xy, not {wrap!r}.")
     down, across = (
@@ -50,7 +53,7 @@ def plan_views(hole: Hole, wrap: str | None) -> list[View]:
 def moved(
     box: Box, step: tuple[int, int], shape: tuple[int, ...], shift: tuple[int, int], wrap: str | None
 ) -> tuple[NDArray[np.intp], ...]:
-    """The index of what lies a `step` from a box, in a picture that has been rolled by `shift`.
+    """Return the index of the window `step` away from a box, in a picture that is rolled by `shift`.
 
     Past an edge the picture is mirrored, unless that edge joins another.
     """

@@ -15,9 +15,3 @@ def stand_ins(stand_in_files, monkeypatch):
     """Each network's method runs a small graph with its interface."""
     for name, path in stand_in_files.items():
         monkeypatch.setenv(WEIGHTS[name].variable, str(path))
-
-
-@pytest.fixture(autouse=True)
-def fills_without_sam(monkeypatch):
-    """A fill is the same, and as quick, whether or not SAM's weights have been downloaded."""
-    monkeypatch.setattr("inpaint.pipeline.steering._LEAST_SAM_HOLE", 2)

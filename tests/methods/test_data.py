@@ -113,7 +113,7 @@ def test_alpha_can_be_declared():
     [(0.01, 0.001, 1), (0.3, 0.0005, 0.6), (1000, 10, 6e4), (-5e4, 2, 1e7), (5.0 * COLUMNS, 0.3, 0)],
     ids=["dark", "calm", "sky", "far from zero", "slope"],
 )
-def test_the_ground_keeps_its_level_and_its_noise(ground, noise, brightest, mask):
+def test_the_background_keeps_its_level_and_its_noise(ground, noise, brightest, mask):
     stars = ndimage.gaussian_filter((np.random.default_rng(1).random(ROWS.shape) < 0.0015) * 6.0, 1)
     filled = (inpaint.fill(ground + brightest * stars + noise * NOISE, mask).image - ground) / noise
     inner = ndimage.binary_erosion(mask, iterations=2)

@@ -17,11 +17,11 @@ MASKS = {
 }
 
 
-def grainy(ground, blur, channels):
+def grainy(background, blur, channels):
     noise = ndimage.gaussian_filter(
         np.random.default_rng(0).normal(size=(128, 160, channels)), blur, axes=(0, 1)
     )
-    return (np.dstack([ground] * 3) + 7 * noise / noise.std()).round().astype(np.uint8)
+    return (np.dstack([background] * 3) + 7 * noise / noise.std()).round().astype(np.uint8)
 
 
 def grain_ratio(filled, truth, mask):

@@ -1,3 +1,5 @@
+"""Patch synthesis: textures, plain backgrounds, lines and patterns."""
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -51,12 +53,12 @@ def test_the_seed_picks_the_fill():
     assert np.abs(first - second)[mask].mean() > 10
 
 
-def bubble(ground, clearance=13):
-    """A plain ground in a black outline, amid gravel. The hole leaves `clearance` pixels of the ground."""
+def bubble(background, clearance=13):
+    """Draw a plain area in a black outline, amid gravel. The hole leaves `clearance` pixels of it."""
     image = data.gravel()[:200, :220].copy()
     image[disc(image.shape, (100, 110), 73)] = 0
     inside = disc(image.shape, (100, 110), 70)
-    image[inside] = np.broadcast_to(ground, image.shape)[inside]
+    image[inside] = np.broadcast_to(background, image.shape)[inside]
     return image, disc(image.shape, (100, 110), 70 - clearance)
 
 
@@ -64,22 +66,22 @@ RAMP, VIGNETTE = np.linspace(90, 240, 220), 250 - np.square(np.mgrid[:200, :220]
 
 
 @pytest.mark.parametrize(
-    ("ground", "clearance", "slack"),
+    ("background", "clearance", "slack"),
     [(255, 2, 0), (255, 13, 0), (RAMP, 2, 1), (RAMP, 13, 1), (VIGNETTE, 13, 2)],
 )
-def test_a_plain_rim_gets_just_that_for_every_seed(ground, clearance, slack):
-    image, mask = bubble(np.round(ground), clearance)
+def test_a_plain_boundary_gets_just_that_for_every_seed(background, clearance, slack):
+    image, mask = bubble(np.round(background), clearance)
     for seed in range(3):
         assert np.abs(inpaint.fill(image, mask, seed=seed).image - image.astype(int)).max() <= slack
 
 
-def test_a_plain_rim_with_noise_gets_that_noise_and_no_copy():
+def test_a_plain_boundary_with_noise_gets_that_noise_and_no_copy():
     image, mask = bubble(np.random.default_rng(0).normal(230, 3, (200, 220)).round(), 16)
     filled = inpaint.fill(image, mask).image[mask]
     assert filled.min() > 210 and 2 < filled.std() < 4
 
 
-def test_a_line_that_enters_a_plain_ground_runs_on_with_hard_edges():
+def test_a_line_that_enters_a_plain_background_runs_on_with_hard_edges():
     image = np.full((200, 200), 255, np.uint8)
     image[:, 97:102] = image[20:24] = 0
     mask = disc(image.shape, (110, 100), 40)
@@ -102,7 +104,7 @@ def test_a_drawing_gets_only_its_own_colours():
 
 
 @pytest.mark.parametrize("side", [6, 16])
-def test_a_thing_that_stands_alone_is_not_copied(side):
+def test_an_object_that_stands_alone_is_not_copied(side):
     image = np.dstack([data.grass()[:300, :400] // 2] * 3)
     image[145 : 145 + side, 310 : 310 + side] = 130, 50, 50
     mask = disc(image.shape[:2], (150, 170), 120)
@@ -111,7 +113,7 @@ def test_a_thing_that_stands_alone_is_not_copied(side):
         assert (filled[:, 0] - filled[:, 1]).max() < 20
 
 
-def test_no_piece_of_a_mast_is_copied_into_a_clear_sky():
+def test_no_part_of_a_mast_is_copied_into_a_clear_sky():
     image = data.rocket()
     mask = np.zeros(image.shape[:2], bool)
     mask[122:, 300:345] = mask[352:, 260:382] = True
@@ -129,7 +131,7 @@ def test_sparse_dots_are_a_pattern_and_are_continued():
 
 
 def beams(*shapes):
-    """Smooth-edged shapes, given by their signed distances, over a rough ground."""
+    """Smooth-edged shapes, given by their signed distances, over a rough background."""
     cover = np.clip(0.5 + np.max(shapes, axis=0), 0, 1)
     return np.rint((1 - cover) * (40 + data.gravel()[:300, :300] // 6) + cover * 210).astype(np.uint8)
 
@@ -152,7 +154,7 @@ def test_two_edges_run_on_to_where_they_meet():
     assert ((inpaint.fill(image, mask).image > 135) == (image > 135))[mask].mean() > 0.97
 
 
-def test_an_odd_row_at_the_rim_sets_no_slope_across_a_hole_at_the_edge():
+def test_an_odd_row_at_the_boundary_sets_no_slope_across_a_hole_at_the_edge():
     rows, columns = np.mgrid[:160, :400]
     depth = rows - (60 - 0.1 * columns)
     image = 150 + np.random.default_rng(0).normal(0, 1.5, rows.shape) + 5 * (depth < 1)

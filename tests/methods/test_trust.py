@@ -1,4 +1,4 @@
-"""What a fill must not believe: the fringe of what was masked, print, and copies that belie a guide."""
+"""A fill must not continue a masked object's fringe, copy text, or add detail that contradicts its guide."""
 
 import numpy as np
 import pytest
@@ -17,9 +17,9 @@ PROSE = "the quick brown fox jumps over a lazy dog and 1234 people pay 56.70 for
 TONE = np.where((ROWS % 5 < 3) & (COLUMNS % 5 < 3), 60, 235)
 
 
-def pasted(ground, mask, colour, blur=1.0):
+def pasted(background, mask, colour, blur=1.0):
     cover = ndimage.gaussian_filter(mask * 1.0, blur)[..., None]
-    return np.rint(ground * (1 - cover) + cover * colour).astype(np.uint8)
+    return np.rint(background * (1 - cover) + cover * colour).astype(np.uint8)
 
 
 def noisy(picture, noise):
@@ -27,8 +27,8 @@ def noisy(picture, noise):
     return (picture + noise).round().clip(0, 255).astype(np.uint8)
 
 
-def page(ink, ground):
-    sheet, random = Image.new("L", (220, 200), ground), np.random.default_rng(0)
+def page(ink, background):
+    sheet, random = Image.new("L", (220, 200), background), np.random.default_rng(0)
     for top in range(2, 200, 18):
         ImageDraw.Draw(sheet).text(
             (2, top), " ".join(random.permutation(PROSE.split())), ink, ImageFont.load_default(13)
@@ -68,8 +68,8 @@ def test_a_faint_fringe_does_not_swell():
 
 
 def test_a_shadow_runs_on_under_a_tight_mask():
-    ground = (120 + GRASS / 4) * np.where(COLUMNS < 105, 0.5, 1)[..., None]
-    filled = inpaint.fill(pasted(ground, DISC, (220, 30, 30)), DISC).image
+    background = (120 + GRASS / 4) * np.where(COLUMNS < 105, 0.5, 1)[..., None]
+    filled = inpaint.fill(pasted(background, DISC, (220, 30, 30)), DISC).image
     assert ((filled[..., 1] < 100) == (COLUMNS < 105))[
         ndimage.binary_erosion(DISC, iterations=4)
     ].mean() > 0.98
@@ -85,9 +85,9 @@ def test_a_clipped_letter_leaves_a_bubble_white():
 
 
 @pytest.mark.parametrize("mask", [BOX, STROKE], ids=["wide", "narrow"])
-@pytest.mark.parametrize(("ink", "ground"), [(30, 225), (240, 40)])
-def test_erased_print_leaves_paper_with_its_noise(ink, ground, mask):
-    filled = inpaint.fill(noisy(page(ink, ground), 3), mask).image[mask] - float(ground)
+@pytest.mark.parametrize(("ink", "background"), [(30, 225), (240, 40)])
+def test_erased_print_leaves_paper_with_its_noise(ink, background, mask):
+    filled = inpaint.fill(noisy(page(ink, background), 3), mask).image[mask] - float(background)
     assert np.abs(filled).max() < 20 and abs(filled.mean()) < 2 and 1.5 < filled.std() < 4
 
 

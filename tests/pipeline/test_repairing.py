@@ -94,9 +94,12 @@ def test_one_search_serves_every_sensitivity(photo, scratches):
     assert masks[0].sum() < masks[1].sum()
 
 
-def lights(ground, noise, peak):
+def lights(background, noise, peak):
     """Six soft lights in the dark, and where they are."""
-    picture, places = np.random.default_rng(0).normal(ground, noise, (90, 130)), np.s_[20:90:45, 20:130:45]
+    picture, places = (
+        np.random.default_rng(0).normal(background, noise, (90, 130)),
+        np.s_[20:90:45, 20:130:45],
+    )
     points = np.zeros_like(picture)
     points[places] = 1
     glow = ndimage.gaussian_filter(points, 1.5)

@@ -1,4 +1,4 @@
-"""Values far away must not matter, and a gap is not data."""
+"""Outlying values far from the hole must not affect a fill, and nodata is never read."""
 
 import numpy as np
 import pytest
@@ -67,7 +67,7 @@ def test_a_filled_pixel_never_reads_as_nodata():
     assert (inpaint.fill(ramp, ramp == 0, "smooth", nodata=0).image[:, 10] == 1).all()
 
 
-def test_one_empty_band_of_a_colour_is_no_gap():
+def test_one_empty_band_of_a_colour_is_not_nodata():
     red = np.full((20, 20, 3), (200, 0, 0), np.uint8)
     assert np.array_equal(inpaint.fill(red, np.eye(20), "smooth", nodata=0).image, red)
 

@@ -13,7 +13,7 @@ from tests.finding.things.scenes import horse, iou, lawn, photograph, shadow_of
 from tests.sam import sam_weights  # noqa: F401
 
 BARE = {"margin": 0, "shadow": False}
-THING, BODY, BOX = horse(), (220, 145), (120, 75, 325, 245)
+OBJECT, BODY, BOX = horse(), (220, 145), (120, 75, 325, 245)
 TAIL = 135, 160
 ROWS, COLUMNS = np.indices((256, 256))
 
@@ -22,36 +22,36 @@ real = pytest.mark.xdist_group("sam")
 
 @pytest.fixture(scope="module")
 def selector(sam_weights):  # noqa: F811
-    return Selector(photograph(lawn(), THING, shadow_of(THING)))
+    return Selector(photograph(lawn(), OBJECT, shadow_of(OBJECT)))
 
 
 @real
 @pytest.mark.parametrize(
     "prompt", [{"points": [BODY]}, {"box": BOX}, {"box": BOX, "points": np.array([BODY])}]
 )
-def test_the_network_outlines_a_thing(selector, prompt):
-    assert iou(selector.select(**prompt, **BARE), THING) > 0.9
+def test_the_network_outlines_an_object(selector, prompt):
+    assert iou(selector.select(**prompt, **BARE), OBJECT) > 0.9
 
 
 @real
 def test_a_point_to_avoid_takes_its_part_and_leaves_the_rest(selector):
     mask = selector.select(box=BOX, avoid=[TAIL], **BARE)
-    assert not mask[TAIL[::-1]] and mask[THING].mean() > 0.75
+    assert not mask[TAIL[::-1]] and mask[OBJECT].mean() > 0.75
 
 
 @real
 def test_the_default_mask_takes_the_edge_and_the_shadow(selector):
-    shade, mask = shadow_of(THING), selector.select(box=BOX)
-    assert mask[ndimage.binary_dilation(THING, iterations=2)].mean() > 0.995
+    shade, mask = shadow_of(OBJECT), selector.select(box=BOX)
+    assert mask[ndimage.binary_dilation(OBJECT, iterations=2)].mean() > 0.995
     assert mask[shade].mean() > 0.98
-    assert mask.sum() < 1.7 * (THING | shade).sum()
+    assert mask.sum() < 1.7 * (OBJECT | shade).sum()
     assert selector.select(box=BOX, shadow=False)[shade].mean() < 0.1
 
 
 @real
-def test_a_small_thing_in_a_large_picture_is_outlined_as_well(sam_weights):  # noqa: F811
+def test_a_small_object_in_a_large_picture_is_outlined_as_well(sam_weights):  # noqa: F811
     picture, thing = np.tile(lawn().astype(np.uint8), (8, 8, 1)), np.zeros((2880, 3840), bool)
-    picture[720:1080, 2400:2880], thing[720:1080, 2400:2880] = photograph(lawn(), THING), THING
+    picture[720:1080, 2400:2880], thing[720:1080, 2400:2880] = photograph(lawn(), OBJECT), OBJECT
     assert iou(inpaint.select(picture, box=np.add(BOX, (2400, 720) * 2), **BARE), thing) > 0.9
 
 
@@ -61,7 +61,7 @@ def disc(x, y, radius, slope=4.0):
 
 @pytest.fixture
 def stand_in(monkeypatch):
-    """In the network's place: it notes the squares that it is shown, and gives the answers that are set."""
+    """Replace SAM with a mock that records its input squares and returns preset logit maps."""
 
     class StandIn:
         def __init__(self):
@@ -77,7 +77,7 @@ def chosen(**arguments):
     return inpaint.select(np.zeros((256, 256), np.uint8), **{"points": [(128, 128)], **BARE, **arguments})
 
 
-def test_a_click_means_the_largest_firm_mask(stand_in):
+def test_a_click_means_the_largest_stable_mask(stand_in):
     stand_in.answers = [disc(128, 128, 5), disc(128, 128, 90, 0.02), disc(128, 128, 10), disc(128, 128, 40)]
     assert np.array_equal(chosen(), disc(128, 128, 40) > 0)
     readings = Selector(np.zeros((256, 256))).readings(Prompt(((128, 128),)))
@@ -98,7 +98,7 @@ def test_the_margin_of_a_doubtful_mask_is_not_the_whole_picture(stand_in):
     assert chosen(margin=None).mean() < 0.1
 
 
-def test_a_click_means_one_thing_even_if_something_in_front_cuts_it_in_two(stand_in):
+def test_a_click_means_one_object_even_if_something_in_front_cuts_it_in_two(stand_in):
     own, near, far = disc(128, 128, 30), disc(190, 128, 25), disc(30, 30, 25)
     stand_in.answers = [np.maximum.reduce([own, near, far])] * 4
     assert np.array_equal(chosen(), np.maximum(own, near) > 0)
@@ -138,7 +138,7 @@ def test_a_given_margin_is_exact(stand_in, margin):
     assert np.array_equal(chosen(margin=margin), ndimage.distance_transform_edt(~chosen()) <= margin)
 
 
-def test_a_click_on_a_small_thing_is_answered_from_a_crop_and_encodings_are_kept(stand_in):
+def test_a_click_on_a_small_object_is_answered_from_a_crop_and_encodings_are_kept(stand_in):
     stand_in.answers = [disc(128, 128, 10)] * 4
     selector = Selector(np.zeros((1500, 2000), np.uint8))
     for _ in range(2):
@@ -163,8 +163,8 @@ def test_every_kind_of_picture_looks_the_same_to_the_network(stand_in, photo, co
     assert np.median(np.abs(np.subtract(*stand_in.squares, dtype=int))) <= 1
 
 
-def test_a_black_thing_shows_on_a_clear_ground(stand_in):
-    inpaint.select(np.dstack([np.zeros_like(THING), THING]).astype(np.uint8) * 255, points=[BODY])
+def test_a_black_object_shows_on_a_clear_background(stand_in):
+    inpaint.select(np.dstack([np.zeros_like(OBJECT), OBJECT]).astype(np.uint8) * 255, points=[BODY])
     assert (stand_in.squares[0].min(), stand_in.squares[0].max()) == (0, 128)
 
 

@@ -20,9 +20,8 @@ _END_SLOPE = 0.12  # a halo ends where its slope falls to this fraction of the p
 _SHARP = 0.55  # an edge with more of its total contrast in one ring belongs to the scene
 _MIN_RINGS = 3
 _PARTS = 4  # sections of a line; all but one must show the halo
-_MIN_RELATIVE_SLOPE = (
-    0.6  # fraction of a side's median slope that those sections, and one end of the line, must have
-)
+_MIN_RELATIVE_SLOPE = 0.6
+"""Fraction of a side's median slope that those sections, and one end of the line, must have."""
 _STEEPER = 1.05  # times that slope, in the first two rings
 
 
@@ -41,9 +40,8 @@ def halo(own: Hole, text_mask: Hole, grey: Floats, em: float) -> Hole:
     beyond = ndimage.map_coordinates(light, np.nonzero(near) + outward, order=1, mode="nearest")
     slopes = beyond - light[near]
 
-    direction_weights = (
-        np.concatenate([outward, -outward]).clip(0) ** 2
-    )  # Down, right, up and left; they add up to 1.
+    # Down, right, up and left; they add up to 1.
+    direction_weights = np.concatenate([outward, -outward]).clip(0) ** 2
     places = np.nonzero(near)[int(np.argmax(own[bounds(own)].shape))]  # Along the line.
     parts = _PARTS * (places - places.min()) // (np.ptp(places) + 1)
     facing = direction_weights >= 0.5

@@ -29,9 +29,8 @@ _DEFAULT_SENSITIVITY = 50  # percent; lines detected at this sensitivity are tre
 _SLIVER = 0.12  # ems; the largest half-width of an enclosed gap that is closed
 _MERGE_OVERLAP = 0.3  # two lines are merged if one covers this fraction of the other
 _REDUNDANT_OVERLAP = 0.6  # a coarse line is dropped if a finer pyramid level found this fraction of it
-_MAX_MERGE_DIFFERENCE = (
-    15  # percentage points; lines whose required sensitivities differ by more are not merged
-)
+_MAX_MERGE_DIFFERENCE = 15
+"""Percentage points; lines whose required sensitivities differ by more are not merged."""
 
 
 @dataclass

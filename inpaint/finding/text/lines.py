@@ -54,9 +54,8 @@ _SIZE_PENALTY = 0.8  # for each factor of e over that size, since a mistake ther
 _SCALE_PENALTY = 0.3  # for each pyramid level
 _HUGE_PENALTY = ((0.2, 0.35), (0.0, 2.0))  # ems as fractions of the shorter side, and the penalty at each
 _NEXT_LINE = 2.2  # ems between the centrelines of one paragraph
-_NEIGHBOUR_BONUS = (
-    25  # percentage points of sensitivity that a line may gain from a neighbour in its paragraph
-)
+_NEIGHBOUR_BONUS = 25
+"""Percentage points of sensitivity that a line may gain from a neighbour in its paragraph."""
 
 
 @dataclass(frozen=True)

@@ -101,10 +101,8 @@ def _find_band(strip: _Strip, rgb: Pixels, at_border: tuple[bool, bool]) -> Box 
     """
     gap, height, grey = 1 + int(strip.em / 40), len(rgb), grey_of(rgb)
     text_mask = strip.text_mask[:, strip.columns]
-    directions = (
-        (np.arange(height)[::-1], height - strip.middle),
-        (np.arange(height), strip.middle),
-    )  # Up and down.
+    # Up and down.
+    directions = ((np.arange(height)[::-1], height - strip.middle), (np.arange(height), strip.middle))
 
     def beside(edges: list[int | None]) -> NDArray[np.intp]:
         """The rows just inside the edges, and those just outside."""

@@ -23,9 +23,8 @@ _MAX_PINHOLE = 0.01  # holes under this fraction of the object's area are closed
 _MAX_PART = 0.6  # the largest fraction of an object that one negative point removes
 _DUPLICATE_IOU = 0.85  # two masks with a higher IoU are duplicates
 _BACKGROUND_COVER = (0.8, 0.75)  # a mask that covers more of the view's area, or of its border, is background
-_MAX_SEPARATION = (
-    0.25  # components further from the clicked one than this fraction of its length are other objects
-)
+_MAX_SEPARATION = 0.25
+"""Components further from the clicked one than this fraction of its length are other objects."""
 _CERTAIN_LOGIT = np.float32(4)  # the logit given to pixels that post-processing adds or removes
 
 
@@ -153,9 +152,8 @@ def _candidates(
         return found
     objects = [each for each in found if not _is_background(each[1] > 0)]
     stable = [logits > 0 for _, logits, stability in objects if stability >= _MIN_STABILITY]
-    if not stable and any(
-        stability >= _MIN_STABILITY for *_, stability in found
-    ):  # The click was on the background.
+    if not stable and any(stability >= _MIN_STABILITY for *_, stability in found):
+        # The click was on the background.
         return []
     return [
         (index, _keep_clicked_object(logits, positive, stable), stability)

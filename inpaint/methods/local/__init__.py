@@ -1,1 +1,1 @@
-"""The machinery of `smooth`, `spectral` and `nonlocal`: quadratic penalties, and their kernels."""
+"""The quadratic penalties behind `spectral` and `nonlocal`, and their Numba kernels."""

@@ -123,6 +123,8 @@ def mirror(typing: Any, block: Any) -> Any:
 
 @intrinsic
 def transpose(typing: Any, block: Any) -> Any:
+    """Swap the block's rows and columns."""
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rows = _split(builder, arguments[0])
         for bit in (1, 2, 4):  # Swap this bit of the row's number with the same bit of the column's.
@@ -194,5 +196,5 @@ def _add_up(builder: Any, values: list[Any]) -> Any:
 
 
 def touching_patches(hole: Hole) -> Hole:
-    """For each 8×8 patch that fits in the picture, by its top left pixel, whether it touches the hole."""
+    """Return whether each 8×8 patch touches the hole, indexed by its top left pixel."""
     return any_in_rectangles(hole, SIDE, SIDE)

@@ -24,10 +24,10 @@ LEAST_SIDE = 24  # pixels; a smaller picture has too few patches to make groups 
 
 _STENCIL = 2 * SIDE
 _BAND = 2 * SIDE  # rows of patches. Every other band can be worked on at once, as those share no pixel.
-_HALF_TURN = np.float32(0.25)  # of C, taken from the group turned by 180°, which has the same edges
+_ROTATED_WEIGHT = np.float32(0.25)  # weight in C of the group rotated by 180°, which has the same edges
 _NOISE_POWER = np.float32(0.25)  # σ² grows as the group's variance to this power
-_USUAL_VARIANCE = np.float32(100)  # at which σ is as given
-_LEAST_SURPRISE = np.float32(0.2)
+_REFERENCE_VARIANCE = np.float32(100)  # at which σ is as given
+_DEGREES_OF_FREEDOM = np.float32(0.2)
 
 Stencils = Floats
 """N×16×16, for the missing pixels in reading order."""
@@ -36,6 +36,8 @@ NO_STENCILS = np.empty((0, _STENCIL, _STENCIL), np.float32)
 
 @dataclass(frozen=True)
 class Grouping:
+    """How similar patches are grouped."""
+
     stride: int  # pixels between the patches that are penalised
     radius: int  # pixels searched
     count: int  # patches in a group
@@ -44,7 +46,7 @@ class Grouping:
 
 
 class GroupPenalty:
-    """On a picture with a `margin`, which no patch enters."""
+    """The group penalty on a padded picture. No patch enters its `margin`."""
 
     def __init__(self, hole: Hole, margin: int, grouping: Grouping) -> None:
         self._margin, self._grouping = margin, grouping
@@ -52,18 +54,25 @@ class GroupPenalty:
         self._index = np.full(hole.size, -1, np.int32)
         self._index[places] = np.arange(len(places))
         self._touching = touching_patches(hole)
-        self._barred = np.full(hole.shape, EXCLUDED, np.float32)
-        self._barred[margin : 1 - margin - SIDE, margin : 1 - margin - SIDE] = 1
+        self._excluded = np.full(hole.shape, EXCLUDED, np.float32)
+        self._excluded[margin : 1 - margin - SIDE, margin : 1 - margin - SIDE] = 1
         self.stencils = np.empty((len(places), _STENCIL, _STENCIL), np.float32)
 
     @property
     def diagonal(self) -> Floats:
+        """The diagonal of the penalty's matrix, for preconditioning."""
         return self.stencils[:, SIDE - 1, SIDE - 1]
 
-    def fit(self, planes: Planes, noise: float, turn: int) -> None:
-        """Regroup the patches of the planes as they are now; `noise` is σ. Each `turn` shifts their grid."""
+    def fit(self, planes: Planes, noise: float, iteration: int) -> None:
+        """Regroup the patches and rebuild the penalty.
+
+        `noise` is σ; each `iteration` shifts the patch grid.
+        """
         grouping, margin, stride, width = self._grouping, self._margin, self._grouping.stride, planes.shape[2]
-        shifts = turn * (stride // 2) + turn // 2 * (1 - stride % 2), turn * (stride // 2) + turn // stride
+        shifts = (
+            iteration * (stride // 2) + iteration // 2 * (1 - stride % 2),
+            iteration * (stride // 2) + iteration // stride,
+        )
         rows, columns = (
             np.unique(
                 np.arange(margin - shift % stride, size - margin + stride, stride).clip(
@@ -78,7 +87,7 @@ class GroupPenalty:
         fading = _fading(grouping.fade)
 
         def add_band(patches: NDArray[np.intp]) -> None:
-            similar = find_similar(planes[0], self._barred, patches, grouping.radius, grouping.count)
+            similar = find_similar(planes[0], self._excluded, patches, grouping.radius, grouping.count)
             _add_patches(planes, patches, similar, fading, noise, self._index, self.stencils, self.gradient)
 
         bands = np.split(places, np.flatnonzero(np.diff((places - places[0]) // (_BAND * width))) + 1)
@@ -114,12 +123,12 @@ def _add_patches(
         _regularise(matrix, fading, noise)
         negated_inverse(matrix, scratch)
         # A patch that its group explains badly counts for less, as under Student's t.
-        surprise = np.float32(0)
+        mahalanobis = np.float32(0)
         for pixel in range(AREA):
-            surprise -= deviation[0, pixel] * total(
+            mahalanobis -= deviation[0, pixel] * total(
                 load(matrix, pixel * AREA, SIDE) * load(deviation, 0, SIDE)
             )
-        weight = full(-(_LEAST_SURPRISE + 1) / (_LEAST_SURPRISE + abs(surprise) / AREA))
+        weight = full(-(_DEGREES_OF_FREEDOM + 1) / (_DEGREES_OF_FREEDOM + abs(mahalanobis) / AREA))
         for pixel in range(AREA):
             down, across = divmod(pixel, SIDE)
             unknown = index[patch + down * width + across]
@@ -150,17 +159,17 @@ def _centre_group(
 
 @subroutine
 def _regularise(matrix: Floats, fading: Floats, noise: float) -> None:
-    """From the group's C to the matrix that is inverted."""
+    """Symmetrise and taper the group's covariance C, and add σ²I, in place."""
     for first in range(0, matrix.size // 2, AREA):
         last = matrix.size - first - SIDE  # Turning the patches reverses the order of the matrix's entries.
         one, other = load(matrix, first, SIDE), mirror(load(matrix, last, -SIDE))
-        shift, fade = full(_HALF_TURN) * (other - one), load(fading, first, SIDE)
+        shift, fade = full(_ROTATED_WEIGHT) * (other - one), load(fading, first, SIDE)
         store(matrix, first, SIDE, (one + shift) * fade)
         store(matrix, last, -SIDE, mirror((other - shift) * fade))
     variance = np.float32(5)
     for pixel in range(AREA):
         variance += matrix[pixel, pixel] / AREA
-    floor = noise**2 * (variance / _USUAL_VARIANCE) ** _NOISE_POWER
+    floor = noise**2 * (variance / _REFERENCE_VARIANCE) ** _NOISE_POWER
     for pixel in range(AREA):
         matrix[pixel, pixel] += floor
 

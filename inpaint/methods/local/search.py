@@ -1,4 +1,4 @@
-"""Find the patches near a given one that look most like it. A patch is named by its top left pixel."""
+"""Block matching: find the nearby patches most similar to a given one, by top left pixel."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,59 +16,59 @@ _BIN_SHIFT = 19
 
 @kernel
 def find_similar(
-    luminance: Floats, barred: Floats, patches: NDArray[np.intp], radius: int, count: int
+    luminance: Floats, penalty: Floats, patches: NDArray[np.intp], radius: int, count: int
 ) -> NDArray[np.int32]:
-    """For each patch, the `count` most like it within `radius` (a multiple of 4), but never itself.
+    """Return, for each patch, the `count` most similar others within `radius`, which is a multiple of 4.
 
-    All are flat positions. `barred` is `EXCLUDED` for a patch that may not be chosen, and 1 for the rest.
+    All are flat positions. `penalty` is `EXCLUDED` for a patch that may not be chosen, and 1 for the rest.
     """
     width, span = luminance.shape[1], 2 * radius
     found = np.empty((len(patches), count), np.int32)
-    distances, tally = np.empty(span * span, np.float32), np.empty(_BINS, np.int32)
+    distances, histogram = np.empty(span * span, np.float32), np.empty(_BINS, np.int32)
     bits = distances.view(np.int32)
-    moves = np.empty(span * span, np.intp)
+    offsets = np.empty(span * span, np.intp)
     for cell in range(span * span):
-        moves[cell] = (cell // span - radius) * width + cell % span - radius
+        offsets[cell] = (cell // span - radius) * width + cell % span - radius
     for number, patch in enumerate(patches):
         for row in range(0, span, SIDE):
             for column in range(0, span, SIDE):  # 64 candidates at once
-                corner = patch + moves[row * span + column]
-                distance = load(barred, corner, width)
+                corner = patch + offsets[row * span + column]
+                distance = load(penalty, corner, width)
                 for down in range(0, SIDE * width, width):
                     for across in range(SIDE):
-                        gap = load(luminance, corner + down + across, width) - spread(
+                        difference = load(luminance, corner + down + across, width) - spread(
                             luminance, patch + down + across, 0
                         )
-                        distance = distance + gap * gap
+                        distance = distance + difference * difference
                 store(distances, row * span + column, span, distance)
         distances[radius * span + radius] = EXCLUDED
-        _take_least(bits, tally, moves, patch, found[number])
+        _select_smallest(bits, histogram, offsets, patch, found[number])
     return found
 
 
 @subroutine
-def _take_least(
+def _select_smallest(
     bits: NDArray[np.int32],
-    tally: NDArray[np.int32],
-    moves: NDArray[np.intp],
+    histogram: NDArray[np.int32],
+    offsets: NDArray[np.intp],
     patch: int,
     found: NDArray[np.int32],
 ) -> None:
     """Select by a histogram, which is several times faster than a partial sort and right to within 4%."""
     one = 127 << (23 - _BIN_SHIFT)
     for index in range(_BINS):
-        tally[index] = 0
+        histogram[index] = 0
     for index in range(len(bits)):
         bits[index] = min(max((bits[index] >> _BIN_SHIFT) - one, 0), _BINS - 1)
     for index in range(len(bits)):
-        tally[np.uint32(bits[index])] += 1
+        histogram[np.uint32(bits[index])] += 1
     last, from_last = 0, len(found)
-    while tally[last] < from_last:
-        from_last -= tally[last]
+    while histogram[last] < from_last:
+        from_last -= histogram[last]
         last += 1
     taken = 0
     for index in range(len(bits)):
         if bits[index] < last or (bits[index] == last and from_last > 0):
             from_last -= bits[index] == last
-            found[taken] = patch + moves[index]
+            found[taken] = patch + offsets[index]
             taken += 1

@@ -12,7 +12,7 @@ from inpaint.runtime.compiling import subroutine
 
 @numba.njit(inline="always")
 def product(left: Floats, column: int, right: Floats, start: int, stride: int, depth: int) -> Any:
-    """One block of leftᵀ·right, over `depth` rows `stride` apart that begin at `column` and `start`."""
+    """Return one block of leftᵀ·right, over `depth` rows `stride` apart, from `column` and `start`."""
     block = full(0)
     for row in range(depth):
         block = block + spread(left, column + row * stride, 1) * load(right, start + row * stride, 0)
@@ -38,7 +38,7 @@ def sandwich(matrices: Floats, which: int, down: Floats, across: Floats, scratch
 
 @subroutine
 def gram(samples: Floats, out: Floats) -> None:
-    """out = samplesᵀ·samples."""
+    """Set `out` to samplesᵀ·samples."""
     size = len(out)
     for row in range(0, size, SIDE):
         for column in range(0, row + 1, SIDE):

@@ -19,6 +19,8 @@ _BATCH = 96  # windows
 
 @dataclass(frozen=True)
 class Windowing:
+    """The size, spacing and taper of the windows of a spectral penalty."""
+
     size: int  # pixels; a multiple of 16, up to 64
     hop: int  # pixels
     blur: float  # frequency bins
@@ -27,7 +29,7 @@ class Windowing:
 
 
 class SpectralPenalty:
-    """On the windows whose middle three quarters touch the hole."""
+    """The spectral penalty on the windows whose middle three quarters touch the hole."""
 
     def __init__(self, hole: Hole, windowing: Windowing) -> None:
         half, hop, middle = windowing.size // 2, windowing.hop, windowing.size * 3 // 4
@@ -44,7 +46,10 @@ class SpectralPenalty:
         self.windows = Windows(centres, np.empty((len(centres), 2, half, half), np.float32), transform)
 
     def fit(self, planes: Planes, noise: float, diagonal: Floats) -> None:
-        """Take the weights from the planes as they are now; `noise` is ε. Add to the plane `diagonal`."""
+        """Recompute the weights from the current planes, and add to the preconditioner `diagonal`.
+
+        `noise` is ε.
+        """
         centres, weights, transform = self.windows
 
         def fit_batch(start: int) -> None:

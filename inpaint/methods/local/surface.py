@@ -1,4 +1,4 @@
-"""A picture whose hole is being solved for, by minimising quadratic penalties refitted as it goes."""
+"""Solve for a hole by iteratively reweighted least squares (IRLS) on quadratic penalties."""
 
 from collections.abc import Sequence
 
@@ -18,12 +18,14 @@ from inpaint.runtime.threads import parallel_map
 
 MARGIN = 40  # pixels around the picture, into which windows and searches may reach
 _FREE_MARGIN = 12
-"""So many pixels of it are solved for near the hole, so that an edge need not bounce off the border."""
+"""Pixels of the margin that are solved for near the hole, so that edges are not reflected at the border."""
 _CHROMA_SHARE = 0.5  # of the steps. Chrominance holds little of the error, and so two threads end together.
 _SHARED_FROM = 24  # windows; fewer are not worth a second thread
 
 
 class Surface:
+    """The current estimate of a padded picture, which starts as a smooth fill."""
+
     def __init__(self, picture: Pixels, hole: Hole) -> None:
         self.planes = framed(membrane(to_planes(picture), hole), MARGIN)
         self.hole = np.zeros(self.planes.shape[1:], bool)
@@ -40,7 +42,7 @@ class Surface:
 
     @property
     def values(self) -> Vectors:
-        """Of the hole's pixels."""
+        """The current values of the hole's pixels."""
         return self._flat.take(self._places[: len(self._inside)], axis=1)
 
     def descend(
@@ -51,9 +53,10 @@ class Surface:
         steps: int,
         momentum: float,
     ) -> float:
-        """Refit one or two spectral penalties, lower them and the groups', and move on by `momentum`.
+        """Refit one or two spectral penalties, take conjugate gradient steps, and extrapolate by `momentum`.
 
-        Return the change, as a root mean square over the hole in shares of white.
+        The steps also lower the `groups` penalty. Return the RMS change over the hole, as a fraction of
+        white.
         """
         count, places = len(self._inside), self._places
         self._diagonal.ravel()[places] = 0
@@ -71,11 +74,11 @@ class Surface:
         )
 
         def solve(channels: slice) -> Vectors:
-            descent = new_descent(residual[channels], scales)
+            state = new_descent(residual[channels], scales)
             fields = self.planes[channels], self._change[channels], self._force[channels]
             own = round(steps * _CHROMA_SHARE) if channels.start else steps
-            _descend(*fields, places, windows, len(spectra), stencils, own, descent)
-            return descent.solution
+            _descend(*fields, places, windows, len(spectra), stencils, own, state)
+            return state.solution
 
         parts = [slice(0, 1), slice(1, None)][: len(self.planes)]
         solved = (parallel_map if len(windows[0].centres) >= _SHARED_FROM else map)(solve, parts)
@@ -85,7 +88,7 @@ class Surface:
         return float(np.sqrt(np.square(change[:, :count]).mean())) / 255
 
     def pixels(self, values: Vectors | None = None) -> Pixels:
-        """The picture, with these values in the hole or the present ones. Each call reuses one array."""
+        """Return the picture with these values, or the current ones, in the hole. The array is reused."""
         values = self.values if values is None else values
         self._picture.reshape(-1, len(values))[self._inside] = to_pixels(values[:, None])[0]
         return self._picture
@@ -101,15 +104,18 @@ def _descend(
     kinds: int,
     stencils: Stencils,
     steps: int,
-    descent: Descent,
+    state: Descent,
 ) -> None:
-    """The first step finds the windows' gradient. `change` is zero but for the unknowns."""
+    """Run conjugate gradients.
+
+    The first step computes the gradient; `change` is zero outside the unknowns.
+    """
     channels, size = len(planes), planes[0].size
     changes, forces = change.reshape(channels, size), force.reshape(channels, size)
     for step in range(steps + 1):
         for channel in range(channels):
             for index, place in enumerate(places):
-                changes[channel, place], forces[channel, place] = descent.direction[channel, index], 0
+                changes[channel, place], forces[channel, place] = state.direction[channel, index], 0
         for kind in range(kinds):
             half = windows[kind].weights.shape[2]
             quarters, scratch = np.empty((4, half, half), np.float32), np.empty((half, half), np.float32)
@@ -117,10 +123,10 @@ def _descend(
         for channel in range(channels):
             for index, place in enumerate(places):
                 if step:
-                    descent.image[channel, index] = forces[channel, place]
+                    state.image[channel, index] = forces[channel, place]
                 else:
-                    descent.residual[channel, index] -= forces[channel, place]
+                    state.residual[channel, index] -= forces[channel, place]
         if step:
-            add_stencilled(change, stencils, places, descent.image)
-        if not advance(descent):
+            add_stencilled(change, stencils, places, state.image)
+        if not advance(state):
             break

@@ -21,7 +21,7 @@ _CC, _CS, _SC, _SS = range(4)
 
 
 class Transform(NamedTuple):
-    """Each matrix has half the window's side."""
+    """The matrices of the windowed transform and of the spectral blur, each half the window's side."""
 
     cosines: Floats
     sines: Floats
@@ -34,6 +34,8 @@ class Transform(NamedTuple):
 
 
 class Windows(NamedTuple):
+    """A set of windows, with the weights on their spectra."""
+
     centres: NDArray[np.intp]
     """Flat positions."""
     weights: Floats
@@ -42,13 +44,13 @@ class Windows(NamedTuple):
 
 
 def taper(size: int, power: float) -> NDArray[np.float64]:
-    """A sine to this power, of unit energy; 2 is the Hann window."""
+    """Return a sine window raised to `power`, with unit energy. A power of 2 gives the Hann window."""
     values = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** power
     return values / np.linalg.norm(values)
 
 
 def make_transform(window: NDArray[np.float64], blur: float) -> Transform:
-    """`blur` is the standard deviation, in frequency bins, with which power is smoothed."""
+    """Build a window's transform matrices. Power is smoothed by a Gaussian of `blur` frequency bins."""
     half = len(window) // 2
     steps = np.arange(half) + 0.5
     phases = np.pi * np.outer(steps, steps) / half

@@ -23,7 +23,10 @@ _one_at_a_time = threading.Lock()  # A run takes all of this process's threads, 
 
 @dataclass(frozen=True)
 class Network:
-    """It takes `image` (1×3×512×512, RGB) and `mask` (1×1×512×512), and returns an image from 0 to 255."""
+    """The ONNX interface of an inpainting network.
+
+    It takes `image` (1×3×512×512, RGB) and `mask` (1×1×512×512), and returns an image from 0 to 255.
+    """
 
     weights: Weights
     dtype: str
@@ -37,7 +40,7 @@ class Network:
     """So many pixels into the hole, the network blends its answer with `image`."""
 
     def load(self) -> Any:
-        """The session, once the file has been found and its inputs and output checked."""
+        """Return the ONNX session, after checking its inputs and output."""
         path = self.weights.locate()
         try:
             loaded = session(path)
@@ -58,7 +61,10 @@ class Network:
         return loaded
 
     def fill(self, square: Pixels, hole: Hole) -> Pixels:
-        """Channels go through the network three at a time, and any that are left over go alone, as grey."""
+        """Inpaint one square.
+
+        Channels go through the network three at a time, and the rest singly as grey.
+        """
         square, hole = self._clear_of_feather(square, hole) if self.feather else (square, hole)
         channels = square.shape[2]
         whole = channels - channels % _RGB
@@ -88,12 +94,12 @@ class Network:
         loaded = self.load()
         try:
             with _one_at_a_time:
-                (answer,) = loaded.run(None, inputs)
+                (output,) = loaded.run(None, inputs)
         except Exception as error:
             raise self._unfit("fails when it is run, or needs more memory than there is") from error
-        if answer.shape != inputs["image"].shape or not np.isfinite(answer).all():
+        if output.shape != inputs["image"].shape or not np.isfinite(output).all():
             raise self._unfit("does not return a picture like the one that it is given")
-        return answer[0].transpose(1, 2, 0).astype(np.float32).clip(0, _WHITE)
+        return output[0].transpose(1, 2, 0).astype(np.float32).clip(0, _WHITE)
 
     def _fits(self, tensor: Any, channels: int) -> bool:
         """A graph may leave any length open, or the whole shape."""

@@ -1,6 +1,6 @@
 """Fill with a network at any resolution.
 
-Where its square was scaled down, its answer is too soft to use alone, and guides the copying of real
+Where its square was scaled down, its output is too soft to use alone, and guides the copying of real
 texture, as in L. Zhang et al., "Inpainting at Modern Camera Resolution by Guided PatchMatch with
 Auto-Curation".
 """
@@ -26,14 +26,14 @@ _ENLARGING = Image.Resampling.BICUBIC
 def solve(
     network: Network, picture: Pixels, hole: Hole, options: texture.TextureOptions, report: Report
 ) -> Filled:
-    """Each square sees the answers of those before it, so they join without a seam."""
+    """Inpaint square by square. Each square sees the earlier results, so they join without a seam."""
     squares = plan_squares(hole)
     scaled = [square for square in squares if square.side > SIDE]
     share = _NETWORKS_SHARE if scaled else 1
     rough, unknown, soft = picture.copy(), hole.copy(), np.zeros_like(hole)
     for done, square in enumerate(squares, 1):
         box, part = square.box, square.part
-        rough[box][part] = _answer(network, rough[box], unknown[box], square.side)[part]
+        rough[box][part] = _run_on_window(network, rough[box], unknown[box], square.side)[part]
         unknown[box] &= ~part
         soft[box] |= part & (square.side > SIDE)
         report(share * done / len(squares), estimate=rough)
@@ -51,16 +51,16 @@ def solve(
     return Filled(filled)
 
 
-def held_to(answer: Pixels, textured: Pixels, scale: float) -> Pixels:
-    """Put back into `textured` what an enlarged `answer` shows at its `scale`.
+def held_to(output: Pixels, textured: Pixels, scale: float) -> Pixels:
+    """Restore into `textured` the detail that the upsampled network `output` has at its own `scale`.
 
     Copied patches follow a guide loosely, and would lose the very shapes that had to be invented. But where
-    the answer is a blur, the copies are better left as they are.
+    the output is a blur, the copies are better left as they are.
     """
     shape = _scaled(textured.shape, scale)
     copied = _resize(_resize(textured, shape, _SHRINKING), textured.shape, _ENLARGING)
-    trust = (_contrast(answer, shape) / _contrast(copied, shape)).clip(0, 1)
-    return textured + _resize(trust, textured.shape, Image.Resampling.BILINEAR) * (answer - copied)
+    confidence = (_contrast(output, shape) / _contrast(copied, shape)).clip(0, 1)
+    return textured + _resize(confidence, textured.shape, Image.Resampling.BILINEAR) * (output - copied)
 
 
 def _contrast(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
@@ -70,16 +70,16 @@ def _contrast(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
     return ndimage.gaussian_filter(detail, _AROUND, axes=(0, 1)) + _FAINT
 
 
-def _answer(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:
-    """The network's answer for a window of at most side×side pixels, at the window's own size."""
+def _run_on_window(network: Network, window: Pixels, hole: Hole, side: int) -> Pixels:
+    """Run the network on a window of at most side×side pixels, and return its output at the window's size."""
     shape = hole.shape
     if side > SIDE:
         window, hole = _shrink(window, hole, SIDE / side)
     height, width = hole.shape
     padding = (0, SIDE - height), (0, SIDE - width)
     square = np.pad(window, (*padding, (0, 0)), "symmetric")
-    answer = network.fill(square, np.pad(hole, padding, "symmetric"))[:height, :width]
-    return _resize(answer, shape, _ENLARGING) if side > SIDE else answer
+    output = network.fill(square, np.pad(hole, padding, "symmetric"))[:height, :width]
+    return _resize(output, shape, _ENLARGING) if side > SIDE else output
 
 
 def _shrink(window: Pixels, hole: Hole, scale: float) -> tuple[Pixels, Hole]:

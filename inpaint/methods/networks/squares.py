@@ -1,4 +1,4 @@
-"""Which squares of a picture a network is shown, and at what scale.
+"""Choose the square crops of a picture that a network is run on, and their scale.
 
 The scale follows a hole's thickness rather than its length: a wire is filled square by square at full size.
 """
@@ -16,16 +16,17 @@ from inpaint.core.words import Box, Hole
 from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.networks.network import SIDE
 
-_MARGIN = 1 / 6  # of a square's side; so near to its edge, the network sees too little to be believed
-_SIDE_PER_DEPTH = (
-    10  # A square this many times a hole's depth has surroundings enough, however long the hole.
-)
+_MARGIN = 1 / 6  # fraction of a square's side; this near its edge, the network has too little context
+_SIDE_PER_DEPTH = 10
+"""A square this many times a hole's depth has surroundings enough, however long the hole."""
 _DEEP = math.ceil(SIDE / _SIDE_PER_DEPTH / CELL)  # cells; a shallower hole never needs a larger square
 
 
 @dataclass(frozen=True)
 class Square:
-    """`box` is smaller than `side` where the picture is. `part` marks the pixels in it that it fills."""
+    """One crop for the network. It fills the pixels `part` of `box`, which is under `side` in a small
+    picture.
+    """
 
     box: Box
     side: int
@@ -45,7 +46,7 @@ def plan_squares(hole: Hole) -> list[Square]:
 def _wide_bodies(hole: Hole) -> Iterator[tuple[Hole, int]]:
     """Each part that needs a larger square than the network's, with that square's side."""
     depth = depth_of_cells(hole) // CELL
-    # Twice as far as its own rim, so that a body has its corners and limbs.
+    # Dilate twice as far as the body's own boundary, to include its corners and limbs.
     bodies, _ = ndimage.label(grown(depth >= _DEEP, 2 * _DEEP) & any_in_cells(hole, CELL))
     for number, cells in enumerate(ndimage.find_objects(bodies), 1):
         own = bodies == number
@@ -56,16 +57,16 @@ def _wide_bodies(hole: Hole) -> Iterator[tuple[Hole, int]]:
 
 
 def _cover(part: Hole, side: int) -> Iterator[Square]:
-    """Centre squares on the largest pieces first. Each also fills whatever else lies well within it."""
+    """Yield squares centred on the largest components first. Each also fills whatever else is well inside."""
     left = part.copy()
-    pieces = ndimage.find_objects(ndimage.label(any_in_cells(part, CELL), np.ones((3, 3)))[0])
-    for cells in sorted(pieces, key=lambda box: -math.prod(axis.stop - axis.start for axis in box)):
+    components = ndimage.find_objects(ndimage.label(any_in_cells(part, CELL), np.ones((3, 3)))[0])
+    for cells in sorted(components, key=lambda box: -math.prod(axis.stop - axis.start for axis in box)):
         spans = (_spans(axis, size, side) for axis, size in zip(cells, part.shape, strict=True))
-        piece = tuple(slice(axis.start * CELL, axis.stop * CELL) for axis in cells)
+        component = tuple(slice(axis.start * CELL, axis.stop * CELL) for axis in cells)
         for (rows, inner_rows), (columns, inner_columns) in product(*spans):
             taken = np.zeros_like(left[rows, columns])
             taken[inner_rows, inner_columns] = left[rows, columns][inner_rows, inner_columns]
-            if taken.any() and left[piece].any():
+            if taken.any() and left[component].any():
                 left[rows, columns] &= ~taken
                 yield Square((rows, columns), side, taken)
 

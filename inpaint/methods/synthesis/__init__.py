@@ -1,1 +1,3 @@
-"""The machinery of `texture`: lay the hole out coarsely, refine it level by level, hide the seams."""
+"""The steps of `texture`: coarse initialisation, PatchMatch over a pyramid, gradient-domain blending and
+grain.
+"""

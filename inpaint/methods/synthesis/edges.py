@@ -1,4 +1,4 @@
-"""Follow the straight edges that enter a hole, and look for each on the far side."""
+"""Detect straight edges that enter a hole, and match each with an edge on the far side."""
 
 from typing import NamedTuple
 
@@ -11,109 +11,115 @@ from inpaint.core.shapes import grown
 from inpaint.core.words import Floats, Hole
 from inpaint.runtime.compiling import kernel, subroutine
 
-HALF_WIDTH = 4  # pixels of a section, each side of its edge
-FINE = 2  # samples a pixel, in a section
+HALF_WIDTH = 4  # pixels of a cross-section on each side of its edge
+FINE = 2  # samples per pixel in a cross-section
 
 _RUN = 32  # pixels outside the hole, along which an edge is followed
-_LEAST_SEEN = 4  # samples of those, which lie two pixels apart
-_TURNS = np.linspace(-0.1, 0.1, 21, dtype=np.float32)  # radians by which a first direction may be off
-_FAINT = np.float32(1.5**2)  # squared levels a pixel
-_MOST_STARTS = 1500
-_SHALLOWEST = 6  # pixels across the hole
-_ASKEW = np.float32(30)  # times the squared slope along an edge, which its true direction lacks
-_LEAST_SCORE = np.float32(0.15)
+_MIN_SAMPLES = 4  # known samples needed along that run; they lie two pixels apart
+_ANGLE_OFFSETS = np.linspace(-0.1, 0.1, 21, dtype=np.float32)  # radians by which a first direction may be off
+_MIN_GRADIENT = np.float32(1.5**2)  # squared gradient, in grey levels per pixel
+_MAX_STARTS = 1500
+_MIN_LENGTH = 6  # pixels across the hole
+_TANGENT_PENALTY = np.float32(30)
+"""Penalty on the squared gradient along an edge, which is zero in its true direction."""
+_MIN_SCORE = np.float32(0.15)
 
 
 class Rays(NamedTuple):
-    """Each runs from a known pixel to the far side of the hole, or out of the picture."""
+    """Candidate edges. Each runs from a known pixel to the far side of the hole, or out of the picture."""
 
     starts: Floats
     directions: Floats
     lengths: Floats
     scores: Floats
-    """Up to 1, for a clean edge that runs just so."""
+    """Up to 1, for a clean edge in exactly that direction."""
 
 
 def find_edges(planes: Planes, hole: Hole) -> tuple[Rays, Rays]:
-    """The rays that best fit an edge at both ends, and those that best fit one at their start."""
-    unread = grown(hole, 1)
-    slopes = _slopes(planes)
-    slopes[unread] = 0
-    starts = np.argwhere(grown(unread, 1) & ~unread)
-    strengths = np.square(slopes[*starts.T]).sum(axis=(1, 2))
-    strongest = np.sort(np.argsort(-strengths, kind="stable")[:_MOST_STARTS])
-    starts = starts[strongest[strengths[strongest] > _FAINT]]
-    angles, points = _first_angles(slopes, starts), np.ascontiguousarray(starts, np.float32)
+    """Return the rays that best match an edge at both ends, and those that best match one at their start."""
+    unknown = grown(hole, 1)
+    gradients = _sobel_gradients(planes)
+    gradients[unknown] = 0
+    starts = np.argwhere(grown(unknown, 1) & ~unknown)
+    strengths = np.square(gradients[*starts.T]).sum(axis=(1, 2))
+    strongest = np.sort(np.argsort(-strengths, kind="stable")[:_MAX_STARTS])
+    starts = starts[strongest[strengths[strongest] > _MIN_GRADIENT]]
+    angles, points = _initial_angles(gradients, starts), np.ascontiguousarray(starts, np.float32)
     found = np.zeros((2, len(starts), 4), np.float32)
-    _search(slopes, ndimage.distance_transform_cdt(unread), points, angles, found)
+    _search(gradients, ndimage.distance_transform_cdt(unknown), points, angles, found)
     joined, open_ = (
         Rays(points[kept], each[kept, :2], each[kept, 2], each[kept, 3])
-        for each, kept in zip(found, found[..., 3] > _LEAST_SCORE, strict=True)
+        for each, kept in zip(found, found[..., 3] > _MIN_SCORE, strict=True)
     )
     return joined, open_
 
 
 def sections(planes: Planes, hole: Hole, rays: Rays, along: Floats) -> tuple[Floats, Floats]:
-    """The colours across each ray at these distances, times the share of each that is known, and that."""
+    """Sample cross-sections at distances `along` each ray.
+
+    Return weighted colours and their known weights.
+    """
     taken = np.zeros((*along.shape, 2 * HALF_WIDTH * FINE + 1, len(planes) + 1), np.float32)
     _sample(planes, hole, rays.starts, rays.directions, np.ascontiguousarray(along, np.float32), taken)
     return taken[..., :-1], taken[..., -1:]
 
 
-def _slopes(planes: Planes) -> Floats:
-    """H×W×C×2: down and across, by Sobel's masks."""
+def _sobel_gradients(planes: Planes) -> Floats:
+    """Return the H×W×C×2 Sobel gradients, vertical first."""
     rises, runs = planes[:, 2:] - planes[:, :-2], planes[:, :, 2:] - planes[:, :, :-2]
-    slopes = np.zeros((*planes.shape[1:], len(planes), 2), np.float32)
-    inner = slopes[1:-1, 1:-1].transpose(3, 2, 0, 1)
+    gradients = np.zeros((*planes.shape[1:], len(planes), 2), np.float32)
+    inner = gradients[1:-1, 1:-1].transpose(3, 2, 0, 1)
     inner[0] = (rises[:, :, 2:] + 2 * rises[:, :, 1:-1] + rises[:, :, :-2]) / 8
     inner[1] = (runs[:, 2:] + 2 * runs[:, 1:-1] + runs[:, :-2]) / 8
-    return slopes
+    return gradients
 
 
-def _first_angles(slopes: Floats, starts: NDArray[np.intp]) -> Floats:
-    """From the structure tensor of the 5×5 pixels around each start."""
+def _initial_angles(gradients: Floats, starts: NDArray[np.intp]) -> Floats:
+    """Estimate each start's edge direction from the structure tensor of its 5×5 neighbourhood."""
     rows, columns = (
-        (starts[:, axis, None] + np.arange(-2, 3)).clip(0, slopes.shape[axis] - 1) for axis in (0, 1)
+        (starts[:, axis, None] + np.arange(-2, 3)).clip(0, gradients.shape[axis] - 1) for axis in (0, 1)
     )
-    around = slopes[rows[:, :, None], columns[:, None]].reshape(len(starts), 25 * slopes.shape[2], 2)
+    around = gradients[rows[:, :, None], columns[:, None]].reshape(len(starts), 25 * gradients.shape[2], 2)
     tensor = around.swapaxes(1, 2) @ around
     return (np.arctan2(2 * tensor[:, 0, 1], tensor[:, 1, 1] - tensor[:, 0, 0]) + np.float32(np.pi)) / 2
 
 
 @kernel
-def _search(slopes: Floats, depth: NDArray[np.int32], starts: Floats, angles: Floats, found: Floats) -> None:
-    """`found` gets the direction, length and score of each start's best ray, of both kinds."""
-    means = np.zeros((2, slopes.shape[2]), np.float32)
+def _search(
+    gradients: Floats, depth: NDArray[np.int32], starts: Floats, angles: Floats, found: Floats
+) -> None:
+    """Store in `found` the direction, length and score of each start's best two-ended and open ray."""
+    means = np.zeros((2, gradients.shape[2]), np.float32)
     for start in range(len(starts)):
         row, column = starts[start, 0], starts[start, 1]
-        for attempt in range(2 * len(_TURNS)):
-            angle = angles[start] + _TURNS[attempt // 2] + np.float32(np.pi * (attempt % 2))
+        for attempt in range(2 * len(_ANGLE_OFFSETS)):
+            angle = angles[start] + _ANGLE_OFFSETS[attempt // 2] + np.float32(np.pi * (attempt % 2))
             down, across, length = np.sin(angle), np.cos(angle), np.float32(2)
             while True:
                 i, j = int(np.rint(row + length * down)), int(np.rint(column + length * across))
                 if not (0 <= i < depth.shape[0] and 0 <= j < depth.shape[1]) or depth[i, j] == 0:
                     break
                 length += np.float32(depth[i, j])
-            if length < _SHALLOWEST:
+            if length < _MIN_LENGTH:
                 continue
             energy = np.float32(0)
             for end in range(2):
                 sign, far = np.float32(2 * end - 1), np.float32(end) * length
                 y, x = row + far * down, column + far * across
-                energy += _follow(slopes, depth, y, x, sign * down, sign * across, means[end])
+                energy += _follow(gradients, depth, y, x, sign * down, sign * across, means[end])
                 score = np.float32(0)
                 for channel in range(means.shape[1]):
                     score -= sign * means[0, channel] * means[end, channel] * np.float32(end + 1) / energy
                 best = found[1 - end, start]
                 if score > best[3]:
                     best[0], best[1], best[2], best[3] = down, across, length, score
-                if score < _LEAST_SCORE:
+                if score < _MIN_SCORE:
                     break
 
 
 @subroutine
 def _follow(
-    slopes: Floats,
+    gradients: Floats,
     depth: NDArray[np.int32],
     row: float,
     column: float,
@@ -121,7 +127,10 @@ def _follow(
     across: float,
     means: Floats,
 ) -> np.float32:
-    """Set the mean slope across a ray. Return the mean squared slope, and more for a slope along the ray."""
+    """Store the mean gradient across a ray.
+
+    Return the mean squared gradient, plus a penalty along the ray.
+    """
     energy, count = np.float32(0), np.float32(0)
     for channel in range(len(means)):
         aside, along, count = np.float32(0), np.float32(0), np.float32(0)
@@ -141,17 +150,17 @@ def _follow(
                 ((below, j), y - x * y),
                 ((below, right), x * y),
             ):
-                rise += weight * slopes[at[0], at[1], channel, 0]
-                run += weight * slopes[at[0], at[1], channel, 1]
+                rise += weight * gradients[at[0], at[1], channel, 0]
+                run += weight * gradients[at[0], at[1], channel, 1]
             aside += rise * across - run * down
             along += rise * down + run * across
             energy += rise * rise + run * run
             count += np.float32(1)
-        if count < _LEAST_SEEN:
+        if count < _MIN_SAMPLES:
             return np.float32(1e30)
         means[channel] = aside / count
-        energy += _ASKEW * along * along / count
-    return energy / count + _FAINT
+        energy += _TANGENT_PENALTY * along * along / count
+    return energy / count + _MIN_GRADIENT
 
 
 @kernel

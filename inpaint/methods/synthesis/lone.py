@@ -1,4 +1,4 @@
-"""Small things that stand alone, such as a buoy or a bird. A copy of one gives a fill away."""
+"""Keep small isolated objects, such as a bird, from being copied, since a duplicate is conspicuous."""
 
 from dataclasses import replace
 
@@ -9,41 +9,44 @@ from inpaint.core.shapes import from_cells, grown
 from inpaint.core.words import Floats, Hole
 from inpaint.methods.synthesis.pyramid import FEATURES, Level
 
-_GROUND = 9  # pixels, over which a thing's ground is averaged
+_BACKGROUND_WINDOW = 9  # pixels over which the local background is averaged
 _CELL = 8  # pixels
 _AROUND = 11  # cells
-_MOST_CELLS = 6
-"""Of those around. A line, a pattern or a sky full of stars has its contrast in more."""
-_STANDS_OUT = 3.0  # times the squared contrast of the rest
+_MAX_CELLS = 6
+"""The most nearby cells with high contrast. A line, a pattern or a starry sky has more."""
+_MIN_CONTRAST_RATIO = 3.0  # times the squared contrast of the rest
 _FAINT = 4.0  # squared levels
 _HALO = 3  # pixels
 
 
 def without_lone_things(levels: list[Level]) -> list[Level]:
-    """Bar each from the level where it stands out and the finer ones, while that leaves enough to copy."""
-    spared, lone = [], np.zeros(levels[0].hole.shape, bool)
+    """Exclude each isolated object at the level where it stands out and at all finer levels.
+
+    A level is left unchanged if too little would remain to copy.
+    """
+    result, isolated = [], np.zeros(levels[0].hole.shape, bool)
     for number, level in enumerate(levels):
         if number:
-            lone = from_cells(lone, 2, level.hole.shape)
+            isolated = from_cells(isolated, 2, level.hole.shape)
         if not number or level is not levels[-1]:  # The finest costs most, and adds only specks.
-            lone = lone | _lone_things(level)
-        narrowed = replace(level, barred=level.barred | lone)
-        spared.append(narrowed if narrowed.usable else level)
-    return spared
+            isolated = isolated | _isolated_objects(level)
+        narrowed = replace(level, excluded=level.excluded | isolated)
+        result.append(narrowed if narrowed.usable else level)
+    return result
 
 
-def _lone_things(level: Level) -> Hole:
+def _isolated_objects(level: Level) -> Hole:
     colours, known = level.planes[:-FEATURES], (level.known == 1).astype(np.float32)
-    ground = _mean(colours * known, _GROUND) / _mean(known, _GROUND).clip(0.01)
-    peaks = contrast = _mean(np.square(colours - ground) * known, 3)
+    background = _mean(colours * known, _BACKGROUND_WINDOW) / _mean(known, _BACKGROUND_WINDOW).clip(0.01)
+    peaks = contrast = _mean(np.square(colours - background) * known, 3)
     for axis in (1, 2):
         peaks = np.maximum.reduceat(peaks, np.arange(0, peaks.shape[axis], _CELL), axis)
-    rest = ndimage.rank_filter(peaks, -1 - _MOST_CELLS, (1, _AROUND, _AROUND), mode="constant")
-    excess = contrast - from_cells(_STANDS_OUT * (rest + _FAINT), _CELL, level.hole.shape)
-    things = grown(excess.max(axis=0) > 0, _HALO)
-    pieces, _ = ndimage.label(things)
-    # What runs into the hole must be carried on.
-    return things & ~np.isin(pieces, pieces[things & level.hole])
+    rest = ndimage.rank_filter(peaks, -1 - _MAX_CELLS, (1, _AROUND, _AROUND), mode="constant")
+    excess = contrast - from_cells(_MIN_CONTRAST_RATIO * (rest + _FAINT), _CELL, level.hole.shape)
+    objects = grown(excess.max(axis=0) > 0, _HALO)
+    components, _ = ndimage.label(objects)
+    # An object that runs into the hole must be continued.
+    return objects & ~np.isin(components, components[objects & level.hole])
 
 
 def _mean(planes: Floats, side: int) -> Floats:

@@ -1,6 +1,6 @@
-"""The pixels of each level that lie on a line through the hole.
+"""Constrain patch synthesis along the straight lines that cross a hole.
 
-Copies must fit them, so each side of an edge gets its own texture, as in J. Sun, L. Yuan, J. Jia and
+Patches must match them, so each side of an edge gets its own texture, as in J. Sun, L. Yuan, J. Jia and
 H.-Y. Shum, "Image Completion with Structure Propagation".
 """
 
@@ -18,44 +18,50 @@ from inpaint.methods.synthesis.pyramid import FEATURES, Level, block_sums
 
 _DEEPEST = 96  # pixels from the hole's middle to its edge, at the level where lines are looked for
 _AROUND = 50  # pixels
-_SLIGHT, _CERTAIN = 0.02, 0.5  # of sureness
+_SLIGHT, _CERTAIN = 0.02, 0.5  # confidence needed to constrain a pixel, and to treat it as known
 _PULL = 0.7
-_ALONG = 2.5 * np.arange(-3, 4)[:, None]  # pixels, over which a line's miss is averaged
+_ALONG = 2.5 * np.arange(-3, 4)[:, None]  # pixels along a line over which its residual is averaged
 
 
 @dataclass(frozen=True)
 class Pins:
+    """The pixels of one pyramid level that lie on a line, with the line's colour, angle and confidence."""
+
     rows: NDArray[np.intp]
     columns: NDArray[np.intp]
     colours: Floats
     angles: Floats
-    sureness: Floats
+    confidence: Floats
 
-    def drawn(self, planes: Planes) -> Planes:
-        """The planes that copies should fit."""
+    def pulled(self, planes: Planes) -> Planes:
+        """Return the planes pulled towards the lines' colours, as the target of the patch search."""
         drawn, at = planes.copy(), np.s_[: len(self.colours), self.rows, self.columns]
-        drawn[at] += _PULL * self.sureness * (self.colours - planes[at])
+        drawn[at] += _PULL * self.confidence * (self.colours - planes[at])
         return drawn
 
-    def taken_as_known(self, level: Level) -> Level:
-        planes, known, sure = level.planes.copy(), level.known.copy(), self.sureness > _CERTAIN
-        planes[:-FEATURES, self.rows[sure], self.columns[sure]] = self.colours[:, sure]
-        known[self.rows[sure], self.columns[sure]] = 1
+    def mark_known(self, level: Level) -> Level:
+        """Return the level with the confident line pixels marked as known."""
+        planes, known, confident = level.planes.copy(), level.known.copy(), self.confidence > _CERTAIN
+        planes[:-FEATURES, self.rows[confident], self.columns[confident]] = self.colours[:, confident]
+        known[self.rows[confident], self.columns[confident]] = 1
         return replace(level, planes=planes, known=known)
 
     def straighten(self, planes: Planes) -> None:
-        """Correct what the copies miss all along a line. Their texture, which changes along it, stays."""
+        """Correct the mean residual along each line, in place. Texture that varies along it is kept."""
         at = np.s_[: len(self.colours), self.rows, self.columns]
-        misses = np.zeros((len(self.colours) + 1, *planes.shape[1:]), np.float32)
-        misses[at] = (self.colours - planes[at]) * self.sureness
-        misses[-1, self.rows, self.columns] = self.sureness
+        residuals = np.zeros((len(self.colours) + 1, *planes.shape[1:]), np.float32)
+        residuals[at] = (self.colours - planes[at]) * self.confidence
+        residuals[-1, self.rows, self.columns] = self.confidence
         places = [self.rows + _ALONG * np.sin(self.angles), self.columns + _ALONG * np.cos(self.angles)]
-        *sums, mass = (ndimage.map_coordinates(plane, places, order=1).sum(axis=0) for plane in misses)
-        planes[at] += self.sureness * np.array(sums) / mass.clip(1e-6)
+        *sums, mass = (ndimage.map_coordinates(plane, places, order=1).sum(axis=0) for plane in residuals)
+        planes[at] += self.confidence * np.array(sums) / mass.clip(1e-6)
 
 
 def pin_lines(levels: list[Level]) -> list[Pins]:
-    """For the coarser levels, or for all. Across a very deep hole no line is known to within a pixel."""
+    """Return the constraints of each level, from the coarsest.
+
+    Levels where the hole is very deep get none, since no line can be placed there to within a pixel.
+    """
     depth = int(levels[0].depth.max())
     pinned = [level for number, level in enumerate(levels) if not number or depth * 2**number <= _DEEPEST]
     finest = pinned[-1]
@@ -68,8 +74,8 @@ def pin_lines(levels: list[Level]) -> list[Pins]:
     for level in pinned[::-1]:
         sums = block_sums(sums) * np.float32(0.25) if pins else sums
         rows, columns = np.nonzero((sums[-1] > _SLIGHT) & level.hole)
-        *colours, sine, cosine, sureness = sums[:, rows, columns]
+        *colours, sine, cosine, confidence = sums[:, rows, columns]
         pins.insert(
-            0, Pins(rows, columns, np.array(colours) / sureness, np.arctan2(sine, cosine) / 2, sureness)
+            0, Pins(rows, columns, np.array(colours) / confidence, np.arctan2(sine, cosine) / 2, confidence)
         )
     return pins

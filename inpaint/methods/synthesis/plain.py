@@ -1,4 +1,4 @@
-"""A hole whose whole rim is one colour, or one gradient, gets just that, whatever lies further out."""
+"""Fill a hole with a fitted colour or gradient, if that explains its whole boundary."""
 
 from dataclasses import dataclass
 
@@ -12,96 +12,107 @@ from inpaint.core.shapes import bounds, grown, widened
 from inpaint.core.words import Hole
 from inpaint.methods.synthesis.grain import add_grain, unit_of
 
-_WIDE_RIM = 4  # pixels; an outline may run through it
+_WIDE_BOUNDARY = 4  # pixels; an outline may run through it
 _DEGREE = 3
-_CURVE_SURCHARGE = 0.15  # a curve must fit so much better than a ramp
+_CURVE_PENALTY = 0.15  # a cubic must fit this much better than a plane
 _PIXELS_PER_TERM = 6
-_DAMPING = 0.02  # keeps the terms at zero that the rim says nothing of
+_DAMPING = 0.02  # ridge penalty that keeps terms at zero where the boundary does not constrain them
 _LIKELY_SLOPE = 30.0  # levels from a hole's middle to its side
 _ROUNDING = 1.0  # levels of luminance, by which 8 bits miss a gradient
 _OUTLIER = 4.5  # standard deviations
-_STRETCH = 9  # pixels of the rim, over which noise must average out
+_STRETCH = 9  # pixels of the boundary over which noise must average out
 _LEFT_OF_NOISE = 0.45  # at most, of its standard deviation
 _GRAIN_REACH = 64  # pixels
 
 
 def fill_plain_parts(
-    planes: Planes, hole: Hole, wanted: Hole, barred: Hole, noise: float, random: np.random.Generator
+    planes: Planes, hole: Hole, wanted: Hole, excluded: Hole, noise: float, random: np.random.Generator
 ) -> Hole:
-    """Of the pieces of the hole that hold `wanted` pixels, fill the plain ones in place. Return the rest.
+    """Fill the plain components of the hole that hold `wanted` pixels, in place, and return the rest.
 
-    `noise` is the greatest standard deviation, in levels of luminance, of a rim that counts as plain.
+    `noise` is the largest standard deviation, in luminance levels, of a boundary that counts as plain.
     """
-    pieces, _ = ndimage.label(hole, np.ones((3, 3)))
-    boxes, rest = ndimage.find_objects(pieces), hole.copy()
-    for number in np.unique(pieces[wanted]):
-        box = widened(boxes[number - 1], _WIDE_RIM)
-        piece, window = pieces[box] == number, planes[:, *box]
-        if gradient := _plain_rim(window, piece, hole[box], noise):
-            window[:, piece] = (_powers(piece, gradient.degree) @ gradient.factors).T
-            window[:, piece] += membrane(gradient.misses, piece, TENSION)[:, piece]
-            rest[box] &= ~piece
-            if gradient.spread > _ROUNDING * unit_of(window, hole[box] | barred[box]):
-                reach = _GRAIN_REACH + min(piece.shape) // 2
+    components, _ = ndimage.label(hole, np.ones((3, 3)))
+    boxes, rest = ndimage.find_objects(components), hole.copy()
+    for number in np.unique(components[wanted]):
+        box = widened(boxes[number - 1], _WIDE_BOUNDARY)
+        component, window = components[box] == number, planes[:, *box]
+        if gradient := _fit_boundary(window, component, hole[box], noise):
+            window[:, component] = (_polynomial_terms(component, gradient.degree) @ gradient.coefficients).T
+            window[:, component] += membrane(gradient.residuals, component, TENSION)[:, component]
+            rest[box] &= ~component
+            if gradient.deviation > _ROUNDING * unit_of(window, hole[box] | excluded[box]):
+                reach = _GRAIN_REACH + min(component.shape) // 2
                 add_grain(
-                    planes, pieces == number, barred, random, reach, blur=3, most=2 * gradient.spread**2
+                    planes,
+                    components == number,
+                    excluded,
+                    random,
+                    reach,
+                    blur=3,
+                    max_energy=2 * gradient.deviation**2,
                 )
     return rest
 
 
 def is_plain(planes: Planes, hole: Hole, noise: float) -> bool:
     """Tell whether one gradient explains the whole boundary of the hole, so that nothing will be copied."""
-    box = widened(bounds(hole), _WIDE_RIM)
-    return _plain_rim(planes[:, *box], hole[box], hole[box], noise) is not None
+    box = widened(bounds(hole), _WIDE_BOUNDARY)
+    return _fit_boundary(planes[:, *box], hole[box], hole[box], noise) is not None
 
 
 @dataclass(frozen=True)
 class _Gradient:
-    """A polynomial that explains a rim but for noise."""
+    """A polynomial that fits a boundary to within noise."""
 
     degree: int
-    factors: NDArray[np.floating]
-    misses: Planes
-    """What it leaves of the rim, and zero elsewhere."""
-    spread: float
+    coefficients: NDArray[np.floating]
+    residuals: Planes
+    """The residuals on the boundary, and zero elsewhere."""
+    deviation: float
     """The standard deviation of that."""
 
 
-def _plain_rim(planes: Planes, piece: Hole, hole: Hole, noise: float) -> _Gradient | None:
-    """The gradient of a wide rim, which tells it better, or else of a narrow one."""
-    narrow = grown(piece, 1) & ~hole
-    if not _fit(planes, narrow, _DEGREE, noise):  # Most rims end here.
+def _fit_boundary(planes: Planes, component: Hole, hole: Hole, noise: float) -> _Gradient | None:
+    """Fit a gradient to a wide boundary, or failing that to a narrow one. Return None if neither is plain."""
+    narrow = grown(component, 1) & ~hole
+    if not _fit(planes, narrow, _DEGREE, noise):  # Most boundaries fail here.
         return None
     # A curve that is known on one side alone may go anywhere.
-    one_sided = bool(piece[[0, -1]].any() or piece[:, [0, -1]].any())
+    one_sided = bool(component[[0, -1]].any() or component[:, [0, -1]].any())
     degrees = (1,) if one_sided else (1, _DEGREE)
-    for rim in (grown(piece, _WIDE_RIM) & ~hole, narrow):
-        if fits := [fit for degree in degrees if (fit := _fit(planes, rim, degree, noise))]:
-            best = min(fits, key=lambda fit: (fit.spread + 1e-3) * (1 + _CURVE_SURCHARGE * (fit.degree > 1)))
-            if one_sided and best.spread > _ROUNDING:
-                # A rim that is nearly a line says little of the slope across it: one odd row would set it.
-                return _fit(planes, rim, 1, noise, ((best.spread - _ROUNDING) / _LIKELY_SLOPE) ** 2)
+    for boundary in (grown(component, _WIDE_BOUNDARY) & ~hole, narrow):
+        if fits := [fit for degree in degrees if (fit := _fit(planes, boundary, degree, noise))]:
+            best = min(fits, key=lambda fit: (fit.deviation + 1e-3) * (1 + _CURVE_PENALTY * (fit.degree > 1)))
+            if one_sided and best.deviation > _ROUNDING:
+                # A nearly straight boundary barely constrains the slope across it, so one odd row would set
+                # it.
+                return _fit(planes, boundary, 1, noise, ((best.deviation - _ROUNDING) / _LIKELY_SLOPE) ** 2)
             return best
     return None
 
 
-def _fit(planes: Planes, rim: Hole, degree: int, noise: float, ridge: float = 0) -> _Gradient | None:
-    values = planes[:, rim].T
+def _fit(planes: Planes, boundary: Hole, degree: int, noise: float, ridge: float = 0) -> _Gradient | None:
+    values = planes[:, boundary].T
     if len(values) < _PIXELS_PER_TERM * (degree + 1) * (degree + 2) // 2:
         degree = 1
-    terms = _powers(rim, degree)
+    terms = _polynomial_terms(boundary, degree)
     damping = (_DAMPING + ridge * len(values)) * np.diag(np.arange(terms.shape[1]) > 0)
-    factors = np.linalg.solve(terms.T @ terms + damping, terms.T @ values)
-    residuals = values - terms @ factors
-    spread = float(np.sqrt(np.square(residuals).sum() / len(values)))
-    if spread > noise:
+    coefficients = np.linalg.solve(terms.T @ terms + damping, terms.T @ values)
+    errors = values - terms @ coefficients
+    deviation = float(np.sqrt(np.square(errors).sum() / len(values)))
+    if deviation > noise:
         return None
-    misses = np.zeros_like(planes)
-    misses[:, rim] = residuals.T
-    return _Gradient(degree, factors, misses, spread) if _is_noise(misses, rim, spread) else None
+    residuals = np.zeros_like(planes)
+    residuals[:, boundary] = errors.T
+    return (
+        _Gradient(degree, coefficients, residuals, deviation)
+        if _is_noise(residuals, boundary, deviation)
+        else None
+    )
 
 
-def _powers(where: Hole, degree: int) -> NDArray[np.float64]:
+def _polynomial_terms(where: Hole, degree: int) -> NDArray[np.float64]:
     """The terms of a polynomial at these pixels, the constant first, with each side running from -1 to 1."""
     down, across = (
         np.vander((2 * places + 1) / size - 1, degree + 1, increasing=True)
@@ -111,12 +122,12 @@ def _powers(where: Hole, degree: int) -> NDArray[np.float64]:
     return down[:, first] * across[:, second]
 
 
-def _is_noise(misses: Planes, rim: Hole, spread: float) -> bool:
-    """Noise has no outlier, such as the end of a line, and averages out."""
-    if np.linalg.norm(misses[:, rim], axis=0).max() > 2 * _ROUNDING + _OUTLIER * spread:
+def _is_noise(residuals: Planes, boundary: Hole, deviation: float) -> bool:
+    """Return whether residuals are noise: they have no outlier, such as a line's end, and average out."""
+    if np.linalg.norm(residuals[:, boundary], axis=0).max() > 2 * _ROUNDING + _OUTLIER * deviation:
         return False
-    if spread <= _ROUNDING:
+    if deviation <= _ROUNDING:
         return True
-    sums = ndimage.uniform_filter(misses, _STRETCH, axes=(1, 2))[:, rim]
-    means = sums / ndimage.uniform_filter(rim.astype(np.float32), _STRETCH)[rim]
-    return bool(np.sqrt(np.square(means).sum(axis=0).mean()) <= _ROUNDING / 2 + _LEFT_OF_NOISE * spread)
+    sums = ndimage.uniform_filter(residuals, _STRETCH, axes=(1, 2))[:, boundary]
+    means = sums / ndimage.uniform_filter(boundary.astype(np.float32), _STRETCH)[boundary]
+    return bool(np.sqrt(np.square(means).sum(axis=0).mean()) <= _ROUNDING / 2 + _LEFT_OF_NOISE * deviation)

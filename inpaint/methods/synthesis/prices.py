@@ -1,4 +1,4 @@
-"""What the picture around a hole says of each move and source, before any patch is compared."""
+"""Priors for the patch search: factors on the cost of each source patch and of each offset."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,37 +13,37 @@ from inpaint.runtime.threads import parallel_map
 
 _ALIGNMENT_REACH = 15  # pixels from the hole, over which edges count
 _ALIGNMENT_DISCOUNT = 2.0
-_FLIP_SURCHARGE = 1.5
-"""A mirror image fits any rim where it touches, but a butterfly catches the eye."""
+_FLIP_PENALTY = 1.5
+"""A mirror image matches any boundary where it touches, but the symmetry is conspicuous."""
 _DIRECTIONS = 180
-_RAY = (SIDE, 8 * SIDE)  # pixels, between which a direction's moves are judged
-_LEADS = (0.05, 0.09)  # in alignment over the other directions, between which the surcharge sets in
-_STRAY_SURCHARGE = 0.75
-_STRAY_SLACK = 2  # pixels
+_RAY = (SIDE, 8 * SIDE)  # the range of offset lengths, in pixels, over which a direction is scored
+_LEADS = (0.05, 0.09)  # a dominant direction's lead in alignment, over which its penalty sets in
+_DIRECTION_PENALTY = 0.75
+_DIRECTION_SLACK = 2  # pixels
 _MIRROR_REACH = 40  # pixels, at which a mirror image of a slanted direction has strayed
 _FAINT_VARIANCE = 50  # squared levels
 _CONTRAST_POWER = 0.2
 
 
 def source_prices(level: Level) -> Floats:
-    """A factor on the cost of each patch, by its top left pixel; zero for one that may not be copied.
+    """Return a factor on each source patch's cost; zero for one that may not be copied.
 
-    A flat patch is fairly near to any target, and would win wherever the fill is unsure. So contrast is
-    cheaper, which keeps a silhouette from fading into its ground.
+    A flat patch is fairly close to any target, and would win wherever the fill is uncertain. So patches with
+    contrast cost less, which keeps a silhouette from fading into its background.
     """
-    colours, middles = level.planes[:-FEATURES], slice(SIDE // 2, 1 - SIDE // 2)
+    colours, centres = level.planes[:-FEATURES], slice(SIDE // 2, 1 - SIDE // 2)
     means = ndimage.uniform_filter(colours, SIDE, axes=(1, 2))
     variance = ndimage.uniform_filter(np.square(colours).sum(axis=0), SIDE) - np.square(means).sum(axis=0)
-    return level.allowed * (1 + variance[middles, middles].clip(0) / _FAINT_VARIANCE) ** -_CONTRAST_POWER
+    return level.allowed * (1 + variance[centres, centres].clip(0) / _FAINT_VARIANCE) ** -_CONTRAST_POWER
 
 
 def move_prices(level: Level) -> Floats:
-    """A factor on the cost of each move, by flips, rise and run; no shift is in the middle of its axis.
+    """Return a factor on each offset's cost, indexed by flips, dy and dx. Zero shift is at the centre.
 
-    A move is cheap if it maps edges near the hole onto like edges, as along a horizon, between courses of
-    brick, or across the middle of something symmetric.
+    An offset costs less if it maps edges near the hole onto similar edges, as along a horizon, between
+    courses of brick, or across an axis of symmetry.
     """
-    from scipy import fft  # A spot does not wait for it.
+    from scipy import fft  # Imported here, so that small fills do not wait for it.
 
     known = (~grown(level.hole, 1)).astype(np.float32)
     edges = np.array(np.gradient(level.planes[:-FEATURES], axis=(1, 2))) * known
@@ -58,7 +58,7 @@ def move_prices(level: Level) -> Floats:
     moved_edges, moved_scale = fft.rfft2(edges, padded), fft.rfft2([known, energy], padded)
 
     def correlate(moved: NDArray[np.complex64], fixed: Floats, flips: int) -> Floats:
-        """Σ moved[move(p)]·fixed[p] for every move; it is a convolution along a flipped axis."""
+        """Return Σ moved[offset(p)]·fixed[p] for every offset: a convolution along a flipped axis."""
         turned = fixed[..., :: 1 if flips & UPSIDE_DOWN else -1, :: 1 if flips & MIRRORED else -1]
         summed = (moved * fft.rfft2(turned, padded)).reshape(-1, *moved.shape[-2:]).sum(axis=0)
         return fft.irfft2(summed, padded)[:height, :width]
@@ -72,16 +72,16 @@ def move_prices(level: Level) -> Floats:
         return 2 * agreement / scale if flips else agreement / scale + (agreement / scale)[::-1, ::-1]
 
     alignments = np.array(parallel_map(alignment, range(FLIPS)))
-    rise, run = (np.arange(size) - size // 2 for size in (height, width))
-    lengths = np.hypot(rise[:, None], run)
+    dy, dx = (np.arange(size) - size // 2 for size in (height, width))
+    lengths = np.hypot(dy[:, None], dx)
     strong = max(float(np.percentile(alignments[0][(lengths > SIDE) & (lengths < 10 * SIDE)], 99.5)), 0.05)
-    prices = 1 / (1 + _ALIGNMENT_DISCOUNT * np.clip(alignments / strong, 0, 1.5))
-    prices[1:] *= _FLIP_SURCHARGE
-    return (prices * _straying(alignments[0])).astype(np.float32)
+    factors = 1 / (1 + _ALIGNMENT_DISCOUNT * np.clip(alignments / strong, 0, 1.5))
+    factors[1:] *= _FLIP_PENALTY
+    return (factors * _direction_penalty(alignments[0])).astype(np.float32)
 
 
-def _straying(alignment: Floats) -> NDArray[np.float64]:
-    """A surcharge for leaving the direction in which the picture runs, as far as it has one.
+def _direction_penalty(alignment: Floats) -> NDArray[np.float64]:
+    """Return a penalty for offsets that leave the picture's dominant direction, if it has one.
 
     In a landscape that is the row, and among tree trunks the column.
     """
@@ -90,11 +90,11 @@ def _straying(alignment: Floats) -> NDArray[np.float64]:
     rays = middle + np.array([np.sin(angles), np.cos(angles)])[..., None] * np.arange(*_RAY)
     along = ndimage.map_coordinates(alignment, rays, order=1).mean(axis=1)
     sine, cosine = np.sin(angles[along.argmax()]), np.cos(angles[along.argmax()])
-    rise, run = np.ogrid[: alignment.shape[0], : alignment.shape[1]]
-    down, across = (rise - middle[0]) * cosine, (run - middle[1]) * sine
+    dy, dx = np.ogrid[: alignment.shape[0], : alignment.shape[1]]
+    down, across = (dy - middle[0]) * cosine, (dx - middle[1]) * sine
     aside = np.empty((FLIPS, *alignment.shape))
     aside[0] = np.abs(down - across)
     aside[UPSIDE_DOWN] = np.abs(across) + _MIRROR_REACH * abs(cosine)
     aside[MIRRORED] = np.abs(down) + _MIRROR_REACH * sine
-    surcharge = _STRAY_SURCHARGE * np.interp(along.max() - np.median(along), _LEADS, (0, 1))
-    return 1 + surcharge * aside / (aside + _STRAY_SLACK)
+    penalty = _DIRECTION_PENALTY * np.interp(along.max() - np.median(along), _LEADS, (0, 1))
+    return 1 + penalty * aside / (aside + _DIRECTION_SLACK)

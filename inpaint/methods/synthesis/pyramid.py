@@ -1,4 +1,4 @@
-"""The picture at several scales, with features that tell textures apart after they have blurred away."""
+"""The image pyramid for patch synthesis, with texture features that survive downsampling."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,22 +20,25 @@ FEATURES = 2
 _FEATURE_GAIN = 2.0
 _FEATURE_WINDOW = 5  # pixels
 _TOP_DEPTH = 20  # pixels from the hole's middle to its edge, at the coarsest level
-_LEAST_KNOWN = 0.3  # of a coarse pixel, for it to count as known
-_LEAST_SOURCES = 32  # patches
+_MIN_KNOWN = 0.3  # of a coarse pixel, for it to count as known
+_MIN_SOURCES = 32  # patches
 _SOURCES_PER_PIXEL = 0.02  # of the hole
 
 
 @dataclass(frozen=True)
 class Level:
+    """One pyramid level: colour and feature planes, with what is known and what may not be copied."""
+
     planes: Planes
     known: NDArray[np.float32]
     """The share of each pixel that is known at full resolution."""
-    barred: Hole
-    """True where any of a pixel may not be copied."""
+    excluded: Hole
+    """True where any part of a pixel may not be copied."""
 
     @cached_property
     def hole(self) -> Hole:
-        return self.known < _LEAST_KNOWN
+        """The pixels that are mostly unknown."""
+        return self.known < _MIN_KNOWN
 
     @cached_property
     def targets(self) -> Hole:
@@ -49,31 +52,36 @@ class Level:
 
     @cached_property
     def allowed(self) -> Hole:
-        return ~touching_patches(self.barred)
+        """Whether each patch, by its top left pixel, may be copied."""
+        return ~touching_patches(self.excluded)
 
     @cached_property
     def depth(self) -> NDArray[np.int32]:
+        """Each pixel's chessboard distance to the nearest known one."""
         return ndimage.distance_transform_cdt(self.hole)
 
     @property
     def usable(self) -> bool:
         """Whether there is a hole, and enough to copy from."""
-        return bool(self.hole.any()) and enough_to_copy(~self.barred, int(np.count_nonzero(self.hole)))
+        return bool(self.hole.any()) and enough_to_copy(~self.excluded, int(np.count_nonzero(self.hole)))
 
     def halved(self) -> "Level":
-        known, barred = block_sums(self.known[None]), block_sums(self.barred[None])[0]
-        return Level(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4, barred)
+        """Return the next coarser level, averaging known pixels only."""
+        known, excluded = block_sums(self.known[None]), block_sums(self.excluded[None])[0]
+        return Level(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4, excluded)
 
 
 def enough_to_copy(source: Hole, missing: int) -> bool:
-    """Whether the source has enough whole patches for a hole of so many pixels."""
+    """Return whether `source` has enough whole patches for a hole of `missing` pixels."""
     patches = ~touching_patches(~source)
-    return bool(np.count_nonzero(patches) >= max(_LEAST_SOURCES, _SOURCES_PER_PIXEL * missing))
+    return bool(np.count_nonzero(patches) >= max(_MIN_SOURCES, _SOURCES_PER_PIXEL * missing))
 
 
-def build_pyramid(planes: Planes, hole: Hole, barred: Hole) -> list[Level]:
-    """From coarse to fine; empty if the picture has too few whole patches to copy."""
-    level = Level(np.concatenate([planes, _features(planes[0], hole)]), (~hole).astype(np.float32), barred)
+def build_pyramid(planes: Planes, hole: Hole, excluded: Hole) -> list[Level]:
+    """Return the levels from coarse to fine, or none if there are too few whole patches to copy."""
+    level = Level(
+        np.concatenate([planes, _texture_features(planes[0], hole)]), (~hole).astype(np.float32), excluded
+    )
     levels: list[Level] = []
     while level.usable:
         levels.insert(0, level)
@@ -83,12 +91,13 @@ def build_pyramid(planes: Planes, hole: Hole, barred: Hole) -> list[Level]:
     return levels
 
 
-def _features(luminance: NDArray[np.float32], hole: Hole) -> Planes:
-    slopes, valid = np.zeros((2, 2, *hole.shape), np.float32)
-    slopes[0, :-1], slopes[1, :, :-1] = np.diff(luminance, axis=0), np.diff(luminance, axis=1)
+def _texture_features(luminance: NDArray[np.float32], hole: Hole) -> Planes:
+    gradients, valid = np.zeros((2, 2, *hole.shape), np.float32)
+    gradients[0, :-1], gradients[1, :, :-1] = np.diff(luminance, axis=0), np.diff(luminance, axis=1)
     valid[0, :-1], valid[1, :, :-1] = ~(hole[1:] | hole[:-1]), ~(hole[:, 1:] | hole[:, :-1])
     sums, share = (
-        ndimage.uniform_filter(each, _FEATURE_WINDOW, axes=(1, 2)) for each in (np.abs(slopes) * valid, valid)
+        ndimage.uniform_filter(each, _FEATURE_WINDOW, axes=(1, 2))
+        for each in (np.abs(gradients) * valid, valid)
     )
     return _FEATURE_GAIN * sums / np.maximum(share, 0.01)
 
@@ -101,7 +110,7 @@ def block_sums(planes: NDArray[Sample]) -> NDArray[Sample]:
 
 
 def enlarged(planes: Planes, zoom: int, box: Box) -> Planes:
-    """That box of the planes, once they are `zoom` times as large, by linear interpolation."""
+    """Return a box of the planes after bilinear upsampling by `zoom`."""
     for axis, span in enumerate(box, 1):
         places = ((np.arange(span.start, span.stop, dtype=np.float32) + 0.5) / zoom - 0.5).clip(0)
         below, shares = places.astype(np.intp), (places % 1)[:, None] if axis == 1 else places % 1

@@ -1,4 +1,4 @@
-"""The pixels next to a hole are not the truth: they may hold the soft edge of what was masked."""
+"""Handle a hole's boundary: detect the fringe of a masked object, and blend a fill into its surroundings."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,30 +11,34 @@ from inpaint.core.words import Floats, Hole
 
 _FRINGE = 3  # pixels
 _BANDS = ((81, 0.0), (81, 0.0), (41, 0.0), (21, 0.1), (11, 0.1))
-"""From wide to narrow: the pixels over which a level is taken, and the say of the level before."""
-_ODD = 10.0  # levels from that one, at which a pixel counts half
+"""From wide to narrow: the window in pixels over which the colour offset is averaged, and the weight of the
+previous estimate.
+"""
+_OUTLIER_SCALE = 10.0  # grey levels from that estimate at which a pixel's weight is halved
 _FADE = (0.45, 0.35, 0.3)
-"""Each ring of the hole keeps this share of what the ring outside it is off by."""
+"""Each ring inside the hole keeps this fraction of the error of the ring outside it."""
 
-_RINGS = 12  # each a pixel wide, that are compared
+_RINGS = 12  # one-pixel rings around the hole that are compared
 _WIDTHS = (0, 2, 3, 6, 7)
-"""The rings of a fringe, by how many are steep. A soft edge has a long tail, which grain hides."""
-_OUTER = 5  # rings out, the usual steps begin
-_ROOM = 0.5
-"""Their least length, over the first ring's. Between close holes there is nothing to compare a rim with."""
-_MOST = 1.2  # times the hole's area
+"""The fringe's width by the number of steep rings. A soft edge has a long tail, which grain hides."""
+_OUTER = 5  # the first ring that serves as a reference
+_MIN_REFERENCE = 0.5
+"""The reference rings' minimum length relative to the first ring's. Between close holes there is no
+reference.
+"""
+_MAX_AREA = 1.2  # the largest fringe, in multiples of the hole's area
 _CELL = 12  # pixels
 _STRETCHES = (1, 3, 9, 27)  # cells, over which evidence adds up
 _FAINT = 0.5  # levels from one ring to the next
-_LEAST_EXCESS = 0.25  # of a step's logarithm, however long the stretch
+_MIN_EXCESS = 0.25  # of a step's logarithm, however long the stretch
 _CHANCE = 3.0  # of that, in one cell
 
 
 def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
-    """The known pixels around the `wanted` part of the hole that belong to what was masked.
+    """Return the known pixels around the `wanted` part of the hole that hold the masked object's soft edge.
 
-    There the colour changes outwards, all along a stretch of the rim, faster than it does further out.
-    An edge that crosses the rim changes along it instead.
+    In a fringe, the outward gradient along a stretch of the boundary is steeper than it is further out. An
+    edge that crosses the boundary has its gradient along it instead.
     """
     found, box = np.zeros_like(hole), widened(bounds(wanted), _RINGS + 1)
     rings, (height, width) = _rings(planes[:, *box], hole[box], wanted[box]), hole[box].shape
@@ -44,12 +48,14 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
     cells = [places // width // _CELL * grid[1] + places % width // _CELL for places, _ in rings]
     logs, shares = np.stack([_steepness(at, ring[1], grid) for at, ring in zip(cells, rings, strict=True)], 1)
     outer = shares[_OUTER:].sum(axis=0)
-    usual = _mean((logs * shares)[_OUTER:].sum(axis=0, keepdims=True) / outer.clip(1e-6), outer, 3)[0]
-    going = ndimage.uniform_filter(outer / (_RINGS - _OUTER) - _ROOM * shares[0], 5) > 0
+    reference = _weighted_mean(
+        (logs * shares)[_OUTER:].sum(axis=0, keepdims=True) / outer.clip(1e-6), outer, 3
+    )[0]
+    going = ndimage.uniform_filter(outer / (_RINGS - _OUTER) - _MIN_REFERENCE * shares[0], 5) > 0
     shares *= going & grown(outer > 0, 1)
     steep = np.zeros(grid, int)
     for number in range(len(_WIDTHS) - 1):
-        going &= _stands_out(logs[number] - usual, shares[number])
+        going &= _is_significant(logs[number] - reference, shares[number])
         if not going.any():
             break
         steep += going
@@ -57,7 +63,7 @@ def fringe(planes: Planes, hole: Hole, wanted: Hole) -> Hole:
     for number in range(widths.max()):
         found[box].flat[rings[number][0][widths.flat[cells[number]] > number]] = True
     # More than this is the flank of something whose top is to be restored, as of a saturated star.
-    return found if np.count_nonzero(found) < _MOST * np.count_nonzero(wanted) else np.zeros_like(hole)
+    return found if np.count_nonzero(found) < _MAX_AREA * np.count_nonzero(wanted) else np.zeros_like(hole)
 
 
 def _steepness(cells: NDArray[np.intp], steps: Floats, grid: tuple[int, int]) -> Floats:
@@ -69,13 +75,13 @@ def _steepness(cells: NDArray[np.intp], steps: Floats, grid: tuple[int, int]) ->
     return np.reshape([np.log(sums / counts.clip(1) + _FAINT), (counts / _CELL).clip(0, 1)], (2, *grid))
 
 
-def _stands_out(excess: Floats, shares: Floats) -> Hole:
+def _is_significant(excess: Floats, shares: Floats) -> Hole:
     found = np.zeros(shares.shape, bool)
     for side in _STRETCHES:
         total, count = (
             ndimage.uniform_filter([excess * shares, shares], side, mode="constant", axes=(1, 2)) * side**2
         )
-        found |= total > _LEAST_EXCESS * count + _CHANCE * np.sqrt(count.clip(1))
+        found |= total > _MIN_EXCESS * count + _CHANCE * np.sqrt(count.clip(1))
     return grown(found, 1)
 
 
@@ -95,8 +101,8 @@ def _rings(planes: Planes, hole: Hole, wanted: Hole) -> list[tuple[NDArray[np.in
         if not onward.any():
             break
         steps = (values.take(around, 1) - values.take(places, 1)[:, None]) * onward
-        ways = onward.sum(axis=0)
-        rings.append((places, steps.sum(axis=1) / np.where(ways, ways, np.nan)))
+        directions = onward.sum(axis=0)
+        rings.append((places, steps.sum(axis=1) / np.where(directions, directions, np.nan)))
         places = around[onward]
         order[places] = np.arange(len(places))
         places = places[order[places] == np.arange(len(places))]  # Each of them once.
@@ -104,34 +110,36 @@ def _rings(planes: Planes, hole: Hole, wanted: Hole) -> list[tuple[NDArray[np.in
 
 
 def blended_in(copy: Planes, planes: Planes, hole: Hole) -> Planes:
-    """The copy, in the light that the planes have around the hole."""
+    """Return `copy` with its low frequencies matched to those of `planes` around the hole."""
     beyond = ~grown(hole, _FRINGE)
     if 2 * np.count_nonzero(beyond) < np.count_nonzero(grown(hole, 3 * _FRINGE) & ~hole):
-        beyond = ~hole  # Among scattered pixels, all is rim.
+        beyond = ~hole  # Among scattered pixels, every known pixel is on the boundary.
     box, blended = widened(bounds(hole), _BANDS[0][0] // 2), copy.copy()
-    gaps = (planes - copy)[:, *box]
+    differences = (planes - copy)[:, *box]
     trusted = (beyond & grown(hole, 6 * _FRINGE))[box]
-    level = np.median(gaps[:, trusted], axis=1)[:, None, None]
-    for side, say in _BANDS:
-        weights = trusted / (1 + np.square((gaps - level) / _ODD).sum(axis=0))
-        level = level + _mean(gaps - level, weights, side, say)
-    blended[:, *box] += membrane(level, ~beyond[box], TENSION)
+    offset = np.median(differences[:, trusted], axis=1)[:, None, None]
+    for side, prior_weight in _BANDS:
+        weights = trusted / (1 + np.square((differences - offset) / _OUTLIER_SCALE).sum(axis=0))
+        offset = offset + _weighted_mean(differences - offset, weights, side, prior_weight)
+    blended[:, *box] += membrane(offset, ~beyond[box], TENSION)
     meet(blended, planes, hole)
     return blended
 
 
 def meet(filled: Planes, planes: Planes, hole: Hole) -> None:
-    """Where `filled` differs from the planes just outside the hole, let that die away inside it."""
+    """Correct `filled` in place, so that its difference from `planes` at the boundary fades out inside the
+    hole.
+    """
     box = widened(bounds(hole), 1)
     reached = ~hole[box]
-    gaps = (planes[:, *box] - filled[:, *box]) * reached
+    differences = (planes[:, *box] - filled[:, *box]) * reached
     for share in _FADE:
         ring = grown(reached, 1) & ~reached
-        gaps[:, ring] = share * _mean(gaps, reached.astype(np.float32), 3)[:, ring]
+        differences[:, ring] = share * _weighted_mean(differences, reached.astype(np.float32), 3)[:, ring]
         reached = reached | ring
-    filled[:, *box] += gaps
+    filled[:, *box] += differences
 
 
-def _mean(planes: Planes, weights: Floats, side: int, doubt: float = 0) -> Planes:
+def _weighted_mean(planes: Planes, weights: Floats, side: int, prior_weight: float = 0) -> Planes:
     sums = ndimage.uniform_filter(planes * weights, side, axes=(1, 2))
-    return sums / (ndimage.uniform_filter(weights, side) + doubt).clip(1e-6)
+    return sums / (ndimage.uniform_filter(weights, side) + prior_weight).clip(1e-6)

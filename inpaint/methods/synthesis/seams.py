@@ -1,4 +1,7 @@
-"""Turn the blur of a vote into sharp texture with no seam, in the gradient domain."""
+"""Gradient-domain blending, which turns the blurred average of a vote into sharp, seamless texture.
+
+See P. Pérez, M. Gangnet and A. Blake, "Poisson Image Editing".
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,22 +15,27 @@ from inpaint.methods.synthesis.patch_match import MIRRORED, TAPER, UPSIDE_DOWN, 
 from inpaint.runtime.compiling import kernel, subroutine
 
 
-def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, hold: float, steps: int) -> None:
-    """Give each pixel of the hole the gradients of its best source, while `hold` ties it to its value now."""
+def blend(planes: Planes, hole: Hole, field: Field, weights: Floats, screening: float, steps: int) -> None:
+    """Solve a screened Poisson equation in place, for the gradients of each pixel's best source patch.
+
+    `screening` ties each pixel to its current value.
+    """
     missing, owners = links(hole), _owners(field, weights, hole)
     wanted = np.zeros((len(planes), len(missing)), np.float32)
-    _add_source_laplacian(planes, missing, field.moves.reshape(-1, 3), owners, wanted)
+    _add_source_laplacian(planes, missing, field.offsets.reshape(-1, 3), owners, wanted)
     runs = np.r_[0, 1 + np.flatnonzero((np.diff(missing, axis=0) != 1).any(axis=1)), len(missing)]
-    descent = new_descent(wanted, np.ones(len(missing), np.float32))
+    state = new_descent(wanted, np.ones(len(missing), np.float32))
     change = np.zeros(hole.size, np.float32)
-    _settle(planes.reshape(len(planes), -1), missing, runs, np.float32(hold), steps, descent, change)
+    _solve_poisson(
+        planes.reshape(len(planes), -1), missing, runs, np.float32(screening), steps, state, change
+    )
 
 
 def copy_plainly(planes: Planes, hole: Hole, field: Field, weights: Floats) -> None:
-    """Give each pixel of the hole the very colour of its best source. In a drawing a blend is a smudge."""
-    moves = field.moves.reshape(-1, 3)[_owners(field, weights, hole)[hole.ravel()]]
+    """Give each pixel of the hole the exact colour of its best source. Blending would smudge a drawing."""
+    offsets = field.offsets.reshape(-1, 3)[_owners(field, weights, hole)[hole.ravel()]]
     rows, columns = (
-        (moves[:, axis] + np.where(moves[:, 2] & bit, -places, places)).clip(0, hole.shape[axis] - 1)
+        (offsets[:, axis] + np.where(offsets[:, 2] & bit, -places, places)).clip(0, hole.shape[axis] - 1)
         for axis, (bit, places) in enumerate(zip((UPSIDE_DOWN, MIRRORED), np.nonzero(hole), strict=True))
     )
     planes[:, hole] = planes[:, rows, columns]
@@ -41,44 +49,44 @@ def _owners(field: Field, weights: Floats, hole: Hole) -> NDArray[np.int32]:
 
 @kernel
 def _find_owners(field: Field, weights: Floats, width: int, best: Floats, owners: NDArray[np.int32]) -> None:
-    """For each pixel, in a flat list, the patch with the greatest say there."""
+    """Store, for each flat pixel position, the patch with the greatest weight there."""
     for cell in range(field.active.size):
         i, j = divmod(cell, len(field.columns))
         for pixel in range(AREA * field.active[i, j]):
             down, across = divmod(pixel, SIDE)
             at = (field.rows[i] + down) * width + field.columns[j] + across
-            say = weights[i, j] * TAPER[down, across]
-            if say > best[at]:
-                best[at], owners[at] = say, cell
+            weight = weights[i, j] * TAPER[down, across]
+            if weight > best[at]:
+                best[at], owners[at] = weight, cell
 
 
 @kernel
-def _settle(
+def _solve_poisson(
     values: Vectors,
     missing: Links,
     runs: NDArray[np.intp],
-    hold: np.float32,
+    screening: np.float32,
     steps: int,
-    descent: Descent,
+    state: Descent,
     change: Floats,
 ) -> None:
-    """Conjugate gradients towards Lx + hold·change = the descent's first residual.
+    """Conjugate gradients towards Lx + hold·change = the initial residual.
 
     Between two of the `runs`, all links go up by one from each pixel to the next, so the loops vectorise.
     That pays only in a solid hole: `membrane` also serves scattered pixels, and goes pixel by pixel.
     """
     for channel in range(len(values)):
-        _laplacian(values[channel], missing, runs, np.float32(0), descent.image[channel])
+        _laplacian(values[channel], missing, runs, np.float32(0), state.image[channel])
         for index in range(len(missing)):
-            descent.residual[channel, index] -= descent.image[channel, index]
-    while advance(descent) and steps:
+            state.residual[channel, index] -= state.image[channel, index]
+    while advance(state) and steps:
         steps -= 1
         for channel in range(len(values)):
-            _scatter(descent.direction[channel], missing, runs, change)
-            _laplacian(change, missing, runs, hold, descent.image[channel])
+            _scatter(state.direction[channel], missing, runs, change)
+            _laplacian(change, missing, runs, screening, state.image[channel])
     for channel in range(len(values)):
         for index in range(len(missing)):
-            values[channel, missing[index, 0]] += descent.solution[channel, index]
+            values[channel, missing[index, 0]] += state.solution[channel, index]
 
 
 @subroutine
@@ -90,21 +98,23 @@ def _scatter(vector: Floats, missing: Links, runs: NDArray[np.intp], plane: Floa
 
 
 @subroutine
-def _laplacian(plane: Floats, missing: Links, runs: NDArray[np.intp], hold: np.float32, out: Floats) -> None:
+def _laplacian(
+    plane: Floats, missing: Links, runs: NDArray[np.intp], screening: np.float32, out: Floats
+) -> None:
     for run in range(len(runs) - 1):
         at, found = missing[runs[run]], out[runs[run] : runs[run + 1]]
         here, above, below = plane[at[0] :], plane[at[1] :], plane[at[2] :]
         left, right = plane[at[3] :], plane[at[4] :]
         for index in range(len(found)):
             around = above[index] + below[index] + left[index] + right[index]
-            found[index] = (np.float32(4) + hold) * here[index] - around
+            found[index] = (np.float32(4) + screening) * here[index] - around
 
 
 @kernel
 def _add_source_laplacian(
     planes: Planes,
     around: Links,
-    moves: NDArray[np.intp],
+    offsets: NDArray[np.intp],
     owners: NDArray[np.int32],
     out: Vectors,
 ) -> None:
@@ -116,9 +126,9 @@ def _add_source_laplacian(
             there = np.intp(around[index, side])
             for pixel in (here, there):
                 owner = owners[pixel] if owners[pixel] >= 0 else owners[here]
-                down, across = 1 - 2 * (moves[owner, 2] & UPSIDE_DOWN), 1 - (moves[owner, 2] & MIRRORED)
+                down, across = 1 - 2 * (offsets[owner, 2] & UPSIDE_DOWN), 1 - (offsets[owner, 2] & MIRRORED)
                 for end, sign in ((here, 0.5), (there, -0.5)):
-                    row = min(max(moves[owner, 0] + down * (end // width), 0), height - 1)
-                    column = min(max(moves[owner, 1] + across * (end % width), 0), width - 1)
+                    row = min(max(offsets[owner, 0] + down * (end // width), 0), height - 1)
+                    column = min(max(offsets[owner, 1] + across * (end % width), 0), width - 1)
                     for channel in range(channels):
                         out[channel, index] += sign * planes[channel, row, column]

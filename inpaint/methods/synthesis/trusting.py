@@ -1,4 +1,4 @@
-"""Fill from what can be trusted: not from the fringe of what was masked, and not from print."""
+"""Clean a fill's input of what must not be continued: the masked object's fringe, text and highlights."""
 
 from collections.abc import Callable
 
@@ -10,8 +10,8 @@ from inpaint.core.words import Hole
 from inpaint.methods.synthesis.marks import wipe_highlights, wipe_marks
 from inpaint.methods.synthesis.rim import fringe, meet
 
-_TINTED = 4  # pixels each way; in a thinner hole all is rim
-_ERASES = 6  # pixels each way; a thinner hole damages print, and does not erase it
+_MIN_FRINGE_RADIUS = 4  # pixels of radius; a thinner hole is not checked for a fringe
+_MIN_ERASING_RADIUS = 6  # pixels of radius; a thinner hole damages text rather than erasing it
 
 
 def fill_from_trusted(
@@ -20,19 +20,20 @@ def fill_from_trusted(
     fill: Callable[[Planes, Hole], Planes],
     random: np.random.Generator,
     soft: bool = True,
-    forges: bool = True,
+    erase_text: bool = True,
 ) -> Planes:
-    """Call `fill` with a wider hole and cleaner planes, where that is needed. The planes are changed.
+    """Call `fill` with the hole widened over any fringe, and glyphs erased. `planes` is modified.
 
-    Only a `soft` picture has fringes, and only a fill that follows no guide `forges` print.
+    Only a `soft` picture has fringes. Pass `erase_text=False` if the fill follows a guide, and so cannot
+    forge text.
     """
-    cores = shrunk(hole, _TINTED, 2) & shrunk(hole, 2, _TINTED)
+    cores = shrunk(hole, _MIN_FRINGE_RADIUS, 2) & shrunk(hole, 2, _MIN_FRINGE_RADIUS)
     if not cores.any():
         return fill(planes, hole)
-    if forges and (erasing := shrunk(hole, _ERASES)).any():
+    if erase_text and (erasing := shrunk(hole, _MIN_ERASING_RADIUS)).any():
         wipe_highlights(planes, hole, random)
-        wipe_marks(planes, hole, grown(erasing, 2 * _ERASES) & hole, random)
-    wider = hole | fringe(planes, hole, grown(cores, 2 * _TINTED) & hole) if soft else hole
+        wipe_marks(planes, hole, grown(erasing, 2 * _MIN_ERASING_RADIUS) & hole, random)
+    wider = hole | fringe(planes, hole, grown(cores, 2 * _MIN_FRINGE_RADIUS) & hole) if soft else hole
     if np.array_equal(wider, hole):
         return fill(planes, hole)
     filled = fill(planes * ~wider, wider)

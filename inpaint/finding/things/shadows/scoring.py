@@ -22,9 +22,8 @@ that deviation.
 _MAX_DARKENING = 1.5  # anything darker is another object
 _MIN_DARKENING = 0.35  # required of a shadow that does not fade with distance
 _UPWARD = 0.45  # the largest mean sine of the angle at which a region may lie above the object
-_MAX_OTHER_SHADE = (
-    0.12  # fraction of the wide ring; with more, the shade is dappled or cast by something else
-)
+_MAX_OTHER_SHADE = 0.12
+"""Fraction of the wide ring; with more, the shade is dappled or cast by something else."""
 _CUT_OFF = 0.15  # fraction of a region's boundary that may lie on the edge of the search window
 _OTHER_HUE, _OTHER_BACKGROUND = 0.15, 0.25  # fractions of the region, and of its narrow ring
 _ROUGHEST, _SMOOTHEST = 2.0, 0.35  # limits of the region's grain over that of its narrow ring

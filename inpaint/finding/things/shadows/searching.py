@@ -14,11 +14,8 @@ from inpaint.finding.things.shadows.scoring import shadow_score
 from inpaint.finding.things.views import resized
 
 _ABOVE, _BESIDE, _BELOW = 0.3, 1.5, 1.0  # the search window's extent, in object lengths
-_THRESHOLDS = (
-    -0.3,
-    -0.12,
-    *np.geomspace(0.025, 1.2, 14),
-)  # thresholds of darkening that give candidate regions
+# Thresholds of darkening that give candidate regions.
+_THRESHOLDS = (-0.3, -0.12, *np.geomspace(0.025, 1.2, 14))
 _MIN_AREA = 10  # cells
 _PENUMBRA = 2  # cells
 

@@ -1,1 +1,0 @@
-from tests.methods.conftest import fills_without_sam  # noqa: F401
