@@ -73,7 +73,7 @@ def test_painting_over_a_fills_source_makes_it_again_without_that(anyone, tmp_pa
 
     user.brush((40, 38), (40, 42), radius=9)
     assert dots() >= 4
-    user.press("Do not copy from here")
+    user.press("Exclude from sampling")
     user.brush((110, 10), (110, 20), radius=4)
     assert "No fill seems to copy" in user.outcome() and user.calls("retouch") == 1
     for x in range(5, 80, 14):

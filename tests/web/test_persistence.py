@@ -43,7 +43,7 @@ def test_recent_has_the_work_after_a_kill_on_another_port_and_forgets_it_when_as
         user = visit(server.link)
         expect(user.find("[data-keeps=true]")).to_contain_text("kept on this computer", use_inner_text=True)
         user.open(tmp_path / "picture.png")
-        user.press("Do not copy from here")
+        user.press("Exclude from sampling")
         dab(user, (10, 10))
         user.press("Brush")
         dab(user, A)
@@ -231,7 +231,7 @@ def test_without_the_link_the_page_works_keeps_nothing_and_says_how(visit, serve
     blotted(tmp_path / "picture.png", A)
     user.open(tmp_path / "picture.png")
     assert "Filled" in dab(user, A) and not user.page.evaluate("inpaint.session.photo.kept")
-    expect(user.find("[data-tool=avoid]")).to_have_text("Avoid", use_inner_text=True)
+    expect(user.find("[data-tool=avoid]")).to_have_text("Exclude", use_inner_text=True)
     user.press("Rectangle")
     expect(user.find(".note")).to_have_attribute("data-hint", "Drag a rectangle.")
 

@@ -77,7 +77,7 @@ def test_a_click_takes_one_suggested_piece_and_a_button_all(user, tmp_path):
     assert read(user.result())[60, 30:160:40].tolist() == [100, 112, 100, 112]
     user.drag((30.5, 60.5))
     user.outcome()
-    user.press("Take all suggested")
+    user.press("Add all suggested")
     assert read(user.result())[60, 30:160:40].tolist() == [220, 100, 100, 100]
 
 
@@ -97,13 +97,13 @@ def test_a_rough_stroke_mends_only_the_crack_under_it(user, tmp_path):
     Image.fromarray(damaged).save(tmp_path / "print.png")
     user.go_to("Repair")
     user.open(tmp_path / "print.png")
-    user.press("Point at damage")
+    user.press("Scratch brush")
     user.brush((10, 42), (90, 52), radius=14)
     user.outcome()
     mended = changed(damaged, read(user.result()))
     assert mended[:, 10:90][opacity[:, 10:90] > 0.5].mean() > 0.9
     assert not mended[:, 106:].any() and mended.sum() < 0.3 * 28 * 100
-    user.press("Take or spare a piece")
+    user.press("Add or remove spots")
     user.drag(np.argwhere(mended)[mended.sum() // 2][::-1] + 0.5)
     user.outcome()
     assert changed(damaged, read(user.result())).sum() < 0.5 * mended.sum()

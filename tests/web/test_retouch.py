@@ -208,7 +208,7 @@ def test_what_is_missing_or_wrong_is_said_in_words(user, tmp_path):
     assert "tile must be a whole number from 64" in user.outcome()
     user.choose("auto", tile="")
     user.choose("biharmonic")
-    user.press("Do not copy from here")
+    user.press("Exclude from sampling")
     user.brush((300, 300), (320, 300))
     assert "cannot avoid the blue marks" in user.run("Fill")
     user.press("Eraser")
@@ -299,7 +299,7 @@ def test_a_hole_is_copied_from_where_its_outline_is_dragged(anyone, tmp_path):
     user.open(tmp_path / "picture.png")
     user.brush(A, A, radius=12)
     hole = user.saved_mask()
-    user.press("Copy from here")
+    user.press("Patch")
     start, end = user.on_screen(A, C)
     user.put_down(start)
     user.move_to(end)
@@ -339,5 +339,5 @@ def test_the_keys_place_a_rectangle_download_copy_and_are_listed(user, tmp_path)
     assert np.array_equal(read(io.BytesIO(bytes(user.page.evaluate(pasted))))[..., :3], result)
 
     user.keys("?")
-    for words in ("Ctrl+S", "Ctrl+C", "Copy from here", "Collect", "Next picture"):
+    for words in ("Ctrl+S", "Ctrl+C", "Patch", "Collect", "Next picture"):
         expect(user.dialog).to_contain_text(words)

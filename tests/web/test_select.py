@@ -61,7 +61,7 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     assert first[HORSE].mean() > 0.99
     user.keys("a")
     assert not np.array_equal(user.saved_mask(), first)
-    expect(user.button("Reading 2 of 3")).to_be_visible()
+    expect(user.button("Candidate 2 of 3")).to_be_visible()
     user.keys("Control+z", "Control+z")
     whole = click(user, (120, 75), (325, 245))
     assert whole[HORSE | SHADE].mean() > 0.99 and whole.sum() < 2 * (HORSE | SHADE).sum()
@@ -92,10 +92,10 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     # The ball is small, so it is outlined at once from the old encoding, and then on a crop, as one step.
     user.keys("w")
     user.outcome()
-    user.find("label:has-text('Do not copy from it')").click()
+    user.find("label:has-text('Exclude object from sampling')").click()
     asked = user.calls("select")
     user.drag((570, 210), (670, 310))
-    expect(user.find(".status")).to_contain_text("Sharpening")
+    expect(user.find(".status")).to_contain_text("Refining")
     assert user.calls("select") == asked + 1 and user.state()["marks"]["avoided"]
     settled(user)
     blue = np.zeros(SHAPE, bool)
@@ -112,11 +112,11 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     user.go_to("Repair")
     user.keys("w")
     torn = click(user, ON_BALL)
-    user.find("label:has-text('Take away')").click()
+    user.find("label:has-text('Subtract')").click()
     user.keys("Enter")
     assert changed(read(field), read(user.result()))[BALL].all() and torn[BALL].all()
     assert [step["sheet"] for step in user.state()["steps"]] == ["retouch", "repair"]
-    expect(user.find("label:has-text('Take away') input")).not_to_be_checked()
+    expect(user.find("label:has-text('Subtract') input")).not_to_be_checked()
 
 
 def test_without_the_weights_a_visitor_is_told_and_the_brush_works(visit, server, field):

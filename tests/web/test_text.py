@@ -16,11 +16,11 @@ def test_lines_are_taken_and_spared_after_one_search(user, tmp_path):
         user.press("Text")
         assert user.run("Cancel") == "Cancelled."
     user.press("Find text")
-    expect(user.button("Take all text")).to_be_enabled()
+    expect(user.button("Select all text")).to_be_enabled()
 
     controls = user.find(".tool-controls").bounding_box()
     assert controls["y"] + controls["height"] <= user.stage.bounding_box()["y"]
-    user.press("Take all text")
+    user.press("Select all text")
     assert user.saved_mask()[stamp | sign].mean() > 0.98
     user.drag((60, 22))
     mask = user.saved_mask()

@@ -1,4 +1,4 @@
-// Gradio calls this for the masthead, and for each tab when it is first shown.
+// Gradio calls this for the header, and for each tab when it is first shown.
 
 import { avoid } from "./jobs/avoid.js";
 import { comparison } from "./jobs/comparison.js";
@@ -7,7 +7,7 @@ import { run } from "./jobs/run.js";
 import { select } from "./jobs/select.js";
 import { KINDS } from "./remote/jobs.js";
 import { workspace } from "./remote/workspace.js";
-import { masthead } from "./views/header.js";
+import { header } from "./views/header.js";
 import { compare } from "./views/tabs/compare.js";
 import { evaluate } from "./views/tabs/evaluate.js";
 import { repair } from "./views/tabs/repair.js";
@@ -15,7 +15,7 @@ import { retouch } from "./views/tabs/retouch.js";
 
 Object.assign(KINDS, { avoid, comparison, point, run, search, select });
 
-const VIEWS = { header: masthead, retouch, repair, evaluate, compare };
+const VIEWS = { header: header, retouch, repair, evaluate, compare };
 
 /** @type {(name: keyof typeof VIEWS, root: HTMLElement) => void} */
 export const mount = (name, root) => VIEWS[name](root);

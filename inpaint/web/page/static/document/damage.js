@@ -1,5 +1,5 @@
-// What a search for damage found is one of Repair's marks. It asks for the layer of what the user takes. Once it has
-// been repaired it is in a step's hole, and a change to it there has the repair made again.
+// Detected damage, as one of Repair's marks. The mark requests the mask layer of the damage that the user selects.
+// After the repair it is part of a step's hole, and changing it there repeats the repair.
 
 /** @import {Layer, Shape, State} from "./state.js" */
 /** @import {Step} from "./steps.js" */
@@ -7,8 +7,8 @@ import { withMarks, withToolState } from "./state.js";
 import { originOf, withHole } from "./steps.js";
 
 /** @typedef {{x: number, y: number, reach: number, takes: boolean}} Click */
-/** @typedef {{search: string, sensitivity: number, clicks: Click[], accepted: boolean, spared?: string[]}} Taking As a `TakeJob`. */
-/** @typedef {{step: string | null, shapes: Shape[]}} Holder Some shapes of a repair's hole, or with no step, of the marks. */
+/** @typedef {{search: string, sensitivity: number, clicks: Click[], accepted: boolean, spared?: string[]}} DamageSelection As a `MaskJob`. */
+/** @typedef {{step: string | null, shapes: Shape[]}} MaskOwner Some shapes of a repair's hole, or with no step, of the marks. */
 
 /** @type {(shape: Shape) => boolean} */
 const isFound = (shape) => shape.by === "search";
@@ -17,20 +17,20 @@ const isFound = (shape) => shape.by === "search";
 const repairs = ({ steps }) => steps.slice(steps.findLastIndex((step) => step.sheet !== "repair") + 1);
 
 /**
- * The findings that wait for their repair.
+ * The detected damage that has not been repaired yet.
  * @type {(state: State) => Shape | undefined}
  */
 export const found = (state) => state.marks.repair.find(isFound);
 
 /**
- * Unless findings wait, the step that repaired the latest.
+ * The step that repaired the latest detection, unless a newer detection is pending.
  * @type {(state: State) => Step | undefined}
  */
 export const repaired = (state) =>
   found(state) ? undefined : repairs(state).findLast((step) => step.hole.some(isFound));
 
 /**
- * What may be damage too, among the findings that wait or have just been repaired.
+ * The suggested damage of the pending or most recently repaired detection.
  * @type {(state: State) => Shape | undefined}
  */
 export function suggested(state) {
@@ -39,7 +39,7 @@ export function suggested(state) {
 }
 
 /**
- * Mark a search's findings. They lie under the strokes that correct them, and what was ever spared stays so.
+ * Mark a detection. It lies under the strokes that correct it, and spots that were excluded stay excluded.
  * @type {(state: State, search: string, sensitivity: number) => State}
  */
 export function withFound(state, search, sensitivity) {
@@ -49,19 +49,19 @@ export function withFound(state, search, sensitivity) {
 }
 
 /**
- * Change what is taken of the latest findings, if there are any.
- * @type {(state: State, alter: (taking: Taking) => Taking) => State}
+ * Change which parts of the latest detection are selected, if there is one.
+ * @type {(state: State, alter: (selection: DamageSelection) => DamageSelection) => State}
  */
 export function adjusted(state, alter) {
   const step = repaired(state);
-  return revised(state, step ? originOf(step) : null, (hole) => retaken(hole, alter));
+  return revised(state, step ? originOf(step) : null, (hole) => reselected(hole, alter));
 }
 
 /**
- * Whatever a click may spare, the latest last.
- * @type {(state: State) => Holder[]}
+ * The groups of shapes from which a click can remove a spot, oldest first.
+ * @type {(state: State) => MaskOwner[]}
  */
-export const holders = (state) =>
+export const maskOwners = (state) =>
   [...repairs(state), null].flatMap((step) =>
     [true, false]
       .map((kind) => (step?.hole ?? state.marks.repair).filter((shape) => isFound(shape) === kind))
@@ -70,24 +70,24 @@ export const holders = (state) =>
   );
 
 /**
- * Leave a piece as it was, in its own repair and in later ones.
- * @type {(state: State, holder: Holder, click: Click, piece: Layer) => State}
+ * Exclude a connected component from its own repair and from later ones.
+ * @type {(state: State, owner: MaskOwner, click: Click, piece: Layer) => State}
  */
 export function spared(state, { step, shapes }, click, piece) {
   const noted = withToolState(state, "spared", [...sparedIn(state), piece.name]);
   return revised(noted, step, (hole) =>
-    shapes.some(isFound) ? retaken(hole, clicked(click)) : [...hole, { layer: piece, erase: true }],
+    shapes.some(isFound) ? reselected(hole, clicked(click)) : [...hole, { layer: piece, erase: true }],
   );
 }
 
-/** @type {(click: Click) => (taking: Taking) => Taking} */
-export const clicked = (click) => (taking) => ({ ...taking, clicks: [...taking.clicks, click] });
+/** @type {(click: Click) => (selection: DamageSelection) => DamageSelection} */
+export const clicked = (click) => (selection) => ({ ...selection, clicks: [...selection.clicks, click] });
 
 /** @type {(state: State) => string[]} */
 const sparedIn = (state) => state.tools.spared ?? [];
 
-/** @type {(hole: Shape[], alter: (taking: Taking) => Taking) => Shape[]} */
-const retaken = (hole, alter) =>
+/** @type {(hole: Shape[], alter: (selection: DamageSelection) => DamageSelection) => Shape[]} */
+const reselected = (hole, alter) =>
   hole.map((shape) =>
     isFound(shape) ? { ...shape, ask: { route: "take-damage", job: alter(shape.ask?.job) } } : shape,
   );

@@ -1,4 +1,4 @@
-// The difference between two values of JSON, itself as JSON. A field that is undefined counts as absent.
+// Structural diff and patch for JSON values. A field that is undefined counts as absent.
 
 /** @typedef {{is?: any, keep?: number, add?: any[], in?: Record<string, Delta>}} Delta */
 

@@ -1,4 +1,4 @@
-// Where paths lie.
+// Bounding boxes and overlap tests for brush strokes and polygons.
 
 /** @import {Path, Point} from "./state.js" */
 /** @typedef {[left: number, top: number, right: number, bottom: number]} Box */
@@ -44,28 +44,31 @@ export function overlap(first, second) {
   if (common(boxOf(first), boxOf(second)) < 0) return false;
   if (encloses(first, second.points[0]) || encloses(second, first.points[0])) return true;
   const reach = (first.radius ?? 0) + (second.radius ?? 0);
-  const others = legs(second);
-  return legs(first).some((leg) => others.some((other) => gap(leg, other) <= reach));
+  const others = segments(second);
+  return segments(first).some((segment) => others.some((other) => gap(segment, other) <= reach));
 }
 
-/** @typedef {[Point, Point]} Leg */
+/** @typedef {[Point, Point]} Segment */
 
-/** @type {(path: Path) => Leg[]} */
-const legs = ({ points, radius }) =>
+/** @type {(path: Path) => Segment[]} */
+const segments = ({ points, radius }) =>
   points.map((point, place) => [point, points[place + 1] ?? (radius ? point : points[0])]);
 
-/** @type {(leg: Leg, point: Point) => number} */
+/** @type {(segment: Segment, point: Point) => number} */
 const side = ([[x, y], [endX, endY]], point) => Math.sign((endX - x) * (point[1] - y) - (endY - y) * (point[0] - x));
 
 /** @type {(path: Path, point: Point) => boolean} */
 function encloses(path, point) {
-  const crossed = path.radius ? [] : legs(path).filter(([start, end]) => start[1] <= point[1] !== end[1] <= point[1]);
-  return crossed.reduce((turns, leg) => turns + side(leg, point), 0) !== 0;
+  const crossed = path.radius
+    ? []
+    : segments(path).filter(([start, end]) => start[1] <= point[1] !== end[1] <= point[1]);
+  return crossed.reduce((turns, segment) => turns + side(segment, point), 0) !== 0;
 }
 
-/** @type {(first: Leg, second: Leg) => number} */
+/** @type {(first: Segment, second: Segment) => number} */
 function gap(first, second) {
-  const parts = (/** @type {Leg} */ leg, /** @type {Leg} */ other) => side(leg, other[0]) * side(leg, other[1]) < 0;
+  const parts = (/** @type {Segment} */ segment, /** @type {Segment} */ other) =>
+    side(segment, other[0]) * side(segment, other[1]) < 0;
   if (parts(first, second) && parts(second, first)) return 0;
   return Math.min(
     distance(first, second[0]),
@@ -75,7 +78,7 @@ function gap(first, second) {
   );
 }
 
-/** @type {(leg: Leg, point: Point) => number} */
+/** @type {(segment: Segment, point: Point) => number} */
 function distance([[x, y], [endX, endY]], point) {
   const [run, rise, across, down] = [endX - x, endY - y, point[0] - x, point[1] - y];
   const share = Math.max(0, Math.min((across * run + down * rise) / (run ** 2 + rise ** 2) || 0, 1));

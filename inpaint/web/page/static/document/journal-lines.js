@@ -1,4 +1,5 @@
-// A document as the lines of a journal. Each line has what differs from the contents before it.
+// Serialises a document as the lines of a journal, and replays them. Each line is a diff against the contents before
+// it.
 
 /** @import {Delta} from "./delta.js" */
 /** @import {Contents} from "./work.js" */
@@ -10,23 +11,23 @@ import { BLANK } from "./state.js";
  * @property {number} keep How many of the states stay.
  * @property {Delta[]} add The others, each against the one before it.
  * @property {number} at
- * @property {[string, unknown][]} facts
+ * @property {[string, unknown][]} facts The new cached results. The key's name is part of the stored format.
  * @property {string[] | null} downloaded
  */
 
 /** @type {Contents} */
-export const NOTHING = { states: [], at: -1, facts: new Map(), downloaded: null };
+export const NOTHING = { states: [], at: -1, cache: new Map(), downloaded: null };
 
 /**
  * Returns null if nothing differs.
  * @type {(before: Contents, after: Contents) => Line | null}
  */
-export function lineBetween(before, { states, at, facts, downloaded }) {
+export function lineBetween(before, { states, at, cache, downloaded }) {
   const keep = shared(before.states, states);
   const add = states.slice(keep).map((state, place) => difference(states[keep + place - 1] ?? BLANK, state));
-  const learnt = [...facts].filter(([key, fact]) => !same(before.facts.get(key), fact));
+  const newResults = [...cache].filter(([key, result]) => !same(before.cache.get(key), result));
   const still = keep === before.states.length && at === before.at && same(downloaded, before.downloaded);
-  return still && !add.length && !learnt.length ? null : { keep, add, at, facts: learnt, downloaded };
+  return still && !add.length && !newResults.length ? null : { keep, add, at, facts: newResults, downloaded };
 }
 
 /**
@@ -35,7 +36,7 @@ export function lineBetween(before, { states, at, facts, downloaded }) {
  */
 export function replay(lines) {
   /** @type {Contents} */
-  const contents = { ...NOTHING, states: [], facts: new Map() };
+  const contents = { ...NOTHING, states: [], cache: new Map() };
   const { states } = contents;
   let count = 0;
   for (const line of lines.map(parsed)) {
@@ -43,7 +44,7 @@ export function replay(lines) {
     if (!line || !added) break;
     states.length = line.keep;
     for (const state of added) states.push(state);
-    for (const [key, fact] of line.facts) contents.facts.set(key, fact);
+    for (const [key, result] of line.facts) contents.cache.set(key, result);
     Object.assign(contents, { at: line.at, downloaded: line.downloaded });
     count++;
   }

@@ -1,4 +1,4 @@
-// Evaluate's runs. Each holds all that it was made from, so its scores can never stand beside something else.
+// The runs of the Evaluate tab. Each run stores all its inputs, so its scores are never shown beside other inputs.
 
 /** @import {Attachment, Change, Choice, Shape, State} from "./state.js" */
 /** @import {Work} from "./work.js" */
@@ -50,7 +50,7 @@ export function staleness(then, now) {
 }
 
 /** @type {(choice: Choice) => string} */
-export const choiceInWords = ({ method, options }) =>
+export const describeChoice = ({ method, options }) =>
   [method, ...Object.entries(options).map(([name, value]) => `${name}=${value}`)].join(" ");
 
 /** @type {(id: string) => string} */
@@ -60,28 +60,28 @@ export const runKey = (id) => `number of run ${id}`;
 export const maskKey = (hole) => `number of mask ${fingerprint(hole)}`;
 
 /**
- * Give a run its number, and its mask that of the first run that used it. They are facts, so none ever comes back.
+ * Give a run its number, and its mask that of the first run that used it. They are cached outside the history, so none is reused.
  * @type {(work: Work, id: string, hole: Shape[]) => {number: number, mask: number}}
  */
 export function numbered(work, id, hole) {
-  const { facts } = work.contents;
-  const given = [...facts].filter(([key]) => key.startsWith(runKey(""))).map(([, number]) => number);
-  const number = facts.get(runKey(id)) ?? Math.max(0, ...given) + 1;
-  const mask = facts.get(maskKey(hole)) ?? number;
-  work.learn(runKey(id), number);
-  work.learn(maskKey(hole), mask);
+  const { cache } = work.contents;
+  const given = [...cache].filter(([key]) => key.startsWith(runKey(""))).map(([, number]) => number);
+  const number = cache.get(runKey(id)) ?? Math.max(0, ...given) + 1;
+  const mask = cache.get(maskKey(hole)) ?? number;
+  work.cacheResult(runKey(id), number);
+  work.cacheResult(maskKey(hole), mask);
   return { number, mask };
 }
 
 /** @type {(run: Run) => string} */
-export function caseInWords(run) {
+export function describeCase(run) {
   const { changes, reference } = run.setup;
   const truth = [changes.length && "retouched", reference && `against ${reference.name}`];
-  return [maskInWords(run), ...truth].filter(Boolean).join(", ");
+  return [describeMask(run), ...truth].filter(Boolean).join(", ");
 }
 
 /** @type {(run: Run) => string} */
-export function maskInWords({ mask, setup: { hole } }) {
+export function describeMask({ mask, setup: { hole } }) {
   const recipe = recipeOf(hole);
   const own = `own mask ${mask}`;
   if (!recipe || hole.length > 1) return own;

@@ -1,30 +1,31 @@
-// The things that the Select tool has marked. Each is a few paths among the marks, and the clicks that led to them.
+// The objects that the Select tool has segmented. Each is some polygons among the marks, plus the prompt that gave
+// them.
 
 /** @import {Box} from "./geometry.js" */
-/** @import {Point, Shape, Sheet, State} from "./state.js" */
+/** @import {Point, Shape, MaskName, State} from "./state.js" */
 import { overlap } from "./geometry.js";
 import { withMarks, withToolState } from "./state.js";
 
 /** @typedef {{points: Point[], avoid: Point[], box: Box | null, uncut?: Box | null}} Prompt As in a `SelectJob`. */
 
 /**
- * @typedef {object} Thing
+ * @typedef {object} SelectedObject
  * @property {string} id Its marks are `by` this. Each new outline has a new one.
- * @property {Sheet} sheet
+ * @property {MaskName} sheet
  * @property {Prompt} prompt
- * @property {Box[]} extents Of what the prompt may mean.
- * @property {number} reading The place of the one that is meant.
+ * @property {Box[]} extents The bounding box of each candidate mask.
+ * @property {number} reading The index of the chosen candidate.
  * @property {Point[][]} outline
  * @property {Point[][]} shadow
  * @property {boolean} shaded Whether the shadow is marked too.
  */
 
 /**
- * Those that are still marked, the last outlined last.
- * @type {(state: State) => Thing[]}
+ * The selections that are still marked, oldest first.
+ * @type {(state: State) => SelectedObject[]}
  */
-export const thingsOf = (state) =>
-  (state.tools.select ?? []).filter((/** @type {Thing} */ { id, sheet }) =>
+export const selectionsOf = (state) =>
+  (state.tools.select ?? []).filter((/** @type {SelectedObject} */ { id, sheet }) =>
     state.marks[sheet].some((shape) => shape.by === id),
   );
 
@@ -36,20 +37,22 @@ export const hits = (polygons, point) =>
   polygons.some((points) => overlap({ points, radius: null }, { points: [point], radius: null }));
 
 /**
- * Mark a thing in the place of an older one, so that later strokes of the eraser still count. With none, that just goes.
- * @type {(state: State, old: Thing | undefined, thing: Thing | null) => State}
+ * Replace an older selection in place, so that later eraser strokes still apply. With null, only remove it.
+ * @type {(state: State, old: SelectedObject | undefined, selection: SelectedObject | null) => State}
  */
-export function replaced(state, old, thing) {
-  const sheet = /** @type {Thing} */ (thing ?? old).sheet;
+export function replaced(state, old, selection) {
+  const sheet = /** @type {SelectedObject} */ (selection ?? old).sheet;
   const marks = state.marks[sheet];
   const place = old ? marks.findIndex((shape) => shape.by === old.id) : marks.length;
   if (place < 0) return state;
-  const shapes = thing ? shapesOf([...thing.outline, ...(thing.shaded ? thing.shadow : [])], thing.id) : [];
+  const shapes = selection
+    ? shapesOf([...selection.outline, ...(selection.shaded ? selection.shadow : [])], selection.id)
+    : [];
   const later = marks.slice(place).filter((shape) => shape.by !== old?.id);
-  const others = thingsOf(state).filter(({ id }) => id !== old?.id);
-  const things =
-    thing && thing.id === old?.id
-      ? thingsOf(state).map((each) => (each.id === thing.id ? thing : each))
-      : others.concat(thing ?? []);
-  return withToolState(withMarks(state, sheet, [...marks.slice(0, place), ...shapes, ...later]), "select", things);
+  const others = selectionsOf(state).filter(({ id }) => id !== old?.id);
+  const selections =
+    selection && selection.id === old?.id
+      ? selectionsOf(state).map((each) => (each.id === selection.id ? selection : each))
+      : others.concat(selection ?? []);
+  return withToolState(withMarks(state, sheet, [...marks.slice(0, place), ...shapes, ...later]), "select", selections);
 }

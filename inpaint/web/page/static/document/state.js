@@ -16,20 +16,20 @@
  * @property {string[]} notes
  */
 
-/** @typedef {{route: string, job: any}} Ask A request whose answer depends on nothing else. */
+/** @typedef {{route: string, job: any}} LayerRequest A request whose response depends only on its content, and so can be cached. */
 
 /**
  * @typedef {object} Shape One mark: a path, a layer, or the request that makes a layer.
  * @property {Point[]} [points]
  * @property {number | null} [radius]
  * @property {Layer} [layer]
- * @property {Ask} [ask]
+ * @property {LayerRequest} [ask]
  * @property {string} [pick] The field of the answer that has the layer, unless the answer is the layer.
  * @property {boolean} [erase]
  * @property {string} [by] Its maker's name, for one that will change it again.
  */
 
-/** @typedef {"retouch" | "repair" | "trial" | "avoided"} Sheet Evaluate and Compare share the trial's. */
+/** @typedef {"retouch" | "repair" | "trial" | "avoided"} MaskName The name of one of the document's masks. Evaluate and Compare share "trial". */
 /** @typedef {{method: string, options: Record<string, string>}} Choice */
 /** @typedef {{part: string, name: string, pixels?: number | null}} Attachment */
 /** @typedef {{name: string, patches: {left: number, top: number, length: number}[], summary: string}} Change */
@@ -39,7 +39,7 @@
  * @property {string} did What the user did to get here, in words.
  * @property {import("./steps.js").Step[]} steps
  * @property {import("./jobs.js").Job[]} jobs Long work that was asked for and has not ended.
- * @property {Record<Sheet, Shape[]>} marks What is marked and not filled yet.
+ * @property {Record<MaskName, Shape[]>} marks What is marked and not filled yet.
  * @property {Record<string, any>} settings By the controls' data-setting. One that is left alone is absent.
  * @property {Record<string, Attachment[]>} attached The `reference`, and the `others` of a comparison.
  * @property {Record<string, any>} tools What a tool remembers, by its name.
@@ -62,10 +62,10 @@ export const BLANK = {
   comparison: null,
 };
 
-/** @type {(state: State, sheet: Sheet, shapes: Shape[]) => State} */
+/** @type {(state: State, sheet: MaskName, shapes: Shape[]) => State} */
 export const withMarks = (state, sheet, shapes) => ({ ...state, marks: { ...state.marks, [sheet]: shapes } });
 
-/** @type {(state: State, sheet: Sheet, ...shapes: Shape[]) => State} */
+/** @type {(state: State, sheet: MaskName, ...shapes: Shape[]) => State} */
 export const addMarks = (state, sheet, ...shapes) => withMarks(state, sheet, [...state.marks[sheet], ...shapes]);
 
 /** @type {(state: State, settings: State["settings"]) => State} */

@@ -1,47 +1,47 @@
-// The steps of retouching. A step is in the document from the moment it is asked for. Its result is a *fact*:
-// that lies outside the history, under a key that says what it was made from. So the fills that wait are just
-// those without a fact, and undo, redo and a reload need no queue of their own.
+// The steps of retouching. A step enters the document when it is requested. Its result is cached outside the undo
+// history, under a key derived from its inputs. The pending fills are those with no cached result, so undo, redo and
+// reload need no queue of their own.
 
-/** @import {Change, Choice, Shape, Sheet, State} from "./state.js" */
+/** @import {Change, Choice, Shape, MaskName, State} from "./state.js" */
 import { fingerprint, same } from "./delta.js";
 import { newId, withMarks } from "./state.js";
 
-/** @typedef {Choice & {avoided: Shape[], shunned: Shape[]}} Manner As a `StepJob` has it. */
-/** @typedef {Manner & {id: string, attempt: number}} Fill */
+/** @typedef {Choice & {avoided: Shape[], shunned: Shape[]}} FillSettings As a `StepJob` has it. */
+/** @typedef {FillSettings & {id: string, attempt: number}} Fill */
 
 /**
  * @typedef {object} Step
  * @property {string} id
- * @property {Sheet} sheet Where its marks came from.
+ * @property {MaskName} sheet The mask that its marks came from.
  * @property {Shape[]} hole
  * @property {boolean} joins Whether it and the step before are one object, filled as one from the picture before.
  * @property {Fill[]} fills Those that were tried.
  * @property {number} shown
  */
 
-/** @typedef {{key: string, base: Change[], hole: Shape[], fill: Fill, sheet: Sheet}} Order */
+/** @typedef {{key: string, base: Change[], hole: Shape[], fill: Fill, sheet: MaskName}} PendingFill */
 
 /**
- * @typedef {object} Version What the steps come to, with the facts so far.
+ * @typedef {object} Version The picture that the steps give, with the results cached so far.
  * @property {Change[]} changes The picture to show.
  * @property {Change[]} before The picture before the last object was filled.
  * @property {Shape[]} hole That object's.
  * @property {{step: Step, change: Change}[]} made Each of the changes, with the last step of its object.
- * @property {Order | null} order The fill to make next.
+ * @property {PendingFill | null} pendingFill The fill to make next.
  * @property {Step[]} waiting Steps of which nothing shows yet.
  * @property {string[]} unfinished The ids of all fills that are still to be made.
  */
 
-/** @type {(steps: Step[], facts: Map<string, any>) => Version} */
-export function resolve(steps, facts) {
+/** @type {(steps: Step[], cache: Map<string, any>) => Version} */
+export function resolve(steps, cache) {
   /** @type {Version} */
-  const version = { changes: [], before: [], hole: [], made: [], order: null, waiting: [], unfinished: [] };
+  const version = { changes: [], before: [], hole: [], made: [], pendingFill: null, waiting: [], unfinished: [] };
   for (const object of objects(steps)) {
     const base = version.changes;
     /** @type {(count: number, fill: Fill) => string} */
     const keyOf = (count, fill) => [base.at(-1)?.name, ...object.slice(0, count).map(({ id }) => id), fill.id].join();
     /** @type {(count: number, fill: Fill) => Change | undefined} */
-    const made = (count, fill) => (version.order ? undefined : facts.get(keyOf(count, fill)));
+    const made = (count, fill) => (version.pendingFill ? undefined : cache.get(keyOf(count, fill)));
     const last = object[object.length - 1];
     const fill = last.fills[last.shown];
     const hole = object.flatMap((step) => step.hole);
@@ -58,29 +58,31 @@ export function resolve(steps, facts) {
     const unfinished = [...tried.filter((each) => !made(done, each)), ...waiting.flatMap((step) => step.fills)];
     version.waiting.push(...waiting);
     version.unfinished.push(...unfinished.map(({ id }) => id));
-    version.order ??= { key: keyOf(object.length, fill), base, hole, fill, sheet: object[0].sheet };
+    version.pendingFill ??= { key: keyOf(object.length, fill), base, hole, fill, sheet: object[0].sheet };
   }
   return version;
 }
 
-/** @type {(state: State, sheet: Sheet, hole: Shape[], manner: Manner, joins?: boolean, id?: string) => State} */
-export function addStep(state, sheet, hole, manner, joins = false, id = newId()) {
-  const fills = [{ ...manner, id, attempt: 0 }];
+/** @type {(state: State, sheet: MaskName, hole: Shape[], fillSettings: FillSettings, joins?: boolean, id?: string) => State} */
+export function addStep(state, sheet, hole, fillSettings, joins = false, id = newId()) {
+  const fills = [{ ...fillSettings, id, attempt: 0 }];
   return { ...state, steps: [...state.steps, { id, sheet, hole, joins, fills, shown: 0 }] };
 }
 
-/** @type {(state: State, sheet: Sheet, manner: Manner) => State} */
-export const fillMarks = (state, sheet, manner) =>
-  addStep(withMarks(state, sheet, []), sheet, state.marks[sheet], manner);
+/** @type {(state: State, sheet: MaskName, fillSettings: FillSettings) => State} */
+export const fillMarks = (state, sheet, fillSettings) =>
+  addStep(withMarks(state, sheet, []), sheet, state.marks[sheet], fillSettings);
 
 /**
  * Another fill of the last hole. The same choice again takes the next seed.
- * @type {(state: State, manner: Manner) => State}
+ * @type {(state: State, fillSettings: FillSettings) => State}
  */
-export const addFill = (state, manner) =>
+export const addFill = (state, fillSettings) =>
   withLast(state, (step) => {
-    const alike = step.fills.filter((fill) => fill.method === manner.method && same(fill.options, manner.options));
-    const fills = [...step.fills, { ...manner, id: newId(), attempt: alike.length }];
+    const alike = step.fills.filter(
+      (fill) => fill.method === fillSettings.method && same(fill.options, fillSettings.options),
+    );
+    const fills = [...step.fills, { ...fillSettings, id: newId(), attempt: alike.length }];
     return { ...step, fills, shown: fills.length - 1 };
   });
 

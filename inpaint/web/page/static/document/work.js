@@ -1,4 +1,4 @@
-// One picture's document: its one history of states, and the facts that the server has added.
+// One picture's document: its undo history of states, and the cache of results from the server.
 
 /** @import {Change, State} from "./state.js" */
 import { same } from "./delta.js";
@@ -9,12 +9,12 @@ import { resolve } from "./steps.js";
  * @typedef {object} Contents All of a document, as a value.
  * @property {State[]} states
  * @property {number} at The present one's place.
- * @property {Map<string, any>} facts Results of fills, and answers to asks. They are never taken back.
+ * @property {Map<string, any>} cache Cached results of fills and of layer requests. Undo never removes one.
  * @property {string[] | null} downloaded The changes in the last download.
  */
 
 /** @type {(first?: State) => Contents} */
-export const beginning = (first = BLANK) => ({ states: [first], at: 0, facts: new Map(), downloaded: null });
+export const initialContents = (first = BLANK) => ({ states: [first], at: 0, cache: new Map(), downloaded: null });
 
 /** @type {(first: State, second: State) => boolean} */
 const alike = (first, second) => same({ ...first, did: "" }, { ...second, did: "" });
@@ -26,7 +26,7 @@ export class Work {
   /** @type {string | undefined} */
   #merging;
   #changed;
-  /** @type {(() => void) | null} While the document may only be read, this hears of each change that is refused. */
+  /** @type {(() => void) | null} While the document may only be read, this is called on each refused change. */
   refuse = null;
 
   /**
@@ -35,7 +35,7 @@ export class Work {
    */
   constructor(contents, changed) {
     this.contents = contents;
-    this.version = resolve(this.state.steps, contents.facts);
+    this.version = resolve(this.state.steps, contents.cache);
     this.#changed = changed;
   }
 
@@ -49,7 +49,7 @@ export class Work {
     const pending = [marks.retouch, marks.repair, marks.trial, jobs, runs].some((list) => list.length);
     const shown = names(this.version.changes);
     return Boolean(
-      pending || comparison || this.version.order || (shown.length && !same(shown, this.contents.downloaded)),
+      pending || comparison || this.version.pendingFill || (shown.length && !same(shown, this.contents.downloaded)),
     );
   }
 
@@ -88,20 +88,20 @@ export class Work {
     this.update({ states: [...done, ...later], at: done.length - 1 });
   }
 
-  /** @param {-1 | 1} way */
-  canTravel(way) {
-    return !this.refuse && this.contents.at + way in this.contents.states;
+  /** @param {-1 | 1} direction */
+  canUndoOrRedo(direction) {
+    return !this.refuse && this.contents.at + direction in this.contents.states;
   }
 
   /**
    * Undo or redo, and return what that was.
-   * @param {-1 | 1} way
+   * @param {-1 | 1} direction
    */
-  travel(way) {
+  undoOrRedo(direction) {
     const { states, at } = this.contents;
     this.#merging = undefined;
-    this.update({ at: at + way });
-    return states[Math.max(at, at + way)].did;
+    this.update({ at: at + direction });
+    return states[Math.max(at, at + direction)].did;
   }
 
   /**
@@ -123,10 +123,10 @@ export class Work {
 
   /**
    * @param {string} key
-   * @param {unknown} fact
+   * @param {unknown} result
    */
-  learn(key, fact) {
-    this.update({ facts: new Map(this.contents.facts).set(key, fact) });
+  cacheResult(key, result) {
+    this.update({ cache: new Map(this.contents.cache).set(key, result) });
   }
 
   /**
@@ -135,19 +135,19 @@ export class Work {
    */
   adopt(theirs) {
     this.#merging = undefined;
-    this.update({ ...theirs, facts: new Map([...this.contents.facts, ...theirs.facts]) });
+    this.update({ ...theirs, cache: new Map([...this.contents.cache, ...theirs.cache]) });
   }
 
   /** @param {string[]} wanted The names of changes that were made here. */
   changesNamed(wanted) {
-    const known = new Map([...this.contents.facts.values()].map((fact) => [fact?.name, fact]));
+    const known = new Map([...this.contents.cache.values()].map((result) => [result?.name, result]));
     return wanted.map((name) => /** @type {Change} */ (known.get(name)));
   }
 
   /** @param {Partial<Contents>} fields */
   update(fields) {
     this.contents = { ...this.contents, ...fields };
-    this.version = resolve(this.state.steps, this.contents.facts);
+    this.version = resolve(this.state.steps, this.contents.cache);
     this.#changed();
   }
 }

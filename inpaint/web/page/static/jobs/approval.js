@@ -1,9 +1,9 @@
-// What comes before a run or a comparison: the estimate, and the user's leave if it will be long.
+// Estimates the time of a run or a comparison, and asks the user to confirm a long one or to use a smaller picture.
 
 /** @import {Job} from "../document/jobs.js" */
 /** @import {Case} from "../document/runs.js" */
 /** @import {Attachment, Choice} from "../document/state.js" */
-/** @import {Watch} from "../remote/activity.js" */
+/** @import {Monitor} from "../remote/activity.js" */
 /** @import {Session} from "../remote/session.js" */
 import { same } from "../document/delta.js";
 import { amendJob, endJob, jobOf } from "../document/jobs.js";
@@ -32,17 +32,18 @@ function duration(seconds) {
 
 /**
  * The seconds for everything, and the methods that would pass the limit for one job. Pictures count by their size.
- * @type {(trials: Trial[], others: Attachment[], session: Session, watch: Watch) => Promise<{seconds: number, late: string[]}>}
+ * @type {(trials: Trial[], others: Attachment[], session: Session, monitor: Monitor) => Promise<{seconds: number, late: string[]}>}
  */
-async function estimate(trials, others, session, watch) {
+async function estimate(trials, others, session, monitor) {
   const own = Number(session.photo?.width) * Number(session.photo?.height);
   const sizes = [1, ...others.map(({ pixels }) => (pixels ?? own) / own)];
   const found = { seconds: 0, late: /** @type {string[]} */ ([]) };
   for (const { changes, hole, methods } of trials) {
-    const marks = await session.asks.sent(hole);
+    const marks = await session.requests.serialise(hole);
     for (const [name, choice] of Object.entries(methods)) {
-      const hear = (/** @type {{text?: string | null}} */ { text }) => watch.hear({ text: text ?? `Timing ${name}…` });
-      const seconds = await session.call("estimate", { changes, marks, methods: [choice] }, { ...watch, hear });
+      const onProgress = (/** @type {{text?: string | null}} */ { text }) =>
+        monitor.onProgress({ text: text ?? `Timing ${name}…` });
+      const seconds = await session.call("estimate", { changes, marks, methods: [choice] }, { ...monitor, onProgress });
       found.seconds += seconds * sizes.reduce((sum, size) => sum + size);
       if (seconds * Math.max(...sizes) > limits.seconds) found.late.push(name);
     }
@@ -52,15 +53,15 @@ async function estimate(trials, others, session, watch) {
 
 /**
  * Resolves to the job's `trials` once they may run here, or to none if the job has moved to a smaller picture.
- * @type {(id: string, session: Session, watch: Watch) => Promise<Trial[] | null>}
+ * @type {(id: string, session: Session, monitor: Monitor) => Promise<Trial[] | null>}
  */
-export async function approved(id, session, watch) {
+export async function approved(id, session, monitor) {
   const job = /** @type {Job} */ (jobOf(session.work.state, id));
   if (job.approved) return job.trials;
-  const filled = await session.filled(watch.signal);
+  const filled = await session.filled(monitor.signal);
   /** @type {Trial[]} */
   const trials = job.trials.map((/** @type {Trial} */ trial) => ({ ...trial, changes: trial.changes ?? filled }));
-  const { seconds, late } = await estimate(trials, job.others ?? [], session, watch);
+  const { seconds, late } = await estimate(trials, job.others ?? [], session, monitor);
   const stopped = late.length
     ? ` This server stops a method after ${duration(limits.seconds)}, so ${late.join(" and ")} may not finish.`
     : job.kind === "comparison" && seconds > limits.comparisonSeconds
@@ -74,32 +75,32 @@ export async function approved(id, session, watch) {
   const answers = reduces ? [SMALLER, CROP, WHOLE] : [WHOLE];
   const answer =
     seconds > LONG || stopped ? await ask(`This will take about ${duration(seconds)}`, words, answers) : WHOLE;
-  watch.signal.throwIfAborted();
+  monitor.signal.throwIfAborted();
   if (!answer) throw new DOMException("", "AbortError");
   if (answer === WHOLE) {
     amendJob(session.work, id, { trials, approved: true });
     return trials;
   }
   const share = Math.min(SHORT, limits.seconds / 2, limits.comparisonSeconds / 2) / seconds;
-  await move({ ...job, trials }, { share, around: answer === CROP ? job.centre : null }, session, watch);
+  await move({ ...job, trials }, { share, around: answer === CROP ? job.centre : null }, session, monitor);
   return null;
 }
 
 /**
  * Open a smaller picture with the job's masks, and hand the job over to it.
- * @type {(job: Job, how: object, session: Session, watch: Watch) => Promise<void>}
+ * @type {(job: Job, how: object, session: Session, monitor: Monitor) => Promise<void>}
  */
-async function move(job, how, session, watch) {
+async function move(job, how, session, monitor) {
   /** @type {Trial[]} */
   const large = job.trials;
   const { changes, reference } = large[0];
   const asked = {
     changes,
     reference,
-    masks: await Promise.all(large.map(({ hole }) => session.asks.sent(hole))),
+    masks: await Promise.all(large.map(({ hole }) => session.requests.serialise(hole))),
     ...how,
   };
-  const { masks, reference: truth, ...photo } = await opener()(`photos/${session.photo?.id}/reduce`, asked, watch);
+  const { masks, reference: truth, ...photo } = await opener()(`photos/${session.photo?.id}/reduce`, asked, monitor);
   const trials = large.map((trial, place) => {
     const generatedAlone = recipeOf(trial.hole) && trial.hole.length === 1;
     return { ...trial, changes: [], reference: truth, hole: generatedAlone ? trial.hole : [{ layer: masks[place] }] };

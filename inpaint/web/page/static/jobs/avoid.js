@@ -1,4 +1,4 @@
-// The job that follows a blue mark: the fills that copied from under the blue marks are made again.
+// The job that follows an exclusion mark: it repeats the fills that sampled from the excluded area.
 
 /** @import {State} from "../document/state.js" */
 import { addJob, endJob } from "../document/jobs.js";
@@ -16,17 +16,17 @@ export const withoutCopies = (state, id = newId()) =>
 export const avoid = {
   doing: "Looking for copies of it…",
   edits: true,
-  async run({ id }, session, watch) {
-    const { work, asks } = session;
-    const changes = await session.filled(watch.signal);
+  async run({ id }, session, monitor) {
+    const { work, requests } = session;
+    const changes = await session.filled(monitor.signal);
     const made = work.version.made.filter(({ step }) => COPYING.includes(step.fills[step.shown].method));
     const job = {
       changes,
       fills: made.map(({ change }) => change.name),
-      place: await asks.sent(work.state.marks.avoided),
+      place: await requests.serialise(work.state.marks.avoided),
     };
     /** @type {string[]} */
-    const copies = made.length ? await session.call("find-copies", job, watch) : [];
+    const copies = made.length ? await session.call("find-copies", job, monitor) : [];
     const ids = made.filter(({ change }) => copies.includes(change.name)).map(({ step }) => step.id);
     endJob(work, id, (state) => ({
       ...state,
@@ -35,6 +35,6 @@ export const avoid = {
       ),
     }));
     if (made.length && !ids.length)
-      activity.say("No fill seems to copy from there. Later fills will avoid it.", session);
+      activity.showNote("No fill seems to copy from there. Later fills will avoid it.", session);
   },
 };

@@ -2,14 +2,14 @@
 
 /** @import {Job} from "../document/jobs.js" */
 /** @import {Work} from "../document/work.js" */
-/** @import {Watch} from "../remote/activity.js" */
-/** @import {News} from "../remote/server.js" */
+/** @import {Monitor} from "../remote/activity.js" */
+/** @import {Progress} from "../remote/server.js" */
 /** @import {Session} from "../remote/session.js" */
 /** @import {Trial} from "./approval.js" */
 import { addJob, amendJob, endJob, jobOf, jobsOf } from "../document/jobs.js";
 import { recipeOf } from "../document/runs.js";
 import { activity } from "../remote/activity.js";
-import { inWords, NO_ANSWER, put } from "../remote/server.js";
+import { messageOf, NO_ANSWER, put } from "../remote/server.js";
 import { approved } from "./approval.js";
 
 /** @type {(job: Job) => string[]} */
@@ -44,58 +44,67 @@ export function stop(work, id, methods) {
 
 /**
  * Run one trial. Resolves to the reason, if the server stopped it.
- * @type {(id: string, trial: Trial, session: Session, watch: Watch) => Promise<string>}
+ * @type {(id: string, trial: Trial, session: Session, monitor: Monitor) => Promise<string>}
  */
-async function compare(id, { part, changes, hole, reference, methods }, session, watch) {
+async function compare(id, { part, changes, hole, reference, methods }, session, monitor) {
   const { work, jobs } = session;
   const { others, cancelled } = /** @type {Job} */ (jobOf(work.state, id));
   let told = cancelled.length;
-  const hear = (/** @type {News} */ news) => {
+  const onProgress = (/** @type {Progress} */ progress) => {
     const job = jobOf(work.state, id);
     if (!job) return;
     const stopping = job.cancelled.length === methodsOf(job).length;
-    watch.hear(stopping ? { ...news, text: "Keeping what has finished…" } : news);
+    monitor.onProgress(stopping ? { ...progress, text: "Keeping what has finished…" } : progress);
     if (job.cancelled.length > told) {
       told = job.cancelled.length;
       put(`photos/${session.photo?.id}/comparisons/${part}/cancelled`, job.cancelled).catch(() => told--);
     }
-    if (news.scored && !job.scored) amendJob(work, id, { scored: true });
-    if (!news.html) return;
+    if (progress.scored && !job.scored) amendJob(work, id, { scored: true });
+    if (!progress.html) return;
     const { html, ended = [] } = jobs.live.get(id) ?? {};
-    const now = Object.keys(methods).filter((name) => !news.unfinished?.includes(name));
-    jobs.show(id, { html: { ...html, [`${part}`]: news.html }, ended: [...ended, ...now] });
+    const now = Object.keys(methods).filter((name) => !progress.unfinished?.includes(name));
+    jobs.show(id, { html: { ...html, [`${part}`]: progress.html }, ended: [...ended, ...now] });
   };
   const recipe = hole.length === 1 ? recipeOf(hole) : null;
-  const job = { part, changes, reference, methods, others, cancelled, recipe, marks: await session.asks.sent(hole) };
-  return session.call("compare", job, { ...watch, hear });
+  const job = {
+    part,
+    changes,
+    reference,
+    methods,
+    others,
+    cancelled,
+    recipe,
+    marks: await session.requests.serialise(hole),
+  };
+  return session.call("compare", job, { ...monitor, onProgress });
 }
 
 /** @type {import("../remote/jobs.js").Kind} */
 export const comparison = {
   doing: "Comparing…",
   windDown: ({ id }, { work }) => stop(work, id),
-  async run({ id, others, ofRuns }, session, watch) {
+  async run({ id, others, ofRuns }, session, monitor) {
     const { work } = session;
-    const trials = await approved(id, session, watch);
+    const trials = await approved(id, session, monitor);
     if (!trials) return;
     /** @type {{part: string, title: string}[]} */
     const sections = [];
     const problems = new Set();
     for (const trial of trials) {
       try {
-        problems.add(await compare(id, trial, session, watch));
+        problems.add(await compare(id, trial, session, monitor));
         sections.push({ part: `${trial.part}`, title: trial.title ?? "" });
       } catch (error) {
-        if (watch.signal.aborted || inWords(error) === NO_ANSWER) throw error;
+        if (monitor.signal.aborted || messageOf(error) === NO_ANSWER) throw error;
         const { cancelled } = /** @type {Job} */ (jobOf(work.state, id));
         const stopped = cancelled.length && Object.keys(trial.methods).every((name) => cancelled.includes(name));
-        if (!stopped) problems.add(inWords(error));
+        if (!stopped) problems.add(messageOf(error));
       }
     }
     const { changes, hole, reference, methods } = trials[0];
     const setup = ofRuns ? null : { changes, hole, reference, methods, others };
     endJob(work, id, (state) => (sections.length ? { ...state, comparison: { sections, setup } } : state));
     problems.delete("");
-    if (problems.size) activity.complain([...problems].join(" "), session);
+    if (problems.size) activity.showError([...problems].join(" "), session);
   },
 };

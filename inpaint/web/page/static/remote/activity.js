@@ -1,19 +1,20 @@
-// What is being done and how far it is, or how it ended. It sends "change" when any of that changes.
+// The running tasks with their progress, and the latest status or error message. It emits "change" when any of them
+// changes.
 
-/** @import {News} from "./server.js" */
+/** @import {Progress} from "./server.js" */
 /** @import {Session} from "./session.js" */
-import { inWords, isAbort, NO_ANSWER, serverIsBack } from "./server.js";
+import { isAbort, messageOf, NO_ANSWER, waitForServer } from "./server.js";
 
 /**
- * @typedef {object} Terms
+ * @typedef {object} TaskOptions
  * @property {string} [kind] A task of the same kind is stopped first.
  * @property {string} [tab] The only one that shows and cancels it.
  * @property {Session} [session] The picture that it belongs to. It is shown and cancelled only with that.
- * @property {() => boolean} [windsDown] Hears of Cancel first. Returns true if the task will end by itself.
- * @property {() => void} [cancelled] Hears that the user cancelled it.
+ * @property {() => boolean} [windsDown] Is called on Cancel first. Returns true if the task will end by itself.
+ * @property {() => void} [cancelled] Is called when the user cancels it.
  */
-/** @typedef {Terms & {controller: AbortController, doing: string, fraction: number}} Task */
-/** @typedef {{hear: (news: News) => void, signal: AbortSignal}} Watch */
+/** @typedef {TaskOptions & {controller: AbortController, doing: string, fraction: number}} Task */
+/** @typedef {{onProgress: (progress: Progress) => void, signal: AbortSignal}} Monitor */
 
 class Activity extends EventTarget {
   /** @type {Set<Task>} */
@@ -44,25 +45,25 @@ class Activity extends EventTarget {
    * Show the work while it runs, and return its value; or say why it failed, and return nothing.
    * @template T
    * @param {string} doing
-   * @param {(watch: Watch) => Promise<T>} work
-   * @param {Terms} terms
+   * @param {(monitor: Monitor) => Promise<T>} work
+   * @param {TaskOptions} options
    */
-  async run(doing, work, terms = {}) {
-    if (terms.kind) this.stop(terms.kind);
-    const task = { ...terms, controller: new AbortController(), doing, fraction: 0 };
-    const hear = (/** @type {News} */ { text, fraction }) => {
+  async run(doing, work, options = {}) {
+    if (options.kind) this.stop(options.kind);
+    const task = { ...options, controller: new AbortController(), doing, fraction: 0 };
+    const onProgress = (/** @type {Progress} */ { text, fraction }) => {
       Object.assign(task, { doing: text ?? doing, fraction: fraction ?? 0 });
       this.#changed();
     };
-    if (terms.session && !this.tasksOf(terms.session).length) this.failures.delete(terms.session);
-    const own = terms.session && terms.session === this.about && !this.tasksOf(terms.session).length;
-    if (own || !this.#tasks.size) this.say("");
+    if (options.session && !this.tasksOf(options.session).length) this.failures.delete(options.session);
+    const own = options.session && options.session === this.about && !this.tasksOf(options.session).length;
+    if (own || !this.#tasks.size) this.showNote("");
     this.#tasks.add(task);
     this.#changed();
     try {
-      return await work({ hear, signal: task.controller.signal });
+      return await work({ onProgress, signal: task.controller.signal });
     } catch (error) {
-      if (!isAbort(error)) this.complain(inWords(error), terms.session);
+      if (!isAbort(error)) this.showError(messageOf(error), options.session);
       // These are faults of the page, not refusals.
       if (error instanceof TypeError || error instanceof ReferenceError) reportError(error);
       return undefined;
@@ -87,7 +88,7 @@ class Activity extends EventTarget {
     const tasks = asked.filter((task) => !task.windsDown?.());
     for (const task of tasks) task.controller.abort();
     for (const task of tasks) task.cancelled?.();
-    if (asked.length) this.say("Cancelled.", session);
+    if (asked.length) this.showNote("Cancelled.", session);
   }
 
   /**
@@ -95,7 +96,7 @@ class Activity extends EventTarget {
    * @param {string} note
    * @param {Session} [about]
    */
-  say(note, about) {
+  showNote(note, about) {
     if (note && this.problem) return;
     Object.assign(this, { note, about, problem: false });
     this.#changed();
@@ -105,22 +106,23 @@ class Activity extends EventTarget {
    * @param {string} note
    * @param {Session} [about]
    */
-  complain(note, about) {
+  showError(note, about) {
     const silence = note === NO_ANSWER;
-    if (silence && this.note !== note) serverIsBack().then(() => this.retract(note, "The server is back. Try again."));
+    if (silence && this.note !== note)
+      waitForServer().then(() => this.clearError(note, "The server is back. Try again."));
     if (about && !silence) this.failures.set(about, note);
     Object.assign(this, { note, about: silence ? undefined : about, problem: true });
     this.#changed();
   }
 
   /**
-   * Take back a complaint that no longer holds.
+   * Clear an error message that no longer applies.
    * @param {string} note
    */
-  retract(note, instead = "") {
+  clearError(note, instead = "") {
     if (this.note !== note) return;
     this.problem = false;
-    this.say(instead);
+    this.showNote(instead);
   }
 
   #changed() {

@@ -1,18 +1,18 @@
 // Runs the jobs that a document has, whether or not its picture is on show.
 
 /** @import {Job} from "../document/jobs.js" */
-/** @import {Watch} from "./activity.js" */
+/** @import {Monitor} from "./activity.js" */
 /** @import {Session} from "./session.js" */
 import { endJob } from "../document/jobs.js";
 import { activity } from "./activity.js";
-import { persistently } from "./server.js";
+import { withRetries } from "./server.js";
 
 /**
  * @typedef {object} Kind How jobs of one kind are done. Each is a file in jobs/.
  * @property {string} doing
  * @property {string} [lane] A picture's jobs in one lane run one after another. By default each kind has its own.
  * @property {boolean} [edits] Whether it may change the picture or its marks, so that a download waits for it.
- * @property {(job: Job, session: Session, watch: Watch) => Promise<unknown>} run It calls `endJob` with the result.
+ * @property {(job: Job, session: Session, monitor: Monitor) => Promise<unknown>} run It calls `endJob` with the result.
  * @property {(job: Job, session: Session) => boolean} [windDown] On Cancel. Returns true if the job will end by itself.
  */
 
@@ -28,11 +28,11 @@ export class Jobs {
 
   /**
    * @param {Session} session
-   * @param {() => void} tell
+   * @param {() => void} notify
    */
-  constructor(session, tell) {
+  constructor(session, notify) {
     this.session = session;
-    this.tell = tell;
+    this.notify = notify;
   }
 
   /** @param {Job[]} jobs Start the first of each lane, and stop any other. */
@@ -49,12 +49,12 @@ export class Jobs {
   /**
    * Add to what a running job has to show.
    * @param {string} id
-   * @param {object} news
+   * @param {object} progress
    */
-  show(id, news) {
+  show(id, progress) {
     const shown = this.live.get(id);
-    if (shown) this.live.set(id, { ...shown, ...news });
-    this.tell();
+    if (shown) this.live.set(id, { ...shown, ...progress });
+    this.notify();
   }
 
   /** @param {string} id */
@@ -67,13 +67,13 @@ export class Jobs {
     const { session } = this;
     const { work } = session;
     const kind = KINDS[job.kind];
-    const running = async (/** @type {Watch} */ watch) => {
+    const running = async (/** @type {Monitor} */ monitor) => {
       try {
         await null; // The job may change the document, and must not do so while that is being followed.
-        await persistently(() => kind.run(job, session, watch), watch);
+        await withRetries(() => kind.run(job, session, monitor), monitor);
         await session.journal?.save(work);
       } catch (error) {
-        if (!watch.signal.aborted) endJob(work, job.id);
+        if (!monitor.signal.aborted) endJob(work, job.id);
         throw error;
       }
     };

@@ -1,11 +1,11 @@
-// Keeps a document on the server, a line at a time.
+// Saves a document to the server by appending lines to its journal.
 
 /** @import {Contents, Work} from "../document/work.js" */
 /** @import {Photo} from "./session.js" */
 import { lineBetween, NOTHING, replay } from "../document/journal-lines.js";
 import { activity } from "./activity.js";
 import { WINDOW } from "./leases.js";
-import { blob, inWords, NO_ANSWER, post } from "./server.js";
+import { blob, messageOf, NO_ANSWER, post } from "./server.js";
 
 const RETRY = 2000; // milliseconds
 const NEWLINE = 10;
@@ -15,7 +15,7 @@ export class Journal {
   /** What the server has, and in how many bytes. */
   saved = NOTHING;
   #length = 0;
-  /** @type {Map<string, unknown>} Facts that go to the server before the document learns them. */
+  /** @type {Map<string, unknown>} Results that are saved to the server before the document caches them. */
   #early = new Map();
   #writing = Promise.resolve();
   #queued = false;
@@ -50,10 +50,10 @@ export class Journal {
   /**
    * Resolves once the document as it is now has been written, or the failure has been told.
    * @param {Work} work
-   * @param {[string, unknown]} [fact]
+   * @param {[string, unknown]} [result]
    */
-  save(work, fact) {
-    if (fact) this.#early.set(...fact);
+  save(work, result) {
+    if (result) this.#early.set(...result);
     if (!this.#queued) this.#writing = this.#writing.then(() => this.#write(work));
     this.#queued = true;
     return this.#writing;
@@ -68,12 +68,12 @@ export class Journal {
         // If it is still this window's, the answer to an earlier line was lost.
         if (!work.refuse && !this.closed) await this.read();
       }
-      activity.retract(WAITING);
+      activity.clearError(WAITING);
     } catch (error) {
       if (this.closed) return;
-      const silent = inWords(error) === NO_ANSWER;
+      const silent = messageOf(error) === NO_ANSWER;
       if (!silent) await this.refused().catch(() => {});
-      if (!this.closed) activity.complain(silent ? WAITING : inWords(error));
+      if (!this.closed) activity.showError(silent ? WAITING : messageOf(error));
       if (silent) setTimeout(() => this.save(work), RETRY);
     }
   }
@@ -84,12 +84,12 @@ export class Journal {
    */
   async #append(work) {
     /** @type {Contents} */
-    const contents = { ...work.contents, facts: new Map([...this.#early, ...work.contents.facts]) };
+    const contents = { ...work.contents, cache: new Map([...this.#early, ...work.contents.cache]) };
     const line = lineBetween(this.saved, contents);
     if (!line) return true;
     const downloaded = Boolean(contents.downloaded) && !work.unsaved;
-    const terms = `after=${this.#length}&downloaded=${downloaded}&window=${WINDOW}&cut=${this.damaged}`;
-    const { length } = await (await post(`photos/${this.photo.id}/journal?${terms}`, JSON.stringify(line))).json();
+    const options = `after=${this.#length}&downloaded=${downloaded}&window=${WINDOW}&cut=${this.damaged}`;
+    const { length } = await (await post(`photos/${this.photo.id}/journal?${options}`, JSON.stringify(line))).json();
     if (length === null) return false;
     [this.saved, this.#length, this.damaged] = [contents, length, false];
     return true;

@@ -1,17 +1,18 @@
-// Gets the layers that a document's marks ask for. So a slider or a field changes the document at once.
+// Fetches and caches the mask layers that a document's marks request. A control can therefore change the document at
+// once, and the layer follows.
 
-/** @import {Ask, Layer, Shape} from "../document/state.js" */
-/** @import {Watch} from "./server.js" */
+/** @import {LayerRequest, Layer, Shape} from "../document/state.js" */
+/** @import {Monitor} from "./server.js" */
 /** @import {Session} from "./session.js" */
 import { activity } from "./activity.js";
 
-/** @type {(ask: Ask) => string} */
+/** @type {(ask: LayerRequest) => string} */
 const keyOf = ({ route, job }) => `${route} ${JSON.stringify(job)}`;
 
 /** @type {(answer: any, shape: Shape) => Layer | undefined} */
 const picked = (answer, { pick }) => (pick ? answer?.[pick] : answer) ?? undefined;
 
-export class Asks {
+export class LayerRequests {
   /** @type {Map<string, Promise<any>>} */
   #open = new Map();
   /** @type {Set<string>} Those that failed are not tried again until something needs them. */
@@ -27,24 +28,24 @@ export class Asks {
 
   /**
    * The answer, if it has come.
-   * @param {Ask} ask
+   * @param {LayerRequest} ask
    */
   known(ask) {
-    return this.session.work.contents.facts.get(keyOf(ask));
+    return this.session.work.contents.cache.get(keyOf(ask));
   }
 
   /**
-   * @param {Ask} ask
-   * @param {Watch} [watch]
+   * @param {LayerRequest} ask
+   * @param {Monitor} [monitor]
    */
-  async answer(ask, watch) {
+  async answer(ask, monitor) {
     const key = keyOf(ask);
     if (this.known(ask) !== undefined) return this.known(ask);
     const asking =
       this.#open.get(key) ??
       this.session
-        .call(ask.route, ask.job, watch)
-        .then((answer) => this.session.work.learn(key, answer))
+        .call(ask.route, ask.job, monitor)
+        .then((answer) => this.session.work.cacheResult(key, answer))
         .finally(() => this.#open.delete(key));
     this.#open.set(key, asking);
     await asking;
@@ -68,7 +69,7 @@ export class Asks {
    * Shapes as the server takes them: the `Marks` of masks.py.
    * @param {Shape[]} shapes
    */
-  async sent(shapes) {
+  async serialise(shapes) {
     const strokes = [];
     for (const shape of shapes) {
       const { points, radius, erase, ask } = shape;
@@ -83,18 +84,18 @@ export class Asks {
   async follow() {
     const wanted = this.#wanted();
     this.#failed = new Set([...this.#failed].filter((key) => wanted.has(key)));
-    const asks = [...wanted.values()];
+    const requests = [...wanted.values()];
     for (const kind of this.#latest.keys()) {
-      if (!asks.some(({ route }) => kind.startsWith(`${route} `))) this.#latest.delete(kind);
+      if (!requests.some(({ route }) => kind.startsWith(`${route} `))) this.#latest.delete(kind);
     }
-    const ask = asks.find((each) => this.known(each) === undefined && !this.#failed.has(keyOf(each)));
+    const ask = requests.find((each) => this.known(each) === undefined && !this.#failed.has(keyOf(each)));
     if (this.#following || !ask) return;
     this.#following = true;
     await activity.run(
       "Working on the mask…",
-      async (watch) => {
+      async (monitor) => {
         try {
-          await this.answer(ask, watch);
+          await this.answer(ask, monitor);
         } catch (error) {
           this.#failed.add(keyOf(ask));
           if (this.#wanted().has(keyOf(ask))) throw error;
@@ -108,9 +109,9 @@ export class Asks {
   }
 
   #wanted() {
-    const asks = Object.values(this.session.work.state.marks).flatMap((shapes) =>
+    const requests = Object.values(this.session.work.state.marks).flatMap((shapes) =>
       shapes.flatMap(({ ask }) => ask ?? []),
     );
-    return new Map(asks.map((ask) => [keyOf(ask), ask]));
+    return new Map(requests.map((ask) => [keyOf(ask), ask]));
   }
 }

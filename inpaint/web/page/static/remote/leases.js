@@ -1,4 +1,4 @@
-// One window at a time edits a picture. It holds the picture's lease, as keeping/lease.py keeps it.
+// One window at a time edits a picture. It holds the picture's lease, as persistence/lease.py keeps it.
 
 import { newId } from "../document/state.js";
 import { put } from "./server.js";

@@ -1,4 +1,4 @@
-// A picture or a layer as views.py cuts it: one overview, and finer tiles that are fetched when zooming needs them.
+// A picture or a layer as rendering.py cuts it: one overview, and finer tiles that are fetched when zooming needs them.
 
 /** @import {Box} from "../document/geometry.js" */
 import { blob } from "./server.js";
@@ -7,7 +7,7 @@ import { blob } from "./server.js";
 /** @typedef {Area & {image: ImageBitmap}} Tile */
 
 const KEPT = 160; // tiles
-const AT_ONCE = 2; // requests; the browser's other connections stay free for fills
+const MAX_CONCURRENT = 2; // requests; the browser's other connections stay free for fills
 
 export class Pyramid {
   /** @type {Tile | undefined} */
@@ -16,31 +16,31 @@ export class Pyramid {
   #fetched = new Map();
   /** @type {Set<string>} */
   #fetching = new Set();
-  #terms;
+  #options;
 
   /**
    * @param {Area} area Where it lies in the picture.
-   * @param {{overview: string, tiles: string, side: number, arrived: () => void}} terms
+   * @param {{overview: string, tiles: string, side: number, arrived: () => void}} options
    */
-  constructor(area, terms) {
+  constructor(area, options) {
     this.area = area;
-    this.#terms = terms;
-    this.loaded = this.#load(area, terms.overview).then((tile) => {
+    this.#options = options;
+    this.loaded = this.#load(area, options.overview).then((tile) => {
       this.whole = tile;
-      terms.arrived();
+      options.arrived();
     });
   }
 
   /**
    * The tiles to draw, the coarsest first.
    * @param {Box} seen A part of the picture.
-   * @param {number} dots Of the screen, for each of its pixels.
+   * @param {number} deviceScale Device pixels for each pixel of the picture.
    */
-  covering(seen, dots) {
+  covering(seen, deviceScale) {
     const { area, whole } = this;
-    const shrink = 2 ** Math.max(0, Math.floor(Math.log2(1 / dots)));
+    const shrink = 2 ** Math.max(0, Math.floor(Math.log2(1 / deviceScale)));
     if (!whole || shrink >= area.shrink) return whole ? [whole] : [];
-    const side = this.#terms.side * shrink;
+    const side = this.#options.side * shrink;
     const [left, top] = [Math.max(seen[0] - area.left, 0), Math.max(seen[1] - area.top, 0)];
     const [right, bottom] = [Math.min(seen[2] - area.left, area.width), Math.min(seen[3] - area.top, area.height)];
     const wanted = [];
@@ -66,16 +66,16 @@ export class Pyramid {
     if (tile) {
       fetched.delete(key); // a Map keeps its order, so the least recently used comes first
       fetched.set(key, tile);
-    } else if (!fetching.has(key) && fetching.size < AT_ONCE) {
+    } else if (!fetching.has(key) && fetching.size < MAX_CONCURRENT) {
       const [left, top] = [column * side, row * side];
       const size = { width: Math.min(side, area.width - left), height: Math.min(side, area.height - top) };
       fetching.add(key);
-      this.#load({ left: area.left + left, top: area.top + top, ...size, shrink }, this.#terms.tiles + key)
+      this.#load({ left: area.left + left, top: area.top + top, ...size, shrink }, this.#options.tiles + key)
         .finally(() => fetching.delete(key))
         .then((loaded) => {
           fetched.set(key, loaded);
           if (fetched.size > KEPT) fetched.delete([...fetched.keys()][0]);
-          this.#terms.arrived();
+          this.#options.arrived();
         })
         .catch(() => {}); // the overview stands in, and the next move of the view asks again
     }

@@ -1,12 +1,12 @@
 // Requests to the server. Each failure is an Error whose message is fit to show.
 
-/** @typedef {{text?: string | null, fraction?: number, preview?: string | null, html?: string | null, scored?: boolean, unfinished?: string[]}} News */
-/** @typedef {{hear?: (news: News) => void, signal?: AbortSignal}} Watch */
+/** @typedef {{text?: string | null, fraction?: number, preview?: string | null, html?: string | null, scored?: boolean, unfinished?: string[]}} Progress */
+/** @typedef {{onProgress?: (progress: Progress) => void, signal?: AbortSignal}} Monitor */
 /** @typedef {{file: string, name: string, notes: string[]}} Download */
 
 export const NO_ANSWER = "The server does not answer.";
 
-const PAUSE = 1000; // milliseconds between two asks whether the server is back
+const PAUSE = 1000; // milliseconds between two checks of whether the server is back
 const ATTEMPTS = 4;
 const GATEWAY = [502, 503, 504]; // what a proxy answers for a server that does not
 
@@ -19,10 +19,10 @@ export const limits = {
 };
 
 /**
- * Call a route that answers in lines, and return its value. `hear` gets each line of progress; `signal` cancels.
- * @type {(route: string, job: unknown, watch?: Watch) => Promise<any>}
+ * Call a route that answers in lines, and return its value. `onProgress` gets each line of progress; `signal` cancels.
+ * @type {(route: string, job: unknown, monitor?: Monitor) => Promise<any>}
  */
-export async function call(route, job, { hear, signal } = {}) {
+export async function call(route, job, { onProgress, signal } = {}) {
   const answer = await post(route, JSON.stringify(job), signal);
   const reader = /** @type {ReadableStream} */ (answer.body).pipeThrough(new TextDecoderStream()).getReader();
   for (let unread = ""; ; ) {
@@ -34,7 +34,7 @@ export async function call(route, job, { hear, signal } = {}) {
     for (const line of lines.map((json) => JSON.parse(json))) {
       if ("value" in line) return line.value;
       if ("problem" in line) throw new Error(line.problem);
-      hear?.(line);
+      onProgress?.(line);
     }
   }
 }
@@ -81,7 +81,7 @@ export async function request(address, details) {
 }
 
 /** @param {AbortSignal} [signal] */
-export async function serverIsBack(signal) {
+export async function waitForServer(signal) {
   do {
     await new Promise((go) => setTimeout(go, PAUSE));
     signal?.throwIfAborted();
@@ -92,23 +92,23 @@ export async function serverIsBack(signal) {
  * Do some work, and if the server goes away meanwhile, again once it is back.
  * @template T
  * @param {() => Promise<T>} work
- * @param {Watch} watch
+ * @param {Monitor} monitor
  */
-export async function persistently(work, { hear, signal }) {
+export async function withRetries(work, { onProgress, signal }) {
   for (let attempt = 1; ; attempt++) {
     try {
       return await work();
     } catch (error) {
-      if (inWords(error) !== NO_ANSWER || attempt === ATTEMPTS) throw error;
+      if (messageOf(error) !== NO_ANSWER || attempt === ATTEMPTS) throw error;
     }
-    hear?.({ text: `${NO_ANSWER} Waiting for it…` });
-    await serverIsBack(signal);
-    hear?.({});
+    onProgress?.({ text: `${NO_ANSWER} Waiting for it…` });
+    await waitForServer(signal);
+    onProgress?.({});
   }
 }
 
 /** @type {(error: unknown) => string} */
-export const inWords = (error) => (error instanceof Error ? error.message : `${error}`);
+export const messageOf = (error) => (error instanceof Error ? error.message : `${error}`);
 
 /** @type {(error: unknown) => boolean} */
 export const isAbort = (error) => error instanceof DOMException && error.name === "AbortError";

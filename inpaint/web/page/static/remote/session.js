@@ -1,23 +1,23 @@
-// An open picture: its document, and what keeps the server in step with that.
+// An open picture: its document, and the synchronisation of that document with the server.
 
 /** @import {Line} from "../document/journal-lines.js" */
 /** @import {State} from "../document/state.js" */
-/** @import {Order} from "../document/steps.js" */
+/** @import {PendingFill} from "../document/steps.js" */
 /** @import {Contents} from "../document/work.js" */
-/** @import {Watch} from "./server.js" */
+/** @import {Monitor} from "./server.js" */
 /** @import {Lease} from "./leases.js" */
 import { replay } from "../document/journal-lines.js";
+import { migrated, partsOf, rolledBack } from "../document/migration.js";
 import { resolve, withdraw } from "../document/steps.js";
-import { before, partsOf, upgraded } from "../document/migration.js";
-import { beginning, names, Work } from "../document/work.js";
+import { initialContents, names, Work } from "../document/work.js";
 import { activity } from "./activity.js";
-import { Asks } from "./layer-requests.js";
 import { Jobs, KINDS } from "./jobs.js";
 import { Journal } from "./journal.js";
+import { LayerRequests } from "./layer-requests.js";
 import { claim } from "./leases.js";
-import { call, persistently, read } from "./server.js";
+import { call, read, withRetries } from "./server.js";
+import { throttled } from "./throttle.js";
 import { Tiles } from "./tiles.js";
-import { inTurn } from "./throttle.js";
 
 /**
  * @typedef {object} Photo
@@ -38,36 +38,36 @@ const ELSEWHERE = "This picture is being edited in another window. Press Edit he
 const LONG = ["find-damage", "point-damage", "find-text", "estimate", "try", "compare"]; // routes
 
 export class Session {
-  /** The address of the picture in small, as it is now. */
+  /** The URL of the picture's current thumbnail. */
   thumbnail = "";
   /** What was wrong with the kept work when it was opened. */
   warning = "";
   /** @type {string | undefined} The changes that the thumbnail has, or is about to have. */
-  #sketched = "";
-  #sketching = false;
+  #thumbnailKey = "";
+  #thumbnailPending = false;
   /** @type {string | undefined} The key of the fill that is being made. */
   #filling;
   /** @type {(() => void)[]} */
-  #idlers = [];
-  #tell;
+  #waiters = [];
+  #notify;
 
   /**
-   * Take up a picture that the server has, where its journal ends.
+   * Resume a picture that the server has, from the end of its journal.
    * @param {string} id
-   * @param {() => void} tell
+   * @param {() => void} notify
    * @param {{signal?: AbortSignal, unsent?: Line, first?: State}} more What a reload kept from the server.
    */
-  static async resume(id, tell, { signal, unsent, first }) {
+  static async resume(id, notify, { signal, unsent, first }) {
     const journal = new Journal(await read(`photos/${id}`, signal));
     const lease = (await claim({ [id]: "if free" }))[id];
     const saved = await journal.read();
     const own = unsent && lease?.held && lease.unbroken ? replay([JSON.stringify(unsent)]).contents : null;
-    const found = own ?? (saved.states.length ? saved : beginning(first));
-    const stored = upgraded({ ...found, facts: new Map([...found.facts, ...saved.facts]) });
+    const found = own ?? (saved.states.length ? saved : initialContents(first));
+    const stored = migrated({ ...found, cache: new Map([...found.cache, ...saved.cache]) });
     const parts = journal.photo.kept ? partsOf(stored) : [];
-    const contents = before(stored, parts.length ? await call(`photos/${id}/check`, { parts }, { signal }) : []);
-    const session = new Session(journal, contents, tell);
-    session.#sketched = undefined;
+    const contents = rolledBack(stored, parts.length ? await call(`photos/${id}/check`, { parts }, { signal }) : []);
+    const session = new Session(journal, contents, notify);
+    session.#thumbnailKey = undefined;
     session.#allow(Boolean(lease?.held));
     if (journal.damaged || contents.at < stored.at)
       session.warning = `The kept work on ${journal.photo.name} is damaged. It is open up to the last whole step.`;
@@ -77,17 +77,17 @@ export class Session {
   /**
    * @param {Journal | null} journal With none there is no picture yet, but there are settings.
    * @param {Contents} contents
-   * @param {() => void} tell Hears of each change that may show.
+   * @param {() => void} notify Is called on each change that may show.
    */
-  constructor(journal, contents, tell) {
+  constructor(journal, contents, notify) {
     this.journal = journal;
     this.photo = journal?.photo ?? null;
     this.work = new Work(contents, () => this.changed());
-    this.asks = new Asks(this);
-    this.jobs = new Jobs(this, tell);
+    this.requests = new LayerRequests(this);
+    this.jobs = new Jobs(this, notify);
     this.thumbnail = this.part("thumbnail.png");
-    this.tiles = this.photo && new Tiles(this.photo, tell);
-    this.#tell = tell;
+    this.tiles = this.photo && new Tiles(this.photo, notify);
+    this.#notify = notify;
   }
 
   /** Whether another window edits the picture, and this one only follows. */
@@ -97,7 +97,7 @@ export class Session {
 
   /** Whether work that may change the picture is under way. */
   get editing() {
-    return Boolean(this.work.version.order) || this.work.state.jobs.some(({ kind }) => KINDS[kind].edits);
+    return Boolean(this.work.version.pendingFill) || this.work.state.jobs.some(({ kind }) => KINDS[kind].edits);
   }
 
   /** Whether closing the page now would lose something. */
@@ -109,12 +109,12 @@ export class Session {
    * Call a route about the picture: a line of operations.py.
    * @param {string} route
    * @param {unknown} job
-   * @param {Watch} [watch]
+   * @param {Monitor} [monitor]
    */
-  async call(route, job, watch) {
+  async call(route, job, monitor) {
     if (!this.photo) throw new Error(NO_PICTURE);
-    const request = () => call(`photos/${this.photo?.id}/${route}`, job, watch);
-    return LONG.includes(route) ? inTurn(request, watch ?? {}) : request();
+    const request = () => call(`photos/${this.photo?.id}/${route}`, job, monitor);
+    return LONG.includes(route) ? throttled(request, monitor ?? {}) : request();
   }
 
   /** @param {string} name */
@@ -130,7 +130,7 @@ export class Session {
   async until(holds, signal) {
     while (!holds() && !this.journal?.closed && !signal?.aborted) {
       await new Promise((go) => {
-        this.#idlers.push(() => go(null));
+        this.#waiters.push(() => go(null));
         signal?.addEventListener("abort", go, { once: true });
       });
     }
@@ -142,15 +142,15 @@ export class Session {
    * @param {AbortSignal} signal
    */
   async filled(signal) {
-    await this.until(() => !this.work.version.order, signal);
+    await this.until(() => !this.work.version.pendingFill, signal);
     return names(this.work.version.changes);
   }
 
   /**
-   * Edit or follow, as a lease says, with what another window has written.
+   * Become editable or read-only according to a lease, and load what another window has written.
    * @param {Lease} lease
    */
-  async heed({ held, unbroken, length }) {
+  async applyLease({ held, unbroken, length }) {
     const { journal, work } = this;
     const current = held ? !this.follows && unbroken : this.follows && length === journal?.size;
     if (!journal || current) return;
@@ -159,16 +159,16 @@ export class Session {
     this.changed();
     const theirs = await journal.read();
     this.#allow(held);
-    work.adopt(theirs.states.length ? upgraded(theirs) : work.contents);
-    activity.retract(ELSEWHERE);
-    if (lost) activity.complain("Another window took this picture over, so the last step here was not made.", this);
+    work.adopt(theirs.states.length ? migrated(theirs) : work.contents);
+    activity.clearError(ELSEWHERE);
+    if (lost) activity.showError("Another window took this picture over, so the last step here was not made.", this);
   }
 
   /** @param {boolean} editing */
   #allow(editing) {
     const refuse = () => {
-      activity.complain(ELSEWHERE);
-      this.#tell();
+      activity.showError(ELSEWHERE);
+      this.#notify();
     };
     this.work.refuse = editing ? null : refuse;
   }
@@ -181,70 +181,74 @@ export class Session {
   changed() {
     const open = this.journal && !this.journal.closed;
     const edits = open && !this.follows;
-    const order = edits ? this.work.version.order : null;
-    if (order?.key !== this.#filling) {
-      this.#filling = order?.key;
+    const pendingFill = edits ? this.work.version.pendingFill : null;
+    if (pendingFill?.key !== this.#filling) {
+      this.#filling = pendingFill?.key;
       activity.stop(`fill ${this.photo?.id}`);
-      if (order) this.#start(order);
+      if (pendingFill) this.#start(pendingFill);
     }
     this.jobs.follow(edits ? this.work.state.jobs : []);
-    if (edits) this.asks.follow();
+    if (edits) this.requests.follow();
     if (edits) this.journal?.save(this.work);
-    if (open && !this.work.version.order) this.#sketch();
-    for (const go of this.#idlers.splice(0)) go();
-    this.#tell();
+    if (open && !this.work.version.pendingFill) this.#updateThumbnail();
+    for (const go of this.#waiters.splice(0)) go();
+    this.#notify();
   }
 
   /** If this fails, the old thumbnail stays until the next change of the picture. */
-  async #sketch() {
+  async #updateThumbnail() {
     const changes = names(this.work.version.changes);
-    if (this.#sketching || this.#sketched === changes.join()) return;
-    [this.#sketching, this.#sketched] = [true, changes.join()];
+    if (this.#thumbnailPending || this.#thumbnailKey === changes.join()) return;
+    [this.#thumbnailPending, this.#thumbnailKey] = [true, changes.join()];
     this.thumbnail = await this.call("thumbnail", { changes, keep: !this.follows }).catch(() => this.thumbnail);
-    this.#sketching = false;
-    this.#tell();
-    if (!this.work.version.order && !this.journal?.closed) this.#sketch();
+    this.#thumbnailPending = false;
+    this.#notify();
+    if (!this.work.version.pendingFill && !this.journal?.closed) this.#updateThumbnail();
   }
 
   /**
    * A fill that fails or is cancelled gives its marks back.
-   * @param {Order} order
+   * @param {PendingFill} pendingFill
    */
-  #start(order) {
+  #start(pendingFill) {
     const { work } = this;
     const takeBack = (/** @type {string[]} */ ids) =>
       work.rewrite((state) => {
-        const { unfinished } = resolve(state.steps, work.contents.facts);
+        const { unfinished } = resolve(state.steps, work.contents.cache);
         return withdraw(
           state,
           ids.filter((id) => unfinished.includes(id)),
         );
       });
-    const filling = async (/** @type {Watch} */ watch) => {
+    const filling = async (/** @type {Monitor} */ monitor) => {
       try {
-        await persistently(() => this.#fill(order, watch), watch);
+        await withRetries(() => this.#fill(pendingFill, monitor), monitor);
       } catch (error) {
-        if (watch.signal?.aborted) return;
-        takeBack([order.fill.id]);
+        if (monitor.signal?.aborted) return;
+        takeBack([pendingFill.fill.id]);
         throw error;
       }
     };
-    const terms = { session: this, kind: `fill ${this.photo?.id}`, cancelled: () => takeBack(work.version.unfinished) };
-    activity.run(order.sheet === "repair" ? "Repairing…" : "Filling…", filling, terms);
+    const options = {
+      session: this,
+      kind: `fill ${this.photo?.id}`,
+      cancelled: () => takeBack(work.version.unfinished),
+    };
+    activity.run(pendingFill.sheet === "repair" ? "Repairing…" : "Filling…", filling, options);
   }
 
   /**
-   * @param {Order} order
-   * @param {Watch} watch
+   * @param {PendingFill} pendingFill
+   * @param {Monitor} monitor
    */
-  async #fill({ key, base, hole, sheet, fill: { method, options, attempt, ...barred } }, watch) {
+  async #fill({ key, base, hole, sheet, fill: { method, options, attempt, ...barred } }, monitor) {
     const [marks, avoided, shunned] = await Promise.all(
-      [hole, barred.avoided, barred.shunned].map((shapes) => this.asks.sent(shapes)),
+      [hole, barred.avoided, barred.shunned].map((shapes) => this.requests.serialise(shapes)),
     );
     const job = { changes: names(base), marks, method, options, avoided, shunned, attempt, repair: sheet === "repair" };
-    const change = await this.call("retouch", job, watch);
+    const change = await this.call("retouch", job, monitor);
     await Promise.all([this.tiles?.fetchPatches([change]), this.journal?.save(this.work, [key, change])]);
-    if (!watch.signal?.aborted) activity.say(change.summary, this);
-    this.work.learn(key, change);
+    if (!monitor.signal?.aborted) activity.showNote(change.summary, this);
+    this.work.cacheResult(key, change);
   }
 }

@@ -1,8 +1,9 @@
-// A browser opens only six connections to a server. Long requests take turns, so that tiles and steps always get through.
+// Limits concurrent long requests. A browser opens only six connections to a server, and tiles and fills must always
+// get one.
 
-/** @import {Watch} from "./server.js" */
+/** @import {Monitor} from "./server.js" */
 
-const AT_ONCE = 3;
+const MAX_CONCURRENT = 3;
 
 let running = 0;
 /** @type {Set<() => void>} */
@@ -11,12 +12,12 @@ const waiting = new Set();
 /**
  * @template T
  * @param {() => Promise<T>} request
- * @param {Watch} watch
+ * @param {Monitor} monitor
  */
-export async function inTurn(request, { hear, signal }) {
-  while (running >= AT_ONCE) {
+export async function throttled(request, { onProgress, signal }) {
+  while (running >= MAX_CONCURRENT) {
     signal?.throwIfAborted();
-    hear?.({ text: "Waiting for other pictures…" });
+    onProgress?.({ text: "Waiting for other pictures…" });
     await new Promise((go) => {
       waiting.add(() => go(null));
       signal?.addEventListener("abort", go, { once: true });

@@ -7,7 +7,7 @@
 import { names } from "../document/work.js";
 import { activity } from "./activity.js";
 import { Pyramid } from "./pyramid.js";
-import { blob, inWords, NO_ANSWER } from "./server.js";
+import { blob, messageOf, NO_ANSWER } from "./server.js";
 
 /** @typedef {{left: number, top: number, image: ImageBitmap}} Patch */
 
@@ -25,17 +25,17 @@ export class Tiles {
   #fetching = new Map();
   /** @type {WeakMap<Tile, Map<string, OffscreenCanvas>>} */
   #versions = new WeakMap();
-  #tell;
+  #notify;
   /** Counts what has come, so that a view can tell whether it would draw the same again. */
   arrivals = 0;
 
   /**
    * @param {Photo} photo
-   * @param {() => void} tell
+   * @param {() => void} notify
    */
-  constructor(photo, tell) {
+  constructor(photo, notify) {
     this.photo = photo;
-    this.#tell = tell;
+    this.#notify = notify;
   }
 
   get picture() {
@@ -67,7 +67,7 @@ export class Tiles {
   has(changes) {
     const missing = changes.filter((change) => !this.#patches.has(change.name));
     const unasked = missing.filter((change) => !this.#fetching.has(change.name));
-    if (unasked.length) this.fetchPatches(unasked).then(this.#tell, (error) => activity.complain(inWords(error)));
+    if (unasked.length) this.fetchPatches(unasked).then(this.#notify, (error) => activity.showError(messageOf(error)));
     return !missing.length;
   }
 
@@ -98,14 +98,14 @@ export class Tiles {
     if (versions.has(key)) return versions.get(key);
 
     const canvas = new OffscreenCanvas(image.width, image.height);
-    const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    pen.imageSmoothingQuality = "medium"; // halves by block means, as the server does
-    pen.drawImage(image, 0, 0);
+    const context = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    context.imageSmoothingQuality = "medium"; // halves by block means, as the server does
+    context.drawImage(image, 0, 0);
     for (const patch of here.flatMap(patchesOf)) {
       const box = [patch.left - left, patch.top - top, patch.image.width, patch.image.height];
       const [x, y, across, down] = box.map((length) => Math.ceil(length / shrink));
-      pen.clearRect(x, y, across, down);
-      pen.drawImage(patch.image, x, y, across, down);
+      context.clearRect(x, y, across, down);
+      context.drawImage(patch.image, x, y, across, down);
     }
     if (versions.size >= VERSIONS_KEPT) versions.delete([...versions.keys()][0]);
     this.#versions.set(tile, versions.set(key, canvas));
@@ -123,7 +123,7 @@ export class Tiles {
       });
       this.#patches.set(name, await Promise.all(decoding));
     } catch (error) {
-      if (inWords(error) !== NO_ANSWER)
+      if (messageOf(error) !== NO_ANSWER)
         throw new Error(`The work on ${this.photo.name} is damaged: one of its steps is lost.`);
       this.#fetching.delete(name);
       throw error;
@@ -138,11 +138,11 @@ export class Tiles {
   #pyramid(area, overview, route) {
     const arrived = () => {
       this.arrivals++;
-      this.#tell();
+      this.#notify();
     };
     const tiles = `page/photos/${this.photo.id}/${route}/`;
     const pyramid = new Pyramid(area, { overview, tiles, side: this.photo.screen.tile_side, arrived });
-    pyramid.loaded.catch((error) => activity.complain(inWords(error)));
+    pyramid.loaded.catch((error) => activity.showError(messageOf(error)));
     return pyramid;
   }
 

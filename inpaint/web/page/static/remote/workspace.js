@@ -1,15 +1,15 @@
-// The pictures that are open in this window, and how it looks at them. It sends "change" when any of it changes.
+// The pictures that are open in this window, and the window's preferences. It emits "change" when any of them changes.
 
 /** @import {Line} from "../document/journal-lines.js" */
 /** @import {State} from "../document/state.js" */
 /** @import {Photo} from "./session.js" */
 import { lineBetween, NOTHING } from "../document/journal-lines.js";
 import { BLANK } from "../document/state.js";
-import { beginning } from "../document/work.js";
+import { initialContents } from "../document/work.js";
 import { activity } from "./activity.js";
 import { Journal } from "./journal.js";
 import { claim, release } from "./leases.js";
-import { inWords, isAbort, read, request } from "./server.js";
+import { isAbort, messageOf, read, request } from "./server.js";
 import { Session } from "./session.js";
 
 /** @typedef {{id: string, name: string, changed: number, size: number, downloaded: boolean, problem: string | null}} Entry */
@@ -26,7 +26,7 @@ const KEY = `inpaint 2 ${location.pathname}`;
 const RENEWAL = 1500; // milliseconds between two claims of the leases
 
 class Workspace extends EventTarget {
-  tell = () => void this.dispatchEvent(new Event("change"));
+  notify = () => void this.dispatchEvent(new Event("change"));
   #memory = recall();
   #resumed = false;
   #turn = 0;
@@ -35,7 +35,7 @@ class Workspace extends EventTarget {
   /** @type {Session[]} */
   sessions = [];
   /** The one on show. */
-  session = new Session(null, beginning({ ...BLANK, settings: this.#memory.settings }), this.tell);
+  session = new Session(null, initialContents({ ...BLANK, settings: this.#memory.settings }), this.notify);
   /** How the user works and looks: the tab, its tool, the brush. That is no part of a document, nor of its history. */
   preferences = this.#memory.preferences;
   /** @type {{owner: boolean, keeps: boolean, needsLink: boolean, entries: Entry[]}} */
@@ -51,7 +51,7 @@ class Workspace extends EventTarget {
   /** @param {Record<string, unknown>} preferences */
   prefer(preferences) {
     this.preferences = { ...this.preferences, ...preferences };
-    this.tell();
+    this.notify();
   }
 
   async start() {
@@ -79,7 +79,7 @@ class Workspace extends EventTarget {
       const leases = await claim(Object.fromEntries(sessions.map((each) => [each.photo?.id, wish(each)])));
       for (const session of sessions.filter((each) => this.sessions.includes(each))) {
         const lease = leases[`${session.photo?.id}`];
-        if (lease) await session.heed(lease);
+        if (lease) await session.applyLease(lease);
         else if (session.photo?.kept) await this.#lose(session);
       }
     });
@@ -96,17 +96,17 @@ class Workspace extends EventTarget {
   async #lose(session) {
     await this.close([session]);
     await this.listRecent();
-    activity.say(`${session.photo?.name} was forgotten in another window.`);
+    activity.showNote(`${session.photo?.name} was forgotten in another window.`);
   }
 
   async listRecent() {
     this.recent = await read("recent").catch(() => this.recent);
-    this.tell();
+    this.notify();
   }
 
   async listAbsent() {
     this.absent = await read("networks").catch(() => this.absent);
-    this.tell();
+    this.notify();
   }
 
   /**
@@ -114,7 +114,7 @@ class Workspace extends EventTarget {
    * @param {State} first
    */
   add(photo, first = this.fresh) {
-    const session = this.#place(new Session(new Journal(photo), beginning(first), this.tell));
+    const session = this.#place(new Session(new Journal(photo), initialContents(first), this.notify));
     this.renew().catch(() => {});
     return session;
   }
@@ -125,7 +125,7 @@ class Workspace extends EventTarget {
    */
   async reopen(id, signal) {
     const isIt = (/** @type {Session} */ each) => each.photo?.id === id;
-    const session = this.sessions.find(isIt) ?? (await Session.resume(id, this.tell, { signal, first: this.fresh }));
+    const session = this.sessions.find(isIt) ?? (await Session.resume(id, this.notify, { signal, first: this.fresh }));
     await this.#prepare(session);
     await this.show(this.sessions.find(isIt) ?? this.#place(session));
   }
@@ -138,9 +138,9 @@ class Workspace extends EventTarget {
     if (session !== this.session) this.session.tiles?.release();
     this.session = session;
     const failure = activity.failures.get(session);
-    if (failure) activity.complain(failure, session);
+    if (failure) activity.showError(failure, session);
     this.#remember();
-    this.tell();
+    this.notify();
   }
 
   /** @param {Session[]} closed */
@@ -150,12 +150,12 @@ class Workspace extends EventTarget {
     for (const session of closed) session.close();
     release(idsOf(closed));
     if (closed.includes(this.session)) {
-      this.session = new Session(null, beginning(this.fresh), this.tell);
+      this.session = new Session(null, initialContents(this.fresh), this.notify);
       const next = this.sessions[place] ?? this.sessions.at(-1);
       if (next) await this.show(next);
     }
     this.#remember();
-    this.tell();
+    this.notify();
   }
 
   /** @param {string} [id] With none, all kept work is deleted. */
@@ -180,7 +180,7 @@ class Workspace extends EventTarget {
     this.#remember();
     if (session.journal) session.journal.refused = () => this.renew();
     session.changed();
-    if (session.warning) activity.complain(session.warning);
+    if (session.warning) activity.showError(session.warning);
     return session;
   }
 
@@ -189,12 +189,12 @@ class Workspace extends EventTarget {
     const problems = [];
     for (const { id, name, unsent } of pictures) {
       try {
-        const session = await Session.resume(id, this.tell, { unsent, first: this.fresh });
+        const session = await Session.resume(id, this.notify, { unsent, first: this.fresh });
         if (id === shown) await this.#prepare(session);
         this.#place(session);
         if (id === shown && !this.session.photo) await this.show(session);
       } catch (error) {
-        if (!isAbort(error)) problems.push(`${name} could not be brought back. ${inWords(error)}`);
+        if (!isAbort(error)) problems.push(`${name} could not be brought back. ${messageOf(error)}`);
       }
     }
     this.#resumed = true;

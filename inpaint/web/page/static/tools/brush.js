@@ -1,3 +1,5 @@
+// The Brush tool: paints the mask.
+
 import { brushRadius, trace } from "./tracing.js";
 
 /** @type {import("../views/toolbox.js").Tool} */

@@ -1,4 +1,4 @@
-// Copy from here: the outline of the marks, or else of the last hole, is dragged to the place to copy from.
+// The Patch tool: drag the outline of the mask, or of the last hole, to the area to copy from.
 
 /** @import {Box} from "../document/geometry.js" */
 /** @import {Path, Point, Shape} from "../document/state.js" */
@@ -12,13 +12,12 @@ const STEP = 8; // screen pixels for an arrow key; with Shift, one pixel of the 
 /** @type {import("../views/toolbox.js").Tool} */
 export const clone = {
   name: "clone",
-  label: "Copy from here",
-  word: "Copy",
+  label: "Patch",
   key: "d",
   icon: "M9 9h11v11H9zM15 6V4h-2M10 4H8M4 6V4h1M4 9v2M4 14v1h2",
   tabs: ["retouch"],
   cursor: "move",
-  start(editor, held) {
+  start(editor, active) {
     /** @type {Point | null} From the hole to its source, while that is being chosen. */
     let shift = null;
     const hole = () => (editor.marked ? editor.marks : editor.work.version.hole);
@@ -32,7 +31,7 @@ export const clone = {
 
     /** @type {(shape: Shape) => Box[]} */
     function boxes(shape) {
-      const layer = editor.session.asks.shown(shape);
+      const layer = editor.session.requests.shown(shape);
       if (layer) return [[layer.left, layer.top, layer.left + layer.width, layer.top + layer.height]];
       return shape.points && !shape.erase ? [boxOf(/** @type {Path} */ (shape))] : [];
     }
@@ -46,11 +45,11 @@ export const clone = {
     function copy() {
       const [dx, dy] = shift ?? placed();
       const moved = `${[dx, dy]}` !== `${placed()}` && (dx || dy);
-      const manner = { method: "clone", options: { dx: `${dx}`, dy: `${dy}` }, avoided: [], shunned: [] };
+      const fillSettings = { method: "clone", options: { dx: `${dx}`, dy: `${dy}` }, avoided: [], shunned: [] };
       show(null);
       if (moved)
         editor.work.commit("a copy", (state) =>
-          editor.marked ? fillMarks(state, "retouch", manner) : addFill(state, manner),
+          editor.marked ? fillMarks(state, "retouch", fillSettings) : addFill(state, fillSettings),
         );
     }
 
@@ -86,16 +85,17 @@ export const clone = {
         };
       },
       key(name) {
-        const way = ARROWS[name.replace("shift+", "")];
+        const direction = ARROWS[name.replace("shift+", "")];
         const step = name.startsWith("shift+") ? 1 : Math.ceil(STEP / editor.stage.viewport.scale);
-        if (way && hole().length) show((shift ?? placed()).map((length, axis) => length + way[axis] * step));
+        if (direction && hole().length)
+          show((shift ?? placed()).map((length, axis) => length + direction[axis] * step));
         else if (shift && name === "enter") copy();
         else if (shift && name === "escape") show(null);
         else return false;
         return true;
       },
       draw(painter) {
-        if (!held() || !hole().length) return;
+        if (!active() || !hole().length) return;
         const { changes, before } = editor.work.version;
         if (shift) painter.copy(hole(), editor.marked ? changes : before, shift);
         painter.outline(hole(), "white", shift ?? placed());

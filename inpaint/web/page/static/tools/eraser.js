@@ -1,3 +1,5 @@
+// The Eraser tool: erases from the mask and from the excluded areas.
+
 /** @import {Path} from "../document/state.js" */
 import { addMarks, marksAnything } from "../document/state.js";
 import { brushRadius, trace } from "./tracing.js";

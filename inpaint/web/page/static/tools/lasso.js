@@ -1,3 +1,5 @@
+// The Lasso tool: adds a freehand polygon to the mask.
+
 import { trace } from "./tracing.js";
 
 /** @type {import("../views/toolbox.js").Tool} */

@@ -17,7 +17,7 @@ export const rectangle = {
   key: "r",
   icon: "M4 8V5h3M10 5h4M17 5h3v3M20 11v2M20 16v3h-3M14 19h-4M7 19H4v-3M4 13v-2",
   tabs: ["retouch", "evaluate", "compare"],
-  start(editor, held) {
+  start(editor, active) {
     const { stage } = editor;
     /** @type {Box | null} */
     let box = null;
@@ -34,17 +34,17 @@ export const rectangle = {
       if (path && covers(editor, path)) editor.stroke(path);
     }
 
-    /** @type {(way: Point, resizes: boolean) => void} */
-    function nudge(way, resizes) {
+    /** @type {(direction: Point, resizes: boolean) => void} */
+    function nudge(direction, resizes) {
       const { scale, centre, width, height, seen } = stage.viewport;
       const [step, half] = [STEP, FIRST_SIDE / 2].map((length) => Math.ceil(length / scale));
       const [x, y] = centre.map(Math.round);
       const next = /** @type {Box} */ (box ? [...box] : [x - half, y - half, x + half, y + half]);
       for (const [axis, size] of box ? [width, height].entries() : []) {
         const [low, high] = [next[axis], next[axis + 2]];
-        const shift = resizes ? 0 : Math.max(1 - high, Math.min(way[axis] * step, size - 1 - low));
+        const shift = resizes ? 0 : Math.max(1 - high, Math.min(direction[axis] * step, size - 1 - low));
         next[axis] = low + shift;
-        next[axis + 2] = resizes ? Math.max(high + way[axis] * step, low + 1) : high + shift;
+        next[axis + 2] = resizes ? Math.max(high + direction[axis] * step, low + 1) : high + shift;
       }
       const beyond = [0, 1].map(
         (axis) => Math.min(next[axis] - seen[axis], 0) || Math.max(next[axis + 2] - seen[axis + 2], 0),
@@ -61,7 +61,7 @@ export const rectangle = {
           ? withKeys("Arrows move it, Shift and arrows resize it, and Enter places it.")
           : `Drag a rectangle${withKeys(", or press an arrow key")}.`,
       chosen: () => show(null),
-      refresh: () => box && !held() && show(null),
+      refresh: () => box && !active() && show(null),
       drag(start) {
         const span = (/** @type {Point} */ point) => show([...rounded(start), ...rounded(point)]);
         return {
@@ -74,8 +74,8 @@ export const rectangle = {
         };
       },
       key(name) {
-        const way = ARROWS[name.replace("shift+", "")];
-        if (way && editor.session.photo) nudge(way, name.startsWith("shift+"));
+        const direction = ARROWS[name.replace("shift+", "")];
+        if (direction && editor.session.photo) nudge(direction, name.startsWith("shift+"));
         else if (box && name === "enter") place();
         else if (box && name === "escape") show(null);
         else return false;

@@ -6,11 +6,11 @@ import { clone } from "./clone.js";
 import { eraser } from "./eraser.js";
 import { lasso } from "./lasso.js";
 import { move } from "./move.js";
+import { pick } from "./pick.js";
 import { point } from "./point.js";
 import { rectangle } from "./rectangle.js";
 import { select } from "./select.js";
-import { spare } from "./pick.js";
 import { text } from "./text.js";
 
 /** @type {import("../views/toolbox.js").Tool[]} */
-export const TOOLS = [spare, point, select, text, brush, rectangle, lasso, clone, avoid, eraser, move];
+export const TOOLS = [pick, point, select, text, brush, rectangle, lasso, clone, avoid, eraser, move];

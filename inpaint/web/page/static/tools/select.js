@@ -1,11 +1,11 @@
-// Select: a click or a dragged box marks a thing, with its edge and its shadow.
+// The Select tool: a click or a dragged box segments an object, with a margin and its shadow.
 
-/** @import {Point, Sheet} from "../document/state.js" */
-/** @import {Prompt, Thing} from "../document/selections.js" */
+/** @import {Point, MaskName} from "../document/state.js" */
+/** @import {Prompt, SelectedObject} from "../document/selections.js" */
 /** @import {Session} from "../remote/session.js" */
 import { around, common, rectangle } from "../document/geometry.js";
 import { addJob, jobsOf } from "../document/jobs.js";
-import { hits, replaced, shapesOf, thingsOf } from "../document/selections.js";
+import { hits, replaced, selectionsOf, shapesOf } from "../document/selections.js";
 import { names } from "../document/work.js";
 import { encoded } from "../jobs/select.js";
 import { workspace } from "../remote/workspace.js";
@@ -15,8 +15,8 @@ import { TAP } from "../views/viewport.js";
 import { offerOf } from "../views/weights.js";
 import { covers } from "./tracing.js";
 
-/** @import {Wish} from "../jobs/select.js" */
-/** @typedef {{session: Session, changes: string[], sheet: Sheet, scale: number}} Moment How things stood at a click. */
+/** @import {SelectRequest} from "../jobs/select.js" */
+/** @typedef {{session: Session, changes: string[], sheet: MaskName, scale: number}} ClickContext The editor's state at the time of a click. */
 
 const MODEL = "sam";
 const AGAIN = 12; // screen pixels within which a click is on an earlier one
@@ -33,22 +33,25 @@ export const select = {
   label: "Select",
   key: "w",
   icon: "M10 10l4 11 2-5 5-2zM10 3v3M3 10h3M5 5l2 2M15 5l-2 2M5 15l2-2",
-  start(editor, held) {
+  start(editor, active) {
     const { stage } = editor;
     const [shaded, shadowLabel] = toggle("Shadow", "Mark its shadow too", { dataset: { action: "shadow" } });
-    const [less, lessLabel] = toggle("Take away", "Clicks take a part away");
-    const [blue, blueLabel] = toggle("Do not copy from it", "Mark things blue: they stay, and no fill repeats them");
+    const [subtract, subtractLabel] = toggle("Subtract", "Clicks subtract from the selection");
+    const [blue, blueLabel] = toggle(
+      "Exclude object from sampling",
+      "Mark objects blue: they stay, and no fill repeats them",
+    );
     const another = button({ className: "plain", title: "A part, or more of it (A)", dataset: { action: "reading" } });
     const choices = element(
       "span",
       { className: "group" },
       another,
       shadowLabel,
-      lessLabel,
+      subtractLabel,
       ...(editor.sheets.includes("avoided") ? [blueLabel] : []),
     );
     /** @type {Promise<unknown>} Each click acts on what the one before has left. */
-    let turns = Promise.resolve();
+    let queue = Promise.resolve();
     let waiting = 0;
     let ready = false;
     let marked = false;
@@ -56,101 +59,109 @@ export const select = {
     const changes = () => names(stage.scene().changes);
     const absent = () => workspace.absent.includes(MODEL);
     const sheet = () => (blue.checked ? "avoided" : editor.sheet);
-    const things = ({ session, sheet: own } = { session: editor.session, sheet: sheet() }) =>
-      thingsOf(session.work.state).filter((thing) => thing.sheet === own);
+    const selections = ({ session, sheet: own } = { session: editor.session, sheet: sheet() }) =>
+      selectionsOf(session.work.state).filter((selection) => selection.sheet === own);
 
-    /** @param {(moment: Moment) => unknown} act */
-    function inTurn(act) {
+    /** @param {(snapshot: ClickContext) => unknown} act */
+    function enqueue(act) {
       const { session } = editor;
-      const moment = { session, changes: changes(), sheet: sheet(), scale: stage.viewport.scale };
+      const snapshot = { session, changes: changes(), sheet: sheet(), scale: stage.viewport.scale };
       waiting += 1;
-      turns = turns
+      queue = queue
         .then(() => session.until(() => !jobsOf(session.work.state, "select").length))
-        .then(() => act(moment))
+        .then(() => act(snapshot))
         .catch(reportError)
         .finally(() => waiting--);
     }
 
-    /** @type {(moment: Moment, did: string, wish: Wish, old?: Thing) => void} */
+    /** @type {(snapshot: ClickContext, did: string, wish: SelectRequest, old?: SelectedObject) => void} */
     const mark = ({ session, changes }, did, wish, old) =>
       session.work.commit(did, (state) => addJob(state, { kind: "select", tab: editor.tab, changes, wish, old }));
 
-    /** @type {(moment: Moment, prompt: Partial<Prompt>, old?: Thing) => void} */
-    function ask(moment, prompt, old) {
+    /** @type {(snapshot: ClickContext, prompt: Partial<Prompt>, old?: SelectedObject) => void} */
+    function ask(snapshot, prompt, old) {
       const whole = { points: [], avoid: [], box: null, ...old?.prompt, ...prompt };
-      mark(moment, "a selection", { sheet: moment.sheet, prompt: whole, reading: 0, shaded: old?.shaded ?? true }, old);
+      mark(
+        snapshot,
+        "a selection",
+        { sheet: snapshot.sheet, prompt: whole, reading: 0, shaded: old?.shaded ?? true },
+        old,
+      );
     }
 
-    /** @type {(session: Session, thing: Thing | undefined) => void} */
-    function turnShadow({ work }, thing) {
-      if (thing)
-        work.commit(thing.shaded ? "taking off a shadow" : "adding a shadow", (state) =>
-          replaced(state, thing, { ...thing, shaded: !thing.shaded }),
+    /** @type {(session: Session, selection: SelectedObject | undefined) => void} */
+    function turnShadow({ work }, selection) {
+      if (selection)
+        work.commit(selection.shaded ? "taking off a shadow" : "adding a shadow", (state) =>
+          replaced(state, selection, { ...selection, shaded: !selection.shaded }),
         );
     }
 
-    /** @type {(moment: Moment, point: Point, takes: boolean) => unknown} */
-    function click(moment, point, takes) {
-      const apart = (/** @type {Point} */ [x, y]) => Math.hypot(x - point[0], y - point[1]) * moment.scale > AGAIN;
-      const under = things(moment).findLast(({ outline }) => hits(outline, point));
-      const casting = things(moment).findLast((thing) => thing.shaded && hits(thing.shadow, point));
-      if (casting && !under) return turnShadow(moment.session, casting);
-      if (takes) {
+    /** @type {(snapshot: ClickContext, point: Point, subtracts: boolean) => unknown} */
+    function click(snapshot, point, subtracts) {
+      const apart = (/** @type {Point} */ [x, y]) => Math.hypot(x - point[0], y - point[1]) * snapshot.scale > AGAIN;
+      const under = selections(snapshot).findLast(({ outline }) => hits(outline, point));
+      const casting = selections(snapshot).findLast((selection) => selection.shaded && hits(selection.shadow, point));
+      if (casting && !under) return turnShadow(snapshot.session, casting);
+      if (subtracts) {
         if (!under) return;
         const [points, avoid] = [under.prompt.points.filter(apart), [...under.prompt.avoid, point]];
         const uncut = under.prompt.uncut ?? under.extents[under.reading];
-        if (points.length || under.prompt.box) return ask(moment, { points, avoid, uncut }, under);
-        return moment.session.work.commit("dropping a selection", (state) => replaced(state, under, null));
+        if (points.length || under.prompt.box) return ask(snapshot, { points, avoid, uncut }, under);
+        return snapshot.session.work.commit("dropping a selection", (state) => replaced(state, under, null));
       }
-      // Within the last thing's bounds a click is more of that thing. Elsewhere it is another.
-      const last = under ?? things(moment).at(-1);
+      // A click within the last object's bounds extends that object. Elsewhere it starts another.
+      const last = under ?? selections(snapshot).at(-1);
       if (!last || (!under && common(last.extents[last.reading], [...point, ...point]) < 0))
-        return ask(moment, { points: [point] });
+        return ask(snapshot, { points: [point] });
       const avoid = last.prompt.avoid.filter(apart);
       const uncut = avoid.length ? last.prompt.uncut : null;
-      return ask(moment, { points: [...last.prompt.points, point], avoid, uncut }, last);
+      return ask(snapshot, { points: [...last.prompt.points, point], avoid, uncut }, last);
     }
 
     const step = () =>
-      inTurn((moment) => {
-        const last = things(moment).at(-1);
-        if (last) mark(moment, "another reading", { ...last, reading: (last.reading + 1) % last.extents.length }, last);
+      enqueue((snapshot) => {
+        const last = selections(snapshot).at(-1);
+        if (last)
+          mark(snapshot, "another candidate", { ...last, reading: (last.reading + 1) % last.extents.length }, last);
       });
 
     function prepare() {
       const { session } = editor;
       ready = !absent();
       if (ready)
-        editor.run("Looking at the picture…", (watch) => encoded(session, changes(), null, watch), { kind: "encode" });
+        editor.run("Analysing the picture…", (monitor) => encoded(session, changes(), null, monitor), {
+          kind: "encode",
+        });
     }
 
     blue.addEventListener("change", () => editor.refresh());
     return {
       controls: element("div", {}, offerOf(editor, MODEL), choices),
-      actions: { reading: step, shadow: () => turnShadow(editor.session, things().at(-1)) },
+      actions: { reading: step, shadow: () => turnShadow(editor.session, selections().at(-1)) },
       keys: {
-        "W, then Alt-click": "Take a part away from a selection",
-        "W, then A": "Another reading: a part, or more of it",
+        "W, then Alt-click": "Subtract from a selection",
+        "W, then A": "Next candidate: a part, or more of the object",
       },
       hint: () =>
-        things().length
-          ? `Click to add${withKeys(", Alt-click to take away")}, and click a shadow to leave it.${withKeys(editor.sheet === "trial" ? " Enter runs." : " Enter fills.")}`
-          : "Click a thing, or drag a box around it.",
+        selections().length
+          ? `Click to add${withKeys(", Alt-click to subtract")}, and click a shadow to leave it.${withKeys(editor.sheet === "trial" ? " Enter runs." : " Enter fills.")}`
+          : "Click an object, or drag a box around it.",
       chosen: prepare,
       refresh() {
-        const last = things().at(-1);
-        if (marked && !last) less.checked = false;
+        const last = selections().at(-1);
+        if (marked && !last) subtract.checked = false;
         marked = Boolean(last);
         choices.hidden = absent();
-        another.textContent = last ? `Reading ${last.reading + 1} of ${last.extents.length}` : "";
+        another.textContent = last ? `Candidate ${last.reading + 1} of ${last.extents.length}` : "";
         another.hidden = !last || last.extents.length < 2;
         shadowLabel.hidden = !last?.shadow.length;
         shaded.checked = Boolean(last?.shaded);
-        if (!ready && !absent() && held() && editor.shown && editor.session.photo) prepare();
+        if (!ready && !absent() && active() && editor.shown && editor.session.photo) prepare();
       },
       drag(start, event) {
         if (absent()) return null;
-        const takes = event.altKey || less.checked;
+        const subtracts = event.altKey || subtract.checked;
         const span = (/** @type {Point} */ end) =>
           around([
             [...start, ...start],
@@ -164,15 +175,16 @@ export const select = {
             const [x, y] = start.map(Math.floor);
             stage.trace(null);
             if (Math.hypot(point[0] - start[0], point[1] - start[1]) * scale > TAP) {
-              if (covers(editor, rectangle(span(point)))) inTurn((moment) => ask(moment, { box: span(point) }));
-            } else if (x >= 0 && y >= 0 && x < width && y < height) inTurn((moment) => click(moment, [x, y], takes));
+              if (covers(editor, rectangle(span(point)))) enqueue((snapshot) => ask(snapshot, { box: span(point) }));
+            } else if (x >= 0 && y >= 0 && x < width && y < height)
+              enqueue((snapshot) => click(snapshot, [x, y], subtracts));
           },
         };
       },
       key(name) {
         if (name === "a") step();
         else if (name === "enter" && (waiting || jobsOf(editor.state, "select").length))
-          inTurn(
+          enqueue(
             ({ session }) =>
               session === editor.session &&
               editor.root.querySelector("[data-key=enter]")?.dispatchEvent(new MouseEvent("click", { bubbles: true })),
@@ -181,9 +193,9 @@ export const select = {
         return true;
       },
       draw(painter) {
-        for (const thing of held() ? things() : []) {
-          if (thing.shaded) painter.outline(shapesOf(thing.shadow), "gold");
-          painter.outline(shapesOf(thing.outline), "white");
+        for (const selection of active() ? selections() : []) {
+          if (selection.shaded) painter.outline(shapesOf(selection.shadow), "gold");
+          painter.outline(shapesOf(selection.outline), "white");
         }
       },
     };

@@ -1,9 +1,17 @@
-// Text: each line that was found is outlined. A click takes or spares one, and a box takes what lies in it.
+// The Text tool: outlines each detected line. A click toggles a line, and a box selects the text inside it.
 
-/** @import {Search, Taking} from "../document/text.js" */
-/** @import {Ask, Point, State} from "../document/state.js" */
-import { boxed, holds, only, pathOf, searchFor, takingOf, withTaking } from "../document/text.js";
 import { around, overlap, rectangle } from "../document/geometry.js";
+/** @import {Search, TextSelection} from "../document/text.js" */
+/** @import {LayerRequest, Point, State} from "../document/state.js" */
+import {
+  filterLines,
+  includesLine,
+  pathOf,
+  searchFor,
+  textSelectionOf,
+  withBox,
+  withTextSelection,
+} from "../document/text.js";
 import { names } from "../document/work.js";
 import { setting } from "../views/controls.js";
 import { button, counted, element } from "../views/dom.js";
@@ -20,11 +28,11 @@ export const text = {
   key: "t",
   icon: "M5 7V4h14v3M12 4v16M9 20h6",
   tabs: ["retouch"],
-  start(editor, held) {
+  start(editor, active) {
     const { stage } = editor;
     const range = { type: "range", min: 0, max: 1, step: 0.05, defaultValue: "0.5", ariaLabel: "Sensitivity to text" };
     const slider = element("input", { ...range, dataset: { setting: SENSITIVITY } });
-    const takeAll = button({ className: "plain", dataset: { action: "allText" } }, "Take all text");
+    const takeAll = button({ className: "plain", dataset: { action: "allText" } }, "Select all text");
     const again = button({ className: "plain", dataset: { action: "findText" } }, "Find text");
     /** The last search that was begun. If it failed or was cancelled, it is made again only when the user asks. */
     let asked = "";
@@ -35,23 +43,23 @@ export const text = {
     function find() {
       const { session } = editor;
       const [ask, key] = [askOf(), keyOf()];
-      if (!session.photo || editor.work.version.order || searchOf() || running.has(key)) return;
+      if (!session.photo || editor.work.version.pendingFill || searchOf() || running.has(key)) return;
       asked = key;
       running.add(key);
       editor
-        .run("Looking for text…", (watch) => session.asks.answer(ask, watch))
+        .run("Looking for text…", (monitor) => session.requests.answer(ask, monitor))
         .then(() => {
           running.delete(key);
           editor.refresh();
         });
     }
 
-    /** @type {(state?: State) => Ask} */
+    /** @type {(state?: State) => LayerRequest} */
     const askOf = (state = editor.state) => searchFor(state, names(editor.work.version.changes));
 
     /** @type {(state?: State) => Search | undefined} */
     function searchOf(state = editor.state) {
-      const answer = editor.session.asks.known(askOf(state));
+      const answer = editor.session.requests.known(askOf(state));
       return answer && { ...answer, ask: askOf(state) };
     }
 
@@ -60,10 +68,10 @@ export const text = {
       return (searchOf(state)?.lines ?? []).filter((line) => line.level <= level);
     }
 
-    /** @type {(did: string, alter: (taking: Taking) => Taking) => void} */
+    /** @type {(did: string, alter: (selection: TextSelection) => TextSelection) => void} */
     function change(did, alter) {
       const search = searchOf();
-      if (search) editor.work.commit(did, (state) => withTaking(state, search, alter(takingOf(state))));
+      if (search) editor.work.commit(did, (state) => withTextSelection(state, search, alter(textSelectionOf(state))));
     }
 
     /** @param {Point} point */
@@ -72,9 +80,9 @@ export const text = {
         linesOf().find((line) => overlap(pathOf(line), { points: [point], radius }));
       const number = (at(0.01) ?? at(REACH / stage.viewport.scale))?.number;
       if (!number) return;
-      if (holds(takingOf(editor.state), number))
-        change("sparing a line", (taking) => only(taking, (other) => other !== number));
-      else change("taking a line", (taking) => ({ ...taking, lines: [...taking.lines, number] }));
+      if (includesLine(textSelectionOf(editor.state), number))
+        change("deselecting a line", (selection) => filterLines(selection, (other) => other !== number));
+      else change("selecting a line", (selection) => ({ ...selection, lines: [...selection.lines, number] }));
     }
 
     return {
@@ -82,29 +90,30 @@ export const text = {
       chosen: find,
       actions: {
         findText: find,
-        allText: () => change("taking all text", () => ({ lines: linesOf().map(({ number }) => number), parts: [] })),
+        allText: () =>
+          change("selecting all text", () => ({ lines: linesOf().map(({ number }) => number), parts: [] })),
       },
       refresh() {
-        takeAll.toggleAttribute("disabled", !held() || !linesOf().length);
-        if (!held()) asked = "";
-        if (held() && editor.shown && asked !== keyOf()) find();
+        takeAll.toggleAttribute("disabled", !active() || !linesOf().length);
+        if (!active()) asked = "";
+        if (active() && editor.shown && asked !== keyOf()) find();
         again.hidden = asked !== keyOf() || running.has(asked) || Boolean(searchOf());
       },
       adjust(state, name) {
         const search = name === SENSITIVITY && searchOf(state);
         if (!search) return state;
         const found = linesOf(state).map(({ number }) => number);
-        return withTaking(
+        return withTextSelection(
           state,
           search,
-          only(takingOf(state), (number) => found.includes(number)),
+          filterLines(textSelectionOf(state), (number) => found.includes(number)),
         );
       },
       hint() {
         if (!searchOf()) return undefined;
         const count = linesOf().length;
         return count
-          ? `Found ${counted(count, "line")} of text. Click one to take or spare it, or drag a box.${withKeys(" Enter fills.")}`
+          ? `Found ${counted(count, "line")} of text. Click one to select or deselect it, or drag a box.${withKeys(" Enter fills.")}`
           : "No text was found. Raise the sensitivity, or brush over it.";
       },
       drag(start) {
@@ -120,12 +129,12 @@ export const text = {
           end(point) {
             stage.trace(null);
             if (Math.hypot(point[0] - start[0], point[1] - start[1]) * stage.viewport.scale <= TAP) click(start);
-            else change("taking the text in a box", (taking) => boxed(taking, linesOf(), span(point)));
+            else change("selecting the text in a box", (selection) => withBox(selection, linesOf(), span(point)));
           },
         };
       },
       draw(painter) {
-        if (held() && !editor.work.version.order) painter.outline(linesOf().map(pathOf), "gold");
+        if (active() && !editor.work.version.pendingFill) painter.outline(linesOf().map(pathOf), "gold");
       },
     };
   },

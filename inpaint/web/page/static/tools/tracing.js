@@ -1,11 +1,11 @@
-// The drag that draws a path, for the tools that do.
+// The drag handler that records a path, shared by the painting tools.
 
 /** @import {Path, Point} from "../document/state.js" */
 /** @import {Editor} from "../views/editor.js" */
 /** @import {Drag} from "../views/viewport.js" */
 import { boxOf, common } from "../document/geometry.js";
 
-const LEAST_RADIUS = 0.71; // pixels; a dab always reaches the centre of one
+const MIN_RADIUS = 0.71; // pixels; a dab always reaches the centre of one
 
 /** @type {(point: Point) => Point} */
 export const rounded = ([x, y]) => [Math.round(x * 100) / 100, Math.round(y * 100) / 100];
@@ -14,7 +14,7 @@ export const rounded = ([x, y]) => [Math.round(x * 100) / 100, Math.round(y * 10
  * The brush's size is on the screen, so zooming in makes it finer.
  * @type {(editor: Editor) => number}
  */
-export const brushRadius = ({ parts, stage }) => Math.max(parts.size.value / 2 / stage.viewport.scale, LEAST_RADIUS);
+export const brushRadius = ({ parts, stage }) => Math.max(parts.size.value / 2 / stage.viewport.scale, MIN_RADIUS);
 
 /**
  * A click with the lasso, or a stroke beside the picture, marks nothing.

@@ -1,4 +1,4 @@
-// The original, for as long as the eye is held, or beside the result.
+// Before and after: shows the original while a button is held, or in a split view.
 
 /** @import {Editor, Feature} from "./editor.js" */
 import { workspace } from "../remote/workspace.js";

@@ -1,4 +1,4 @@
-// A question, or a list, over the page.
+// Modal dialogs.
 
 import { button, element } from "./dom.js";
 

@@ -2,7 +2,7 @@
 
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor, Feature} from "./editor.js" */
-/** @import {Watch} from "../remote/activity.js" */
+/** @import {Monitor} from "../remote/activity.js" */
 import { fillMarks } from "../document/steps.js";
 import { names } from "../document/work.js";
 import { activity } from "../remote/activity.js";
@@ -10,7 +10,7 @@ import { blob } from "../remote/server.js";
 import { ask } from "./dialogs.js";
 import { button, element, redraw } from "./dom.js";
 import { save } from "./files.js";
-import { mannerOf, waits } from "./filling.js";
+import { fillSettingsOf, hasUnfilledMarks } from "./filling.js";
 
 /** @typedef {{changes: string[], ending: string}} Version As a `DownloadJob` has it. */
 
@@ -19,19 +19,19 @@ const [FILL, LEAVE] = ["Fill them first", "Go on without them"];
 
 /**
  * Wait for the work on some pictures, and offer to fill the marks that wait.
- * @type {(sessions: Session[], watch: Watch) => Promise<void>}
+ * @type {(sessions: Session[], monitor: Monitor) => Promise<void>}
  */
-export async function finish(sessions, { hear, signal }) {
+export async function finish(sessions, { onProgress, signal }) {
   for (;;) {
     const busy = sessions.find((session) => session.editing && !session.journal?.closed);
     if (busy) {
-      hear({ text: `Waiting for ${busy.photo?.name}…` });
+      onProgress({ text: `Waiting for ${busy.photo?.name}…` });
       await busy.until(() => !busy.editing, signal);
       continue;
     }
-    hear({});
+    onProgress({});
     const open = sessions.filter((session) => !session.journal?.closed);
-    const marked = open.filter((session) => SHEETS.some((sheet) => waits(session, sheet)));
+    const marked = open.filter((session) => SHEETS.some((sheet) => hasUnfilledMarks(session, sheet)));
     if (!marked.length) return;
     const listed = new Intl.ListFormat("en").format(marked.map(({ photo }) => `${photo?.name}`));
     const own = marked.filter((session) => !session.follows);
@@ -40,8 +40,8 @@ export async function finish(sessions, { hear, signal }) {
     if (!answer) throw new DOMException("", "AbortError");
     if (answer === LEAVE) return;
     for (const session of own) {
-      for (const sheet of SHEETS.filter((each) => waits(session, each)))
-        session.work.commit("a fill", (state) => fillMarks(state, sheet, mannerOf(session, sheet)));
+      for (const sheet of SHEETS.filter((each) => hasUnfilledMarks(session, each)))
+        session.work.commit("a fill", (state) => fillMarks(state, sheet, fillSettingsOf(session, sheet)));
     }
   }
 }
@@ -61,37 +61,37 @@ export function noteDownload({ work, follows }, changes) {
 }
 
 /**
- * @param {(session: Session, watch: Watch) => Promise<Version>} [scored] A result to take instead, lossless by default.
+ * @param {(session: Session, monitor: Monitor) => Promise<Version>} [scored] A result to take instead, lossless by default.
  * @returns {(editor: Editor) => Feature}
  */
 export const downloads = (scored) => (editor) => {
-  const resultOf = scored ?? ((session, watch) => finish([session], watch).then(() => versionOf(session)));
+  const resultOf = scored ?? ((session, monitor) => finish([session], monitor).then(() => versionOf(session)));
   const offersOf = (/** @type {Session} */ { photo }) => (scored ? photo?.offers.toReversed() : photo?.offers) ?? [];
 
   /** @type {(suffix?: string) => unknown} */
   const download = (suffix, { session } = editor) =>
     editor.run(
       "Saving…",
-      async (watch) => {
-        const job = { ...(await resultOf(session, watch)), suffix: suffix ?? offersOf(session)[0]?.suffix };
-        if ((await save(await session.call("download", job, watch))) && !scored) noteDownload(session, job.changes);
+      async (monitor) => {
+        const job = { ...(await resultOf(session, monitor)), suffix: suffix ?? offersOf(session)[0]?.suffix };
+        if ((await save(await session.call("download", job, monitor))) && !scored) noteDownload(session, job.changes);
       },
       { kind: `download ${session.photo?.id} ${editor.tab} ${suffix}` },
     );
 
   const copy = ({ session } = editor) =>
-    editor.run("Copying…", async (watch) => {
+    editor.run("Copying…", async (monitor) => {
       if (!navigator.clipboard?.write)
         throw new Error("The browser lets a page copy pictures only over HTTPS; download it.");
-      const picture = resultOf(session, watch).then(async ({ changes }) =>
-        blob((await session.call("copy", { changes }, watch)).file),
+      const picture = resultOf(session, monitor).then(async ({ changes }) =>
+        blob((await session.call("copy", { changes }, monitor)).file),
       );
       // The item is made at once, while the browser still counts the key as pressed.
       const writing = navigator.clipboard.write([new ClipboardItem({ "image/png": picture })]);
       const written = writing.then(() => true).catch(() => false);
       await picture;
       if (!(await written)) throw new Error("The browser did not let the page copy the picture; download it.");
-      activity.say("Copied the picture.");
+      activity.showNote("Copied the picture.");
     });
 
   return {

@@ -1,7 +1,7 @@
-// What every tab is: a stage, and features that act on the document and are drawn from it. It holds no state.
+// The base of every tab: a stage, plus features that change the document and render from it. It holds no state.
 
-/** @import {Path, Point, Shape, Sheet, State} from "../document/state.js" */
-/** @import {Terms, Watch} from "../remote/activity.js" */
+/** @import {Path, Point, Shape, MaskName, State} from "../document/state.js" */
+/** @import {TaskOptions, Monitor} from "../remote/activity.js" */
 /** @import {Painter} from "./painter.js" */
 /** @import {Scene} from "./stage.js" */
 /** @import {Drag} from "./viewport.js" */
@@ -13,30 +13,30 @@ import { COLOURS } from "./painter.js";
 import { Stage } from "./stage.js";
 
 /**
- * @typedef {object} Feature One job of a tab. All of it is optional.
+ * @typedef {object} Feature One piece of a tab's behaviour. Every hook is optional.
  * @property {Record<string, (button: HTMLElement) => unknown>} [actions] For a click on [data-action], or its data-key.
  * @property {() => void} [refresh] Draws its controls from the document.
  * @property {(scene: Scene) => Scene} [scene] Changes what the stage shows.
  * @property {(painter: Painter) => void} [draw] Draws over the picture and its marks.
  * @property {(point: Point, event: PointerEvent) => Drag | null | undefined} [drag] With none, the drag pans the view.
- * @property {(point: Point, event: PointerEvent) => void} [tap] Hears of a click that no drag took.
+ * @property {(point: Point, event: PointerEvent) => void} [tap] Is called on a click that no drag took.
  * @property {(name: string, event: KeyboardEvent) => boolean} [key] Such as "shift+arrowup". Returns whether it took it.
  * @property {(key: string) => void} [keyUp]
  * @property {Record<string, string>} [keys] What those keys do, for the list.
  * @property {(state: State, setting: string) => State} [adjust] What follows from a setting, in the same step.
  * @property {(path: Path) => boolean} [drawn] Takes a finished stroke, which otherwise waits among the marks.
- * @property {() => string | undefined} [hint] What to say while there is no news.
- * @property {() => void} [moved] Hears of each change of the view.
+ * @property {() => string | undefined} [hint] The hint to show while there is no status message.
+ * @property {() => void} [moved] Is called on each change of the view.
  */
 
 export class Editor {
-  /** @type {Feature[]} The earlier has the first say. */
+  /** @type {Feature[]} Earlier features get events first. */
   features = [];
 
   /**
    * @param {string} tab
    * @param {HTMLElement} root
-   * @param {Sheet[]} sheets The marks that it shows. The first has its hole.
+   * @param {MaskName[]} sheets The masks that it shows. The first is the one to fill.
    * @param {((editor: Editor) => Feature)[]} features
    */
   constructor(tab, root, sheets, features) {
@@ -45,7 +45,7 @@ export class Editor {
     this.sheets = sheets;
     this.sheet = sheets[0];
     this.parts = partsOf(root);
-    /** @type {Record<Sheet, string>} */
+    /** @type {Record<MaskName, string>} */
     this.colours = { retouch: COLOURS.hole, repair: COLOURS.hole, trial: COLOURS.hole, avoided: COLOURS.avoided };
     this.stage = new Stage(this.parts.stage, () => this.#scene(), {
       drag: (point, event) => this.first((feature) => feature.drag?.(point, event)),
@@ -87,7 +87,7 @@ export class Editor {
    * Add to the marks, as one step of the history.
    * @param {string} did
    * @param {Shape[]} shapes
-   * @param {Sheet} sheet
+   * @param {MaskName} sheet
    */
   mark(did, shapes, sheet = this.sheet) {
     this.work.commit(did, (state) => addMarks(state, sheet, ...shapes));
@@ -105,11 +105,11 @@ export class Editor {
    * Show a short task of this picture's on this tab. Take `session` before waiting for anything: another picture may be on show after.
    * @template T
    * @param {string} doing
-   * @param {(watch: Watch) => Promise<T>} work
-   * @param {Terms} [terms]
+   * @param {(monitor: Monitor) => Promise<T>} work
+   * @param {TaskOptions} [options]
    */
-  run(doing, work, terms) {
-    return activity.run(doing, work, { tab: this.tab, session: this.session, ...terms });
+  run(doing, work, options) {
+    return activity.run(doing, work, { tab: this.tab, session: this.session, ...options });
   }
 
   /**
@@ -124,9 +124,9 @@ export class Editor {
     return undefined;
   }
 
-  /** @param {(feature: Feature) => unknown} tell */
-  each(tell) {
-    for (const feature of this.features) tell(feature);
+  /** @param {(feature: Feature) => unknown} notify */
+  each(notify) {
+    for (const feature of this.features) notify(feature);
   }
 
   refresh() {

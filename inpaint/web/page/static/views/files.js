@@ -1,7 +1,7 @@
-// Files on their way from and to the user's computer.
+// Picking, uploading and saving files.
 
 /** @import {Attachment} from "../document/state.js" */
-/** @import {Download, Watch} from "../remote/server.js" */
+/** @import {Download, Monitor} from "../remote/server.js" */
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor} from "./editor.js" */
 import { activity } from "../remote/activity.js";
@@ -15,10 +15,10 @@ export function pick({ parts: { file } }, several, take) {
   file.click();
 }
 
-/** @type {(session: Session, file: File, watch: Watch, role?: string) => Promise<Attachment>} */
-export async function attach(session, file, watch, role = "mask") {
+/** @type {(session: Session, file: File, monitor: Monitor, role?: string) => Promise<Attachment>} */
+export async function attach(session, file, monitor, role = "mask") {
   if (!session.photo) throw new Error(NO_PICTURE);
-  return session.call(`attach?role=${role}`, await upload(file, watch.signal), watch);
+  return session.call(`attach?role=${role}`, await upload(file, monitor.signal), monitor);
 }
 
 /**
@@ -37,6 +37,6 @@ export async function save({ file, name, notes }) {
     document.body.appendChild(link).click();
     link.remove();
   }
-  activity.say([`Saved ${name}.`, ...notes].join(" "));
+  activity.showNote([`Saved ${name}.`, ...notes].join(" "));
   return true;
 }

@@ -1,52 +1,52 @@
-// A tab whose fills become steps: the marks that wait for their fill, and other fills of the last hole.
+// Shared by Retouch and Repair: the settings of a fill, pending marks, and alternative fills of the last hole.
 
-/** @import {Manner} from "../document/steps.js" */
-/** @import {Editor, Feature} from "./editor.js" */
-/** @import {Sheet} from "../document/state.js" */
-/** @import {Session} from "../remote/session.js" */
-/** @import {Line} from "../document/text.js" */
-import { pathOf, searchFor } from "../document/text.js";
 import { choiceOf } from "../document/state.js";
 import { addFill, showFill } from "../document/steps.js";
+/** @import {FillSettings} from "../document/steps.js" */
+/** @import {Editor, Feature} from "./editor.js" */
+/** @import {MaskName} from "../document/state.js" */
+/** @import {Session} from "../remote/session.js" */
+/** @import {TextLine} from "../document/text.js" */
+import { pathOf, searchFor } from "../document/text.js";
 import { names } from "../document/work.js";
 import { COLOURS } from "./painter.js";
 
 const SUSPECT = 70; // level; what passes for text at this is not copied into a fill
 
 /**
- * How a picture's marks would be filled now. Until text is searched for anew, the lines of the last fill are shunned.
- * @type {(session: Session, sheet: Sheet) => Manner}
+ * How a picture's marks would be filled now. Until text is searched for anew, the last fill's text lines stay excluded.
+ * @type {(session: Session, sheet: MaskName) => FillSettings}
  */
-export function mannerOf({ work: { state, version }, asks }, sheet) {
+export function fillSettingsOf({ work: { state, version }, requests }, sheet) {
   const { avoided } = state.marks;
   if (sheet === "repair") return { method: "auto", options: {}, avoided, shunned: [] };
-  /** @type {Line[] | undefined} */
-  const lines = asks.known(searchFor(state, names(version.changes)))?.lines;
+  /** @type {TextLine[] | undefined} */
+  const lines = requests.known(searchFor(state, names(version.changes)))?.lines;
   const earlier = state.steps.flatMap((step) => step.fills).findLast((fill) => fill.shunned.length);
   const shunned = lines?.filter((line) => line.level <= SUSPECT).map(pathOf) ?? earlier?.shunned ?? [];
   return { ...choiceOf(state, "retouch", state.settings["retouch.method"] ?? "auto"), avoided, shunned };
 }
 
 /**
- * Whether any of a sheet's marks waits for its fill. A search that found nothing is no mark.
- * @type {(session: Session, sheet: Sheet) => boolean}
+ * Whether a mask has marks that are not filled yet. An empty detection does not count.
+ * @type {(session: Session, sheet: MaskName) => boolean}
  */
-export const waits = ({ work, asks }, sheet) =>
-  work.state.marks[sheet].some((shape) => !shape.erase && asks.shown(shape)?.pixels !== 0);
+export const hasUnfilledMarks = ({ work, requests }, sheet) =>
+  work.state.marks[sheet].some((shape) => !shape.erase && requests.shown(shape)?.pixels !== 0);
 
 /** @type {(editor: Editor) => Feature} */
 export function filling(editor) {
   const { parts } = editor;
-  /** @param {number} way */
-  function flip(way) {
+  /** @param {number} direction */
+  function flip(direction) {
     const step = editor.state.steps.at(-1);
-    const shown = (step?.shown ?? 0) + way;
+    const shown = (step?.shown ?? 0) + direction;
     if (step?.fills[shown]) editor.work.commit("showing another fill", (state) => showFill(state, shown));
     else if (step) {
       // The text that the hole's first fill spared may no longer be found, as that fill has changed the picture.
-      const manner = mannerOf(editor.session, editor.sheet);
-      const shunned = step.fills[0].shunned.length ? step.fills[0].shunned : manner.shunned;
-      editor.work.commit("another fill", (state) => addFill(state, { ...manner, shunned }));
+      const fillSettings = fillSettingsOf(editor.session, editor.sheet);
+      const shunned = step.fills[0].shunned.length ? step.fills[0].shunned : fillSettings.shunned;
+      editor.work.commit("another fill", (state) => addFill(state, { ...fillSettings, shunned }));
     }
   }
   return {
@@ -57,7 +57,7 @@ export function filling(editor) {
     },
     refresh() {
       const step = editor.state.steps.at(-1);
-      const busy = Boolean(editor.work.version.order);
+      const busy = Boolean(editor.work.version.pendingFill);
       parts.previous.disabled = !step?.shown || busy;
       parts.next.disabled = !step || busy;
       parts.count.textContent = step && !busy ? `Fill ${step.shown + 1}/${step.fills.length}` : "Other fills";

@@ -1,4 +1,4 @@
-// The strip of open pictures.
+// The filmstrip of open pictures.
 
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor, Feature} from "./editor.js" */
@@ -25,15 +25,15 @@ async function close(session) {
 const downloadAll = () =>
   activity.run(
     "Saving…",
-    async (watch) => {
-      await finish(workspace.sessions, watch);
+    async (monitor) => {
+      await finish(workspace.sessions, monitor);
       const { sessions } = workspace;
       const jobs = sessions.map((session) => ({
         photo: session.photo?.id,
         name: session.photo?.name,
         job: { ...versionOf(session), suffix: session.photo?.offers[0].suffix },
       }));
-      if (!(await save(await call("download-all", jobs, watch)))) return;
+      if (!(await save(await call("download-all", jobs, monitor)))) return;
       for (const [place, session] of sessions.entries()) noteDownload(session, jobs[place].job.changes);
     },
     { kind: "download all" },
@@ -68,8 +68,8 @@ function item(session) {
 
 /** @type {(editor: Editor) => Feature} */
 export function strip({ parts }) {
-  const neighbour = (/** @type {number} */ way) =>
-    workspace.sessions[workspace.sessions.indexOf(workspace.session) + way];
+  const neighbour = (/** @type {number} */ direction) =>
+    workspace.sessions[workspace.sessions.indexOf(workspace.session) + direction];
   /** @type {Map<Session, HTMLElement>} Items stay, or their thumbnails would be fetched again. */
   let items = new Map();
   activity.addEventListener("change", () => {

@@ -1,4 +1,4 @@
-// What the page has once: its start, the tab on show, and the notice that kernels are compiling.
+// The page's header: starts the workspace, switches tabs, and shows the notice that kernels are compiling.
 
 import { limits } from "../remote/server.js";
 import { workspace } from "../remote/workspace.js";
@@ -13,7 +13,7 @@ export function showTab(tab) {
 }
 
 /** @param {HTMLElement} root */
-export function masthead(root) {
+export function header(root) {
   Object.assign(limits, JSON.parse(`${root.dataset.limits}`));
   watchMenus();
   watchCompiling(partsOf(root).compiling);

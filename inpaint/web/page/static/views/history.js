@@ -5,16 +5,16 @@ import { activity } from "../remote/activity.js";
 
 /** @type {(editor: Editor) => Feature} */
 export function history(editor) {
-  /** @type {(way: -1 | 1, verb: string) => void} */
-  const travel = (way, verb) => {
-    activity.say("");
-    activity.say(`${verb} ${editor.work.travel(way)}.`);
+  /** @type {(direction: -1 | 1, verb: string) => void} */
+  const undoOrRedo = (direction, verb) => {
+    activity.showNote("");
+    activity.showNote(`${verb} ${editor.work.undoOrRedo(direction)}.`);
   };
   return {
-    actions: { undo: () => travel(-1, "Undid"), redo: () => travel(1, "Redid") },
+    actions: { undo: () => undoOrRedo(-1, "Undid"), redo: () => undoOrRedo(1, "Redid") },
     refresh() {
-      editor.parts.undo.disabled = !editor.work.canTravel(-1);
-      editor.parts.redo.disabled = !editor.work.canTravel(1);
+      editor.parts.undo.disabled = !editor.work.canUndoOrRedo(-1);
+      editor.parts.redo.disabled = !editor.work.canUndoOrRedo(1);
     },
   };
 }

@@ -59,7 +59,7 @@ function belongsToControl(event, name) {
 }
 
 /** @type {(name: string) => string} */
-export const keyInWords = (name) => name.replace(/\b[a-z]|(?<=page)[a-z]/g, (letter) => letter.toUpperCase());
+export const describeKey = (name) => name.replace(/\b[a-z]|(?<=page)[a-z]/g, (letter) => letter.toUpperCase());
 
 /** @type {(editor: Editor) => Feature} */
 export function keyboard(editor) {
@@ -70,7 +70,7 @@ export function keyboard(editor) {
     const alt = event.altKey && !event.getModifierState("AltGraph");
     if (!editor.shown || !event.key || alt || document.querySelector("dialog[open]")) return;
     const name = nameOf(event);
-    if (name === "escape" && (closeMenus() || editor.stage.viewport.letGo())) return;
+    if (name === "escape" && (closeMenus() || editor.stage.viewport.cancelDrag())) return;
     if (belongsToControl(event, name)) return;
     if (!editor.first((feature) => feature.key?.(name, event))) {
       const button = buttons().find(({ dataset }) => dataset.key?.split(" ").includes(name));
@@ -89,7 +89,7 @@ export function keyboard(editor) {
     const label = (/** @type {HTMLElement} */ button) =>
       button.ariaLabel ?? button.closest("label, button")?.textContent ?? "";
     const rows = [
-      ...buttons().map((button) => [keyInWords(`${button.dataset.key}`.split(" ")[0]), label(button)]),
+      ...buttons().map((button) => [describeKey(`${button.dataset.key}`.split(" ")[0]), label(button)]),
       ...editor.features.flatMap((feature) => Object.entries(feature.keys ?? {})),
     ];
     const lines = rows.map(([key, does]) => element("div", {}, element("kbd", {}, key), does));

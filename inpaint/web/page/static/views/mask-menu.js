@@ -1,7 +1,7 @@
 // Clear, grow, invert, save and load. Where fills become steps and nothing is marked, the last hole is the mask.
 
 /** @import {Layer, State} from "../document/state.js" */
-/** @import {Watch} from "../remote/activity.js" */
+/** @import {Monitor} from "../remote/activity.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 import { withMarks } from "../document/state.js";
 import { addStep } from "../document/steps.js";
@@ -12,32 +12,32 @@ import { attach, pick, save } from "./files.js";
 export function maskMenu(editor) {
   const { parts, sheet } = editor;
   const onLastHole = () => sheet !== "trial" && !editor.marked && editor.state.steps.length > 0;
-  const mask = () => editor.session.asks.sent(onLastHole() ? editor.work.version.hole : editor.marks);
+  const mask = () => editor.session.requests.serialise(onLastHole() ? editor.work.version.hole : editor.marks);
 
   /**
    * The new layer takes the place of the mask. Strokes drawn while it was being made stay on top of it.
-   * @type {(did: string, make: (watch: Watch) => Promise<Layer>) => unknown}
+   * @type {(did: string, make: (monitor: Monitor) => Promise<Layer>) => unknown}
    */
   const replace = (did, make, { work, marks } = editor) =>
-    editor.run("Working on the mask…", async (watch) => {
-      const layer = await make(watch);
+    editor.run("Working on the mask…", async (monitor) => {
+      const layer = await make(monitor);
       const since = (/** @type {State} */ state) => state.marks[sheet].filter((shape) => !marks.includes(shape));
       work.commit(did, (state) => withMarks(state, sheet, [{ layer }, ...since(state)]));
-      activity.say(layer.notes.join(" "));
+      activity.showNote(layer.notes.join(" "));
     });
 
-  /** @type {(how: object) => (watch: Watch) => Promise<Layer>} */
+  /** @type {(how: object) => (monitor: Monitor) => Promise<Layer>} */
   const reshaped =
     (how, { session } = editor) =>
-    async (watch) =>
-      session.call("reshape", { marks: await mask(), ...how }, watch);
+    async (monitor) =>
+      session.call("reshape", { marks: await mask(), ...how }, monitor);
 
   /** The grown hole joins the last step, and is filled as that was. */
-  function growLastHole(/** @type {(watch: Watch) => Promise<Layer>} */ grown) {
+  function growLastHole(/** @type {(monitor: Monitor) => Promise<Layer>} */ grown) {
     const { work } = editor;
     const last = work.state.steps[work.state.steps.length - 1];
-    return editor.run("Working on the mask…", async (watch) => {
-      const layer = await grown(watch);
+    return editor.run("Working on the mask…", async (monitor) => {
+      const layer = await grown(monitor);
       const joins = work.state.steps.at(-1)?.id === last.id;
       work.commit("growing the last hole", (state) =>
         addStep(state, last.sheet, [{ layer }], { ...last.fills[last.shown], avoided: state.marks.avoided }, joins),
@@ -58,13 +58,13 @@ export function maskMenu(editor) {
       invert: () => replace("inverting the mask", reshaped({ invert: true })),
       load: () =>
         pick(editor, false, ([file], { session } = editor) =>
-          replace("loading a mask", async (watch) =>
-            session.call("load-mask", await attach(session, file, watch), watch),
+          replace("loading a mask", async (monitor) =>
+            session.call("load-mask", await attach(session, file, monitor), monitor),
           ),
         ),
       save() {
         const { session } = editor;
-        editor.run("Saving…", async (watch) => save(await session.call("save-mask", await mask(), watch)));
+        editor.run("Saving…", async (monitor) => save(await session.call("save-mask", await mask(), monitor)));
       },
     },
     refresh() {

@@ -1,8 +1,8 @@
-// Shows the words and options of the chosen methods only.
+// The method chooser: shows the description and options of the chosen methods only.
 
 /** @import {Choice} from "../document/state.js" */
 /** @import {Editor, Feature} from "./editor.js" */
-import { choiceInWords } from "../document/runs.js";
+import { describeChoice } from "../document/runs.js";
 import { choiceOf } from "../document/state.js";
 import { setting } from "./controls.js";
 import { all } from "./dom.js";
@@ -20,7 +20,7 @@ export function showMethods({ parts, tab }, choices) {
   const unusual = choices.filter(
     ({ method, options }) => Object.keys(options).length || (tab === "retouch" && method !== "auto"),
   );
-  parts.chosen.textContent = parts.chosen.title = unusual.map(choiceInWords).join("; ");
+  parts.chosen.textContent = parts.chosen.title = unusual.map(describeChoice).join("; ");
 }
 
 /** @type {(editor: Editor) => Feature} */

@@ -1,9 +1,9 @@
 // Opening pictures: picked, dropped, pasted, or an example. Whatever was open stays, in the strip.
 
-/** @import {Watch} from "../remote/server.js" */
+/** @import {Monitor} from "../remote/server.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 import { activity } from "../remote/activity.js";
-import { call, inWords, isAbort, upload } from "../remote/server.js";
+import { call, isAbort, messageOf, upload } from "../remote/server.js";
 import { workspace } from "../remote/workspace.js";
 import { ask } from "./dialogs.js";
 import { pick } from "./files.js";
@@ -14,13 +14,13 @@ const ROOM = "Make room in Recent";
 
 /**
  * Calls routes that open a picture. If that cannot be kept, the owner is asked what to do, once for all.
- * @returns {(route: string, job: unknown, watch: Watch) => Promise<any>}
+ * @returns {(route: string, job: unknown, monitor: Monitor) => Promise<any>}
  */
 export function opener() {
   let keep = true;
-  return async (route, job, watch) => {
+  return async (route, job, monitor) => {
     for (;;) {
-      const photo = await call(`${route}?keep=${keep}`, job, watch);
+      const photo = await call(`${route}?keep=${keep}`, job, monitor);
       if (!photo.refusal) return photo;
       const answer = await ask("This picture cannot be kept", photo.refusal, [ROOM, UNKEPT]);
       if (!answer) throw new DOMException("", "AbortError");
@@ -30,23 +30,23 @@ export function opener() {
   };
 }
 
-/** @type {(sources: {name: string, open: (watch: Watch) => Promise<any>}[]) => Promise<unknown>} */
+/** @type {(sources: {name: string, open: (monitor: Monitor) => Promise<any>}[]) => Promise<unknown>} */
 const openAll = (sources) =>
-  activity.run("Opening…", async ({ hear, signal }) => {
+  activity.run("Opening…", async ({ onProgress, signal }) => {
     const problems = [];
     let first = true;
     for (const [done, { name, open }] of sources.entries()) {
       try {
-        if (sources.length > 1) hear({ text: `Opening ${name}…`, fraction: done / sources.length });
-        const session = workspace.add(await open({ signal, hear: sources.length > 1 ? undefined : hear }));
+        if (sources.length > 1) onProgress({ text: `Opening ${name}…`, fraction: done / sources.length });
+        const session = workspace.add(await open({ signal, onProgress: sources.length > 1 ? undefined : onProgress }));
         if (!first) continue;
         first = false;
         await workspace.show(session);
-        activity.say("");
-        activity.say(session.photo?.notes.join(" ") ?? "");
+        activity.showNote("");
+        activity.showNote(session.photo?.notes.join(" ") ?? "");
       } catch (error) {
         if (isAbort(error)) break;
-        problems.push(inWords(error).includes(name) ? inWords(error) : `${name}: ${inWords(error)}`);
+        problems.push(messageOf(error).includes(name) ? messageOf(error) : `${name}: ${messageOf(error)}`);
       }
     }
     if (problems.length) throw new Error(problems.join(" "));
@@ -57,7 +57,7 @@ function openFiles(files) {
   const open = opener();
   const source = (/** @type {File} */ file) => ({
     name: file.name,
-    open: async (/** @type {Watch} */ watch) => open("open", await upload(file, watch.signal), watch),
+    open: async (/** @type {Monitor} */ monitor) => open("open", await upload(file, monitor.signal), monitor),
   });
   return openAll(files.map(source));
 }
@@ -81,7 +81,7 @@ export function opening(editor) {
     actions: {
       open: () => pick(editor, true, openFiles),
       example: ({ dataset: { name = "" } }) =>
-        openAll([{ name, open: (watch) => opener()("example", { name }, watch) }]),
+        openAll([{ name, open: (monitor) => opener()("example", { name }, monitor) }]),
     },
   };
 }

@@ -17,13 +17,13 @@ const AROUND = [
 ];
 
 /** @type {HTMLCanvasElement[]} Canvases to work on, one for each depth of painters. */
-const spare = [];
+const scratchCanvases = [];
 
 export class Painter {
   #depth;
 
   /**
-   * Clears the canvas, and sizes it to the screen's dots.
+   * Clears the canvas, and sizes it to device pixels.
    * @param {HTMLCanvasElement} canvas
    * @param {Viewport} viewport
    * @param {Session} session
@@ -34,20 +34,20 @@ export class Painter {
     this.#depth = depth;
     canvas.width = Math.round(viewport.stage.clientWidth * devicePixelRatio);
     canvas.height = Math.round(viewport.stage.clientHeight * devicePixelRatio);
-    /** The screen's dots for each pixel of the picture. */
-    this.dots = viewport.scale * devicePixelRatio;
+    /** Device pixels for each pixel of the picture. */
+    this.deviceScale = viewport.scale * devicePixelRatio;
     this.origin = viewport.origin.map((place) => place * devicePixelRatio);
     /** For drawing anything else. It takes the picture's pixels. */
-    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    this.pen.imageSmoothingEnabled = this.dots < 2;
-    this.pen.imageSmoothingQuality = "medium";
-    this.pen.setTransform(this.dots, 0, 0, this.dots, this.origin[0], this.origin[1]);
+    this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.context.imageSmoothingEnabled = this.deviceScale < 2;
+    this.context.imageSmoothingQuality = "medium";
+    this.context.setTransform(this.deviceScale, 0, 0, this.deviceScale, this.origin[0], this.origin[1]);
   }
 
   /** Draw nothing beside the picture from now on. */
   clip() {
-    this.pen.rect(0, 0, this.viewport.width, this.viewport.height);
-    this.pen.clip();
+    this.context.rect(0, 0, this.viewport.width, this.viewport.height);
+    this.context.clip();
     return this;
   }
 
@@ -66,23 +66,23 @@ export class Painter {
    * @param {string} colour
    */
   path({ points, radius, erase }, colour) {
-    const { pen } = this;
-    pen.globalCompositeOperation = erase ? "destination-out" : "source-over";
-    pen.strokeStyle = pen.fillStyle = colour;
-    pen.lineCap = pen.lineJoin = "round";
-    pen.lineWidth = radius ? 2 * radius : 1 / this.dots;
-    pen.beginPath();
-    if (radius) pen.arc(...points[0], radius, 0, 2 * Math.PI);
-    else for (const point of points) pen.lineTo(...point);
-    pen.fill();
-    pen.beginPath();
-    for (const point of points) pen.lineTo(...point);
-    pen.stroke();
-    pen.globalCompositeOperation = "source-over";
+    const { context } = this;
+    context.globalCompositeOperation = erase ? "destination-out" : "source-over";
+    context.strokeStyle = context.fillStyle = colour;
+    context.lineCap = context.lineJoin = "round";
+    context.lineWidth = radius ? 2 * radius : 1 / this.deviceScale;
+    context.beginPath();
+    if (radius) context.arc(...points[0], radius, 0, 2 * Math.PI);
+    else for (const point of points) context.lineTo(...point);
+    context.fill();
+    context.beginPath();
+    for (const point of points) context.lineTo(...point);
+    context.stroke();
+    context.globalCompositeOperation = "source-over";
   }
 
   /**
-   * Colour what some shapes come to.
+   * Fill the mask of some shapes with a colour.
    * @param {Shape[]} shapes
    * @param {string} colour
    */
@@ -90,12 +90,12 @@ export class Painter {
     if (opacity === 1 && shapes.every((shape) => shape.points && !shape.erase)) {
       for (const shape of shapes) this.path(/** @type {Path} */ (shape), colour);
     } else {
-      this.#lay(this.#mask(shapes, IN_PLACE).#dye(colour), "source-over", opacity);
+      this.#composite(this.#mask(shapes, IN_PLACE).#recolour(colour), "source-over", opacity);
     }
   }
 
   /**
-   * A line around what some shapes come to.
+   * Outline the mask of some shapes.
    * @param {Shape[]} shapes
    * @param {string} colour
    * @param {Point} shift
@@ -105,10 +105,10 @@ export class Painter {
     const edge = this.#scratch();
     const mask = edge.#mask(shapes, shift);
     const width = Math.round(1.5 * devicePixelRatio);
-    for (const [x, y] of AROUND) edge.#lay(mask, "source-over", 1, [x * width, y * width]);
-    edge.#lay(mask, "destination-out");
-    this.#lay(edge.#dye("black"), "source-over", 0.6, [1, 1]);
-    this.#lay(edge.#dye(colour));
+    for (const [x, y] of AROUND) edge.#composite(mask, "source-over", 1, [x * width, y * width]);
+    edge.#composite(mask, "destination-out");
+    this.#composite(edge.#recolour("black"), "source-over", 0.6, [1, 1]);
+    this.#composite(edge.#recolour(colour));
   }
 
   /**
@@ -120,8 +120,8 @@ export class Painter {
   copy(shapes, changes, [x, y]) {
     const copied = this.#scratch();
     copied.picture(changes, [-x, -y]);
-    copied.#lay(copied.#mask(shapes, IN_PLACE), "destination-in");
-    this.#lay(copied);
+    copied.#composite(copied.#mask(shapes, IN_PLACE), "destination-in");
+    this.#composite(copied);
   }
 
   /**
@@ -130,54 +130,54 @@ export class Painter {
    */
   #mask(shapes, shift) {
     const mask = this.#scratch();
-    const { tiles, asks } = this.session;
-    mask.pen.translate(...shift);
+    const { tiles, requests } = this.session;
+    mask.context.translate(...shift);
     for (const shape of shapes) {
-      const layer = asks.shown(shape);
+      const layer = requests.shown(shape);
       if (shape.points) mask.path(/** @type {Path} */ (shape), "black");
       if (!layer || !tiles) continue;
       const alone = shapes.length === 1 ? mask : mask.#scratch();
       alone.#tiles(tiles.layer(layer), (tile) => tile.image, shift);
-      if (alone !== mask) mask.#lay(alone, shape.erase ? "destination-out" : "source-over");
+      if (alone !== mask) mask.#composite(alone, shape.erase ? "destination-out" : "source-over");
     }
     return mask;
   }
 
   /**
-   * Edges are put on whole dots, or tiles would meet in a faint line.
+   * Edges are put on whole device pixels, or tiles would meet in a faint line.
    * @param {Pyramid} pyramid
    * @param {(tile: Tile) => CanvasImageSource} imageOf
    * @param {Point} shift
    */
   #tiles(pyramid, imageOf, shift) {
-    const { pen, dots, origin } = this;
+    const { context, deviceScale, origin } = this;
     const [left, top, right, bottom] = this.viewport.seen.map((place, side) => place - shift[side % 2]);
     /** @type {(place: number, axis: number) => number} */
-    const dot = (place, axis) => Math.round(origin[axis] + (place + shift[axis]) * dots);
-    pen.save();
-    pen.resetTransform();
-    for (const tile of pyramid.covering([left, top, right, bottom], dots)) {
+    const dot = (place, axis) => Math.round(origin[axis] + (place + shift[axis]) * deviceScale);
+    context.save();
+    context.resetTransform();
+    for (const tile of pyramid.covering([left, top, right, bottom], deviceScale)) {
       const [x, y] = [dot(tile.left, 0), dot(tile.top, 1)];
       const [across, down] = [dot(tile.left + tile.width, 0) - x || 1, dot(tile.top + tile.height, 1) - y || 1];
-      pen.clearRect(x, y, across, down);
-      pen.drawImage(imageOf(tile), 0, 0, tile.width / tile.shrink, tile.height / tile.shrink, x, y, across, down);
+      context.clearRect(x, y, across, down);
+      context.drawImage(imageOf(tile), 0, 0, tile.width / tile.shrink, tile.height / tile.shrink, x, y, across, down);
     }
-    pen.restore();
+    context.restore();
   }
 
   #scratch() {
-    spare[this.#depth] ??= document.createElement("canvas");
-    return new Painter(spare[this.#depth], this.viewport, this.session, this.#depth + 1);
+    scratchCanvases[this.#depth] ??= document.createElement("canvas");
+    return new Painter(scratchCanvases[this.#depth], this.viewport, this.session, this.#depth + 1);
   }
 
   /** @param {string} colour */
-  #dye(colour) {
-    const { pen } = this;
-    pen.save();
-    pen.resetTransform();
-    Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: colour });
-    pen.fillRect(0, 0, pen.canvas.width, pen.canvas.height);
-    pen.restore();
+  #recolour(colour) {
+    const { context } = this;
+    context.save();
+    context.resetTransform();
+    Object.assign(context, { globalCompositeOperation: "source-in", fillStyle: colour });
+    context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+    context.restore();
     return this;
   }
 
@@ -185,12 +185,12 @@ export class Painter {
    * @param {Painter} other
    * @param {GlobalCompositeOperation} how
    */
-  #lay(other, how = "source-over", opacity = 1, [x, y] = IN_PLACE) {
-    const { pen } = this;
-    pen.save();
-    pen.resetTransform();
-    Object.assign(pen, { globalCompositeOperation: how, globalAlpha: opacity });
-    pen.drawImage(other.pen.canvas, x, y);
-    pen.restore();
+  #composite(other, how = "source-over", opacity = 1, [x, y] = IN_PLACE) {
+    const { context } = this;
+    context.save();
+    context.resetTransform();
+    Object.assign(context, { globalCompositeOperation: how, globalAlpha: opacity });
+    context.drawImage(other.context.canvas, x, y);
+    context.restore();
   }
 }

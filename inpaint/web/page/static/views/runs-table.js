@@ -3,7 +3,7 @@
 /** @import {Run} from "../document/runs.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 import { same } from "../document/delta.js";
-import { best, caseInWords, choiceInWords, showRun } from "../document/runs.js";
+import { best, describeCase, describeChoice, showRun } from "../document/runs.js";
 import { startComparison } from "../jobs/comparison.js";
 import { all, button, element, redraw } from "./dom.js";
 import { showTab } from "./header.js";
@@ -20,7 +20,7 @@ export function compareRuns({ work, stage }) {
     const shared = trials.find(({ changes, hole, reference }) => same({ changes, hole, reference }, tried));
     const methods = { [`${choice.method}-run${run.number}`]: choice };
     if (shared) Object.assign(shared.methods, methods);
-    else trials.push({ ...tried, methods, title: caseInWords(run) });
+    else trials.push({ ...tried, methods, title: describeCase(run) });
   }
   startComparison(work, trials, { ofRuns: true, centre: stage.viewport.centre });
 }
@@ -54,8 +54,8 @@ export function runsTable(editor) {
         {},
         element("input", { type: "checkbox", checked: ticked, ariaLabel: `Tick run ${number}`, onclick: tick }),
       ),
-      element("th", {}, button({}, `${number}. ${choiceInWords(setup.choice)}`)),
-      element("td", {}, caseInWords(run)),
+      element("th", {}, button({}, `${number}. ${describeChoice(setup.choice)}`)),
+      element("td", {}, describeCase(run)),
       ...columns.map(cell),
       element("td", {}, button({ ariaLabel: `Remove run ${number}`, title: "Remove", onclick: remove }, "×")),
     );

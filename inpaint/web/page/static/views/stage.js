@@ -2,7 +2,7 @@
 
 /** @import {Change, Path, Shape} from "../document/state.js" */
 /** @import {Session} from "../remote/session.js" */
-/** @import {Grip} from "./viewport.js" */
+/** @import {PointerHandlers} from "./viewport.js" */
 import { names } from "../document/work.js";
 import { workspace } from "../remote/workspace.js";
 import { Painter } from "./painter.js";
@@ -20,27 +20,27 @@ import { Viewport } from "./viewport.js";
 export class Stage {
   /** @type {Session | undefined} */
   #session;
-  /** @type {{path: Path, colour: string} | null} A stroke that the hand is still on. */
+  /** @type {{path: Path, colour: string} | null} The stroke that is being drawn. */
   #live = null;
   /** @type {Painter | undefined} */
-  #sheet;
+  #marksLayer;
   #frame = 0;
   #pictured = "";
 
   /**
    * @param {HTMLElement} element It holds a canvas for the picture, and perhaps one for marks and one for overlays.
    * @param {() => Scene} scene
-   * @param {Grip} grip
+   * @param {PointerHandlers} handlers
    */
-  constructor(element, scene, grip = {}) {
+  constructor(element, scene, handlers = {}) {
     this.element = element;
     this.scene = scene;
     this.canvases = /** @type {HTMLCanvasElement[]} */ ([...element.querySelectorAll(":scope > canvas")]);
     const moved = () => {
       this.redraw();
-      grip.moved?.();
+      handlers.moved?.();
     };
-    this.viewport = new Viewport(element, { ...grip, moved });
+    this.viewport = new Viewport(element, { ...handlers, moved });
     workspace.addEventListener("change", () => this.#follow());
     queueMicrotask(() => this.#follow());
   }
@@ -53,12 +53,12 @@ export class Stage {
   }
 
   /**
-   * Show a stroke under way, or with null no longer. Of a brush's, only the last leg is new.
+   * Show a stroke under way, or with null no longer. Of a brush's, only the last segment is new.
    * @param {Path | null} path
    */
   trace(path, colour = "") {
     this.#live = path && { path, colour };
-    if (path?.radius && this.#sheet) this.#sheet.path({ ...path, points: path.points.slice(-2) }, colour);
+    if (path?.radius && this.#marksLayer) this.#marksLayer.path({ ...path, points: path.points.slice(-2) }, colour);
     else this.redraw();
   }
 
@@ -66,7 +66,7 @@ export class Stage {
     const { session } = workspace;
     if (session !== this.#session) {
       this.#session = session;
-      this.viewport.letGo();
+      this.viewport.cancelDrag();
       this.element.classList.toggle("empty", !session.photo);
       if (session.photo) this.viewport.show(session.photo);
     }
@@ -76,7 +76,7 @@ export class Stage {
   /** @param {Session} session */
   #draw(session) {
     const { changes, split = 0, preview, marks = [], overlays = [] } = this.scene();
-    const [picture, sheet, top] = this.canvases;
+    const [picture, marksLayer, top] = this.canvases;
     const { viewport } = this;
     if (!session.tiles?.has(changes)) return;
     const painter = (/** @type {HTMLCanvasElement} */ canvas) => new Painter(canvas, viewport, session);
@@ -85,10 +85,10 @@ export class Stage {
     const pictured = [view, names(changes), split, preview?.src].join();
     if (pictured !== this.#pictured) this.#drawPicture(painter(picture), changes, split, preview);
     this.#pictured = pictured;
-    if (sheet) {
-      this.#sheet = painter(sheet).clip();
-      for (const { shapes, colour } of marks) this.#sheet.tint(shapes, colour);
-      if (this.#live) this.#sheet.path(this.#live.path, this.#live.colour);
+    if (marksLayer) {
+      this.#marksLayer = painter(marksLayer).clip();
+      for (const { shapes, colour } of marks) this.#marksLayer.tint(shapes, colour);
+      if (this.#live) this.#marksLayer.path(this.#live.path, this.#live.colour);
     }
     if (top) {
       const over = painter(top);
@@ -105,11 +105,11 @@ export class Stage {
    */
   #drawPicture(painter, changes, split, preview) {
     const { seen, width, height } = this.viewport;
-    if (preview) return painter.pen.drawImage(preview, 0, 0, width, height);
+    if (preview) return painter.context.drawImage(preview, 0, 0, width, height);
     if (split < 1) painter.picture(changes);
     if (!split) return;
-    painter.pen.rect(seen[0], seen[1], split * (seen[2] - seen[0]), seen[3] - seen[1]);
-    painter.pen.clip();
+    painter.context.rect(seen[0], seen[1], split * (seen[2] - seen[0]), seen[3] - seen[1]);
+    painter.context.clip();
     painter.picture([]);
   }
 }

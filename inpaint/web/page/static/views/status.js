@@ -1,10 +1,10 @@
-// A tab's line of news, and the picture's name beside it.
+// A tab's status bar: progress, messages, hints and the picture's name.
 
 /** @import {Editor, Feature} from "./editor.js" */
 import { activity } from "../remote/activity.js";
 import { workspace } from "../remote/workspace.js";
-import { isTouch } from "./keyboard.js";
 import { showTab } from "./header.js";
+import { isTouch } from "./keyboard.js";
 
 const firstTab = workspace.preferences.tab;
 
@@ -30,7 +30,7 @@ export function status(editor) {
   if (tab === "retouch" && firstTab) showTab(firstTab);
   new ResizeObserver(() => {
     if (!editor.shown || workspace.preferences.tab === tab) return;
-    if (!activity.problem) activity.say("");
+    if (!activity.problem) activity.showNote("");
     workspace.prefer({ tab });
   }).observe(editor.root);
 

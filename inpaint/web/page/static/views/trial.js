@@ -1,4 +1,4 @@
-// What Evaluate and Compare share: the mask's fields, the truth, and the case to run.
+// Shared by Evaluate and Compare: the mask generator's fields, the reference, and the case to run.
 
 /** @import {State} from "../document/state.js" */
 /** @import {Trial} from "../jobs/approval.js" */
@@ -29,9 +29,9 @@ function withRecipe(editor, state) {
  */
 export function trialOf(editor, methods) {
   const { session, work } = editor;
-  if (!session.photo) return void activity.complain(NO_PICTURE);
+  if (!session.photo) return void activity.showError(NO_PICTURE);
   if (!editor.marked) work.commit("generating the mask", (state) => withRecipe(editor, state));
-  const pending = work.version.order && !work.state.settings["trial.original"];
+  const pending = work.version.pendingFill && !work.state.settings["trial.original"];
   return /** @type {Trial} */ ({ ...caseOf(work), ...(pending && { changes: null }), methods });
 }
 
@@ -41,7 +41,7 @@ export function trial(editor) {
 
   /** @type {(role: string, files: File[]) => unknown} */
   const add = (role, files, { session, work } = editor) =>
-    editor.run("Uploading…", async (watch) => {
+    editor.run("Uploading…", async (monitor) => {
       const earlier = (state = work.state) => (role === "others" ? (state.attached.others ?? []) : []);
       if (role === "others" && 1 + earlier().length + files.length > limits.comparedPictures) {
         throw new Error(
@@ -50,7 +50,7 @@ export function trial(editor) {
       }
       /** @type {import("../document/state.js").Attachment[]} */
       const added = [];
-      for (const file of files) added.push(await attach(session, file, watch, role));
+      for (const file of files) added.push(await attach(session, file, monitor, role));
       work.commit("adding a picture", (state) => ({
         ...state,
         attached: { ...state.attached, [role]: [...earlier(state), ...added] },

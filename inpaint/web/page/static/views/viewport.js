@@ -1,5 +1,5 @@
-// Zoom and pan of a picture in a stage. It also tells one finger or the left button, which go to the owner's
-// `drag`, from the gestures that move the view.
+// Zooms and pans a picture in a stage. Drags with one finger or the left button go to the `drag` handler, and other
+// gestures move the view.
 
 /** @import {Box} from "../document/geometry.js" */
 /** @import {Point} from "../document/state.js" */
@@ -9,14 +9,14 @@ import { within } from "./dom.js";
 /** @typedef {{clientX: number, clientY: number}} Place */
 
 /**
- * @typedef {object} Grip
+ * @typedef {object} PointerHandlers
  * @property {(point: Point, event: PointerEvent) => Drag | null | undefined} [drag] With none, the drag pans the view.
- * @property {(point: Point, event: PointerEvent) => void} [tap] Hears of a click that no drag took.
- * @property {() => void} [moved] Hears of each change of the view.
+ * @property {(point: Point, event: PointerEvent) => void} [tap] Is called on a click that no drag took.
+ * @property {() => void} [moved] Is called on each change of the view.
  */
 
 export const TAP = 6; // screen pixels that a click may slip
-const MOST_SCALE = 32; // screen pixels for each of the picture's
+const MAX_SCALE = 32; // screen pixels for each of the picture's
 const SCROLL_REST = 400; // milliseconds for which the wheel goes on scrolling the page
 
 /** @type {(make: (axis: number) => number) => Point} */
@@ -38,11 +38,11 @@ export class Viewport {
 
   /**
    * @param {HTMLElement} stage
-   * @param {Grip} grip
+   * @param {PointerHandlers} handlers
    */
-  constructor(stage, grip) {
+  constructor(stage, handlers) {
     this.stage = stage;
-    this.grip = grip;
+    this.handlers = handlers;
     new ResizeObserver(() => this.#update()).observe(stage);
     const scrolled = (/** @type {Event} */ event) => {
       this.#scrolled = event.timeStamp;
@@ -108,7 +108,7 @@ export class Viewport {
    */
   zoomBy(factor, still = this.centre) {
     const least = Math.min(1, 1 / this.fitScale); // a small picture can be seen at its own size too
-    let zoom = Math.max(least, Math.min(this.zoom * factor, Math.max(MOST_SCALE / this.fitScale, 1)));
+    let zoom = Math.max(least, Math.min(this.zoom * factor, Math.max(MAX_SCALE / this.fitScale, 1)));
     if ((zoom - 1) * (this.zoom - 1) < 0 && Math.abs(zoom * this.fitScale - 1) > 1e-9) zoom = 1; // stop at the fit
     this.centre = point((axis) => still[axis] + ((this.centre[axis] - still[axis]) * this.zoom) / zoom);
     this.zoom = zoom;
@@ -122,7 +122,7 @@ export class Viewport {
   }
 
   /** End a drag with no effect. Returns whether there was one. */
-  letGo() {
+  cancelDrag() {
     const dragging = this.#dragging;
     this.#dragging = this.#pressed = null;
     dragging?.abort?.();
@@ -141,7 +141,7 @@ export class Viewport {
     const box = { left, top, width: this.width * this.scale, height: this.height * this.scale };
     for (const [name, pixels] of Object.entries(box)) this.stage.style.setProperty(`--${name}`, `${pixels}px`);
     this.stage.classList.toggle("zoomed", this.zoom > 1);
-    this.grip.moved?.();
+    this.handlers.moved?.();
   }
 
   /** @param {WheelEvent} event */
@@ -162,9 +162,9 @@ export class Viewport {
     this.stage.focus({ preventScroll: true });
     this.stage.setPointerCapture(event.pointerId);
     this.#pointers.set(event.pointerId, event);
-    this.letGo(); // the first finger of a pinch must leave no mark
+    this.cancelDrag(); // the first finger of a pinch must leave no mark
     const alone = this.#pointers.size === 1 && event.button === 0;
-    this.#dragging = alone ? this.grip.drag?.(this.inPicture(event), event) : null;
+    this.#dragging = alone ? this.handlers.drag?.(this.inPicture(event), event) : null;
     this.#pressed = alone && !this.#dragging ? event : null;
   }
 
@@ -195,11 +195,11 @@ export class Viewport {
    */
   #release(event, meant) {
     if (!this.#pointers.delete(event.pointerId)) return;
-    if (!meant) this.letGo();
+    if (!meant) this.cancelDrag();
     const [dragging, pressed] = [this.#dragging, this.#pressed];
     this.#dragging = this.#pressed = null;
     dragging?.end?.(this.inPicture(event));
-    if (pressed) this.grip.tap?.(this.inPicture(event), event);
+    if (pressed) this.handlers.tap?.(this.inPicture(event), event);
   }
 
   /** The middle of the fingers that are down, and the distance between them. */

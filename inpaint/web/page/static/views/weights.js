@@ -1,4 +1,4 @@
-// The offers to download a model's weights. Each shows while its weights are absent, and only the owner can take it.
+// The buttons that download a model's weights. Each shows while the weights are absent, and only the owner can use it.
 
 /** @import {Editor, Feature} from "./editor.js" */
 import { activity } from "../remote/activity.js";
@@ -19,11 +19,15 @@ export function weights(editor) {
   return {
     actions: {
       async fetch({ dataset: { model } }) {
-        const fetched = await editor.run("Downloading the network…", (watch) => call(`networks/${model}`, {}, watch), {
-          kind: model,
-          session: undefined,
-        });
-        if (fetched) activity.say(`${model} is ready.`);
+        const fetched = await editor.run(
+          "Downloading the network…",
+          (monitor) => call(`networks/${model}`, {}, monitor),
+          {
+            kind: model,
+            session: undefined,
+          },
+        );
+        if (fetched) activity.showNote(`${model} is ready.`);
         await workspace.listAbsent();
       },
     },

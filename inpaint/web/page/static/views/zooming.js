@@ -18,7 +18,7 @@ export function zooming({ parts, stage: { viewport } }) {
     keys: { Arrows: "Move the view" },
     key(name) {
       if (!(name in ARROWS) || viewport.zoom <= 1) return false;
-      viewport.panBy(ARROWS[name].map((way) => -way * PAN));
+      viewport.panBy(ARROWS[name].map((direction) => -direction * PAN));
       return true;
     },
     moved() {

@@ -5,16 +5,16 @@
 /** @import {Feature} from "../editor.js" */
 import { same } from "../../document/delta.js";
 import { endJob, jobsOf } from "../../document/jobs.js";
-import { caseOf, choiceInWords, staleness } from "../../document/runs.js";
+import { caseOf, describeChoice, staleness } from "../../document/runs.js";
 import { choiceOf, withSettings } from "../../document/state.js";
 import { methodsOf, startComparison, stop } from "../../jobs/comparison.js";
 import { activity } from "../../remote/activity.js";
-import { blob, inWords } from "../../remote/server.js";
-import { showMethods } from "../method-chooser.js";
+import { blob, messageOf } from "../../remote/server.js";
 import { all, button, element, redraw } from "../dom.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
 import { save } from "../files.js";
+import { showMethods } from "../method-chooser.js";
 import { compareRuns } from "../runs-table.js";
 import { trial, trialOf } from "../trial.js";
 
@@ -72,7 +72,7 @@ function comparing(editor) {
       showMethods(editor, Object.values(choices));
       const runs = state.runs
         .filter((run) => run.ticked)
-        .map((run) => `${run.number}. ${choiceInWords(run.setup.choice)}`);
+        .map((run) => `${run.number}. ${describeChoice(run.setup.choice)}`);
       parts.carried.hidden = !runs.length;
       redraw(parts.ticked, runs, () => runs.map((words) => element("span", {}, words)));
 
@@ -102,17 +102,17 @@ function reporting(editor) {
       reports.set(part, await (await blob(session.part(`${part}/.findings.html`))).text());
       editor.refresh();
     } catch (error) {
-      activity.complain(inWords(error), session);
+      activity.showError(messageOf(error), session);
     }
   }
 
   /** @type {(file?: string, part?: string) => unknown} */
   const download = (file, part, { session } = editor) =>
-    editor.run("Saving…", async (watch) => {
-      await session.until(() => !running(session.work.state), watch.signal);
+    editor.run("Saving…", async (monitor) => {
+      await session.until(() => !running(session.work.state), monitor.signal);
       const every = session.work.state.comparison?.sections.map((section) => section.part);
       if (!every) throw new Error("There is no comparison yet.");
-      await save(await session.call("export", { comparisons: part ? [part] : every, file }, watch));
+      await save(await session.call("export", { comparisons: part ? [part] : every, file }, monitor));
     });
 
   /** @type {(section: {part: string, title: string}, several: boolean, ended: boolean) => HTMLElement} */

@@ -1,18 +1,18 @@
 // The Evaluate tab: the picture, the picture under its mask, and a run's result with its scores.
 
 /** @import {Run} from "../../document/runs.js" */
-/** @import {Watch} from "../../remote/activity.js" */
+/** @import {Monitor} from "../../remote/activity.js" */
 /** @import {Session} from "../../remote/session.js" */
 /** @import {Feature} from "../editor.js" */
 /** @import {Scene} from "../stage.js" */
 import { same } from "../../document/delta.js";
 import { addJob, jobsOf } from "../../document/jobs.js";
-import { caseOf, choiceInWords, maskInWords, recipeOf, staleness, triedChanges } from "../../document/runs.js";
-import { chooser, chosen } from "../method-chooser.js";
+import { caseOf, describeChoice, describeMask, recipeOf, staleness, triedChanges } from "../../document/runs.js";
 import { all, counted } from "../dom.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
+import { chooser, chosen } from "../method-chooser.js";
 import { runsTable } from "../runs-table.js";
 import { Stage } from "../stage.js";
 import { trial, trialOf } from "../trial.js";
@@ -20,7 +20,7 @@ import { trial, trialOf } from "../trial.js";
 /** @type {(session: Session) => Run | undefined} */
 const shownRun = ({ work: { state } }) => state.runs.find(({ id }) => id === state.run);
 
-/** @type {(session: Session, watch: Watch) => Promise<import("../downloads.js").Version>} */
+/** @type {(session: Session, monitor: Monitor) => Promise<import("../downloads.js").Version>} */
 async function resultOf(session, { signal }) {
   await session.until(() => !jobsOf(session.work.state, "run").length, signal);
   const run = shownRun(session);
@@ -78,7 +78,7 @@ function evaluating(editor) {
       const shown = preview() ? undefined : shownRun(editor.session);
       const fills = triedChanges(work).length;
       const stale = shown ? staleness(shown.setup, { ...caseOf(work), choice: chosen(editor) }) : "";
-      const title = shown && `Run ${shown.number}: ${choiceInWords(shown.setup.choice)}; ${maskInWords(shown)}`;
+      const title = shown && `Run ${shown.number}: ${describeChoice(shown.setup.choice)}; ${describeMask(shown)}`;
       parts.truth.textContent = fills ? `Retouched, with ${counted(fills, "fill")}` : "Original";
       parts.caption.textContent = parts.caption.title = preview() ? "Filling…" : (title ?? "Result");
       parts.after.dataset.showing = preview() ? "preview" : shown ? "result" : "nothing";

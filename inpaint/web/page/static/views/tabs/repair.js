@@ -13,7 +13,7 @@ import { counted } from "../dom.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
-import { filling, mannerOf, waits } from "../filling.js";
+import { filling, fillSettingsOf, hasUnfilledMarks } from "../filling.js";
 
 const SUGGESTED = "rgb(0 90 255)"; // It stands out on a yellowed print, and from the pink.
 
@@ -21,7 +21,8 @@ const SUGGESTED = "rgb(0 90 255)"; // It stands out on a yellowed print, and fro
 function repairing(editor) {
   const { parts } = editor;
   const sensitivity = (state = editor.state) => Number(setting(editor, "repair.sensitivity", state));
-  const doubtful = (shape = suggested(editor.state)) => (shape && editor.session.asks.shown(shape)?.pixels) || 0;
+  const suggestedPixels = (shape = suggested(editor.state)) =>
+    (shape && editor.session.requests.shown(shape)?.pixels) || 0;
 
   /** @type {(state: State, more: object) => State} */
   const withSearch = (state, more) =>
@@ -40,11 +41,11 @@ function repairing(editor) {
   function search(repairs) {
     const { session, work, state } = editor;
     const [pending] = jobsOf(state, "search");
-    if (!session.photo) return activity.complain(NO_PICTURE);
+    if (!session.photo) return activity.showError(NO_PICTURE);
     if (repairs) suggesting = null;
     if (pending) return repairs && amendJob(work, pending.id, { repairs });
-    if (repairs && waits(session, "repair"))
-      return work.commit("the repair", (now) => fillMarks(now, "repair", mannerOf(session, "repair")));
+    if (repairs && hasUnfilledMarks(session, "repair"))
+      return work.commit("the repair", (now) => fillMarks(now, "repair", fillSettingsOf(session, "repair")));
     // A second press of Repair, while the first is still at work, asks for nothing more.
     if (repairs && work.version.waiting.some((step) => step === repaired(state))) return;
     work.commit("the search", (now) => withSearch(now, { repairs }));
@@ -55,8 +56,8 @@ function repairing(editor) {
       find: () => search(false),
       fill: () => search(true),
       accept: () =>
-        editor.work.commit("taking all suggestions", (state) =>
-          adjusted(state, (taking) => ({ ...taking, accepted: true })),
+        editor.work.commit("adding all suggestions", (state) =>
+          adjusted(state, (selection) => ({ ...selection, accepted: true })),
         ),
       suggest() {
         suggesting = showsSuggested() ? null : editor.session;
@@ -70,7 +71,10 @@ function repairing(editor) {
       const [pending] = jobsOf(state, "search");
       if (name === "repair.sensitivity") {
         const level = { sensitivity: sensitivity(state) };
-        return adjusted(pending ? withJob(state, pending.id, level) : state, (taking) => ({ ...taking, ...level }));
+        return adjusted(pending ? withJob(state, pending.id, level) : state, (selection) => ({
+          ...selection,
+          ...level,
+        }));
       }
       if (name !== "repair.scratches" || !(pending || suggested(state))) return state;
       const others = { ...state, jobs: state.jobs.filter((job) => job !== pending) };
@@ -78,18 +82,18 @@ function repairing(editor) {
     },
     hint() {
       const shape = found(editor.state);
-      const layer = shape && editor.session.asks.shown(shape);
-      const more = doubtful() && showsSuggested() ? " Blue may be damage too: click a piece to take it." : "";
-      if (!layer) return more.trim() || (repaired(editor.state) && "Click a mended piece to bring it back.");
+      const layer = shape && editor.session.requests.shown(shape);
+      const more = suggestedPixels() && showsSuggested() ? " Blue may be damage too: click a spot to add it." : "";
+      if (!layer) return more.trim() || (repaired(editor.state) && "Click a repaired spot to restore it.");
       return layer.pixels
-        ? `Found ${counted(layer.pixels, "damaged pixel")}. Click a piece to spare it.${more}`
-        : `No sure damage was found.${more || " Raise the sensitivity, or point at it."}`;
+        ? `Found ${counted(layer.pixels, "damaged pixel")}. Click a spot to leave it as it is.${more}`
+        : `No definite damage was found.${more || " Raise the sensitivity, or use the scratch brush."}`;
     },
     refresh() {
       parts.fill.disabled = !editor.session.photo;
-      parts.accept.disabled = !doubtful() || suggested(editor.state)?.ask?.job.accepted;
-      parts.suggest.disabled = !doubtful() || Boolean(found(editor.state));
-      parts.suggest.checked = Boolean(doubtful()) && showsSuggested();
+      parts.accept.disabled = !suggestedPixels() || suggested(editor.state)?.ask?.job.accepted;
+      parts.suggest.disabled = !suggestedPixels() || Boolean(found(editor.state));
+      parts.suggest.checked = Boolean(suggestedPixels()) && showsSuggested();
       parts.level.value = sensitivity();
     },
   };

@@ -7,11 +7,11 @@ import { addMarks } from "../../document/state.js";
 import { addStep, fillMarks } from "../../document/steps.js";
 import { workspace } from "../../remote/workspace.js";
 import { beforeAfter } from "../before-after.js";
-import { chooser } from "../method-chooser.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
-import { filling, mannerOf } from "../filling.js";
+import { filling, fillSettingsOf } from "../filling.js";
+import { chooser } from "../method-chooser.js";
 
 const QUICK = 2500; // milliseconds from a stroke's fill to the start of the next, within which the two may be one object
 
@@ -34,7 +34,7 @@ function retouching(editor) {
   return {
     actions: {
       fill: () =>
-        editor.work.commit("a fill", (state) => fillMarks(state, "retouch", mannerOf(editor.session, "retouch"))),
+        editor.work.commit("a fill", (state) => fillMarks(state, "retouch", fillSettingsOf(editor.session, "retouch"))),
     },
     drawn(path) {
       const { work, marks, state } = editor;
@@ -43,12 +43,12 @@ function retouching(editor) {
       const quick = state.steps.at(-1)?.id === last.id && began - last.shown < QUICK;
       work.commit("a stroke", (before) =>
         touches(path, marks)
-          ? fillMarks(addMarks(before, "retouch", path), "retouch", mannerOf(editor.session, "retouch"))
+          ? fillMarks(addMarks(before, "retouch", path), "retouch", fillSettingsOf(editor.session, "retouch"))
           : addStep(
               before,
               "retouch",
               [path],
-              mannerOf(editor.session, "retouch"),
+              fillSettingsOf(editor.session, "retouch"),
               quick && touches(path, work.version.hole),
             ),
       );
@@ -56,7 +56,7 @@ function retouching(editor) {
       return true;
     },
     refresh() {
-      if (!editor.work.version.order) last.shown = Math.min(last.shown, performance.now());
+      if (!editor.work.version.pendingFill) last.shown = Math.min(last.shown, performance.now());
       editor.parts.fill.disabled = !editor.marked;
     },
   };
