@@ -21,6 +21,7 @@ _PLACE = """(stage) => {
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
+    """Launch a headless Chromium, from the PATH or else from Playwright."""
     with sync_playwright() as playwright:
         found = [*map(shutil.which, _NAMES), playwright.chromium.executable_path]
         executable = next((path for path in found if path and Path(path).exists()), None)
@@ -34,6 +35,6 @@ def chromium() -> Iterator[Browser]:
 
 
 def placement(stage: Locator) -> tuple[NDArray[np.float64], float]:
-    """Where a stage shows the picture: its corner, and the screen's pixels for each of its own."""
+    """Return the screen position of the picture's corner in a stage, and its scale."""
     left, top, scale = stage.evaluate(_PLACE)
     return np.array([left, top]), scale

@@ -17,10 +17,14 @@ SERVE = (sys.executable, "-m", "inpaint", "serve")
 
 _START_SECONDS = 400  # a first start compiles the kernels
 _STOP_SECONDS = 30
+_HTTP = httpx.Client(timeout=30, trust_env=False, headers={"Connection": "close"})
+"""Shared, because each new client loads the system's certificates, and /health is polled often."""
 
 
 @dataclass(frozen=True)
 class Server:
+    """A running server process."""
+
     process: subprocess.Popen[str]
     link: str
     """As printed: it makes a browser the owner's."""
@@ -31,12 +35,15 @@ class Server:
         return self.link.partition("?")[0]
 
     def health(self) -> dict[str, Any]:
-        return httpx.get(f"{self.address}health", timeout=30, trust_env=False).raise_for_status().json()
+        """Return the answer of /health."""
+        return _HTTP.get(f"{self.address}health").raise_for_status().json()
 
     def descendants(self) -> list[int]:
+        """Return the ids of all processes that the server has started."""
         return [child.pid for child in psutil.Process(self.process.pid).children(recursive=True)]
 
     def workers(self) -> list[psutil.Process]:
+        """Return the worker processes."""
         children = psutil.Process(self.process.pid).children()
         return [child for child in children if "spawn_main" in _command_line(child)]
 
@@ -73,6 +80,7 @@ def serving(
 
 
 def wait_until(condition: Callable[[], object], seconds: float = 60) -> None:
+    """Poll a condition until it holds, or raise TimeoutError."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
@@ -81,6 +89,7 @@ def wait_until(condition: Callable[[], object], seconds: float = 60) -> None:
 
 
 def has_ended(pid: int) -> bool:
+    """Return whether a process has exited."""
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

@@ -81,12 +81,46 @@ def visit(profiles, tmp_path):
         assert visitor.script_errors == []
 
 
+@pytest.fixture(scope="package")
+def loaded_pages():
+    """The owner's window on each device. Tests share it, since loading Gradio's frame is slow."""
+    return {}
+
+
 @pytest.fixture
-def user(visit, server):
-    return visit(server.link)
+def shared_page(loaded_pages, profiles, server, tmp_path):
+    """Hands out a device's shared window with nothing open. It is checked as `visit` checks its windows."""
+    used = {}
+
+    def take(device):
+        visitor = loaded_pages.pop(device, None) or Visitor(
+            profiles[device], server.link, tmp_path, touching=device == "phone"
+        )
+        visitor.folder, used[device] = tmp_path, visitor
+        return visitor
+
+    yield take
+    for device, visitor in used.items():
+        problems = visitor.foreign_requests + visitor.script_errors
+        if not visitor.page.is_closed():
+            visitor.reset()
+            loaded_pages[device] = visitor
+        assert problems == []
+
+
+@pytest.fixture
+def user(shared_page):
+    """The owner at a desktop, with a mouse."""
+    return shared_page("desktop")
+
+
+@pytest.fixture
+def phone_user(shared_page):
+    """The owner on a phone, with a finger."""
+    return shared_page("phone")
 
 
 @pytest.fixture(params=["desktop", "phone"])
-def anyone(visit, server, request):
-    """With a mouse, and with a finger."""
-    return visit(server.link, request.param)
+def anyone(shared_page, request):
+    """The owner on each device in turn, for tests of what differs between the layouts."""
+    return shared_page(request.param)

@@ -42,8 +42,8 @@ def test_a_wide_rotated_jpeg_shows_its_real_pixels_and_comes_back_as_a_jpeg(user
         assert np.abs(np.asarray(ImageOps.exif_transpose(saved), int) - result).max() < 25
 
 
-def test_a_rectangle_and_a_lasso_fill_their_insides(anyone, tmp_path):
-    user, picture = anyone, noise(tmp_path / "picture.png")
+def test_a_rectangle_and_a_lasso_fill_their_insides(phone_user, tmp_path):
+    user, picture = phone_user, noise(tmp_path / "picture.png")
     user.open(tmp_path / "picture.png")
     user.choose("biharmonic")
     user.press("Rectangle")
@@ -61,8 +61,8 @@ def test_a_rectangle_and_a_lasso_fill_their_insides(anyone, tmp_path):
     assert user.calls("retouch") == 2
 
 
-def test_painting_over_a_fills_source_makes_it_again_without_that(anyone, tmp_path):
-    user, picture = anyone, noise(tmp_path / "picture.png", 80, 120) // 16 + 100
+def test_painting_over_a_fills_source_makes_it_again_without_that(user, tmp_path):
+    picture = noise(tmp_path / "picture.png", 80, 120) // 16 + 100
     picture[2::4, 2:80:4] = 255  # dots, all around the hole but not on the far right
     Image.fromarray(picture).save(tmp_path / "picture.png")
     user.open(tmp_path / "picture.png")
@@ -83,8 +83,8 @@ def test_painting_over_a_fills_source_makes_it_again_without_that(anyone, tmp_pa
     assert dots() == 0
 
 
-def test_two_fingers_zoom_and_leave_no_mark(visit, server, tmp_path):
-    user = visit(server.link, "phone")
+def test_two_fingers_zoom_and_leave_no_mark(phone_user, tmp_path):
+    user = phone_user
     picture = noise(tmp_path / "picture.png", 200, 200)
     user.open(tmp_path / "picture.png")
     fitted = user.placement()[1]
@@ -99,8 +99,8 @@ def test_two_fingers_zoom_and_leave_no_mark(visit, server, tmp_path):
     assert_is_stroke(changed(picture, read(user.result())), (80, 80), (120, 110), radius)
 
 
-def test_collected_marks_can_be_erased_undone_grown_saved_and_loaded(anyone, tmp_path):
-    user, picture = anyone, noise(tmp_path / "picture.png")
+def test_collected_marks_can_be_erased_undone_grown_saved_and_loaded(phone_user, tmp_path):
+    user, picture = phone_user, noise(tmp_path / "picture.png")
     user.open(tmp_path / "picture.png")
     user.choose("biharmonic")
     user.press(user.find("[data-preference=collect]"))

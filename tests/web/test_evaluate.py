@@ -185,8 +185,8 @@ def test_a_large_pictures_mask_is_shown_as_it_is_and_a_long_run_offers_a_crop(us
         user.run("Show wide.png")
 
 
-def test_on_a_phone_a_finger_on_the_picture_scrolls_the_page(visit, server, tmp_path):
-    user = visit(server.link, "phone")
+def test_on_a_phone_a_finger_on_the_picture_scrolls_the_page(phone_user, tmp_path):
+    user = phone_user
     blotted(tmp_path / "picture.png")
     user.go_to("Evaluate")
     user.open(tmp_path / "picture.png")

@@ -195,10 +195,10 @@ def test_several_pictures_open_in_a_strip_each_with_its_own_work(user, tmp_path)
     expect(user.find(".strip li")).to_have_count(2)
 
 
-def test_one_window_edits_and_the_other_follows(visit, server, tmp_path):
+def test_one_window_edits_and_the_other_follows(user, visit, server, tmp_path):
     blotted(tmp_path / "shared.png", A, B, C)
     blotted(tmp_path / "other.png")
-    first = visit(server.link)
+    first = user
     first.open(tmp_path / "shared.png")
     second = visit(server.link)
     second.open(tmp_path / "other.png")
@@ -224,8 +224,11 @@ def test_one_window_edits_and_the_other_follows(visit, server, tmp_path):
     expect(second.find(".name")).to_contain_text("other.png")
 
 
-def test_without_the_link_the_page_works_keeps_nothing_and_says_how(visit, server, profiles, tmp_path):
+def test_without_the_link_the_page_works_keeps_nothing_and_says_how(
+    visit, server, profiles, tmp_path, request
+):
     profiles["phone"].clear_cookies()
+    request.addfinalizer(lambda: profiles["phone"].request.get(server.link))
     user = visit(server.address, "phone")
     expect(user.find("[data-part=needsLink]")).to_be_visible()
     blotted(tmp_path / "picture.png", A)

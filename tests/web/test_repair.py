@@ -12,8 +12,8 @@ from tests.finding.test_shades import dusty, sky
 from tests.web.visitor import FILL, changed, read
 
 
-def test_one_search_gives_a_mask_to_adjust_correct_and_repair(anyone, tmp_path):
-    user, clean = anyone, data.coffee()[20:140, 400:600]
+def test_one_search_gives_a_mask_to_adjust_correct_and_repair(phone_user, tmp_path):
+    user, clean = phone_user, data.coffee()[20:140, 400:600]
     damaged = clean.copy()
     damaged[10::20, 10::20] = (0, 255, 255)
     Image.fromarray(damaged).save(tmp_path / "scan.png")

@@ -111,8 +111,8 @@ def test_the_keyboard_collects_fills_undoes_and_shows_the_original(user, tmp_pat
     assert user.placement()[1] == 1 and user.calls("retouch") == 1
 
 
-def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_through(anyone, tmp_path):
-    user, original = anyone, noise(tmp_path / "picture.png", 60, 100)
+def test_other_fills_of_the_last_hole_are_the_librarys_and_can_be_flipped_through(user, tmp_path):
+    original = noise(tmp_path / "picture.png", 60, 100)
     user.open(tmp_path / "picture.png")
     user.choose("texture")
     expect(user.find("summary:has-text('Method')")).to_have_text("Method texture")
@@ -219,8 +219,8 @@ def test_what_is_missing_or_wrong_is_said_in_words(user, tmp_path):
     assert sorted(listed) == sorted(METHODS)
 
 
-def test_two_users_at_once_never_see_each_others_pictures(visit, server, tmp_path):
-    users, pictures, radii = [visit(server.link), visit(server.link)], [], []
+def test_two_users_at_once_never_see_each_others_pictures(user, visit, server, tmp_path):
+    users, pictures, radii = [user, visit(server.link)], [], []
     for seed, user in enumerate(users):
         (tmp_path / str(seed)).mkdir()
         pictures.append(noise(tmp_path / str(seed) / "photo.png", seed=seed))
@@ -292,10 +292,11 @@ def test_strokes_that_overlap_in_quick_succession_are_filled_as_one_and_that_hol
     assert_is_stroke(user.saved_mask(), (60, 70), (120, 70), radius)
     user.brush((150, 20), (170, 20))
     assert_is_stroke(user.saved_mask(), (150, 20), (170, 20), radius)
+    user.page.evaluate("delete performance.now")
 
 
-def test_a_hole_is_copied_from_where_its_outline_is_dragged(anyone, tmp_path):
-    user, picture = anyone, blotted(tmp_path / "picture.png", C)
+def test_a_hole_is_copied_from_where_its_outline_is_dragged(phone_user, tmp_path):
+    user, picture = phone_user, blotted(tmp_path / "picture.png", C)
     user.open(tmp_path / "picture.png")
     user.brush(A, A, radius=12)
     hole = user.saved_mask()

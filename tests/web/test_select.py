@@ -52,7 +52,7 @@ def click(user, *points):
     return user.saved_mask()
 
 
-def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
+def test_a_click_removes_an_object_with_its_shadow(published, user, field):
     user.open(field)
     user.keys("w")
     user.press("Download SAM 2.1 (156 MB)")
@@ -117,6 +117,7 @@ def test_a_click_removes_a_thing_with_its_shadow(published, user, field):
     assert changed(read(field), read(user.result()))[BALL].all() and torn[BALL].all()
     assert [step["sheet"] for step in user.state()["steps"]] == ["retouch", "repair"]
     expect(user.find("label:has-text('Subtract') input")).not_to_be_checked()
+    user.page.close()  # The tool's own switches outlast a reset.
 
 
 def test_without_the_weights_a_visitor_is_told_and_the_brush_works(visit, server, field):

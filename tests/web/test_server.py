@@ -1,5 +1,6 @@
 """A public demo: `python app.py` with every limit set, from the environment."""
 
+import json
 import socket
 import sys
 import threading
@@ -36,6 +37,9 @@ def demo(tmp_path_factory, hub):
         "INPAINT_MAX_MEGAPIXELS": "0.3",
         "INPAINT_MAX_UPLOAD_MB": "1",
         "INPAINT_TIME_LIMIT": "8",  # The long job must outlast a second upload on a busy machine.
+        "INPAINT_MAX_STROKE_POINTS": "100",
+        "INPAINT_MAX_COMPARED_PICTURES": "2",
+        "INPAINT_COMPARISON_TIME_LIMIT": "1",
         "INPAINT_LOGIN": ":".join(LOGIN),
     }
     with serving(command=APP, environment=environment) as server:
@@ -57,6 +61,13 @@ def web(demo):
     with httpx.Client(base_url=demo.address, timeout=60) as web:
         web.post("login", data={"username": LOGIN[0], "password": LOGIN[1]}).raise_for_status()
         yield web
+
+
+@pytest.fixture(scope="module")
+def editing(web):
+    """The logged-in client, with an example open as its `photo`."""
+    web.photo = post_job(web, "example", {"name": "camera"})["value"]
+    return web
 
 
 def picture_and_mask(folder, side):
@@ -177,9 +188,52 @@ def test_the_server_has_loaded_gradio_and_no_worker_has(demo):
     assert [has_gradio(worker) for worker in demo.workers()] == [False, False]
 
 
+def post_job(web, route, job):
+    return json.loads(web.post(f"page/{route}", json=job).text.splitlines()[-1])
+
+
+def photo_job(web, route, job):
+    return post_job(web, f"photos/{web.photo['id']}/{route}", job)
+
+
+def test_a_strokes_points_are_limited(editing):
+    def lassos(count):
+        return {"strokes": [{"points": [[number, 50 * (number % 2)] for number in range(count)]}] * 3}
+
+    assert "value" in photo_job(editing, "save-mask", lassos(100))
+    assert "--max-stroke-points" in photo_job(editing, "save-mask", lassos(101))["detail"]
+    refusal = photo_job(editing, "save-mask", {"strokes": [{"points": "none"}]})["problem"]
+    assert refusal == "The points cannot be used."
+
+
+def test_a_comparisons_pictures_and_time_are_limited(editing):
+    job = {
+        "part": "a" * 16,
+        "changes": [],
+        "marks": {},
+        "recipe": {"kind": "random", "percent": 50, "seed": 0},
+    }
+    job["methods"] = {"slow": {"method": "qtnn", "options": SLOW_OPTIONS}}
+    others = [{"part": "never read", "name": "a.png"}] * 2
+    assert "--max-compared-pictures" in photo_job(editing, "compare", job | {"others": others})["detail"]
+    (stopped,) = photo_job(
+        editing, "compare", job
+    ).values()  # It may be stopped before it has anything to keep.
+    assert "--comparison-time-limit" in stopped
+
+
+@pytest.mark.parametrize("part", ["picture", "upload/camera.png", "0123456789abcdef/%2e%2e/picture"])
+def test_only_a_photos_parts_are_handed_out(editing, part):
+    assert editing.get(f"page/photos/{editing.photo['id']}/parts/{part}").status_code == 404
+
+
 def test_files_expire_and_sigterm_leaves_no_process_and_no_file(visit, tmp_path):
     (temporary := tmp_path / "temporary").mkdir()
-    environment = {"TMPDIR": str(temporary), "INPAINT_KEEP_WORK": "off"}
+    environment = {
+        "TMPDIR": str(temporary),
+        "INPAINT_KEEP_WORK": "off",
+        "INPAINT_WORK_FOLDER": str(tmp_path / "work"),
+    }
     with (
         (tmp_path / "log").open("w") as log,
         serving("--workers", "1", "--keep-minutes", "0.05", environment=environment, stderr=log) as server,
@@ -187,7 +241,8 @@ def test_files_expire_and_sigterm_leaves_no_process_and_no_file(visit, tmp_path)
         user = visit(server.link)
         noise(tmp_path / "picture.png", 300, 300)
         user.open(tmp_path / "picture.png")
-        assert list(temporary.glob("inpaint-*/*"))
+        assert list(temporary.glob("inpaint-*/*")) and not (tmp_path / "work").exists()
+        assert user.page.evaluate("[inpaint.session.photo.kept, inpaint.recent.keeps]") == [False, False]
         wait_until(lambda: not list(temporary.glob("inpaint-*/*")))
         user.brush((30, 20), (90, 50))
         assert "no longer has this picture" in user.outcome()

@@ -28,6 +28,23 @@ GREY, RED = [128, 128, 128], [255, 0, 0]
 SLOW_OPTIONS = {"form": "printed", "rank": "5", "steps": "500"}
 """With these, qtnn takes minutes on a few hundred pixels a side."""
 
+_RESET = """async () => {
+    for (const dialog of document.querySelectorAll("dialog[open]")) dialog.close();
+    for (const details of document.querySelectorAll("details[open]")) details.open = false;
+    await inpaint.close(inpaint.sessions);
+    const {work} = inpaint.session;
+    work.update({states: [{...work.state, settings: {}}], at: 0});
+    document.querySelector("[role=tab][aria-controls=retouch]").click();
+    document.querySelector("#retouch [data-tool=brush]").click(); // This clears the status message.
+    inpaint.preferences = {};
+    await inpaint.listAbsent();
+    document.activeElement.blur();
+    scrollTo(0, 0);
+}"""
+_IDLE = "(tab) => document.querySelector(`#${tab} .status`)?.ariaBusy === 'false'"
+_POLL_MS = 20
+"""Playwright's own assertions back off to half a second between checks."""
+
 
 def noise(path, height=120, width=200, seed=0):
     """Write and return a picture of random noise.
@@ -94,6 +111,15 @@ class Visitor:
         self.requests.append(request.url)
         if urlsplit(request.url).netloc not in ("", self._host):
             self.foreign_requests.append(request.url)
+
+    def reset(self):
+        """Close all pictures and restore the defaults, so that the next test can use this window."""
+        self.page.unroute_all()
+        self.page.evaluate(_RESET)
+        self.tab = "retouch"
+        self.arrive()
+        for record in (self.foreign_requests, self.script_errors, self.requests, self.warnings):
+            record.clear()
 
     def calls(self, route):
         return sum(url.endswith(f"/{route}") for url in self.requests)
@@ -245,7 +271,7 @@ class Visitor:
 
     def outcome(self):
         """Wait for all that runs to end, and return what the page then says."""
-        expect(self.find(".status")).to_have_attribute("aria-busy", "false")
+        self.page.wait_for_function(_IDLE, arg=self.tab, polling=_POLL_MS)
         return self.find(".status .note").text_content()
 
     def run(self, button):
