@@ -21,7 +21,7 @@ RUN inpaint precompile && inpaint precompile --portable
 ARG MODELS=""
 RUN for name in $MODELS; do inpaint models download "$name" || exit; done
 
-# On a processor that suits neither set, the kernels are compiled into this user's home.
+# Numba needs a cache that it may write to, so the kernels are copied to this user's home at their first use.
 RUN ["useradd", "--create-home", "--uid", "10001", "inpaint"]
 USER 10001
 

@@ -8,6 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run install test lint lint-scripts check-image browser system-browser warm bench requirements
 
 run: install
+	$(BIN)/inpaint precompile
 	$(BIN)/python app.py $(ARGS)
 
 install: .venv/installed

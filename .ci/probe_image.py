@@ -19,6 +19,7 @@ from PIL import Image
 from skimage import data
 from skimage.metrics import peak_signal_noise_ratio
 
+import inpaint
 from inpaint.models.weights import MODELS
 from inpaint.runtime.notice import COMPILING
 
@@ -95,7 +96,10 @@ def main() -> None:
         finally:
             server.terminate()
             print(log.read_text(), end="")
-    compiled = COMPILING in log.read_text() or any(Path.home().rglob("*.nbc"))
+    copied, built_in = (
+        {file.name for file in top.rglob("*.nbc")} for top in (Path.home(), Path(inpaint.__file__).parent)
+    )
+    compiled = COMPILING in log.read_text() or not copied <= built_in
     require(not compiled, "it compiled nothing")
     require(server.returncode == 0, "it stops cleanly")
     require(subprocess.run(health, capture_output=True).returncode != 0, "once stopped, it is not healthy")

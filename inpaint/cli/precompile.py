@@ -20,10 +20,9 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the command with its parsed flags."""
-    if arguments.portable:
-        from inpaint.runtime.processors import compile_portably
+    from inpaint.runtime.processors import precompile_for
 
-        compile_portably()
+    precompile_for(arguments.portable)
 
     from inpaint import files
     from inpaint.pipeline.warming import warm_up

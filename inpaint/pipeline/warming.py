@@ -8,7 +8,6 @@ from inpaint.finding.damage.prints import judge_print
 from inpaint.finding.damage.setting import Setting
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
-from inpaint.runtime.threads import set_threads
 
 
 def warm_up() -> None:
@@ -35,18 +34,3 @@ def wire_and_object() -> tuple[NDArray[np.uint8], Hole]:
     rows, columns = np.mgrid[:512, :512]
     wire = np.abs(rows - 60 - 0.15 * columns) < 1.6
     return data.astronaut(), wire | (np.hypot((rows - 400) / 50, (columns - 420) / 35) < 1)
-
-
-def roster_lines() -> list[str]:
-    """The kernels of that fill, if it is the first thing that this process does."""
-    from inpaint.runtime import dispatching, roster
-
-    set_threads(1)
-    fill(*wire_and_object())
-    return [roster.line(*call) for call in dispatching.called]
-
-
-if __name__ == "__main__":
-    from inpaint.runtime.roster import FILE
-
-    FILE.write_text("".join(f"{line}\n" for line in roster_lines()))

@@ -1,160 +1,72 @@
-"""Compiled kernels on disk, in place of Numba's own cache.
+"""Choose the folder in which Numba caches a module's kernels.
 
-That one misses a change in a callee's file, raises on a cut file, cannot read a folder in which it cannot
-write, and loads the whole compiler before the first kernel.
-
-A file here holds one kernel for one signature and processor. It begins with a digest of its own contents and
-of what the kernel was made from, so a stale file and a damaged one fail the same check and are replaced.
+Numba notices a change only in a kernel's own file, and not in a function or a constant that it imports. So
+the folder's name holds a hash of the module and of all that it imports from its own package.
 """
 
 import hashlib
-import pickle
+import os
+import re
+import shutil
 import sys
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cached_property
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, cast
 
-import llvmlite
-import numba
-import numpy as np
-from numba.core import caching, serialize, types
-from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
-from numba.core.runtime import rtsys
+from platformdirs import user_cache_path
 
-from inpaint.runtime.fingerprints import fingerprint
-from inpaint.runtime.notice import warn_of_no_cache
-from inpaint.runtime.processors import portable_processor
-
-config: Any = numba.config  # Numba makes up its settings at run time, unseen by mypy.
-
-_VERSION = 3  # of the files' format, and of how their contents are compiled
-_SEAL = hashlib.sha256().digest_size  # bytes
-_TOOLS = sys.version, numba.__version__, llvmlite.__version__, np.__version__, config.OPT, config.BOUNDSCHECK
+_IMPORT = re.compile(r"^from ([\w.]+) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
 
 
-class KernelCache(caching.NullCache):
-    """What Numba asks before it compiles a kernel, and tells afterwards."""
+@cache
+def cache_folder(module: str, chosen: str) -> Path | None:
+    """Return a writable folder for a module's kernels, or None. `chosen` is NUMBA_CACHE_DIR, or empty.
 
-    def __init__(self, kernel: Dispatcher) -> None:
-        self._kernel = kernel
-        self._usable = True
-        for name in ("_rebuild", "_reduce"):
-            if not hasattr(CompileResult, name):
-                self.give_up(f"no CompileResult.{name}")
-
-    def give_up(self, cause: object) -> None:
-        self._usable = False
-        warn_of_no_cache(cause)
-
-    def holds(self, signature: Any) -> bool:
-        with self._wary():
-            return self._find(signature) is not None
-        return False
-
-    def claims(self, signature: Any) -> Iterator[Path]:
-        """The files, one for each folder, that a process may lock while it compiles."""
-        if self._usable:
-            name = self._name(signature, self._targets()[0])
-            yield from ((folder / name).with_suffix(".claim") for folder in self._folders())
-
-    def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        with self._wary():
-            if payload := self._find(signature):
-                rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(payload))
+    Without that, it lies beside the module, or in the user's cache if the installation is read-only.
+    """
+    if not (source := getattr(sys.modules.get(module), "__file__", None)):
         return None
+    name = f"{module}-{_source_hash(module)}"
+    installed = Path(source).parent / "__pycache__" / name
+    for folder in (
+        [Path(chosen, name)]
+        if chosen
+        else [installed, user_cache_path("inpaint", appauthor=False) / "kernels" / name]
+    ):
+        with suppress(OSError):
+            if not folder.exists():
+                _create(folder, installed)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with self._wary():
-            if self._usable:
-                self._save(signature, compiled)
 
-    @contextmanager
-    def _wary(self) -> Iterator[None]:
-        """These are the errors of a private name that has gone, or has changed its arguments."""
+def _create(folder: Path, installed: Path) -> None:
+    """Numba reads only from a folder that it may write to, so read-only kernels are copied."""
+    if folder == installed:
+        for outdated in folder.parent.glob(folder.name.rpartition("-")[0] + "-*"):
+            shutil.rmtree(outdated, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    if folder != installed and installed.is_dir() and not os.access(installed, os.W_OK):
+        draft = folder.with_name(f"{folder.name}.{os.getpid()}")  # Another process may be copying too.
         try:
-            yield
-        except (AttributeError, ImportError, TypeError, ValueError) as error:
-            self.give_up(error)
-
-    def _targets(self) -> list[tuple[str, ...]]:
-        system, *processor = cast(Any, self._kernel.targetctx).codegen().magic_tuple()
-        return [(system, *processor), (system, portable_processor(), "")]
-
-    def _find(self, signature: Any) -> bytes | None:
-        for target in self._targets() if self._usable else ():
-            for folder in self._folders():
-                if payload := self._read(folder / self._name(signature, target)):
-                    return payload
-        return None
-
-    def _save(self, signature: Any, compiled: Any) -> None:
-        """With nowhere to write, the kernel lasts as long as the process."""
-        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
-            return
-        *parts, environments = compiled._reduce()
-        # Restoring a callee's environment imports its module, which for `np.empty` is much of the compiler.
-        payload = serialize.dumps((*parts, [held for held in environments if held.consts]))
-        name = self._name(signature, compiled.codegen.magic_tuple())
-        for folder in self._folders():
-            with suppress(OSError):
-                _write(folder / name, self._seal(payload) + payload)
-                return
-
-    def _folders(self) -> Iterator[Path]:
-        source = Path(self._kernel.py_func.__code__.co_filename).parent
-        install = _short_digest(source)  # Two installs may share a folder.
-        if config.CACHE_DIR:
-            yield Path(config.CACHE_DIR, install)
-        else:
-            yield source / "__pycache__"
-            from platformdirs import user_cache_path
-
-            yield user_cache_path("inpaint", appauthor=False) / "kernels" / install
-
-    def _name(self, signature: Any, target: tuple[str, ...]) -> str:
-        function = self._kernel.py_func
-        variant = _short_digest([*map(_describe, signature)], target, sys.implementation.cache_tag)
-        return f"{function.__module__.rpartition('.')[2]}.{function.__name__}-{variant}.nbc"
-
-    def _read(self, path: Path) -> bytes | None:
-        try:
-            stored = path.read_bytes()
-        except OSError:
-            return None
-        return stored[_SEAL:] if stored[:_SEAL] == self._seal(stored[_SEAL:]) else None
-
-    def _seal(self, payload: bytes) -> bytes:
-        return hashlib.sha256(self._origin + payload).digest()
-
-    @cached_property
-    def _origin(self) -> bytes:
-        """Found at the first call, since a kernel's callees may be defined after it."""
-        return repr((_VERSION, _TOOLS)).encode() + fingerprint(self._kernel)
+            shutil.copytree(installed, draft, copy_function=shutil.copyfile)
+            for copied in (draft, *draft.iterdir()):
+                copied.chmod(0o755)
+            draft.replace(folder)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
 
 
-def _describe(argument: Any) -> object:
-    """The name of a named tuple's type leaves out its home and the order of its fields."""
-    if not isinstance(argument, types.BaseTuple):
-        return str(argument)
-    home = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
-    return home, [_describe(part) for part in cast(Any, argument)]
-
-
-def _short_digest(*values: object) -> str:
-    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
-
-
-def _write(path: Path, contents: bytes) -> None:
-    """Another process may be reading or writing the same file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
-    try:
-        partial.write_bytes(contents)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+def _source_hash(module: str) -> str:
+    package, found, pending = module.partition(".")[0], dict[str, str](), [module]
+    while pending:
+        file = getattr(sys.modules.get(name := pending.pop()), "__file__", None)
+        if name in found or not file:
+            continue
+        found[name] = Path(file).read_text("utf-8")
+        for home, *names in _IMPORT.findall(found[name]):
+            if home.partition(".")[0] == package:
+                imported = [f"{home}.{each}" for each in re.findall(r"\w+", " ".join(names))]
+                pending += [each if each in sys.modules else home for each in imported]
+    return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:12]

@@ -1,6 +1,5 @@
-"""Word that kernels are being compiled, for whoever shows progress. Listening does not import Numba."""
+"""Tell whoever shows progress that kernels are being compiled. Listening does not import Numba."""
 
-import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +9,6 @@ COMPILING = "Compiling for this computer. This happens once after an install, an
 _listeners: list[Callable[[bool], None]] = []
 _lock = threading.RLock()
 _depth = 0
-_warned = False
 
 
 @contextmanager
@@ -27,7 +25,7 @@ def on_compiling(listener: Callable[[bool], None]) -> Iterator[None]:
 
 
 def begin_compiling() -> None:
-    """A kernel compiles its callees within its own compilation, and only the outermost is news."""
+    """Note that a function is being compiled. Only the outermost of nested compilations is announced."""
     global _depth
     with _lock:
         _depth += 1
@@ -36,6 +34,7 @@ def begin_compiling() -> None:
 
 
 def end_compiling() -> None:
+    """Note that a function has been compiled."""
     global _depth
     with _lock:
         _depth -= 1
@@ -43,26 +42,7 @@ def end_compiling() -> None:
             announce(False)
 
 
-@contextmanager
-def compiling() -> Iterator[None]:
-    try:
-        begin_compiling()
-        yield
-    finally:
-        end_compiling()
-
-
-def warn_of_no_cache(cause: object) -> None:
-    global _warned
-    if not _warned:
-        _warned = True
-        logging.getLogger(__name__).warning(
-            "inpaint: This release of Numba does not suit the cache of kernels (%s), so each run compiles "
-            "them anew; install the one in requirements.txt.",
-            cause,
-        )
-
-
 def announce(compiling: bool) -> None:
+    """Call every listener."""
     for listener in tuple(_listeners):
         listener(compiling)

@@ -22,6 +22,7 @@ from PIL import Image
 
 from benchmarks.serving import wait_until
 from inpaint.runtime.notice import COMPILING
+from inpaint.runtime.processors import portable_processor
 
 UV = (sys.executable, "-m", "uv", "--quiet")
 INSTALL = (*UV, "pip", "install", "--exact")
@@ -153,8 +154,13 @@ def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp
             run("sh", "-c", rest, cwd=app, env=environment)
     run(home / "bin/pip", "check")
     # The image needs no compiler, even on another kind of processor.
-    elsewhere = users_environment(tmp_path / "user") | {"NUMBA_CPU_NAME": "generic"}
-    assert COMPILING not in fill(home, photo, tmp_path, elsewhere)
+    (own,) = (
+        mark
+        for mark in home.glob("lib/*/site-packages/inpaint/runtime/*/precompiled/*")
+        if mark.name != portable_processor()
+    )
+    own.unlink()
+    assert COMPILING not in fill(home, photo, tmp_path, users_environment(tmp_path / "user"))
 
     health_check = json.loads(last["HEALTHCHECK"].partition("CMD")[2])
     with served(json.loads(last["CMD"]), environment, app) as address:

@@ -1,14 +1,17 @@
-"""A small package of kernels is installed, upgraded and damaged. Each import stands for a new process."""
+"""A small package of kernels is installed and upgraded. Each import stands for a new process."""
 
 import importlib
+import os
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from numba.core import config
+from skimage import data
 
 import inpaint
+from inpaint.runtime.caching import cache_folder
 from inpaint.runtime.notice import on_compiling
 
 SOURCES = {
@@ -71,6 +74,7 @@ class Install:
     def call(self):
         """The kernel's answer, and whether it had to be compiled."""
         self.forget()
+        cache_folder.cache_clear()
         loops, heard = importlib.import_module("upgraded.loops"), []
         with on_compiling(heard.append):
             answer = loops.answer(loops.Pair(1, 5))
@@ -84,7 +88,7 @@ def install(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python misses an edit within the same second.
     monkeypatch.setattr(config, "CACHE_DIR", "")
-    monkeypatch.setattr("platformdirs.user_cache_path", lambda *_, **__: tmp_path / "user")
+    monkeypatch.setattr("inpaint.runtime.caching.user_cache_path", lambda *_, **__: tmp_path / "user")
     yield install
     install.forget()
 
@@ -102,25 +106,7 @@ def test_an_upgrade_of_anything_that_a_kernel_uses_takes_effect(install):
         install.edit(name, old, new)
         assert install.call() == (answer, True), new
     assert install.call() == (answer, False)
-
-
-def test_other_edits_cost_no_compilation(install):
-    install.call()
-    install.edit("helpers", "before", "after")
-    install.edit("constants", "UNUSED = 1", "UNUSED = 2")
-    install.edit("loops", "@kernel", "# A comment moves the lines.\n@kernel")
-    assert install.call() == (ANSWER, False)
-
-
-def test_a_damaged_file_is_replaced(install):
-    install.call()
-    (file,) = install.folder.glob("__pycache__/*")
-    whole = file.read_bytes()
-    middle = len(whole) // 2
-    for damaged in (b"", whole[:middle], whole[:middle] + b"\xa5" * 64 + whole[middle + 64 :]):
-        file.write_bytes(damaged)
-        assert install.call() == (ANSWER, True)
-        assert install.call() == (ANSWER, False)
+    assert len(list(install.folder.glob("__pycache__/upgraded.loops-*"))) == 1
 
 
 def test_a_read_only_install_uses_the_users_folder_or_none(install, tmp_path):
@@ -131,63 +117,42 @@ def test_a_read_only_install_uses_the_users_folder_or_none(install, tmp_path):
     assert [install.call(), install.call()] == [(ANSWER, True), (ANSWER, False)]
 
 
+def test_a_read_only_installs_kernels_are_used(install, monkeypatch):
+    install.call()
+    monkeypatch.setattr("os.access", lambda path, mode: not path.is_relative_to(install.folder))
+    assert install.call() == (ANSWER, False) and config.CACHE_DIR == ""
+
+
 def test_numbas_setting_names_the_only_folder(install, tmp_path, monkeypatch):
     install.call()
     monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path / "chosen"))
     assert [install.call(), install.call()] == [(ANSWER, True), (ANSWER, False)]
-    assert len(list(tmp_path.glob("chosen/*/*.nbc"))) == 1
+    assert len(list(tmp_path.glob("chosen/*/*/*.nbc"))) == 1
 
 
-def test_a_new_process_fills_alike_from_the_cache_without_loading_the_compiler(photo, tmp_path):
-    mask = np.zeros(photo.shape[:2], bool)
-    mask[20:23, 10:40] = mask[40:80, 60:100] = True
+def test_after_precompile_a_new_process_fills_alike_and_compiles_nothing(tmp_path):
+    photo, mask = data.coffee()[100:228, 200:360], np.zeros((128, 160), bool)
+    mask[8:10, 10:60] = mask[20:32, 20:32] = mask[60:110, 80:130] = True
     np.savez(tmp_path / "case", photo=photo, mask=mask, filled=inpaint.fill(photo, mask).image)
     code = """
-import sys, numpy, inpaint
-case = numpy.load(sys.argv[1])
-assert (inpaint.fill(case["photo"], case["mask"]).image == case["filled"]).all()
-print(*sys.modules)
-"""
-    loaded = subprocess.check_output([sys.executable, "-c", code, tmp_path / "case.npz"], text=True).split()
-    assert "numba" in loaded
-    assert not {"numba.np.arraymath", "inpaint.lowrank", "onnxruntime", "huggingface_hub"} & set(loaded)
-
-
-def test_precompile_leaves_no_kernel_for_a_default_fill_to_wait_for():
-    code = """
-import numpy, skimage.data, inpaint, inpaint.cli, inpaint.runtime.caching
+import sys, numpy, inpaint, inpaint.cli, numba.core.event
 assert inpaint.cli.main(["precompile"]) == 0
-
-def missed(cache, signature, context):
-    raise SystemExit(f"warm_up leaves out {cache._kernel} for {signature}")
-
-inpaint.runtime.caching.KernelCache.load_overload = missed
-photo, mask = skimage.data.coffee()[100:228, 200:360], numpy.zeros((128, 160), bool)
-mask[8:10, 10:60] = mask[20:32, 20:32] = mask[60:110, 80:130] = True
-for picture in photo, photo[..., 0], photo / 255:
-    inpaint.fill(picture, mask)
+kernels = [
+    value for name, module in list(sys.modules.items()) if name.startswith("inpaint")
+    for value in vars(module).values() if numba.extending.is_jitted(value)
+]
+loaded = [len(kernel.signatures) for kernel in kernels]
+case = numpy.load(sys.argv[1])
+photo, mask = case["photo"], case["mask"]
+with numba.core.event.install_recorder("numba:compile") as compiled:
+    assert (inpaint.fill(photo, mask).image == case["filled"]).all()
+    for picture in photo[..., 0], photo / 255:
+        inpaint.fill(picture, mask)
+assert not compiled.buffer
+assert not [kernel for kernel, count in zip(kernels, loaded) if len(kernel.signatures) > count]
 """
-    subprocess.run([sys.executable, "-c", code], check=True)
-
-
-@pytest.mark.parametrize(
-    "loss",
-    [
-        "del numba.core.compiler.CompileResult._rebuild",
-        "numba.core.compiler.CompileResult._reduce = lambda self, more: None",
-        "del numba.core.caching.NullCache",
-    ],
-)
-def test_without_one_of_numbas_private_names_kernels_are_compiled_and_that_is_said_once(install, loss):
-    code = f"""
-import numba
-numba.njit(lambda: 0)()
-{loss}
-from upgraded.loops import Pair, answer
-print(answer(Pair(1, 5)), answer(Pair(1.0, 5)))
-"""
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=install.folder.parent, capture_output=True, text=True
+    subprocess.run(
+        [sys.executable, "-c", code, tmp_path / "case.npz"],
+        env=os.environ | {"INPAINT_MODELS": str(tmp_path)},
+        check=True,
     )
-    assert done.stdout == f"{ANSWER} {ANSWER}.0\n", done.stderr
-    assert done.stderr.count("\n") == 1 and "compiles them anew" in done.stderr
