@@ -13,10 +13,10 @@ from PIL import Image
 
 from benchmarks.pictures import Mask, Picture
 from inpaint.batch.runners import local_runner
-from inpaint.compare.findings import Cell, Standing
-from inpaint.compare.job import CompareJob, Entrant
-from inpaint.compare.running import run_comparison
-from inpaint.compare.summary import Summary
+from inpaint.comparison.job import Candidate, CompareJob
+from inpaint.comparison.results import MethodResult, RunStatus
+from inpaint.comparison.running import run_comparison
+from inpaint.comparison.summary import Summary
 from inpaint.jobs.job import MaskSource
 
 _TIME_LIMIT = 86_400  # seconds; a slow peer is a result, not a failure
@@ -27,7 +27,7 @@ class Compared:
     """The results of a comparison: its summary and every single score."""
 
     summary: Summary
-    cells: dict[str, list[list[Cell]]]
+    cells: dict[str, list[list[MethodResult]]]
     """Each method's results, indexed by mask and then by picture."""
 
     def figures(self, method: str, name: str) -> NDArray[np.float64]:
@@ -38,7 +38,7 @@ class Compared:
 def compare(
     images: Mapping[str, Picture],
     masks: Mapping[str, Mask],
-    methods: Mapping[str, Entrant],
+    methods: Mapping[str, Candidate],
     *,
     baseline: str | None = None,
     threads: int | None = None,
@@ -49,9 +49,9 @@ def compare(
     Methods run one at a time, so that they do not disturb each other's timing. The report is kept in
     `output`.
     """
-    found: dict[tuple[str, str], dict[str, Cell]] = {}
+    found: dict[tuple[str, str], dict[str, MethodResult]] = {}
 
-    def collect(standing: Standing) -> None:
+    def collect(standing: RunStatus) -> None:
         if view := standing.changed:
             found[view.mask, Path(view.picture).stem] = view.cells
             for method, cell in view.cells.items():

@@ -6,11 +6,11 @@ from pathlib import Path
 from benchmarks.comparison import compare
 from benchmarks.measure import print_table
 from benchmarks.pictures import add_set_arguments, chosen_set
-from inpaint.compare.job import Builtin, Entrant, Function
+from inpaint.comparison.job import Builtin, Candidate, Function
 
 _PEER = "FSR_FAST"
 _DEFAULT = "auto, finish=exact"
-_METHODS: dict[str, Entrant] = {
+_METHODS: dict[str, Candidate] = {
     "Telea": Function("benchmarks.peers:telea"),
     "biharmonic": Function("benchmarks.peers:biharmonic"),
     _PEER: Function("benchmarks.peers:fsr_fast"),

@@ -16,7 +16,7 @@ from skimage import data
 
 from benchmarks.measure import hole_psnr, print_table
 from benchmarks.pictures import ellipse
-from inpaint.core.shapes import grown
+from inpaint.core.morphology import grown
 from inpaint.files import read_picture, warm_up
 from inpaint.jobs.saving import save
 

@@ -10,7 +10,7 @@ from scipy import ndimage
 import inpaint
 from benchmarks.measure import print_table
 from benchmarks.pictures import Mask, Picture, load_removals
-from inpaint.methods.networks.solving import held_to
+from inpaint.methods.networks.solving import restore_network_detail
 
 _SHRINK = 4  # times
 _RING = 24  # pixels of surroundings
@@ -33,7 +33,11 @@ def fills(picture: Picture, hole: Mask, answer: Image.Image) -> dict[str, Pictur
     small = answer.resize((answer.width // _SHRINK, answer.height // _SHRINK), Image.Resampling.HAMMING)
     enlarged = np.asarray(small.resize(answer.size, Image.Resampling.BICUBIC))
     guided = inpaint.fill(picture, hole, "texture", guide=small).image
-    held = held_to(enlarged.astype(np.float32), guided.astype(np.float32), 1 / _SHRINK).round().clip(0, 255)
+    held = (
+        restore_network_detail(enlarged.astype(np.float32), guided.astype(np.float32), 1 / _SHRINK)
+        .round()
+        .clip(0, 255)
+    )
     return {
         "The network's answer": np.asarray(answer),
         "Shrunk and enlarged": np.where(hole[..., None], enlarged, picture),

@@ -26,9 +26,9 @@ from PIL import Image
 from skimage import data
 
 import inpaint
-from benchmarks.greedy import FLAGS, Greed, greeds, stalled_requests
+from benchmarks.health_poll import polling_health
 from benchmarks.measure import print_table
-from benchmarks.pulse import taking_pulse
+from benchmarks.oversized_requests import FLAGS, OversizedRequest, oversized_requests, stalled_requests
 from benchmarks.serving import Server, has_ended, serving, wait_until
 from inpaint.pipeline.masks import generate_mask
 from inpaint.runtime.threads import set_threads
@@ -151,12 +151,12 @@ def main() -> int:
         set_threads(1)
         for number in range(load.jobs):
             load.prepare(number)
-        for greed in (greedy := greeds()):
+        for greed in (greedy := oversized_requests()):
             greed.measure(server)
         load.weigh("at the start")
         stop, started = threading.Event(), time.perf_counter()
         with (
-            taking_pulse(server.address, load.health_seconds),
+            polling_health(server.address, load.health_seconds),
             stalled_requests(server, _STALLED),
             ThreadPoolExecutor(arguments.clients + len(greedy) + 1) as threads,
         ):
@@ -211,7 +211,7 @@ def _report(load: Load, seconds: float, left: int) -> int:
     return int(wrong or max(health) > _HEALTH_SECONDS or not level or left > 0)
 
 
-def _report_greed(greedy: list[Greed]) -> int:
+def _report_greed(greedy: list[OversizedRequest]) -> int:
     print_table(
         ["Greedy request", "Seconds alone", "MB added", "Refused rightly"],
         [

@@ -14,7 +14,7 @@ from scipy import ndimage
 from benchmarks.measure import hole_psnr, print_table, timed
 from benchmarks.peers import Filler, ours, patch_match, run, telea
 from benchmarks.pictures import Mask, Picture, load_removals, load_things
-from inpaint.core.shapes import bounds, shrunk, widened
+from inpaint.core.morphology import bounds, shrunk, widened
 from inpaint.pipeline.warming import warm_up
 
 _PEER = "PyPatchMatch"

@@ -8,15 +8,15 @@ from PIL import Image
 from scipy import ndimage
 
 import inpaint
-from benchmarks.halves import HALVES, by_halves, pictures_in
 from benchmarks.measure import isolated, print_table
 from benchmarks.peers import telea
 from benchmarks.pictures import Mask, Picture, load_set, read_picture
 from benchmarks.sizes import median_seconds, mosaic, specks
-from inpaint.finding.damage.findings import suggesting
-from inpaint.finding.levels import found_at
+from benchmarks.splits import HALVES, by_halves, pictures_in
+from inpaint.detection.damage.findings import suggesting
+from inpaint.detection.sensitivity import detected_at
 from inpaint.pipeline.masks import grow_mask
-from inpaint.pipeline.repairing import examine
+from inpaint.pipeline.repairing import find_damage
 from inpaint.pipeline.scores import score
 
 _NOISE_SHARE = 0.1
@@ -67,7 +67,7 @@ def false_positives(sets: dict[str, list[Picture]]) -> None:
     for name, pictures in sets.items():
         for scratches in (False, True):
             shares = [
-                np.logical_or(*examine(each, scratches=scratches).sure(0.5)).mean() for each in pictures
+                np.logical_or(*find_damage(each, scratches=scratches).sure(0.5)).mean() for each in pictures
             ]
             cells = (f"{np.mean(half):.2%} ({max(half):.2%})" for half in by_halves(shares))
             rows.append([f"{name} ({len(pictures)}){'' if scratches else ', impulses only'}", *cells])
@@ -82,14 +82,15 @@ def lamps() -> None:
     for row, column in places.T:
         night += 220 * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / 4.5)
     levels = [
-        examine(night.clip(0, 255).astype(np.uint8), scratches=scratches).marks for scratches in (False, True)
+        find_damage(night.clip(0, 255).astype(np.uint8), scratches=scratches).marks
+        for scratches in (False, True)
     ]
     print_table(
         [f"Lamps taken, of {places.shape[1]}", "Impulses only", "repair"],
         [
             [
                 f"Sensitivity {sensitivity}",
-                *(found_at(each, sensitivity)[tuple(places)].sum() for each in levels),
+                *(detected_at(each, sensitivity)[tuple(places)].sum() for each in levels),
             ]
             for sensitivity in (0, 0.5)
         ],
@@ -107,15 +108,15 @@ def detect_only() -> None:
     """Run only the detection, so that its peak memory can be measured."""
     picture, _ = specked()
     for _ in range(3):
-        examine(picture, scratches=True, most=suggesting(0.5))
+        find_damage(picture, scratches=True, most=suggesting(0.5))
 
 
 def time_detection_and_telea() -> list[float]:
     """Return the median seconds of the detection, and of Telea's fill of the same specks."""
     picture, mask = specked()
-    examine(picture[:600, :600], scratches=True)
+    find_damage(picture[:600, :600], scratches=True)
     return median_seconds(
-        lambda: examine(picture, scratches=True, most=suggesting(0.5)), lambda: telea(picture, mask)
+        lambda: find_damage(picture, scratches=True, most=suggesting(0.5)), lambda: telea(picture, mask)
     )
 
 

@@ -21,12 +21,12 @@ from benchmarks.measure import isolated, print_table
 from benchmarks.pictures import Mask, Picture, read_picture
 from benchmarks.serving import serving
 from benchmarks.sizes import mosaic
-from inpaint.core.shapes import bounds
-from inpaint.finding.things import network
-from inpaint.finding.things.prompts import Point, Prompt, Rectangle
-from inpaint.finding.things.regions import bare
+from inpaint.core.morphology import bounds
+from inpaint.detection.segmentation import network
+from inpaint.detection.segmentation.prompts import Point, Prompt, Rectangle
+from inpaint.detection.segmentation.regions import object_region
 from inpaint.models.weights import SAM
-from inpaint.pipeline.selecting import Selector
+from inpaint.pipeline.selection import Selector
 from inpaint.runtime.threads import thread_count
 
 _SPARE = 0.05  # of a box's side, on each side
@@ -97,8 +97,8 @@ def outlines(cases: list[Case]) -> None:
     for case in cases:
         selector, large = Selector(case.picture), case.pasted()
         clicked = []
-        for reading in selector.readings(Prompt((case.click,))):
-            bare(reading).paint(mask := np.zeros_like(case.thing))
+        for reading in selector.candidates(Prompt((case.click,))):
+            object_region(reading).paint(mask := np.zeros_like(case.thing))
             clicked.append(case.iou(mask))
         boxed, full = selector.select(box=case.box, margin=0, shadow=False), selector.select(box=case.box)
         small = inpaint.select(large.picture, box=large.box, margin=0, shadow=False)

@@ -7,12 +7,12 @@ import numpy as np
 from PIL import Image
 
 import inpaint
-from benchmarks.halves import HALVES, by_halves, pictures_in
 from benchmarks.measure import isolated, print_table
 from benchmarks.pictures import read_picture
 from benchmarks.sizes import median_seconds, mosaic
-from inpaint.finding.damage.findings import suggesting
-from inpaint.pipeline.repairing import examine
+from benchmarks.splits import HALVES, by_halves, pictures_in
+from inpaint.detection.damage.findings import suggesting
+from inpaint.pipeline.repairing import find_damage
 from inpaint.pipeline.scores import score
 
 _LARGE = (3000, 4000)
@@ -54,9 +54,9 @@ def time_both_detectors() -> list[float]:
     """Return the median seconds of text detection and of scratch detection at 12 megapixels."""
     picture = mosaic(_LARGE)
     inpaint.find_text(picture[:600, :600])
-    examine(picture[:600, :600], scratches=True)
+    find_damage(picture[:600, :600], scratches=True)
     return median_seconds(
-        lambda: inpaint.find_text(picture), lambda: examine(picture, scratches=True, most=suggesting(0.5))
+        lambda: inpaint.find_text(picture), lambda: find_damage(picture, scratches=True, most=suggesting(0.5))
     )
 
 

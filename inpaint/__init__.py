@@ -9,10 +9,10 @@ from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
 if TYPE_CHECKING:
     from inpaint import lowrank
     from inpaint.pipeline.filling import fill
-    from inpaint.pipeline.lettering import find_text
     from inpaint.pipeline.repairing import repair
     from inpaint.pipeline.result import Progress, Result
-    from inpaint.pipeline.selecting import select
+    from inpaint.pipeline.selection import select
+    from inpaint.pipeline.text import find_text
 
 __all__ = [
     "Cancelled",
@@ -34,8 +34,8 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 # These load on first use: SciPy and Numba take a second to import, which `inpaint --help` must not pay.
 _HOMES = {
     "fill": "filling",
-    "find_text": "lettering",
-    "select": "selecting",
+    "find_text": "text",
+    "select": "selection",
     "repair": "repairing",
     "Progress": "result",
     "Result": "result",

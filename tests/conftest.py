@@ -42,4 +42,4 @@ def photo():
 @pytest.fixture(autouse=True)
 def fills_without_sam(monkeypatch):
     """A fill is the same, and as quick, whether or not SAM's weights have been downloaded."""
-    monkeypatch.setattr("inpaint.pipeline.steering._MIN_SAM_HOLE", 2)
+    monkeypatch.setattr("inpaint.pipeline.guidance._MIN_SAM_HOLE", 2)

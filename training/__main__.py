@@ -5,8 +5,8 @@ from pathlib import Path
 
 import torch
 
-from training.courses import RECIPES
-from training.fitting import Trainer
+from training.recipes import RECIPES
+from training.trainer import Trainer
 
 
 def main() -> None:

@@ -3,25 +3,16 @@
 import numpy as np
 from scipy import ndimage
 
-from inpaint.finding.damage.paper import colour_of, likeness, specimens
-from inpaint.finding.damage.sparing import letters, repeated
-from training.album import CropSampler
-from training.chance import SIDE, Floats, Random, happens, size
-from training.darkroom import (
-    LUMA,
-    Sample,
-    aged,
-    blurred,
-    embossed,
-    grainy,
-    greatest,
-    stored,
-)
-from training.pointing import rough_stroke
-from training.scenes import furnished
-from training.shades import buckled, folded, stained
-from training.spoiling import as_film, as_print, dusty, lightest_of
-from training.typecase import FontLibrary
+from inpaint.detection.damage.paper import colour_of, likeness, specimens
+from inpaint.detection.damage.sparing import letters, repeated
+from training.augmentations import LUMA, Sample, aged, blurred, embossed, grainy, greatest, stored
+from training.brush_strokes import rough_stroke
+from training.crops import CropSampler
+from training.damage_compositing import as_film, as_print, dusty, lightest_of
+from training.distractors import furnished
+from training.font_library import FontLibrary
+from training.noise import SIDE, Floats, Random, happens, size
+from training.shading import buckled, folded, stained
 
 VISIBLE = 8 / 255
 """A pixel that the marks changed by more than this is damaged."""

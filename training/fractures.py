@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
-from training.darkroom import blurred, painted
-from training.pen import Path, path, stamp
+from training.augmentations import blurred, painted
+from training.drawing import Path, path, stamp
+from training.noise import SIDE, Floats, Random, count, field, happens, size, wander
 
 Strands = Iterator[tuple[Path, float]]
 """Each with its strength, which is 1 for the main one."""

@@ -5,9 +5,18 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image, ImageDraw
 
-from training.chance import SIDE, Floats, Random, count, field, happens, size
-from training.darkroom import LUMA, any_colour, blurred, from_image, mean_colour, painted, rounded, to_image
-from training.pen import path, stamp
+from training.augmentations import (
+    LUMA,
+    any_colour,
+    blurred,
+    from_image,
+    mean_colour,
+    painted,
+    rounded,
+    to_image,
+)
+from training.drawing import path, stamp
+from training.noise import SIDE, Floats, Random, count, field, happens, size
 
 _FINE = 2  # drawn pixels to one of the sample
 _ROWS, _COLUMNS = np.mgrid[:SIDE, :SIDE].astype(np.float32)

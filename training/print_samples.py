@@ -9,20 +9,20 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from inpaint.finding.damage.sparing import letters
-from inpaint.finding.damage.toning import untoned
+from inpaint.detection.damage.sparing import letters
+from inpaint.detection.damage.toning import untoned
 from training import wear
-from training.album import CropSampler
-from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
+from training.augmentations import LUMA, Sample, aged, blurred, embossed, grainy, greatest, painted, stored
+from training.brush_strokes import rough_stroke
+from training.crops import CropSampler
+from training.damage_compositing import as_film, bared, opacity_of, paper_of, torn
 from training.damage_samples import VISIBLE
-from training.darkroom import LUMA, Sample, aged, blurred, embossed, grainy, greatest, painted, stored
+from training.damage_shapes import ON_PRINTS, dust, lint, pepper
+from training.distractors import adorned, furnished
+from training.font_library import FontLibrary
 from training.fractures import fractured
-from training.marks import ON_PRINTS, dust, lint, pepper
-from training.pointing import rough_stroke
-from training.scenes import adorned, furnished
-from training.shades import buckled, folded, stained
-from training.spoiling import as_film, bared, opacity_of, paper_of, torn
-from training.typecase import FontLibrary
+from training.noise import SIDE, Floats, Random, count, field, happens, size, wander
+from training.shading import buckled, folded, stained
 
 _CLEAN_SHARE = 0.14
 _FAINTEST, _MASKING, _PLAINEST = 0.01, 0.6, 0.07

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from training.album import CropSampler
-from training.chance import SIDE, Random, count, happens, size
+from training.augmentations import Sample, aged, blurred, grainy, greatest, stored
+from training.crops import CropSampler
 from training.damage_samples import as_film, as_print
-from training.darkroom import Sample, aged, blurred, grainy, greatest, stored
-from training.lettering import captioned, in_bubble, printed, watermarked
+from training.font_library import FontLibrary
+from training.noise import SIDE, Random, count, happens, size
 from training.patterns import graphic, line_art, paper, patterned
-from training.typecase import FontLibrary
+from training.text_rendering import captioned, in_bubble, printed, watermarked
 
 
 def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
-from training.chance import SIDE, Floats, Random, count, field, happens, size, wander
-from training.darkroom import blurred, painted
-from training.marks import abrasion, rubbing, scuff, shingles
-from training.pen import Path, crumbs, fading, path, place, polygons, scatter, sideways, stamp, taper
-from training.spoiling import bared, opacity_of, tint
+from training.augmentations import blurred, painted
+from training.damage_compositing import bared, opacity_of, tint
+from training.damage_shapes import abrasion, rubbing, scuff, shingles
+from training.drawing import Path, crumbs, fading, path, place, polygons, scatter, sideways, stamp, taper
+from training.noise import SIDE, Floats, Random, count, field, happens, size, wander
 
 _PLACES = (np.arange(SIDE) + 1j * np.arange(SIDE)[:, None]).astype(np.complex64)
 

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.comparison import Compared, compare
 from benchmarks.measure import print_table
 from benchmarks.papers.session import Session
-from inpaint.compare.job import Builtin, Entrant, Function
+from inpaint.comparison.job import Builtin, Candidate, Function
 from inpaint.pipeline.masks import generate_mask
 
 RANK = 4
@@ -47,7 +47,7 @@ def quaternion(session: Session) -> None:
 
 def every_method(session: Session) -> None:
     """The methods that the other sections leave out, with their defaults, beside Telea."""
-    methods: dict[str, Entrant] = {"Telea (OpenCV)": Function("benchmarks.peers:telea")}
+    methods: dict[str, Candidate] = {"Telea (OpenCV)": Function("benchmarks.peers:telea")}
     methods |= {method: Builtin(method) for method in ("tucker", "tarm", "robust", "toeplitz")}
     lines = _with_half_missing(session, methods).summary.overall.lines
     rows = [[method, f"{line.psnr.value:.2f}", f"{line.seconds.value:.1f}"] for method, line in lines.items()]
@@ -110,7 +110,7 @@ def _seconds_at_chosen_ranks(session: Session, searched: Compared) -> dict[str, 
     return seconds
 
 
-def _with_half_missing(session: Session, methods: Mapping[str, Entrant]) -> Compared:
+def _with_half_missing(session: Session, methods: Mapping[str, Candidate]) -> Compared:
     shape = next(iter(session.images.values())).shape[:2]
     mask = session.masks.get("random50", generate_mask("random", shape, 0.5))
     return compare(session.images, {"random50": mask}, methods, threads=1)

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from inpaint.batch import parcel
-from inpaint.batch.runners import TASKS_A_WORKER, Runner
+from inpaint.batch import payload
+from inpaint.batch.runners import TASKS_PER_WORKER, Runner
 from inpaint.errors import InpaintError, InputError, WorkerError
 from inpaint.files.atomic import as_private_as
 from inpaint.runtime.threads import set_threads
@@ -52,7 +52,7 @@ def cluster_runner(address: str, workers: int | None, say: Callable[[str], objec
             raise WorkerError(f"The scheduler at {address!r} is gone; run the command again to go on.")
 
         def capacity() -> int:
-            free = TASKS_A_WORKER * max(cores(), 1)
+            free = TASKS_PER_WORKER * max(cores(), 1)
             return min(workers or free, _MAX_IN_FLIGHT)
 
         def submit(work: Callable[..., Any], job: Any, time_limit: float | None = None) -> Task[Any]:
@@ -78,7 +78,7 @@ def _resolve(task: Task[Any], send: Callable[[], Any]) -> None:
 
 def _send(client: "Client", work: Callable[..., Any], job: Any, time_limit: float | None) -> Any:
     """Carry one job's files to the cluster, and its output back."""
-    reply = _ask(client, parcel.answer, parcel.pack(work, job), time_limit)
+    reply = _ask(client, payload.execute, payload.pack(work, job), time_limit)
     with as_private_as(*getattr(job, "inputs", ())[:1]):
         return reply.unpack(job.output)
 

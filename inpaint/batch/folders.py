@@ -5,7 +5,7 @@ from collections.abc import Iterator, Set
 from pathlib import Path
 
 from inpaint.batch.ledger import results_in
-from inpaint.files.wording import cause, error_for, named
+from inpaint.files.messages import cause, error_for, named
 
 
 def is_folder(path: Path) -> bool:
@@ -13,7 +13,7 @@ def is_folder(path: Path) -> bool:
     return os.path.isdir(path)  # noqa: PTH112  Path.is_dir raises on an impossible name or a locked parent.
 
 
-def real(path: Path) -> Path:
+def real_path(path: Path) -> Path:
     """Return the absolute path with links resolved. It never raises."""
     return Path(os.path.realpath(path))
 
@@ -34,11 +34,11 @@ def walk(folder: Path, skipped: Set[Path], *, results: bool = True) -> Iterator[
     `skipped` holds real paths. Links are followed, except back into a folder that is being walked.
     Without `results`, what a batch or a comparison has written to a subfolder is left out.
     """
-    skipped = skipped | {real(folder)}
+    skipped = skipped | {real_path(folder)}
     try:
         with os.scandir(folder) as entries:
             for path in (folder / entry.name for entry in entries if not entry.name.startswith(".")):
-                if real(path) in skipped:
+                if real_path(path) in skipped:
                     continue
                 if not is_folder(path):
                     yield path, None

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from inpaint.errors import InpaintError, InputError
-from inpaint.files.ownership import check_replaceable, digest, holds_data, record_written
-from inpaint.files.wording import cause, error_for, named
+from inpaint.files.messages import cause, error_for, named
+from inpaint.files.overwriting import check_replaceable, digest, holds_data, record_written
 
 Kind = Literal["batch", "comparison"]
 

@@ -11,14 +11,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Self
 
-from inpaint.batch.folders import is_folder, real, walk
+from inpaint.batch.folders import is_folder, real_path, walk
 from inpaint.errors import InputError
 from inpaint.files import SUFFIXES
+from inpaint.files.messages import listed, named
 from inpaint.files.reading import format_of
-from inpaint.files.wording import listed, named
 
 
-class OnDisk:
+class TemporaryDatabase:
     """SQLite tables in a temporary file, which last until the end of a `with` block."""
 
     def __init__(self, tables: str) -> None:
@@ -32,7 +32,7 @@ class OnDisk:
         self._database.close()
 
 
-class Companions(OnDisk):
+class CompanionFiles(TemporaryDatabase):
     """The files that go with the pictures in one `role`, such as masks.
 
     They are one file for all pictures, or a folder of files named like the pictures.
@@ -42,8 +42,8 @@ class Companions(OnDisk):
         super().__init__("CREATE TABLE files (key BLOB, name BLOB); CREATE INDEX by_key ON files (key);")
         self.path, self.is_folder = path, is_folder(path)
         self._role, self._ending = role, re.compile(rf"[-_.]{role}$", re.IGNORECASE)
-        self._among_pictures = self.is_folder and real(path) == real(images)
-        for file, _ in walk(path, {real(images), real(output)}) if self.is_folder else ():
+        self._among_pictures = self.is_folder and real_path(path) == real_path(images)
+        for file, _ in walk(path, {real_path(images), real_path(output)}) if self.is_folder else ():
             if _is_picture(file) and (self.hides(file) or not self._among_pictures):
                 name = file.relative_to(path)
                 for key in {name.stem, self._ending.sub("", name.stem) or name.stem}:
@@ -87,10 +87,10 @@ class Companions(OnDisk):
         return [Path(os.fsdecode(name)) for (name,) in rows]
 
 
-class Listing(OnDisk):
+class Listing(TemporaryDatabase):
     """The pictures under a folder, or one picture, as paths relative to `folder`."""
 
-    def __init__(self, images: Path, output: Path, companions: Iterable[Companions]) -> None:
+    def __init__(self, images: Path, output: Path, companions: Iterable[CompanionFiles]) -> None:
         super().__init__("""
             CREATE TABLE pictures (name BLOB PRIMARY KEY, stem BLOB, fault TEXT);
             CREATE INDEX by_stem ON pictures (stem);
@@ -104,7 +104,7 @@ class Listing(OnDisk):
             return
         companions = list(companions)
         for path, fault in walk(
-            images, {real(output), *(real(files.path) for files in companions)}, results=False
+            images, {real_path(output), *(real_path(files.path) for files in companions)}, results=False
         ):
             if any(files.hides(path) for files in companions):
                 continue

@@ -5,20 +5,20 @@ from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
-from inpaint.batch.folders import make_folder, real
+from inpaint.batch.folders import make_folder, real_path
 from inpaint.batch.job import BatchJob
-from inpaint.batch.listing import Companions, Listing, OnDisk
+from inpaint.batch.listing import CompanionFiles, Listing, TemporaryDatabase
 from inpaint.errors import InputError
 from inpaint.files import SUFFIXES
 from inpaint.files.atomic import remove_drafts
+from inpaint.files.messages import named
 from inpaint.files.reading import format_of
-from inpaint.files.wording import named
 
 
-class Outputs(OnDisk):
+class Outputs(TemporaryDatabase):
     """The names of a batch's results, checked against its inputs and against each other."""
 
-    def __init__(self, job: BatchJob, pictures: Listing, companions: Iterable[Companions]) -> None:
+    def __init__(self, job: BatchJob, pictures: Listing, companions: Iterable[CompanionFiles]) -> None:
         super().__init__("""
             CREATE TABLE inputs (real BLOB PRIMARY KEY);
             CREATE TABLE outputs (real BLOB PRIMARY KEY);
@@ -30,8 +30,8 @@ class Outputs(OnDisk):
     def claim(self, name: Path) -> Path:
         """Return the name of a picture's result, after making its folder."""
         each, output = self._job.each, self.name(name)
-        target = real(each.output / output)
-        if self.is_input(output) and not (each.overwrite and target == real(each.image / name)):
+        target = real_path(each.output / output)
+        if self.is_input(output) and not (each.overwrite and target == real_path(each.image / name)):
             raise InputError(f"The output {named(output)} would replace an input of this batch.")
         if not self._insert("outputs", target):
             raise InputError(f"The output {named(output)} is already that of another picture.")
@@ -40,7 +40,7 @@ class Outputs(OnDisk):
 
     def is_input(self, output: Path) -> bool:
         """Whether an output's name leads to one of the batch's inputs."""
-        target = os.fsencode(real(self._job.each.output / output))
+        target = os.fsencode(real_path(self._job.each.output / output))
         return bool(self._database.execute("SELECT 1 FROM inputs WHERE real = ?", (target,)).fetchone())
 
     def enter(self, folder: Path) -> None:
@@ -63,6 +63,6 @@ class Outputs(OnDisk):
     def _insert(self, table: str, path: Path) -> bool:
         """Whether the path is new to the table."""
         added = self._database.execute(
-            f"INSERT OR IGNORE INTO {table} VALUES (?)", (os.fsencode(real(path)),)
+            f"INSERT OR IGNORE INTO {table} VALUES (?)", (os.fsencode(real_path(path)),)
         )
         return added.rowcount == 1

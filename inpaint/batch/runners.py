@@ -12,7 +12,7 @@ from inpaint.runtime.notice import COMPILING
 from inpaint.workers.pool import Pool
 from inpaint.workers.task import Task
 
-TASKS_A_WORKER = 2  # one running and one waiting, so that no worker idles
+TASKS_PER_WORKER = 2  # one running and one waiting, so that no worker idles
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def local_runner(workers: int | None, threads: int | None, say: Callable[[str], 
     with Pool(workers, threads=threads) as pool:
         yield Runner(
             pool.submit,
-            lambda: TASKS_A_WORKER * pool.workers,
+            lambda: TASKS_PER_WORKER * pool.workers,
             watch=lambda: pool.compiling and say_once(COMPILING),
         )
 

@@ -11,17 +11,17 @@ from typing import Any
 from inpaint.batch.folders import is_folder, make_folder
 from inpaint.batch.job import BatchJob
 from inpaint.batch.ledger import Ledger, Record, open_ledger
-from inpaint.batch.listing import Companions, Listing
+from inpaint.batch.listing import CompanionFiles, Listing
 from inpaint.batch.outputs import Outputs
 from inpaint.batch.results import RESULTS_NAME, Row, Tally, results_table
 from inpaint.batch.runners import Runner, check_weights
-from inpaint.batch.settings import agree, default_settings, settings_of
+from inpaint.batch.settings import default_settings, same_settings, settings_of
 from inpaint.batch.steps import Step, run_steps
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import read_picture
 from inpaint.files.atomic import as_private_as, check_writable
-from inpaint.files.ownership import digest
-from inpaint.files.wording import named
+from inpaint.files.messages import named
+from inpaint.files.overwriting import digest
 from inpaint.files.writing import same_file
 from inpaint.jobs.dates import date_of, set_date
 from inpaint.jobs.job import FillJob, RepairJob
@@ -44,7 +44,7 @@ def run_batch(
             check_weights(runner, "sam")
     with ExitStack() as stack:
         companions = {
-            role: stack.enter_context(Companions(role, path, each.image, each.output))
+            role: stack.enter_context(CompanionFiles(role, path, each.image, each.output))
             for role, path in _companion_paths(each).items()
         }
         pictures = stack.enter_context(Listing(each.image, each.output, companions.values()))
@@ -79,7 +79,7 @@ def run_batch(
 class _Batch:
     each: FillJob | RepairJob
     defaults: dict[str, Any]
-    companions: dict[str, Companions]
+    companions: dict[str, CompanionFiles]
     outputs: Outputs
     ledger: Ledger
     note: Callable[[Row], None]
@@ -119,7 +119,7 @@ class _Batch:
         if (
             old is None
             or old.mask != new.mask
-            or not agree(old.settings, _as_recorded(job, old, new), self.defaults)
+            or not same_settings(old.settings, _as_recorded(job, old, new), self.defaults)
         ):
             return None
         if old.result != digest(job.output):

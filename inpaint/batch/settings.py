@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from inpaint.core.options import parse_options
-from inpaint.files.ownership import digest
+from inpaint.files.overwriting import digest
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.repairing import RepairOptions
@@ -44,8 +44,8 @@ def default_settings(job: FillJob | RepairJob) -> dict[str, Any]:
     return settings_of(FillJob(job.image, job.output, MaskSource(kind=job.mask.kind), job.method))
 
 
-def agree(old: Any, new: Any, default: Any) -> bool:
+def same_settings(old: Any, new: Any, default: Any) -> bool:
     """Whether two settings are equal. One that an earlier release did not record counts as its default."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(agree(old.get(name, default[name]), new[name], default[name]) for name in new)
+        return all(same_settings(old.get(name, default[name]), new[name], default[name]) for name in new)
     return bool(old == new)

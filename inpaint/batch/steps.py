@@ -25,11 +25,11 @@ class Step:
     time_limit: float | None = None
 
 
-Flights = Mapping[Task[Any], Step]
+InFlight = Mapping[Task[Any], Step]
 
 
 def run_steps(
-    runner: Runner, steps: Iterator[Step], watch: Callable[[Flights], object] = lambda in_flight: None
+    runner: Runner, steps: Iterator[Step], watch: Callable[[InFlight], object] = lambda in_flight: None
 ) -> None:
     """Run steps until none is left. Those that follow from others go before new ones.
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inpaint.errors import InputError
-from inpaint.jobs.places import box_or_file
-from inpaint.jobs.ways import WAYS, Way
+from inpaint.jobs.coordinates import box_or_file
+from inpaint.jobs.mask_sources import MASK_FLAGS, MaskFlag
 
 if TYPE_CHECKING:
     from inpaint.jobs.job import MaskSource
@@ -28,7 +28,7 @@ def add_mask_arguments(
     """
     group = parser.add_argument_group("the masks (give one or more)" if several else "the mask (give one)")
     source = group if several else group.add_mutually_exclusive_group(required=required)
-    for way in WAYS:
+    for way in MASK_FLAGS:
         if way.compared or not several:
             source.add_argument(way.flag, **_declared(way, folder, several))
     details = parser.add_argument_group("the mask's details")
@@ -53,7 +53,7 @@ def add_mask_arguments(
     return source
 
 
-def _declared(way: Way, folder: bool, several: bool) -> dict[str, Any]:
+def _declared(way: MaskFlag, folder: bool, several: bool) -> dict[str, Any]:
     if way.metavar is None:
         return {"action": "store_true", "help": way.help}
     parse = _checking(way.parse)
@@ -87,10 +87,10 @@ def mask_source(arguments: argparse.Namespace) -> "MaskSource":
     given = {
         name: value for name, value in vars(arguments).items() if value is not None and value is not False
     }
-    (way,) = (way for way in WAYS if way.name in given)
+    (way,) = (way for way in MASK_FLAGS if way.name in given)
     if "seed" in given and "seed" not in way.details:
         raise InputError("--seed is for a generated mask; to seed a method, pass --set seed=N.")
-    for other in WAYS:
+    for other in MASK_FLAGS:
         for detail in given.keys() & set(other.details) - set(way.details):
             raise InputError(
                 f"--{detail.replace('_', '-')} goes with {other.flag}{' random' * (detail == 'ratio')}."

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from inpaint.cli import arguments as shared
 from inpaint.cli.batch import add_runner_arguments, open_runner
 from inpaint.cli.terminal import print_notes, printable, progress_bar
-from inpaint.compare import DEFAULT_METHODS, FUNCTION_SECONDS
+from inpaint.comparison import DEFAULT_METHODS, FUNCTION_SECONDS
 
 if TYPE_CHECKING:
-    from inpaint.compare.findings import Standing, View
-    from inpaint.compare.job import CompareJob
+    from inpaint.comparison.job import CompareJob
+    from inpaint.comparison.results import CaseResult, RunStatus
 
 _MAX_MESSAGES = 20  # notes shown, and as many failures; the table and the report have them all
 
@@ -83,9 +83,9 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Run the command with its parsed flags."""
     from inpaint.cli.compare_flags import compare_job
-    from inpaint.compare import layout, tables
-    from inpaint.compare.running import export_inputs, run_comparison
-    from inpaint.compare.typesetting import as_text
+    from inpaint.comparison import layout, tables
+    from inpaint.comparison.running import export_inputs, run_comparison
+    from inpaint.comparison.typesetting import as_text
     from inpaint.runtime.cores import available_cores
 
     job = compare_job(arguments)
@@ -113,12 +113,12 @@ class _Listener:
     """Shows the progress, and each case's notes and failures as it ends."""
 
     def __init__(self, job: "CompareJob", show: Callable[..., None]) -> None:
-        self.view: View | None = None
+        self.view: CaseResult | None = None
         self.failed, self.kept = False, 0
         self._job, self._show = job, show
         self._notes, self._failures = set[str](), set[str]()
 
-    def hear(self, standing: "Standing") -> None:
+    def hear(self, standing: "RunStatus") -> None:
         self._show(standing.fraction, f"{standing.done}/{standing.total}")
         self.kept = standing.kept
         if not (standing.changed and standing.ended):

@@ -5,15 +5,15 @@ import re
 from pathlib import Path
 
 from inpaint.cli import arguments as shared
-from inpaint.compare.job import Builtin, CompareJob, Entrant, Function, Results
+from inpaint.comparison.job import Builtin, Candidate, CompareJob, Function, Results
 from inpaint.core.options import describe
 from inpaint.errors import InputError
 from inpaint.jobs.job import MaskSource
-from inpaint.jobs.ways import WAYS
+from inpaint.jobs.mask_sources import MASK_FLAGS
 from inpaint.methods.registry import find_method
 
 _TARGET = r"(.+\.py|\w[\w.-]*):\w[\w.]*"
-_DETAILS_OF = {way.name: way.details for way in WAYS if way.compared}
+_DETAILS_OF = {way.name: way.details for way in MASK_FLAGS if way.compared}
 
 
 def compare_job(arguments: argparse.Namespace) -> CompareJob:
@@ -55,11 +55,11 @@ def _masks(arguments: argparse.Namespace) -> tuple[MaskSource, ...]:
     )
 
 
-def _methods(arguments: argparse.Namespace) -> dict[str, Entrant]:
-    methods: dict[str, Entrant] = dict(_builtins(arguments.methods, shared.parse_settings(arguments.set)))
+def _methods(arguments: argparse.Namespace) -> dict[str, Candidate]:
+    methods: dict[str, Candidate] = dict(_builtins(arguments.methods, shared.parse_settings(arguments.set)))
     functions = [_named(text, "--with", "module:function", _TARGET) for text in arguments.functions]
     folders = [_named(text, "--results", "FOLDER", ".+") for text in arguments.results]
-    own: list[tuple[str, Entrant]] = [(name, Function(target)) for name, target in functions]
+    own: list[tuple[str, Candidate]] = [(name, Function(target)) for name, target in functions]
     for name, entrant in own + [(name, Results(Path(folder))) for name, folder in folders]:
         if methods.setdefault(name, entrant) != entrant:
             raise InputError(f"Two of the methods are named {name!r}; choose another name for yours.")

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from inpaint.cli.terminal import print_outcome, progress_bar
 from inpaint.files.atomic import remove_drafts
-from inpaint.files.ownership import check_replaceable, digest, record_written
+from inpaint.files.overwriting import check_replaceable, digest, record_written
 from inpaint.files.writing import check_output
 from inpaint.jobs.dates import date_of, set_date
 from inpaint.jobs.job import Job

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.conjugate import Descent, Vectors, advance, new_descent
+from inpaint.core.conjugate_gradient import CGState, Vectors, cg_step, new_cg_state
+from inpaint.core.morphology import grown
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import grown
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.runtime.compiling import kernel
 
 TENSION = 30.0
 """A tension high enough that the surface behaves as a membrane and never overshoots."""
 
-Links = NDArray[np.uint32]
+Neighbours = NDArray[np.uint32]
 """N×5: a pixel's flat position, and those of its four neighbours. Past the border it is its own neighbour."""
 
 
@@ -26,7 +26,7 @@ def membrane(planes: Planes, hole: Hole, tension: float = 0.3, steps: int = 12) 
     return filled
 
 
-def links(mask: Hole) -> Links:
+def neighbour_indices(mask: Hole) -> Neighbours:
     """Return the flat indices of each masked pixel and of its four neighbours."""
     indices = np.flatnonzero(mask)
     found = np.empty((len(indices), 5), np.uint32)
@@ -35,7 +35,7 @@ def links(mask: Hole) -> Links:
 
 
 def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
-    missing = links(hole)
+    missing = neighbour_indices(hole)
     if not len(missing):
         return
     height, width = ((size + 1) // 2 for size in hole.shape)
@@ -44,15 +44,15 @@ def _fill(planes: Planes, hole: Hole, tension: float, steps: int) -> None:
     # On a grid twice as coarse, tension weighs four times as much against bending.
     _fill(coarse, counts == 0, 4 * tension, steps)
     _interpolate(coarse, missing, planes)
-    values, near = planes.reshape(len(planes), -1), links(grown(hole, 1))
+    values, near = planes.reshape(len(planes), -1), neighbour_indices(grown(hole, 1))
     residual = np.zeros((len(planes), len(missing)), np.float32)
-    state = new_descent(residual, np.ones(len(missing), np.float32))
+    state = new_cg_state(residual, np.ones(len(missing), np.float32))
     change, curvature = np.zeros((2, hole.size), np.float32)
     _relax(values, missing, near, np.float32(tension), steps, state, change, curvature)
 
 
 @kernel
-def _link(indices: NDArray[np.intp], height: int, width: int, found: Links) -> None:
+def _link(indices: NDArray[np.intp], height: int, width: int, found: Neighbours) -> None:
     for index, flat in enumerate(indices):
         row, column = divmod(flat, width)
         found[index, 0] = flat
@@ -78,7 +78,7 @@ def _downsample(planes: Planes, hole: Hole, coarse: Planes, counts: Floats) -> N
 
 
 @kernel
-def _interpolate(coarse: Planes, missing: Links, planes: Planes) -> None:
+def _interpolate(coarse: Planes, missing: Neighbours, planes: Planes) -> None:
     channels, height, width = coarse.shape
     for index in range(len(missing)):
         row, column = divmod(np.intp(missing[index, 0]), planes.shape[2])
@@ -94,11 +94,11 @@ def _interpolate(coarse: Planes, missing: Links, planes: Planes) -> None:
 @kernel
 def _relax(
     values: Vectors,
-    missing: Links,
-    near: Links,
+    missing: Neighbours,
+    near: Neighbours,
     tension: np.float32,
     steps: int,
-    state: Descent,
+    state: CGState,
     change: Floats,
     curvature: Floats,
 ) -> None:
@@ -120,7 +120,7 @@ def _relax(
                     state.image[channel, i] = force
                 else:
                     state.residual[channel, i] -= force
-        if not advance(state):
+        if not cg_step(state):
             break
     for channel in range(len(values)):
         for i in range(len(missing)):

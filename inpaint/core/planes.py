@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Pixels
+from inpaint.core.types import Pixels
 
 Planes = NDArray[np.float32]
 """C×H×W. Plane 0 is the luminance."""
@@ -25,7 +25,7 @@ def to_pixels(planes: Planes) -> Pixels:
     )
 
 
-def framed(planes: Planes, margin: int) -> Planes:
+def pad_mirrored(planes: Planes, margin: int) -> Planes:
     """Pad the planes by mirroring. The margin may be wider than they are."""
     for axis in (1, 2):
         planes = planes.take(_mirrored(planes.shape[axis], margin), axis)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from inpaint.errors import InputError
-from inpaint.files.wording import cause, error_for, named
+from inpaint.files.messages import cause, error_for, named
 from inpaint.runtime.signals import before_termination
 
 _DRAFTS = ".inpaint-*.part"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from inpaint.files.wording import Unreadable
+from inpaint.files.messages import Unreadable
 
 Part = TypeVar("Part")
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from inpaint.core.shapes import grown
+from inpaint.core.morphology import grown
 from inpaint.errors import InputError
+from inpaint.files.binarisation import Mask, binarise
 from inpaint.files.colour import at_depth, plain_rgb, unpremultiplied
-from inpaint.files.marks import Mask, binarise
+from inpaint.files.messages import named, size_in_words
 from inpaint.files.picture import Picture
 from inpaint.files.reading import MAX_PIXELS, read_picture
-from inpaint.files.wording import named, size_in_words
 from inpaint.files.writing import write_picture
 
 _ASPECT_TOLERANCE = 0.03  # share of the aspect ratio

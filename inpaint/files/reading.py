@@ -17,10 +17,10 @@ from inpaint.errors import InpaintError, InputError
 from inpaint.files.formats.contract import Format, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import Unreadable, cause, erased, error_for, named
 from inpaint.files.metadata import copies, exif, photoshop, xmp
 from inpaint.files.orientation import upright
 from inpaint.files.picture import Picture
-from inpaint.files.wording import Unreadable, cause, erased, error_for, named
 
 MAX_PIXELS = 150_000_000
 _DPI_RANGE = (1e-6, exif.MAX_DPI)

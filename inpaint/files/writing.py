@@ -10,13 +10,13 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.files.atomic import atomic_write, check_writable
-from inpaint.files.fitting import depth_losses, fit, held_pages, holds_gain_map
+from inpaint.files.conversion import depth_losses, fit, held_pages, holds_gain_map
 from inpaint.files.formats.contract import Format
 from inpaint.files.formats.registry import BY_NAME, FORMATS, SUFFIXES
+from inpaint.files.messages import listed, named, size_in_words
 from inpaint.files.orientation import states_orientation
 from inpaint.files.picture import Picture
 from inpaint.files.quality import MOST_GROWTH, Quality, at_quality, encode_to_size, parse_quality
-from inpaint.files.wording import listed, named, size_in_words
 
 _SIZE_SLACK = 1000  # bytes
 _ANY_QUALITY = 50  # stands for the one that a search will find

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import shrunk
-from inpaint.core.words import Hole
+from inpaint.core.morphology import shrunk
+from inpaint.core.types import Hole
 from inpaint.files import Picture
-from inpaint.pipeline.lettering import find_lettering
+from inpaint.pipeline.text import find_text_lines
 
 _SUSPECT = 0.7  # sensitivity; what this takes for text is not copied
 _QUIET = 14 / 255  # of white; dither and lossy coding change a letter by less
@@ -25,7 +25,7 @@ def find_captions(
     """Return each frame's mask, and the text that stays in any."""
     masks, staying = [], np.zeros(picture.shape, bool)
     for frame in picture.frames:
-        lettering = find_lettering(frame.pixels, alpha=frame.straight_alpha, nodata=frame.nodata(nodata))
+        lettering = find_text_lines(frame.pixels, alpha=frame.straight_alpha, nodata=frame.nodata(nodata))
         masks.append(lettering.mask(sensitivity) & (True if within is None else within))
         staying |= lettering.mask(max(sensitivity, _SUSPECT)) & ~masks[-1]
     if picture.animated:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from inpaint.errors import InputError
-from inpaint.files.wording import cause, named
+from inpaint.files.messages import cause, named
 
 
 def date_of(image: Path) -> int | None:

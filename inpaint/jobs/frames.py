@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.files import Picture
+from inpaint.files.binarisation import Mask
 from inpaint.files.depth import snap
-from inpaint.files.marks import Mask
 from inpaint.jobs.outcome import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.filling import fill

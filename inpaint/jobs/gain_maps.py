@@ -13,8 +13,8 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from inpaint.core.membrane import TENSION, membrane
-from inpaint.core.shapes import bounds, grown, widened
-from inpaint.core.words import Floats, Hole
+from inpaint.core.morphology import bounds, grown, widened
+from inpaint.core.types import Floats, Hole
 from inpaint.files import Picture
 from inpaint.files.depth import full_range, to_depth
 from inpaint.files.picture import GainMap

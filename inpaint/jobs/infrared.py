@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.options import parse_options
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
+from inpaint.detection.damage.findings import Damage
+from inpaint.detection.damage.infrared import infrared_mask
 from inpaint.errors import InputError
 from inpaint.files import Picture, read_picture
-from inpaint.files.wording import named, size_in_words
-from inpaint.finding.damage.findings import Damage
-from inpaint.finding.damage.infrared import infrared_mask
+from inpaint.files.messages import named, size_in_words
 from inpaint.jobs.frames import solve_frames
 from inpaint.jobs.job import RepairJob
 from inpaint.jobs.outcome import OnProgress
-from inpaint.pipeline.repairing import RepairOptions, examine, mend
+from inpaint.pipeline.repairing import RepairOptions, find_damage, repair_damage
 from inpaint.pipeline.result import Result
 
 
@@ -62,12 +62,12 @@ def repair_by_infrared(
         pixels, alpha, nodata = frame.pixels[..., :channels], frame.straight_alpha, frame.nodata(job.nodata)
         damage = Damage.none(frame.shape)
         if options.scratches:
-            damage = examine(pixels, alpha=alpha, nodata=nodata, scratches=True, within=within)
+            damage = find_damage(pixels, alpha=alpha, nodata=nodata, scratches=True, within=within)
         lost, shaded = damage.sure(options.sensitivity)
         lost |= infrared_mask(infrared[number], frame.colours, options.sensitivity) & (
             True if within is None else within
         )
-        result = mend(pixels, lost, shaded, damage, alpha=alpha, progress=progress, nodata=nodata)
+        result = repair_damage(pixels, lost, shaded, damage, alpha=alpha, progress=progress, nodata=nodata)
         image = np.dstack([result.image, frame.pixels[..., channels:]])
         return replace(result, image=image, method="repair", options=asdict(options))
 

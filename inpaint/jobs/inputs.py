@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS, Picture, read_mask, read_picture
+from inpaint.files.binarisation import Mask
 from inpaint.files.colour import in_model_of
 from inpaint.files.depth import full_range, shown_range, to_depth
-from inpaint.files.marks import Mask
 from inpaint.files.masks import check_proportions
-from inpaint.files.wording import named, size_in_words
+from inpaint.files.messages import named, size_in_words
+from inpaint.jobs.coordinates import in_pixels
 from inpaint.jobs.job import MaskSource
-from inpaint.jobs.places import in_pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +56,12 @@ def load_inputs(
         decoded = decoder.submit(read_picture, image, max_pixels)
         drawn = mask.file and decoder.submit(read_picture, mask.file, max_pixels, role="mask")
         meanwhile()
-    from inpaint.jobs.holes import Order, make_holes
+    from inpaint.jobs.masking import MaskRequest, make_masks
 
     picture = decoded.result()
     place, remarks = load_within(within, picture, Path(image), max_pixels)
-    masks, notes, excluded = make_holes(
-        Order(mask, picture, Path(image), drawn.result() if drawn else None, place, nodata)
+    masks, notes, excluded = make_masks(
+        MaskRequest(mask, picture, Path(image), drawn.result() if drawn else None, place, nodata)
     )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
     if reference:
@@ -77,10 +77,10 @@ def load_within(
         return None, []
     if isinstance(within, Path):
         return read_mask(within, picture.shape, max_pixels=max_pixels, role="mask of --within")
-    from inpaint.jobs.holes import naming
-    from inpaint.pipeline.looking import check_within
+    from inpaint.jobs.masking import errors_naming
+    from inpaint.pipeline.detector_input import check_within
 
-    with naming(image):
+    with errors_naming(image):
         return check_within(in_pixels(within, picture.shape), picture.shape), []
 
 

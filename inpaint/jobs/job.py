@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS
-from inpaint.jobs.places import MOST_THINGS
+from inpaint.jobs.coordinates import MAX_SELECTIONS
 
 _OUTPUTS = ("output", "save_mask")
 
@@ -44,9 +44,9 @@ class MaskSource:
         return bool(self.text or self.colour or self.from_alpha or self.from_nodata)
 
     def __post_init__(self) -> None:
-        if len(self.things) > MOST_THINGS:
+        if len(self.things) > MAX_SELECTIONS:
             raise InputError(
-                f"{len(self.things):,} things are too many to select at once; the limit is {MOST_THINGS}."
+                f"{len(self.things):,} things are too many to select at once; the limit is {MAX_SELECTIONS}."
             )
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from inpaint.detection.damage.findings import Damage
 from inpaint.files import Picture
-from inpaint.files.marks import Mask
-from inpaint.finding.damage.findings import Damage
+from inpaint.files.binarisation import Mask
 from inpaint.jobs.frames import Solve, solve_frames
 from inpaint.jobs.outcome import OnProgress
 from inpaint.jobs.steadying import as_before
-from inpaint.pipeline.repairing import examine, mend, repair
+from inpaint.pipeline.repairing import find_damage, repair, repair_damage
 from inpaint.pipeline.result import Progress, Result
 
 Chosen = tuple[Mask, Mask, Damage]
@@ -46,7 +46,9 @@ def examine_frames(
 
     for frame in picture.frames:
         keywords = _reading(frame, None)
-        found.append(examine(frame.pixels, scratches=scratches, within=within, progress=report, **keywords))
+        found.append(
+            find_damage(frame.pixels, scratches=scratches, within=within, progress=report, **keywords)
+        )
     return found
 
 
@@ -54,7 +56,7 @@ def mend_frames(picture: Picture, chosen: Sequence[Chosen], progress: OnProgress
     """Do the second half of `repair_frames`, on what was chosen among each frame's findings."""
 
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
-        return mend(frame.pixels, *chosen[number], progress=progress, **_reading(frame, None))
+        return repair_damage(frame.pixels, *chosen[number], progress=progress, **_reading(frame, None))
 
     return _solve_steadily(picture, solve, progress, None)
 

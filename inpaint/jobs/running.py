@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, check_output, read_mask, read_picture, write_mask, write_picture
 from inpaint.files.atomic import as_private_as
-from inpaint.files.wording import named
+from inpaint.files.messages import named
 from inpaint.files.writing import (
     EncoderFailed,
     check_holds_all,
@@ -23,9 +23,9 @@ from inpaint.files.writing import (
     same_file,
     written_part,
 )
-from inpaint.jobs.holes import Holes, Order, make_holes, naming
 from inpaint.jobs.inputs import load_guide, load_inputs, load_truths, load_within
 from inpaint.jobs.job import FillJob, Job, RepairJob
+from inpaint.jobs.masking import FrameMasks, MaskRequest, errors_naming, make_masks
 from inpaint.jobs.outcome import OnProgress, Outcome
 from inpaint.jobs.pages import solve_other_sizes
 from inpaint.jobs.saving import save
@@ -43,7 +43,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     picture = _part_to_solve(job, inputs.picture)
     notes = [*inputs.notes, *picture.notes]
 
-    def solve(part: Picture, holes: Holes) -> tuple[Picture, Result]:
+    def solve(part: Picture, holes: FrameMasks) -> tuple[Picture, Result]:
         source = None
         if job.source:
             source, remarks = read_mask(job.source, part.shape, max_pixels=job.max_pixels, role="source")
@@ -51,7 +51,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
         if holes.excluded is not None and holes.excluded.any():
             source = source_without(holes.excluded, source, holes.masks, job.method)
         guide = load_guide(job.guide, part, job.max_pixels) if job.guide else None
-        with naming(job.image):
+        with errors_naming(job.image):
             return fill_frames(
                 part,
                 holes.masks[: len(part.frames)],
@@ -67,9 +67,9 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
 
     def solve_page(page: Picture) -> tuple[Picture, Result]:
         within, _ = load_within(job.within, page, job.image, job.max_pixels)
-        return solve(page, make_holes(Order(job.mask, page, job.image, None, within, job.nodata)))
+        return solve(page, make_masks(MaskRequest(job.mask, page, job.image, None, within, job.nodata)))
 
-    restored, result = solve(picture, Holes(inputs.masks, [], inputs.excluded))
+    restored, result = solve(picture, FrameMasks(inputs.masks, [], inputs.excluded))
     if job.mask.is_found:
         restored = solve_other_sizes(restored, solve_page)
     return _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
@@ -93,7 +93,7 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
         solve = partial(repair_by_infrared, job=job, infrared=infrared, within=within)
     picture = _part_to_solve(job, whole)
     truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
-    with naming(job.image):
+    with errors_naming(job.image):
         restored, result = solve(picture, progress=progress)
         if not job.infrared:
             restored = solve_other_sizes(
@@ -105,7 +105,7 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
 
 def _left(result: Result) -> list[str]:
     """The note on possible damage that a repair left in place."""
-    from inpaint.finding.damage.findings import suggesting
+    from inpaint.detection.damage.findings import suggesting
 
     if result.suggested is None or not (count := int(np.count_nonzero(result.suggested))):
         return []

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.files import SUFFIXES, Picture, write_picture
 from inpaint.files.quality import Quality
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.files import Picture
-from inpaint.files.marks import Mask
+from inpaint.files.binarisation import Mask
 from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.scores import Scores, score
 

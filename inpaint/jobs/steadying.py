@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import bounds, grown, widened
-from inpaint.files.marks import Mask
+from inpaint.core.morphology import bounds, grown, widened
+from inpaint.files.binarisation import Mask
 from inpaint.pipeline.result import Result
 
 _RIM = 3  # pixels around the hole that are watched

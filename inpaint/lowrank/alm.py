@@ -14,7 +14,7 @@ BAND = 1 << 15
 """Entries updated at a time, so that the temporaries of a large matrix stay in the cache."""
 
 
-def alternate(
+def inexact_alm(
     data: Array, known: Known, work: Array, shrink: Shrink, threshold: float, growth: float, patience: float
 ) -> Iterator[Iterate]:
     """Minimise a spectral norm of A, subject to A = D on the known entries.

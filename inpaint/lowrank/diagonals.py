@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator
 
-from inpaint.lowrank.partial import Factors
+from inpaint.lowrank.partial_svd import Factors
 from inpaint.lowrank.solution import Array
 from inpaint.runtime.compiling import kernel
 

@@ -10,12 +10,12 @@ from scipy import ndimage
 
 from inpaint.lowrank.solution import Array, Known
 
-SHARE = 0.06
+HOLDOUT_FRACTION = 0.06
 """The fraction of the known entries that is held out."""
 FIRST_RANK = 4
 MARGIN = 0.999
 """A higher rank must bring the error under this share of a lower rank's."""
-DOUBT = 6.0
+STANDARD_ERRORS = 6.0
 """On a picture, a rank must beat the first one tried by this many standard errors."""
 CLEAR_GAIN = 0.25
 """A squared error under this fraction of the first rank's always counts as significant."""
@@ -33,7 +33,7 @@ def hold_out(known: Known) -> Known:
     if 1 < channels < known.shape[1] and known.sum() > channels:
         return hold_out(known[:, ::channels]).repeat(channels, 1)
     random = np.random.default_rng(0)
-    wanted = SHARE * known.sum()
+    wanted = HOLDOUT_FRACTION * known.sum()
     width = 2 * int(ndimage.distance_transform_cdt(~known).max()) + 1
     held = np.zeros_like(known)
     for shift in ((width, width), (-width, -width), (width, -width), (-width, width)):
@@ -48,7 +48,7 @@ def hold_out(known: Known) -> Known:
     return held
 
 
-def doubting(
+def validation_score(
     errors_of: Callable[[int], Array], held: Known, standard_errors: float
 ) -> Callable[[int], float]:
     """Return a function that scores a rank by its error at the `held` entries, plus a penalty for chance.

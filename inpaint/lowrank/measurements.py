@@ -9,8 +9,8 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from inpaint.lowrank.checks import check_shape, check_whole
-from inpaint.lowrank.holdout import SHARE, hold_out
-from inpaint.lowrank.partial import Operator
+from inpaint.lowrank.holdout import HOLDOUT_FRACTION, hold_out
+from inpaint.lowrank.partial_svd import Operator
 from inpaint.lowrank.solution import Array, Known, norm
 from inpaint.runtime.compiling import kernel
 
@@ -93,7 +93,7 @@ class Measurements(Protocol):
         """Return the measurements to fit, those to hold out, and a mask of the latter among all."""
 
 
-class Entries:
+class SampledEntries:
     """Measurements that are the known entries, in row order. If they are few, no full matrix is formed."""
 
     def __init__(self, known: Known) -> None:
@@ -128,10 +128,10 @@ class Entries:
     def split(self) -> tuple[Measurements, Measurements, Known]:
         """Hold out known entries in the shape of the unknown ones."""
         held = hold_out(self._known)
-        return Entries(self._known & ~held), Entries(held), held[self._known]
+        return SampledEntries(self._known & ~held), SampledEntries(held), held[self._known]
 
 
-class General:
+class OperatorMeasurements:
     """Measurements by the `chosen` rows of a linear operator on the matrix flattened row by row."""
 
     def __init__(self, operator: LinearOperator, shape: tuple[int, int], chosen: Known) -> None:
@@ -155,8 +155,14 @@ class General:
 
     def split(self) -> tuple[Measurements, Measurements, Known]:
         """Hold out a random subset of the operator's rows."""
-        held = np.random.default_rng(0).permutation(len(self._chosen)) < int(SHARE * len(self._chosen))
-        return General(self._operator, self.shape, ~held), General(self._operator, self.shape, held), held
+        held = np.random.default_rng(0).permutation(len(self._chosen)) < int(
+            HOLDOUT_FRACTION * len(self._chosen)
+        )
+        return (
+            OperatorMeasurements(self._operator, self.shape, ~held),
+            OperatorMeasurements(self._operator, self.shape, held),
+            held,
+        )
 
 
 @kernel

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from inpaint.lowrank import checks
 from inpaint.lowrank.checks import Rank
 from inpaint.lowrank.greedy import greedy_rounds
-from inpaint.lowrank.partial import Factors, PartialSvd, degrees_of_freedom
+from inpaint.lowrank.partial_svd import Factors, PartialSvd, degrees_of_freedom
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Known, Solution, norm
 
 SPARSITY_GROWTH = 1.15

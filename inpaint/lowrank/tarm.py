@@ -11,14 +11,14 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from inpaint.errors import InputError
 from inpaint.lowrank import checks, turbo
 from inpaint.lowrank.checks import Rank
-from inpaint.lowrank.measurements import Entries, General, Measurements
-from inpaint.lowrank.partial import Factors, degrees_of_freedom
+from inpaint.lowrank.measurements import Measurements, OperatorMeasurements, SampledEntries
+from inpaint.lowrank.partial_svd import Factors, degrees_of_freedom
 from inpaint.lowrank.solution import Array, Callback, Driver, Solution, norm
 
 RANK_GROWTH = 1.3
 STAGE_STEPS = 40
 """The most steps that the rank search spends on one rank."""
-BRIEF = 3
+FEW_ITERATIONS = 3
 """With at most this many final iterations, the fit from the rank search does not overfit further."""
 PREDICTIVE = 0.8
 """The search stops after two ranks without gain, once its error is under this fraction of the values."""
@@ -70,7 +70,9 @@ def complete_tarm(
     """
     matrix, flags = checks.check_matrix(values, known)
     checks.check_coverage(flags)
-    return _solve(Entries(flags), matrix[flags], rank, step, alpha, tolerance, max_iterations, callback)
+    return _solve(
+        SampledEntries(flags), matrix[flags], rank, step, alpha, tolerance, max_iterations, callback
+    )
 
 
 def recover_tarm(
@@ -113,7 +115,7 @@ def recover_tarm(
     if np.issubdtype(linear.dtype, np.complexfloating):
         raise InputError("operator must be real.")
     try:
-        general = General(linear, shape, np.ones(len(measured), bool))
+        general = OperatorMeasurements(linear, shape, np.ones(len(measured), bool))
     except NotImplementedError:
         raise InputError("operator must define its transpose, rmatvec.") from None
     if not 1e-50 < general.gain < math.inf:
@@ -171,7 +173,9 @@ def _search_rank(problem: turbo.Problem, driver: Driver) -> Factors:
     def score(estimate: Factors) -> float:
         """Return the held-out error, penalised by degrees of freedom, as the final fit overfits more."""
         error = norm(held_values - test.measure(estimate.scaled, estimate.right))
-        return error if driver.max_iterations <= BRIEF else error * (1 + freedom(len(estimate.values)))
+        return (
+            error if driver.max_iterations <= FEW_ITERATIONS else error * (1 + freedom(len(estimate.values)))
+        )
 
     best = estimate = Factors.zero(rest.shape)
     least, rank, worse = math.inf, 1, 0

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from inpaint.lowrank import checks, diagonals
-from inpaint.lowrank.alm import alternate
-from inpaint.lowrank.partial import Factors, PartialSvd
+from inpaint.lowrank.alm import inexact_alm
+from inpaint.lowrank.partial_svd import Factors, PartialSvd
 from inpaint.lowrank.solution import Array, Callback, Iterate, Known, Solution
 
 SMOOTHINGS = {"midpoint": diagonals.midpoints, "mean": diagonals.means}
@@ -99,7 +99,9 @@ class Problem:
 
         data = diagonals.as_matrix(self.data, self.shape)
         known = diagonals.as_matrix(self.known, self.shape)
-        return alternate(data, known, data.copy(), shrink, self._spectral_norm(), self.growth, self.patience)
+        return inexact_alm(
+            data, known, data.copy(), shrink, self._spectral_norm(), self.growth, self.patience
+        )
 
     def on_diagonals(self) -> Iterator[Iterate]:
         """Iterate on the diagonals alone (SALM), with products by FFT."""
@@ -109,7 +111,7 @@ class Problem:
             return self.smooth(svd.shrink(diagonals.as_operator(work, self.shape), threshold))
 
         work, threshold = self.data.copy(), self._spectral_norm()
-        for residual, form in alternate(
+        for residual, form in inexact_alm(
             self.data, self.known, work, shrink, threshold, self.growth, self.patience
         ):
             yield residual, diagonals.as_matrix(form(), self.shape).view

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from inpaint.errors import InputError
 from inpaint.lowrank import checks
 from inpaint.lowrank.checks import Rank
-from inpaint.lowrank.holdout import DOUBT, FIRST_RANK, doubting, hold_out, search_rank
+from inpaint.lowrank.holdout import FIRST_RANK, STANDARD_ERRORS, hold_out, search_rank, validation_score
 from inpaint.lowrank.quaternion import check_quaternion, with_real_part
 from inpaint.lowrank.solution import Array, Callback, Driver, Iterate, Solution, norm
 from inpaint.lowrank.spectrum import PerChannel, exact_spectrum, gram_spectrum
-from inpaint.lowrank.tnn import Problem, one_loop, two_loops, weighted_descent
+from inpaint.lowrank.truncated_nuclear_norm import Problem, nested_admm, single_loop_admm, weighted_descent
 
 FORMS = ("precise", "fast", "printed")
 
@@ -159,8 +159,8 @@ def _loop(
     if weights is not None:
         return weighted_descent(problem, weights, printed=form == "printed")
     if form == "printed":
-        return two_loops(problem, tolerance)
-    return one_loop(problem)
+        return nested_admm(problem, tolerance)
+    return single_loop_admm(problem)
 
 
 def _choose_rank(problem: Problem, weights: tuple[float, float] | None, form: str, driver: Driver) -> int:
@@ -182,11 +182,11 @@ def _choose_rank(problem: Problem, weights: tuple[float, float] | None, form: st
     side = min(held.shape[:2])
     # Exact data may gain little until its rank is reached, so a penalty would stop the search early.
     if form == "precise":
-        return search_rank(doubting(errors_of, held[..., 0], 0), side // 2, trials)
+        return search_rank(validation_score(errors_of, held[..., 0], 0), side // 2, trials)
     if problem.known.sum() < sum(held.shape[:2]):  # Too few to hold even one unpenalised value in place.
         return 0
     first = min(max(side // SIDE_PER_RANK, 1), FIRST_RANK)
-    return search_rank(doubting(errors_of, held[..., 0], DOUBT), side // 2, trials, first)
+    return search_rank(validation_score(errors_of, held[..., 0], STANDARD_ERRORS), side // 2, trials, first)
 
 
 def _check_weights(weights: Sequence[float] | None) -> tuple[float, float] | None:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse.linalg import aslinearoperator
 
 from inpaint.lowrank.measurements import Measurements
-from inpaint.lowrank.partial import Factors, Operator, PartialSvd
+from inpaint.lowrank.partial_svd import Factors, Operator, PartialSvd
 from inpaint.lowrank.solution import Array, norm
 from inpaint.lowrank.spectrum import svd
 

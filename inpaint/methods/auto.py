@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from inpaint.core.morphology import all_in_cells, shrunk, widened, within
 from inpaint.core.options import Options, Seeded, option
-from inpaint.core.shapes import all_in_cells, shrunk, widened, within
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.methods import non_local, spectral
 from inpaint.methods.contract import Chooser, Stage
 from inpaint.methods.hard import HARD

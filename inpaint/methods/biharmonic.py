@@ -3,7 +3,7 @@
 from skimage.restoration import inpaint_biharmonic
 
 from inpaint.core.options import Options
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods.contract import Filled, Method, Report
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import all_in_cells
-from inpaint.core.words import Hole
+from inpaint.core.morphology import all_in_cells
+from inpaint.core.types import Hole
 
 CELL = 16  # pixels
 

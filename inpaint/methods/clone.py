@@ -6,10 +6,10 @@ import numpy as np
 
 from inpaint.core.options import option
 from inpaint.core.planes import to_pixels, to_planes
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods import texture
 from inpaint.methods.contract import Filled, Method, Report
-from inpaint.methods.synthesis.rim import blended_in
+from inpaint.methods.synthesis.boundary import match_lighting
 
 _FARTHEST = 2**31 - 1  # pixels
 
@@ -34,7 +34,7 @@ def solve(
     """Blend `copy` into the hole. Where the source is itself missing (`unseen`), `texture` fills the rest."""
     uncompared, rest = hole | unseen, hole & unseen
     if not (flat or uncompared.all()):
-        copy = to_pixels(blended_in(to_planes(copy), to_planes(picture), uncompared))
+        copy = to_pixels(match_lighting(to_planes(copy), to_planes(picture), uncompared))
     filled = np.where((hole & ~unseen)[..., None], copy, picture)
     return texture.solve(filled, rest, options, report, flat=flat) if rest.any() else Filled(filled)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 from inpaint.core.options import Options, parse_options
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
@@ -20,7 +20,7 @@ class Report(Protocol):
         """`done` runs from 0 to 1. A step with a `residual` counts as an iteration of the history."""
 
 
-def unheard(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
+def ignore_report(done: float, residual: float | None = None, estimate: Pixels | None = None) -> None:
     """Discard a progress report."""
 
 

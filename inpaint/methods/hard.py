@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from inpaint.core.morphology import grown
 from inpaint.core.options import Options
-from inpaint.core.shapes import grown
-from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 from inpaint.methods.contract import Filled, Method, Report
 from inpaint.runtime.compiling import kernel, subroutine
 from inpaint.runtime.threads import parallel_map
@@ -30,10 +30,10 @@ def solve(
     picture: Pixels, hole: Hole, options: Options, report: Report, guide: Pixels | None = None
 ) -> Filled:
     """Fill each pixel from one of the surfaces around the hole."""
-    return Filled(on_surfaces(picture, hole, guide))
+    return Filled(snap_to_surfaces(picture, hole, guide))
 
 
-def on_surfaces(picture: Pixels, hole: Hole, wanted: Pixels | None, flat: bool = False) -> Pixels:
+def snap_to_surfaces(picture: Pixels, hole: Hole, wanted: Pixels | None, flat: bool = False) -> Pixels:
     """Fill each pixel from the surface nearest in value to `wanted`, or else the one that most surrounds it.
 
     In a `flat` picture, every value is a surface of its own.

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from inpaint.core.morphology import shrunk
 from inpaint.core.options import Options, Seeded
 from inpaint.core.planes import Planes, to_pixels, to_planes
-from inpaint.core.shapes import shrunk
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods.contract import Filled, Method, Report
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
 from inpaint.methods.synthesis.plain import fill_plain_parts
-from inpaint.methods.synthesis.trusting import fill_from_trusted
+from inpaint.methods.synthesis.source_cleanup import fill_from_clean_source
 
 _PLAIN_NOISE = 1.0  # grey levels; on a short boundary, more noise cannot be told from faint detail
 _MOSTLY = 0.8  # if this fraction of a hole is solid, the rough estimate is enough
@@ -65,4 +65,4 @@ def _solve(
         add_grain(planes, grained, excluded, random, _GRAIN_REACH, blur)
         return planes
 
-    return Filled(to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random)))
+    return Filled(to_pixels(fill_from_clean_source(to_planes(picture), hole, fill, random)))

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inpaint.core.conjugate import Vectors
+from inpaint.core.conjugate_gradient import Vectors
 from inpaint.core.options import Options
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods import spectral
-from inpaint.methods.contract import Filled, Method, Report, unheard
+from inpaint.methods.contract import Filled, Method, Report, ignore_report
 from inpaint.methods.local.groups import LEAST_SIDE, Grouping, GroupPenalty
+from inpaint.methods.local.reweighted import MARGIN
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
-from inpaint.methods.local.surface import MARGIN
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ _START_SHARE = 0.4  # of the progress
 
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
     """Fill the hole with the plan that suits its thickness."""
-    return Filled(estimate(picture, hole, _PLANS[spectral.kind_of(hole)], report))
+    return Filled(estimate(picture, hole, _PLANS[spectral.classify_hole(hole)], report))
 
 
 def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
@@ -92,7 +92,7 @@ def rough(picture: Pixels, hole: Hole, report: Report) -> Pixels:
     return estimate(picture, hole, _SPECKS if np.count_nonzero(hole) <= _SPECKS_AREA else ROUGH, report)
 
 
-def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) -> Pixels:
+def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = ignore_report) -> Pixels:
     """Alternate between grouping similar patches and solving for the hole, and average the last rounds."""
     if min(hole.shape) < LEAST_SIDE:
         return spectral.solve(picture, hole, Options(), report).picture
@@ -101,7 +101,9 @@ def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report = unheard) 
     groups = GroupPenalty(surface.hole, MARGIN, plan.grouping)
     spectra = [SpectralPenalty(surface.hole, plan.windowing)]
     estimates: deque[Vectors] = deque(maxlen=_AVERAGED)
-    for number, noise in enumerate(spectral.falling(plan.first_noise, plan.last_noise, plan.rounds), 1):
+    for number, noise in enumerate(
+        spectral.geometric_schedule(plan.first_noise, plan.last_noise, plan.rounds), 1
+    ):
         groups.fit(surface.planes, noise, number)
         change = surface.descend(spectra, groups, noise, plan.steps, _MOMENTUM if number < plan.rounds else 0)
         estimates.append(surface.values)

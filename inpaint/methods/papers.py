@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from inpaint.core.options import option
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.lowrank import Solution, Step
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods.contract import Filled, Report

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report

@@ -3,7 +3,7 @@
 from inpaint.core.membrane import membrane
 from inpaint.core.options import Options
 from inpaint.core.planes import to_pixels, to_planes
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods.contract import Filled, Method, Report
 
 _STEPS = 40  # of conjugate gradients, at each level

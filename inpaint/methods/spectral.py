@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inpaint.core.morphology import shrunk
 from inpaint.core.options import Options
-from inpaint.core.shapes import shrunk
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods.contract import Filled, Method, Report
+from inpaint.methods.local.reweighted import ReweightedSolver
 from inpaint.methods.local.spectra import SpectralPenalty, Windowing
-from inpaint.methods.local.surface import Surface
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ _KINDS = (("fine", 1, 0.03), ("scattered", 2, 0.1))
 """Each with a depth in pixels, and the greatest share of the hole that lies deeper."""
 
 
-def kind_of(hole: Hole) -> str:
+def classify_hole(hole: Hole) -> str:
     """Classify a hole as "fine", "scattered" or "solid". Thicker holes need wider windows."""
     for kind, depth, share in _KINDS:
         if np.count_nonzero(shrunk(hole, depth)) <= share * np.count_nonzero(hole):
@@ -42,20 +42,20 @@ def kind_of(hole: Hole) -> str:
     return "solid"
 
 
-def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: float = 1.0) -> Surface:
+def estimate(picture: Pixels, hole: Hole, plan: Plan, report: Report, share: float = 1.0) -> ReweightedSolver:
     """Start from a smooth fill, then reweight and solve as ε falls.
 
     Progress is reported from 0 to `share`.
     """
-    surface = Surface(picture, hole)
+    surface = ReweightedSolver(picture, hole)
     penalties = [SpectralPenalty(surface.hole, windowing) for windowing in plan.windowings]
-    for number, noise in enumerate(falling(plan.first_noise, plan.last_noise, plan.rounds), 1):
+    for number, noise in enumerate(geometric_schedule(plan.first_noise, plan.last_noise, plan.rounds), 1):
         change = surface.descend(penalties, None, noise, plan.steps, _MOMENTUM if number < plan.rounds else 0)
         report(share * number / plan.rounds, change, surface.pixels())
     return surface
 
 
-def falling(first: float, last: float, count: int) -> list[float]:
+def geometric_schedule(first: float, last: float, count: int) -> list[float]:
     """Return `count` values in geometric progression from `first` to `last`."""
     return [last * (first / last) ** (left / max(count - 1, 1)) for left in reversed(range(count))]
 
@@ -63,7 +63,7 @@ def falling(first: float, last: float, count: int) -> list[float]:
 def solve(picture: Pixels, hole: Hole, options: Options, report: Report) -> Filled:
     """Fill the hole with the plan that suits its thickness."""
     return Filled(
-        estimate(picture, hole, _SOLID if kind_of(hole) == "solid" else _SCATTERED, report).pixels()
+        estimate(picture, hole, _SOLID if classify_hole(hole) == "solid" else _SCATTERED, report).pixels()
     )
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
-from inpaint.lowrank.tarm import BRIEF
+from inpaint.lowrank.tarm import FEW_ITERATIONS
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
 
@@ -25,13 +25,13 @@ class TarmOptions(Options):
 
     rank: int | str = papers.rank_option("The rank of the picture, with its channels side by side.")
     variant: str = option("tarm", "TARM, or one of the paper's baselines.", choices=tuple(VARIANTS))
-    steps: int | str = papers.steps_option(f"takes {STEPS}, or {BRIEF} after the search for a rank")
+    steps: int | str = papers.steps_option(f"takes {STEPS}, or {FEW_ITERATIONS} after the search for a rank")
 
 
 def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> Filled:
     """Fill the hole with `lowrank.complete_tarm`, on the channels side by side."""
     step, alpha = VARIANTS[options.variant]
-    usual = BRIEF if options.rank == "auto" else STEPS
+    usual = FEW_ITERATIONS if options.rank == "auto" else STEPS
     steps = options.steps if isinstance(options.steps, int) else usual
 
     def solver(values: Array, known: Known, callback: Callback) -> lowrank.Solution:

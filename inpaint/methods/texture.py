@@ -4,28 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inpaint.core.morphology import grown, shrunk
 from inpaint.core.options import Options, Seeded, tile_option
 from inpaint.core.planes import Planes, to_pixels, to_planes
-from inpaint.core.shapes import grown, shrunk
-from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 from inpaint.methods import spectral
 from inpaint.methods.contract import Filled, Method, Report
-from inpaint.methods.hard import on_surfaces
+from inpaint.methods.hard import snap_to_surfaces
 from inpaint.methods.smooth import smoothly_filled
+from inpaint.methods.synthesis.coarse_to_fine import prepare_synthesis, synthesise
 from inpaint.methods.synthesis.grain import add_grain, solid_parts
-from inpaint.methods.synthesis.guiding import (
-    calm,
+from inpaint.methods.synthesis.guidance import (
     estimate_structure,
     given_structure,
+    limit_detail,
     restore_shapes,
     roughness,
 )
-from inpaint.methods.synthesis.lone import without_lone_things
-from inpaint.methods.synthesis.pins import pin_lines
+from inpaint.methods.synthesis.isolated_objects import exclude_isolated_objects
+from inpaint.methods.synthesis.line_constraints import find_line_constraints
 from inpaint.methods.synthesis.plain import fill_plain_parts
-from inpaint.methods.synthesis.pyramid import FEATURES, Level, build_pyramid, enough_to_copy
-from inpaint.methods.synthesis.refining import survey, synthesise
-from inpaint.methods.synthesis.trusting import fill_from_trusted
+from inpaint.methods.synthesis.pyramid import FEATURES, PyramidLevel, build_pyramid, enough_to_copy
+from inpaint.methods.synthesis.source_cleanup import fill_from_clean_source
 from inpaint.runtime.threads import run_both
 
 _CHROMA_GAIN = 1.5
@@ -78,7 +78,7 @@ def solve(
         return to_planes(_estimate_without_patches(to_pixels(planes), wider, guide, flat, report))
 
     return Filled(
-        to_pixels(fill_from_trusted(to_planes(picture), hole, fill, random, not flat, guide is None))
+        to_pixels(fill_from_clean_source(to_planes(picture), hole, fill, random, not flat, guide is None))
     )
 
 
@@ -103,22 +103,22 @@ def _estimate_without_patches(
         estimate = spectral.solve(picture, hole, Options(), report).picture
     else:
         estimate = guide + smoothly_filled(picture - guide, hole)
-    return on_surfaces(picture, hole, estimate, flat) if flat else estimate
+    return snap_to_surfaces(picture, hole, estimate, flat) if flat else estimate
 
 
 def _synthesise_patches(
-    levels: list[Level], guide: Planes | None, flat: bool, random: np.random.Generator, report: Report
+    levels: list[PyramidLevel], guide: Planes | None, flat: bool, random: np.random.Generator, report: Report
 ) -> Planes:
     """Run patch synthesis over the pyramid, then restore grain."""
     hole, colours = levels[-1].hole, levels[-1].planes[:-FEATURES]
     gains = _gains(colours)
     if guide is None:
         structure, setup = run_both(
-            lambda: estimate_structure(levels, pin_lines(levels), flat),
-            lambda: survey(without_lone_things(levels), random),
+            lambda: estimate_structure(levels, find_line_constraints(levels), flat),
+            lambda: prepare_synthesis(exclude_isolated_objects(levels), random),
         )
     else:
-        structure, setup = given_structure(levels, guide * gains, flat), survey(levels, random)
+        structure, setup = given_structure(levels, guide * gains, flat), prepare_synthesis(levels, random)
     rows, columns = np.nonzero(hole)
     preview = to_pixels(colours / gains)
 
@@ -148,7 +148,7 @@ def _synthesise_patches(
         planes, hole, levels[-1].excluded, random, reach, _GRAIN_BLUR, max_energy, strength, descriptors
     )
     if guide is not None:
-        calm(planes, guide, hole)
+        limit_detail(planes, guide, hole)
     return planes
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from inpaint.core.options import Options, option
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.lowrank import Solution
-from inpaint.lowrank.alm import alternate
+from inpaint.lowrank.alm import inexact_alm
 from inpaint.lowrank.solution import Array, Callback, Driver, Known
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
@@ -92,7 +92,7 @@ def solve(picture: Pixels, hole: Hole, options: ToeplitzOptions, report: Report)
         spread = float(values[known].std()) or 1.0
         data = (values * known[..., None] / spread).astype(np.float32)
         threshold, growth = FIRST_THRESHOLD * lifts.rows**0.5, min(THRESHOLD_RANGE ** (1 / steps), 2)
-        loop = alternate(data, known[..., None], data.copy(), lifts.shrink, threshold, growth, patience=0)
+        loop = inexact_alm(data, known[..., None], data.copy(), lifts.shrink, threshold, growth, patience=0)
         return Driver(1e-5, steps, callback, lambda estimate: estimate * spread).run(loop)
 
     return papers.run_solver(solver, picture, hole, report, steps, local=True)

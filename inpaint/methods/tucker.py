@@ -6,7 +6,7 @@ import numpy as np
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report

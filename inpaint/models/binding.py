@@ -16,7 +16,7 @@ Arrays = dict[str, NDArray[Any]]
 IDLE_SECONDS = 120.0
 
 
-class Bound:
+class WeightedGraph:
     """An ONNX graph with its weights, which are loaded on a run and unloaded after `IDLE_SECONDS`."""
 
     def __init__(self, graph: Path, weights: Weights) -> None:

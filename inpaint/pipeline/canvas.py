@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.shapes import grown
-from inpaint.core.words import Box, Hole, Pixels
+from inpaint.core.morphology import grown
+from inpaint.core.types import Box, Hole, Pixels
+from inpaint.pipeline.data_pictures import alpha_is_data
 from inpaint.pipeline.inputs import find_nodata
-from inpaint.pipeline.kinds import alpha_is_data
 from inpaint.pipeline.scale import WHITE, Scale, class_scale, fit_scale, nominal_scale, nominal_white
 
 _BOUNDARY = 4  # pixels; the width of the boundary that sets the scale

@@ -7,17 +7,17 @@ import numpy as np
 from scipy import ndimage
 
 from inpaint.core.membrane import membrane
+from inpaint.core.morphology import any_in_cells, bounds, from_cells, grown
 from inpaint.core.planes import to_planes
-from inpaint.core.shapes import any_in_cells, bounds, from_cells, grown
-from inpaint.core.words import Floats, Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
+from inpaint.detection.faces import detect_faces
+from inpaint.detection.inference import downsample_mean, ignore_progress
+from inpaint.detection.normalisation import WHITE, Normaliser
+from inpaint.detection.objects import Segmenter
+from inpaint.detection.outliers import compare_with_boundary
+from inpaint.detection.text.detector import detect_text
 from inpaint.errors import InputError
-from inpaint.finding.faces import detect_faces
-from inpaint.finding.objects import Segmenter
-from inpaint.finding.outliers import compare_with_boundary
-from inpaint.finding.text.searching import search_text
-from inpaint.finding.tiles import shrunk_copy, unheard
-from inpaint.finding.tones import WHITE, Tones
-from inpaint.methods.synthesis.marks import print_style
+from inpaint.methods.synthesis.glyphs import text_style
 from inpaint.methods.synthesis.plain import is_plain
 from inpaint.methods.synthesis.pyramid import enough_to_copy
 from inpaint.methods.texture import PLAIN_NOISE
@@ -50,12 +50,12 @@ def narrow_source(
     if is_plain(full, hole, PLAIN_NOISE):
         return source
     colours = picture[..., :3] if picture.shape[2] >= 3 else picture[..., :1].repeat(3, axis=2)
-    planes = np.ascontiguousarray(shrunk_copy(colours, factor).clip(0, WHITE).transpose(2, 0, 1))
+    planes = np.ascontiguousarray(downsample_mean(colours, factor).clip(0, WHITE).transpose(2, 0, 1))
     rgb = membrane(planes, unknown).transpose(1, 2, 0).clip(0, WHITE)
 
     kinds = _detect(rgb, unknown, segment and SAM.present())
-    if print_style(full[0], hole, hole) is None:  # On a page glyphs are erased, and its paper is needed.
-        text = search_text(Tones(rgb.astype(np.uint8), unknown, False, WHITE), unknown, unheard)
+    if text_style(full[0], hole, hole) is None:  # On a page glyphs are erased, and its paper is needed.
+        text = detect_text(Normaliser(rgb.astype(np.uint8), unknown, False, WHITE), unknown, ignore_progress)
         kinds.insert(-1, text.mask(_TEXT_SENSITIVITY))
 
     allowed = ~hole if source is None else source & ~hole

@@ -12,20 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.options import describe
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.errors import InpaintError, InputError
-from inpaint.methods.hard import on_surfaces
+from inpaint.methods.hard import snap_to_surfaces
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.canvas import Canvas
+from inpaint.pipeline.data_pictures import detect_palette
+from inpaint.pipeline.guidance import Guidance
 from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask, find_nodata
-from inpaint.pipeline.kinds import own_values
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.passes import Pass, plan_passes
 from inpaint.pipeline.regions import Tile
 from inpaint.pipeline.result import Progress, Result
 from inpaint.pipeline.scale import Scale
-from inpaint.pipeline.steering import Steering
-from inpaint.pipeline.wrapping import moved
+from inpaint.pipeline.wrapping import shifted_index
 from inpaint.runtime.threads import parallel_stream
 
 _UNDETERMINED = (
@@ -105,8 +105,8 @@ def fill(
 
     canvas = Canvas(pixels, hole, unknown, alpha if isinstance(alpha, str) else has_alpha, nodata)
     if declared.keeps_values:
-        canvas.palette = own_values(canvas.pixels, unknown)
-    steering = Steering(source, guide, declared, canvas, unknown, options.get("effort") == "fast")
+        canvas.palette = detect_palette(canvas.pixels, unknown)
+    steering = Guidance(source, guide, declared, canvas, unknown, options.get("effort") == "fast")
     passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
     monitor = Monitor(canvas, progress, sum(each.work for each in passes))
     ranks, used, undetermined = [], Counter[str](), 0
@@ -136,7 +136,7 @@ def for_scoring(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _run_pass(
-    plan: Pass, canvas: Canvas, steering: Steering, monitor: Monitor, wrap: str | None
+    plan: Pass, canvas: Canvas, steering: Guidance, monitor: Monitor, wrap: str | None
 ) -> tuple[list[int], int]:
     """Solve a pass's tiles in parallel, and paste them in order.
 
@@ -151,7 +151,9 @@ def _run_pass(
         places: list[Any] = [box]
         if stage.method.copies_from:
             places.append(
-                moved(box, stage.method.copies_from(stage.options), plan.unknown.shape, plan.shift, wrap)
+                shifted_index(
+                    box, stage.method.copies_from(stage.options), plan.unknown.shape, plan.shift, wrap
+                )
             )
         scale, (picture, *copies) = _read(canvas, places, plan.unknown, part)
         report = monitor.reporter(number, box, part, scale)
@@ -165,7 +167,7 @@ def _run_pass(
         if not np.isfinite(levels).all():
             raise InpaintError(f"The method {stage.method.name} diverged; try its default options.")
         if flat and not stage.method.keeps_values:
-            levels = on_surfaces(picture, hole, filled.picture, flat=True)[part]
+            levels = snap_to_surfaces(picture, hole, filled.picture, flat=True)[part]
         report(1.0, estimate=filled.picture)
         unreached = None if filled.undetermined is None else filled.undetermined[part]
         return canvas.values(levels, scale), filled.rank, unreached

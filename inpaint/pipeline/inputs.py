@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 
 ImageLike = ArrayLike | Image.Image

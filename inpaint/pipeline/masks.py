@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from inpaint.core.shapes import bounds, widened
-from inpaint.core.words import Hole
+from inpaint.core.morphology import bounds, widened
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 
 _BASE_SIDE = 300  # pixels; the sizes below are for a picture of this side, and scale with it

@@ -8,7 +8,7 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Box, Hole, Pixels
+from inpaint.core.types import Box, Hole, Pixels
 from inpaint.errors import Cancelled
 from inpaint.methods.contract import Report
 from inpaint.pipeline.canvas import Canvas

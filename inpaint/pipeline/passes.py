@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.methods.contract import Stage
 from inpaint.pipeline.regions import Tile, plan_tiles
 from inpaint.pipeline.wrapping import plan_views

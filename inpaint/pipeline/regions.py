@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from inpaint.core.shapes import any_in_cells, bounds, widened, within
-from inpaint.core.words import Box, Hole
+from inpaint.core.morphology import any_in_cells, bounds, widened, within
+from inpaint.core.types import Box, Hole
 from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.contract import Method
 

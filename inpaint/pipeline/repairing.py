@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.options import option, parse_options
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
+from inpaint.detection.damage.findings import SHADE_STEP, Damage, suggesting
+from inpaint.detection.damage.searching import search_damage
 from inpaint.errors import InputError
-from inpaint.finding.damage.findings import SHADE_STEP, Damage, suggesting
-from inpaint.finding.damage.searching import search_damage
+from inpaint.pipeline.detector_input import DetectorInput, check_within
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.inputs import ImageLike, check_image
-from inpaint.pipeline.looking import Subject, check_within
 from inpaint.pipeline.result import Progress, Result
 
 _DETECTION_SHARE = 0.3  # of the progress bar
@@ -80,7 +80,7 @@ def repair(
             lambda step: progress(replace(step, fraction=start + (stop - start) * step.fraction))
         )
 
-    damage = examine(
+    damage = find_damage(
         pixels,
         alpha=has_alpha,
         progress=between(0, _DETECTION_SHARE),
@@ -90,7 +90,7 @@ def repair(
         most=suggesting(settings.sensitivity),
     )
     lost, shaded = damage.sure(settings.sensitivity)
-    result = mend(
+    result = repair_damage(
         pixels, lost, shaded, damage, alpha=has_alpha, progress=between(_DETECTION_SHARE, 1), nodata=nodata
     )
     return replace(
@@ -102,7 +102,7 @@ def repair(
     )
 
 
-def examine(
+def find_damage(
     image: ImageLike,
     *,
     alpha: bool | None = None,
@@ -113,7 +113,7 @@ def examine(
     most: float = 1.0,
 ) -> Damage:
     """Detect damage for every sensitivity up to `most`. A lower limit is faster."""
-    source = Subject.of(image, alpha, nodata)
+    source = DetectorInput.of(image, alpha, nodata)
     unread = source.unread
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
@@ -124,7 +124,7 @@ def examine(
     return damage
 
 
-def mend(
+def repair_damage(
     image: ImageLike,
     lost: Hole,
     shaded: Hole,
@@ -138,16 +138,16 @@ def mend(
     pixels, has_alpha = check_image(image, alpha)
     if nodata is None and pixels.dtype.kind == "f" and not np.isfinite(pixels[~lost]).all():
         nodata = np.nan  # The non-finite pixels lie outside `within`, and must stay.
-    pixels = unshaded(pixels, shaded, damage, has_alpha, nodata)
+    pixels = remove_shading(pixels, shaded, damage, has_alpha, nodata)
     return replace(fill(pixels, lost, alpha=has_alpha, progress=progress, nodata=nodata), mask=lost | shaded)
 
 
-def unshaded(
+def remove_shading(
     pixels: NDArray[Any], shaded: Hole, damage: Damage, alpha: bool, nodata: float | None
 ) -> NDArray[Any]:
     """Return the pixels with the detected shading, such as a stain, subtracted where `shaded` is true."""
     if shaded.any():
-        tones, pixels = Subject.of(pixels, alpha, nodata).tones, pixels.copy()
+        tones, pixels = DetectorInput.of(pixels, alpha, nodata).tones, pixels.copy()
         values = np.atleast_3d(pixels)
         values[shaded] = tones.without_shade(values[shaded], damage.shade[shaded] * np.float32(SHADE_STEP))
     return pixels

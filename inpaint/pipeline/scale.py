@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Pixels
+from inpaint.core.types import Pixels
 
 WHITE = 255
 
@@ -61,7 +61,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Classes(Scale):
+class ClassScale(Scale):
     """A scale that spaces a few discrete values well apart, however close their numbers are."""
 
     numbers: NDArray[np.float64]
@@ -76,12 +76,12 @@ class Classes(Scale):
         return self.numbers[np.searchsorted((self.places[1:] + self.places[:-1]) / 2, levels)]
 
 
-def class_scale(values: NDArray[Any]) -> Classes:
+def class_scale(values: NDArray[Any]) -> ClassScale:
     """Return the scale for a single-channel picture with these few values."""
     numbers = np.unique(values).astype(np.float64)
     low, high = numbers[0], numbers[-1]
     places = np.r_[0, np.cumsum((np.diff(numbers) / (high - low)).clip(_NARROW))]
-    return Classes(low, high - low, low, high, numbers, places * (WHITE / places[-1]))
+    return ClassScale(low, high - low, low, high, numbers, places * (WHITE / places[-1]))
 
 
 def nominal_white(dtype: np.dtype[Any]) -> float:

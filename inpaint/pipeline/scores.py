@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.metrics import structural_similarity
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 from inpaint.pipeline.inputs import ImageLike, check_image, check_mask
 from inpaint.pipeline.regions import blocks

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Hole
-from inpaint.finding.damage.prints import judge_print
-from inpaint.finding.damage.setting import Setting
+from inpaint.core.types import Hole
+from inpaint.detection.damage.prints import judge_print
+from inpaint.detection.damage.setting import Setting
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
 

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Box, Hole
+from inpaint.core.types import Box, Hole
 from inpaint.errors import InputError
 
 _AXES = {None: (), "x": (1,), "y": (0,), "xy": (0, 1)}
@@ -14,7 +14,7 @@ _LEAST_GAP = 16  # rows or columns with no missing pixel, through which the pict
 
 
 @dataclass(frozen=True)
-class View:
+class RolledView:
     """A cyclic shift of the picture, and the zone that is filled at that shift."""
 
     shift: tuple[int, int]
@@ -37,7 +37,7 @@ class View:
         return inside
 
 
-def plan_views(hole: Hole, wrap: str | None) -> list[View]:
+def plan_views(hole: Hole, wrap: str | None) -> list[RolledView]:
     """Return views whose zones together cover the picture. No zone has a missing pixel at a wrapping edge."""
     if not isinstance(wrap, str | None) or wrap not in _AXES:
         raise InputError(f"wrap must be x, y or xy, not {wrap!r}.")
@@ -47,10 +47,12 @@ def plan_views(hole: Hole, wrap: str | None) -> list[View]:
         else [(0, slice(None))]
         for axis in (0, 1)
     )
-    return [View((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(down, across)]
+    return [
+        RolledView((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(down, across)
+    ]
 
 
-def moved(
+def shifted_index(
     box: Box, step: tuple[int, int], shape: tuple[int, ...], shift: tuple[int, int], wrap: str | None
 ) -> tuple[NDArray[np.intp], ...]:
     """Return the index of the window `step` away from a box, in a picture that is rolled by `shift`.

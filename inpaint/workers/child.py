@@ -14,7 +14,7 @@ from inpaint.errors import Cancelled, InpaintError, WorkerError
 from inpaint.pipeline.result import Progress
 from inpaint.runtime.notice import on_compiling
 from inpaint.runtime.threads import set_threads, thread_count
-from inpaint.workers.board import Board
+from inpaint.workers.shared_state import SharedState
 
 T = TypeVar("T")
 Step = Callable[[], object]
@@ -23,10 +23,10 @@ _PREVIEW_SECONDS = 0.3
 _PREVIEW_SHARE = 0.05
 """The most of a job's time that goes to drawing previews."""
 
-_board: Board
+_board: SharedState
 
 
-def begin(board: Board, threads: int, prepare: Step | None, warm: Step | None) -> None:
+def begin(board: SharedState, threads: int, prepare: Step | None, warm: Step | None) -> None:
     """Set up a new process."""
     global _board
     _board = board

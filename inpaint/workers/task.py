@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import Cancelled, InpaintError
-from inpaint.workers.board import Board
+from inpaint.workers.shared_state import SharedState
 
 T = TypeVar("T")
 
@@ -20,7 +20,7 @@ class Task(Future[T]):
         super().__init__()
         self.set_running_or_notify_cancel()
         self._reached = 0.0
-        self.board: Board | None = None
+        self.board: SharedState | None = None
         """That of the worker which has the task now."""
 
     @property

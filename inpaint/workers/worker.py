@@ -12,8 +12,8 @@ from pebble import ProcessExpired, ProcessPool
 
 from inpaint.errors import InpaintError, WorkerError
 from inpaint.workers import child
-from inpaint.workers.board import Board
 from inpaint.workers.launching import Launcher, has_files_to_spare
+from inpaint.workers.shared_state import SharedState
 from inpaint.workers.task import Task
 
 T = TypeVar("T")
@@ -47,7 +47,7 @@ class Worker:
 
     def __init__(self, threads: int, prepare: child.Step | None, warm: child.Step | None) -> None:
         self._launcher = Launcher(threads)
-        self.board: Board = self._launcher.RawValue(Board)
+        self.board: SharedState = self._launcher.RawValue(SharedState)
         self.board.threads = threads
         self._settings = (self.board, threads, prepare, warm)
         self._process: ProcessPool | None = None

@@ -4,7 +4,7 @@ import csv
 import pickle
 import time
 
-from inpaint.batch import parcel
+from inpaint.batch import payload
 from inpaint.batch.runners import Runner
 from inpaint.errors import InpaintError
 from inpaint.workers.task import Task
@@ -35,7 +35,7 @@ def by_parcel(work, job):
         assert b"pathlib" not in letter
         return pickle.loads(letter)
 
-    reply = carried(parcel.answer(carried(parcel.pack(work, job)), None))
+    reply = carried(payload.execute(carried(payload.pack(work, job)), None))
     if isinstance(reply, InpaintError):
         raise reply
     return reply.unpack(job.output)

@@ -15,7 +15,7 @@ from PIL import Image
 from inpaint import files
 from inpaint.cli import arguments, main
 from inpaint.cli.terminal import progress_bar
-from inpaint.jobs import ways
+from inpaint.jobs import mask_sources
 from inpaint.pipeline.masks import MASK_KINDS, generate_mask
 from inpaint.runtime.notice import COMPILING, announce
 from tests.files.samples import box, distance, exif, noise, opened, save, scene
@@ -230,7 +230,7 @@ print(sorted({name.split(".")[0] for name in set(sys.modules) - before} - sys.st
 
 
 def test_the_constants_repeated_for_help_are_true():
-    assert (ways.MASK_KINDS, arguments.MAX_PIXELS) == (MASK_KINDS, files.MAX_PIXELS)
+    assert (mask_sources.MASK_KINDS, arguments.MAX_PIXELS) == (MASK_KINDS, files.MAX_PIXELS)
 
 
 def test_a_filled_pixel_is_not_rounded_onto_nodata_in_a_12_bit_file(folder):

@@ -15,8 +15,8 @@ from inpaint.cli import batch, main
 from inpaint.jobs import frames
 from inpaint.jobs.captions import steady
 from tests.batch.folders import inline_runner, table
-from tests.finding.test_marks import cracked
-from tests.finding.test_text import captioned
+from tests.detection.test_marks import cracked
+from tests.detection.test_text import captioned
 
 
 @pytest.fixture(autouse=True)

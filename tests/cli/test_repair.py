@@ -5,7 +5,7 @@ import pytest
 import tifffile
 
 from inpaint.cli import main
-from tests.files.samples import distance, exif, opened, played, save, save_film, scene
+from tests.files.samples import distance, exif, opened, read_animation, save, save_animation, scene
 
 SPECKS = np.zeros((48, 64), bool)
 SPECKS[5::11, 7::13] = True
@@ -61,10 +61,10 @@ def test_scratches_is_an_option(capsys):
 def test_each_frame_is_searched(folder):
     frames = np.array([scene(), scene()])
     frames[0, 5, 7] = frames[1, 30, 40] = (255, 255, 0)
-    save_film(folder / "in.png", frames, duration=50)
+    save_animation(folder / "in.png", frames, duration=50)
     assert main([*REPAIR, "--save-mask", "found.png"]) == 0
     assert np.argwhere(opened(folder / "found.png")).tolist() == [[5, 7], [30, 40]]
-    assert np.abs(played(folder / "out.png")[0] - scene().astype(int)).max() < 5
+    assert np.abs(read_animation(folder / "out.png")[0] - scene().astype(int)).max() < 5
 
 
 @pytest.mark.parametrize(("gap", "flags"), [(np.nan, []), (-9999, ["--nodata", "-9999"])])

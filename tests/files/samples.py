@@ -91,7 +91,7 @@ def png(samples, bits, colour_type, extra=b"", size=None):
     return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + extra + chunk(b"IDAT", data) + chunk(b"IEND", b"")
 
 
-def film(count=4, ground=None):
+def animation_frames(count=4, ground=None):
     """Return frames in which a white square crosses the bottom of a still background."""
     frames = [(scene() if ground is None else ground).copy() for _ in range(count)]
     for number, frame in enumerate(frames):
@@ -99,12 +99,12 @@ def film(count=4, ground=None):
     return frames
 
 
-def save_film(path, frames, **options):
+def save_animation(path, frames, **options):
     first, *later = (frame if isinstance(frame, Image.Image) else Image.fromarray(frame) for frame in frames)
     return save(path, first, save_all=True, append_images=later, **options)
 
 
-def played(path, mode="RGB"):
+def read_animation(path, mode="RGB"):
     """The frames, their durations in milliseconds and the loop count, as Pillow finds them."""
     image = Image.open(io.BytesIO(path.read_bytes()))
     frames, durations = [], []

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
-from inpaint.core.shapes import grown
+from inpaint.core.morphology import grown
 from inpaint.files import losses, read_picture, write_picture
 from inpaint.files.formats.jpeg import blocks, huffman, segments
 from inpaint.files.formats.jpeg.patching import patched

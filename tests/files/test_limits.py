@@ -14,7 +14,7 @@ from PIL import Image
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import atomic_write, read_picture
 from inpaint.files.limits import Limits, impose
-from tests.files.samples import chunk, film, noise, png, save_film
+from tests.files.samples import animation_frames, chunk, noise, png, save_animation
 
 GIF_HEAD = b"GIF89a\x01\x00\x01\x00\x80\x00\x00\x00\x00\x00\xff\xff\xff"
 GIF_FRAME = b",\x00\x00\x00\x00\x01\x00\x01\x00\x00\x02\x02\x44\x01\x00"
@@ -40,7 +40,7 @@ def refusal(path, max_pixels=10**6):
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp", "avif", "tif"])
 def test_frames_are_limited_only_where_that_is_imposed(tmp_path, suffix, limited):
-    few, many = (save_film(tmp_path / f"{count}.{suffix}", film(count)) for count in (3, 4))
+    few, many = (save_animation(tmp_path / f"{count}.{suffix}", animation_frames(count)) for count in (3, 4))
     assert len(read_picture(few).pages) == 3
     assert refusal(many)[0].endswith("has more frames or pages than the limit of 3 (--max-frames).")
     impose(None)
@@ -50,7 +50,7 @@ def test_frames_are_limited_only_where_that_is_imposed(tmp_path, suffix, limited
 def test_the_newer_formats_have_the_same_limits(tmp_path, limited):
     deep = np.zeros((300, 300, 3), np.float32)
     files = {
-        imagecodecs.jpegxl_encode(np.array(film(4))): "limit of 3 (--max-frames)",
+        imagecodecs.jpegxl_encode(np.array(animation_frames(4))): "limit of 3 (--max-frames)",
         imagecodecs.jpegxl_encode(deep): "once decoded",
         imagecodecs.jpeg2k_encode(np.zeros((300, 300, 5), np.uint16)): "once decoded",
         b"PF\n300 300\n-1\n": "once decoded",
@@ -73,7 +73,7 @@ def test_parsing_stops_at_the_frame_limit(tmp_path, limited):
     (tmp_path / "tiff").write_bytes(b"II*\0\x08\0\0\0" + pages)
     (tmp_path / "png").write_bytes(png(noise(), 8, 2, chunk(b"fcTL", bytes(26)) * 200_000))
     for name in ("gif", "tiff", "png"):
-        read_picture(save_film(tmp_path / f"warm.{name}", film(2)))
+        read_picture(save_animation(tmp_path / f"warm.{name}", animation_frames(2)))
         sentence, peak = refusal(tmp_path / name)
         assert "--max-frames" in sentence
         assert peak < 10**6

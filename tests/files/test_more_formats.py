@@ -17,7 +17,17 @@ from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Metadata
 from inpaint.files.reading import format_of
 from tests.files.jpegs import encoded, photo
-from tests.files.samples import ICC, distance, exif, film, noise, opened, save, save_film, scene
+from tests.files.samples import (
+    ICC,
+    animation_frames,
+    distance,
+    exif,
+    noise,
+    opened,
+    save,
+    save_animation,
+    scene,
+)
 
 WIDE = imagecodecs.cms_profile("adobergb")
 CODECS = {
@@ -100,14 +110,14 @@ def test_libjxl_gives_back_lossy_colours_in_the_space_that_is_stated(tmp_path, c
 
 @pytest.mark.parametrize("quality", [None, 90])
 def test_a_jpeg_xl_animation_keeps_its_timing(tmp_path, quality):
-    source = save_film(tmp_path / "in.png", film(3), duration=[40, 500, 70], loop=2)
+    source = save_animation(tmp_path / "in.png", animation_frames(3), duration=[40, 500, 70], loop=2)
     write_picture(tmp_path / "out.jxl", read_picture(source), quality=quality)
-    assert distance(imagecodecs.jpegxl_decode((tmp_path / "out.jxl").read_bytes()), film(3)) <= (
+    assert distance(imagecodecs.jpegxl_decode((tmp_path / "out.jxl").read_bytes()), animation_frames(3)) <= (
         2 if quality else 0
     )
     picture = read_picture(tmp_path / "out.jxl")
     assert ([page.seconds * 1000 for page in picture.pages], picture.plays) == ([40, 500, 70], 2)
-    (tmp_path / "in.jxl").write_bytes(imagecodecs.jpegxl_encode(np.array(film(3))))
+    (tmp_path / "in.jxl").write_bytes(imagecodecs.jpegxl_encode(np.array(animation_frames(3))))
     assert [page.seconds for page in read_picture(tmp_path / "in.jxl").pages] == [Fraction(1, 10)] * 3
 
 

@@ -9,7 +9,7 @@ from skimage import data
 from inpaint.errors import InputError
 from inpaint.files import Picture, losses, read_picture, write_picture
 from inpaint.files.quality import encode_to_size, parse_quality
-from tests.files.samples import distance, film, opened, played, save, save_film
+from tests.files.samples import animation_frames, distance, opened, read_animation, save, save_animation
 
 PHOTO = np.ascontiguousarray(data.astronaut()[:256, 128:384])
 
@@ -61,11 +61,11 @@ def test_a_higher_quality_gives_a_larger_file_and_less_error(tmp_path, suffix):
 
 
 def test_a_lossy_webp_keeps_its_alpha_and_its_frames(tmp_path):
-    frames = [np.dstack([frame, frame[..., 0]]) for frame in film(3)]
+    frames = [np.dstack([frame, frame[..., 0]]) for frame in animation_frames(3)]
     for count in (1, 3):
-        source = save_film(tmp_path / "in.png", frames[:count], duration=50)
+        source = save_animation(tmp_path / "in.png", frames[:count], duration=50)
         write_picture(tmp_path / "out.webp", read_picture(source), quality=90)
-        result = played(tmp_path / "out.webp", "RGBA")[0]
+        result = read_animation(tmp_path / "out.webp", "RGBA")[0]
         assert np.array_equal(result[..., 3], np.array(frames[:count])[..., 3])
         assert distance(result, frames[:count]) < 2
 

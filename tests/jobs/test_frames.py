@@ -6,7 +6,16 @@ import tifffile
 
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.jobs.running import run_fill, run_repair
-from tests.files.samples import box, distance, film, noise, played, save, save_film, scene
+from tests.files.samples import (
+    animation_frames,
+    box,
+    distance,
+    noise,
+    read_animation,
+    save,
+    save_animation,
+    scene,
+)
 
 HOLE = box()
 NODATA = [(42113, "s", 0, "-9999")]
@@ -24,14 +33,14 @@ def test_each_frame_is_filled_from_its_own_surroundings(tmp_path, suffix):
     clean = np.array([np.full((48, 64, 3), level, np.uint8) for level in (100, 102, (200, 0, 9))])
     marked, steps = np.where(HOLE[..., None], 255, clean), []
     source = (
-        save_film(
+        save_animation(
             tmp_path / f"in{suffix}", marked, duration=50, lossless=True, quality=100, subsampling="4:4:4"
         )
         if suffix != ".tif"
-        else save_film(tmp_path / "in.tif", marked)
+        else save_animation(tmp_path / "in.tif", marked)
     )
     outcome = fill(source, progress=lambda step: steps.append(step.fraction))
-    assert distance(played(outcome.output)[0][:, HOLE], clean[:, HOLE]) <= 2 * (suffix == ".avif")
+    assert distance(read_animation(outcome.output)[0][:, HOLE], clean[:, HOLE]) <= 2 * (suffix == ".avif")
     assert (outcome.frames, outcome.filled, steps) == (3, HOLE.sum(), sorted(steps))
 
 
@@ -39,8 +48,10 @@ def test_each_frame_is_filled_from_its_own_surroundings(tmp_path, suffix):
     ("suffix", "options"), [(".png", {}), (".tif", {}), (".gif", {}), (".webp", {"quality": 80, "kmax": 1})]
 )
 def test_a_still_ground_does_not_flicker_while_something_moves_elsewhere(tmp_path, photo, suffix, options):
-    source = save_film(tmp_path / f"in{suffix}", film(5, photo[:48, :64]), duration=50, **options)
-    before, after = played(source)[0], played(fill(source, method="texture").output)[0]
+    source = save_animation(
+        tmp_path / f"in{suffix}", animation_frames(5, photo[:48, :64]), duration=50, **options
+    )
+    before, after = read_animation(source)[0], read_animation(fill(source, method="texture").output)[0]
     assert np.array_equal(after[:, ~HOLE], before[:, ~HOLE])
     # Only GIF's palettes, which are new and full in each frame, make the ground itself unsteady.
     ground = before[:, :38].astype(int)
@@ -51,8 +62,10 @@ def test_a_still_ground_does_not_flicker_while_something_moves_elsewhere(tmp_pat
 def test_what_passes_behind_a_wire_changes_the_fill_only_there_and_then(tmp_path, photo):
     wire = np.zeros((48, 64), bool)
     wire[42:44] = True
-    frames = [photo[:48, :64], *film(2, photo[:48, :64]), photo[:48, :64]]
-    after = played(fill(save_film(tmp_path / "in.png", frames, duration=50), wire, "biharmonic").output)[0]
+    frames = [photo[:48, :64], *animation_frames(2, photo[:48, :64]), photo[:48, :64]]
+    after = read_animation(
+        fill(save_animation(tmp_path / "in.png", frames, duration=50), wire, "biharmonic").output
+    )[0]
     assert after[2, 42:44, 14:16].min() > 230
     assert (after[:, :, 28:] == after[0, :, 28:]).all()
     assert np.array_equal(after[3], after[0])
@@ -62,8 +75,8 @@ def test_a_repair_of_a_still_ground_is_steady(tmp_path, photo):
     frames = np.array([photo[:48, :64]] * 2)
     frames[:, 5:14:4, 5:60:9] = (0, 255, 0)
     frames[1, 24:] = noise(shape=(24, 64))
-    source = save_film(tmp_path / "in.png", frames, duration=50)
-    after = played(run_repair(RepairJob(source, tmp_path / "out.png")).output)[0]
+    source = save_animation(tmp_path / "in.png", frames, duration=50)
+    after = read_animation(run_repair(RepairJob(source, tmp_path / "out.png")).output)[0]
     assert np.array_equal(after[0, :17], after[1, :17])
     assert distance(after[1, :17], photo[:17, :64]) < 0.5
 
@@ -71,12 +84,14 @@ def test_a_repair_of_a_still_ground_is_steady(tmp_path, photo):
 def test_a_slow_change_is_followed(tmp_path):
     frames = np.full((12, 48, 64, 1), 100, np.uint8)
     frames[:, :, 45:] += 5 * np.arange(12, dtype=np.uint8)[:, None, None, None]
-    after = played(fill(save_film(tmp_path / "in.png", frames[..., 0], duration=50)).output, "L")[0]
+    after = read_animation(
+        fill(save_animation(tmp_path / "in.png", frames[..., 0], duration=50)).output, "L"
+    )[0]
     assert after[-1, 16, 47] > 140
 
 
 def test_only_the_frames_that_are_written_are_solved(tmp_path):
-    source = save_film(tmp_path / "in.gif", film(3), duration=50)
+    source = save_animation(tmp_path / "in.gif", animation_frames(3), duration=50)
     outcome = run_fill(FillJob(source, tmp_path / "out.jpg", MaskSource(kind="blocks"), "smooth"))
     assert (outcome.frames, outcome.notes[0]) == (
         1,

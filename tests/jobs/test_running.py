@@ -14,7 +14,7 @@ from inpaint.files.formats import webp
 from inpaint.jobs.inputs import load_inputs
 from inpaint.jobs.job import FillJob, MaskSource
 from inpaint.jobs.running import run_fill
-from tests.files.samples import box, distance, exif, noise, opened, png, save, save_film, scene
+from tests.files.samples import box, distance, exif, noise, opened, png, save, save_animation, scene
 
 HOLE = box()
 
@@ -165,7 +165,7 @@ def test_an_input_is_never_replaced_with_less(tmp_path, drawn, kind):
     elif kind == "12 bits":
         source.write_bytes(imagecodecs.jpeg8_encode(scene().astype(np.uint16) * 16, bitspersample=12))
     else:
-        save_film(source, [scene(), scene() // 2], format=kind[:3])
+        save_animation(source, [scene(), scene() // 2], format=kind[:3])
     before = source.read_bytes()
     with pytest.raises(InputError, match="with less than it holds"):
         run_fill(FillJob(source, source, drawn, overwrite=True), never)

@@ -5,8 +5,8 @@ import pytest
 from scipy import linalg, sparse
 
 from inpaint.lowrank import diagonals, quaternion, quaternion_product
-from inpaint.lowrank.measurements import Entries
-from inpaint.lowrank.partial import Factors, PartialSvd
+from inpaint.lowrank.measurements import SampledEntries
+from inpaint.lowrank.partial_svd import Factors, PartialSvd
 from inpaint.lowrank.spectrum import exact_spectrum, gram_spectrum, shrink
 
 SHAPES = [(30, 21), (21, 30), (30, 21, 3), (21, 30, 3), (19, 19, 4), (1, 2, 3)]
@@ -73,7 +73,7 @@ def test_toeplitz_kernels_match_the_full_matrix(shape):
 def test_sampling_factors_matches_the_full_product(share):
     random = np.random.default_rng(4)
     left, right, known = random.normal(size=(9, 3)), random.normal(size=(7, 3)), random.random((9, 7)) < share
-    entries = Entries(known)
+    entries = SampledEntries(known)
     spread = entries.adjoint(entries.measure(left, right))
     assert known.any() and isinstance(spread, np.ndarray) == (share > 0.5)
     np.testing.assert_allclose(spread @ np.eye(7), left @ right.T * known)

@@ -9,8 +9,8 @@ from benchmarks.papers.problems import errors_until, low_rank_matrix, relative_e
 from inpaint import lowrank
 from inpaint.errors import InputError
 from inpaint.lowrank import turbo
-from inpaint.lowrank.measurements import Entries
-from inpaint.lowrank.partial import Factors
+from inpaint.lowrank.measurements import SampledEntries
+from inpaint.lowrank.partial_svd import Factors
 
 SHAPE = (90, 70)
 
@@ -32,7 +32,9 @@ def test_each_choice_of_step_and_alpha_completes_exactly(step, alpha):
 
 def test_the_factored_loop_follows_the_dense_algorithm():
     truth, known = problem(0.5)
-    states = turbo.iterate(turbo.Problem(Entries(known), truth[known], 0.8, 0.1), 3, Factors.zero(SHAPE))
+    states = turbo.iterate(
+        turbo.Problem(SampledEntries(known), truth[known], 0.8, 0.1), 3, Factors.zero(SHAPE)
+    )
     extrinsic = np.zeros(SHAPE)
     for state in islice(states, 6):
         noisy = extrinsic + 0.8 / known.mean() * known * (truth - extrinsic)

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.papers.problems import low_rank_matrix, low_rank_tensor, relative_error, sample
 from inpaint.lowrank import complete_quaternion, complete_tnnr, quaternion_product
-from inpaint.lowrank.holdout import DOUBT, doubting, hold_out, search_rank
+from inpaint.lowrank.holdout import STANDARD_ERRORS, hold_out, search_rank, validation_score
 
 
 @pytest.mark.parametrize("weights", [None, (2, 2), (2, 1.5)])
@@ -92,5 +92,7 @@ def test_channels_side_by_side_are_held_out_together():
 def test_a_small_gain_counts_on_many_specks_but_not_on_one_block(stride, share, chosen):
     held = np.zeros((40, 40), bool)
     held[::stride, ::stride] = True
-    score = doubting(lambda rank: np.full(held.sum(), share if rank == 8 else 1.0), held, DOUBT)
+    score = validation_score(
+        lambda rank: np.full(held.sum(), share if rank == 8 else 1.0), held, STANDARD_ERRORS
+    )
     assert min((4, 8), key=score) == chosen

@@ -8,8 +8,8 @@ import pytest
 from onnx.numpy_helper import to_array
 from safetensors.numpy import save
 
+from inpaint.detection.segmentation.network import DECODER, ENCODER
 from inpaint.errors import InputError
-from inpaint.finding.things.network import DECODER, ENCODER
 from inpaint.models import binding
 from inpaint.models.weights import SAM
 from training.sam.decoder import decoder
@@ -29,7 +29,7 @@ def bound(tmp_path, monkeypatch):
     path.write_bytes(graph.model("gain", y=graph.input("x", 2) * graph.input("gain", 2)).SerializeToString())
     monkeypatch.setenv(SAM.variable, str(tmp_path / "own"))
     SAM.own.write_bytes(safetensors())
-    return binding.Bound(path, SAM)
+    return binding.WeightedGraph(path, SAM)
 
 
 def test_weights_are_bound_by_name_dropped_when_idle_and_read_again(bound, monkeypatch):

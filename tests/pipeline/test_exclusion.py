@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 from skimage import data
 
 import inpaint
-from inpaint.finding.faces import detect_faces
+from inpaint.detection.faces import detect_faces
 from inpaint.models.weights import SAM
 from inpaint.pipeline.exclusion import narrow_source
 

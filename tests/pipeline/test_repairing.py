@@ -5,12 +5,12 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
-from inpaint.finding.levels import found_at
-from inpaint.pipeline.repairing import examine
+from inpaint.detection.sensitivity import detected_at
+from inpaint.pipeline.repairing import find_damage
 
 
 def search(picture, **keywords):
-    return examine(picture, **keywords).marks
+    return find_damage(picture, **keywords).marks
 
 
 @pytest.mark.parametrize("grey", [False, True])
@@ -90,7 +90,7 @@ def test_one_search_serves_every_sensitivity(photo, scratches):
     levels = search(picture, scratches=scratches, progress=lambda step: previews.append(step.preview()))
     assert np.array_equal(previews[0], picture)
     masks = [inpaint.repair(picture, sensitivity=level, scratches=scratches).mask for level in (0.2, 0.9)]
-    assert np.array_equal(masks, [found_at(levels, 0.2), found_at(levels, 0.9)])
+    assert np.array_equal(masks, [detected_at(levels, 0.2), detected_at(levels, 0.9)])
     assert masks[0].sum() < masks[1].sum()
 
 
@@ -110,7 +110,7 @@ def lights(background, noise, peak):
 def test_the_lowest_sensitivity_spares_lamps_but_not_a_hot_pixel(scratches):
     night, lamps = lights(25, 3, 220)
     night[40, 40] = 255
-    mask = found_at(search(night.clip(0, 255).astype(np.uint8), scratches=scratches), 0)
+    mask = detected_at(search(night.clip(0, 255).astype(np.uint8), scratches=scratches), 0)
     assert not mask[lamps].any() and mask[40, 40]
 
 
@@ -135,13 +135,13 @@ def test_stars_keep_their_peaks(scratches):
     sky = data.hubble_deep_field()[400:560, 500:700]
     grey = sky.mean(axis=2)
     stars = (grey == ndimage.maximum_filter(grey, 7)) & (grey > 80)
-    assert found_at(search(sky, scratches=scratches), 0.5)[stars].mean() < 0.1
+    assert detected_at(search(sky, scratches=scratches), 0.5)[stars].mean() < 0.1
 
 
 def test_a_hot_pixel_is_found_among_stars_a_hundred_times_brighter():
     sky, stars = lights(1000, 10, 50_000)
     sky[40, 40] += 400
-    mask = found_at(search(sky.astype(np.uint16)), 0.5)
+    mask = detected_at(search(sky.astype(np.uint16)), 0.5)
     assert mask[40, 40] and not mask[stars].any() and mask.sum() < 10
 
 
@@ -162,9 +162,9 @@ def test_far_values_do_not_change_what_is_found(white, far, dtype, side, scratch
     specks = np.s_[10:90:20, 180:290:20]
     picture[specks] = (0.1, 0.6, 0.9)
     picture = (picture * white).astype(dtype)
-    usual = found_at(search(picture, scratches=scratches), 0.5)
+    usual = detected_at(search(picture, scratches=scratches), 0.5)
     picture[:side, :side] = far
-    mask = found_at(search(picture, scratches=scratches), 0.5)
+    mask = detected_at(search(picture, scratches=scratches), 0.5)
     assert mask[specks].all()
     assert (mask != usual)[:, 150:].mean() < 0.002
 

@@ -8,10 +8,10 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from training import damage_samples, marks, print_samples, text_samples, wear
-from training.album import CropSampler, split_files
-from training.chance import SIDE
-from training.typecase import SCRIPTS, FontLibrary
+from training import damage_samples, damage_shapes, print_samples, text_samples, wear
+from training.crops import CropSampler, split_files
+from training.font_library import SCRIPTS, FontLibrary
+from training.noise import SIDE
 
 FONTS = Path(matplotlib.get_data_path())
 
@@ -30,7 +30,9 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "mark", {**marks.ON_PRINTS, **marks.ON_FILM, **marks.TORN}, ids=lambda mark: mark.__name__
+    "mark",
+    {**damage_shapes.ON_PRINTS, **damage_shapes.ON_FILM, **damage_shapes.TORN},
+    ids=lambda mark: mark.__name__,
 )
 def test_each_kind_of_mark_covers_a_small_part_of_the_sheet(mark):
     random, sheets = np.random.default_rng(0), np.zeros((10, SIDE, SIDE), np.float32)

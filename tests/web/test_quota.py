@@ -18,7 +18,7 @@ from inpaint.web.server.application import add_error_handlers
 from inpaint.web.server.service import Service, awaitable
 from inpaint.web.server.settings import Settings
 from inpaint.web.server.store import Store
-from inpaint.workers.room import NoRoom
+from inpaint.workers.disk_full import DiskFull
 from tests.workers import pool_tasks as tasks
 
 SETTINGS = Settings(workers=1, max_store_mb=1, max_upload_mb=0.5, max_upload_files=3)
@@ -54,14 +54,14 @@ def test_room_is_made_from_what_has_lain_idle_longest(store):
 def test_what_is_recent_held_or_fetched_stays_and_a_hopeless_request_drops_nothing(store):
     recent, held, fetched, idle = (stored(store, 200, minutes) for minutes in (9, 99, 99, 99))
     store.file(str(fetched))
-    with store.quota.holding([held]), pytest.raises(NoRoom, match=r"limit of 1 MB \(--max-store-mb\)"):
+    with store.quota.holding([held]), pytest.raises(DiskFull, match=r"limit of 1 MB \(--max-store-mb\)"):
         stored(store, 500)
     assert sorted(store.root.glob("*/*")) == sorted([recent, held, fetched, idle])
 
 
 def test_work_past_the_quota_loses_only_its_new_files_and_reading_goes_on(store):
     first = stored(store, 900)
-    with pytest.raises(NoRoom):
+    with pytest.raises(DiskFull):
         store.quota.run_counted([first], lambda: first.with_name("step").write_bytes(bytes(200_000)))
     assert list(first.parent.iterdir()) == [first]
     first.write_bytes(bytes(2_000_000))
@@ -74,7 +74,7 @@ def test_what_a_route_stores_by_itself_counts_and_what_it_only_might_have_does_n
     journal = stored(store, 1)
     for _ in range(50):
         store.quota.expect(100_000)
-    with pytest.raises(NoRoom), journal.open("ab", 0) as stream:
+    with pytest.raises(DiskFull), journal.open("ab", 0) as stream:
         for _ in range(50):
             store.quota.expect(100_000)
             stream.write(bytes(100_000))
@@ -87,11 +87,11 @@ def test_on_a_full_disk_idle_work_goes_and_the_task_runs_again(store, monkeypatc
 
     def write(need):
         if shutil.disk_usage(store.root).free < need:
-            raise NoRoom("The disk is full.")
+            raise DiskFull("The disk is full.")
         return "written"
 
     assert store.quota.run_counted([], lambda: write(3e5)) == "written"
-    with pytest.raises(NoRoom, match="disk is full"):
+    with pytest.raises(DiskFull, match="disk is full"):
         store.quota.run_counted([], lambda: write(5e5))
     assert recent.exists()
 
@@ -139,9 +139,9 @@ def test_an_admission_names_a_full_disk_and_the_quota(tmp_path, monkeypatch):
     async def work():
         folder = service.store.new_folder()
         with service.admit(service.utilities, folder) as admission:
-            with pytest.raises(NoRoom, match="disk is full"):
+            with pytest.raises(DiskFull, match="disk is full"):
                 await awaitable(admission.submit(tasks.meet_a_full_disk))
-            with pytest.raises(NoRoom, match="--max-store-mb"):
+            with pytest.raises(DiskFull, match="--max-store-mb"):
                 await awaitable(admission.submit(tasks.write, folder / "large", 2_000_000))
             await awaitable(admission.submit(tasks.write, folder / "small", 2000))
         assert [file.name for file in folder.iterdir()] == ["small"]

@@ -8,11 +8,11 @@ from PIL import Image
 from playwright.sync_api import expect
 from scipy import ndimage
 
-from inpaint.finding.things.regions import Region
-from inpaint.finding.things.views import Frame
+from inpaint.detection.segmentation.regions import Region
+from inpaint.detection.segmentation.views import Frame
 from inpaint.models.weights import SAM
 from inpaint.web.editing.strokes import Stroke, paint
-from tests.finding.things.scenes import horse, iou, lawn, photograph, shadow_of
+from tests.detection.segmentation.scenes import horse, iou, lawn, photograph, shadow_of
 from tests.methods.networks.hub import route
 from tests.web.visitor import PATIENCE_MS, changed, read
 

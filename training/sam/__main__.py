@@ -1,6 +1,6 @@
 """Write SAM's two graphs into the package. It needs only `onnx`."""
 
-from inpaint.finding.things.network import DECODER, ENCODER
+from inpaint.detection.segmentation.network import DECODER, ENCODER
 from training.sam.decoder import decoder
 from training.sam.encoder import encoder
 

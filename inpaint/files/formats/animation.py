@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.shapes import bounds
-from inpaint.core.words import Box
+from inpaint.core.morphology import bounds
+from inpaint.core.types import Box
 from inpaint.files.picture import Picture
 
 Disposal = Literal["keep", "erase", "restore"]

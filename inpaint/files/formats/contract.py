@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import Any, BinaryIO, Literal, Protocol, cast
 
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import Unreadable
 from inpaint.files.picture import Model, Picture
-from inpaint.files.wording import Unreadable
 
 Note = Callable[[str], None]
 """A writer calls this with a sentence for each thing that it has to change."""

@@ -12,6 +12,7 @@ from inpaint.files.formats.animation import Disposal, Patch, animation, box_arou
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.gif_blocks import ERASE, KEEP, RESTORE, Frame
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out
 from inpaint.files.palette import (
     ROUNDED,
     Codes,
@@ -23,7 +24,6 @@ from inpaint.files.palette import (
     with_palette,
 )
 from inpaint.files.picture import Encoding, Metadata, Picture
-from inpaint.files.wording import left_out
 
 _DISPOSALS: dict[int, Disposal] = {ERASE: "erase", RESTORE: "restore"}
 _SIZE = 256  # entries in a palette

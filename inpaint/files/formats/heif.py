@@ -14,9 +14,9 @@ from inpaint.files.formats.cicp import unless_srgb
 from inpaint.files.formats.contract import unsupported
 from inpaint.files.formats.heif_boxes import SAMPLES, XMP, Box, Draft, Item, Meta
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import Unreadable, left_out
 from inpaint.files.metadata import copies, exif
 from inpaint.files.picture import Chunk, Metadata, Picture
-from inpaint.files.wording import Unreadable, left_out
 
 PIXEL_BYTES = 8
 """The most bytes that a decoded pixel takes: four channels of 16 bits."""

@@ -15,10 +15,10 @@ from inpaint.files.formats import heif_boxes
 from inpaint.files.formats.contract import Note, unsupported
 from inpaint.files.formats.heif_boxes import Box
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out
 from inpaint.files.metadata import copies
 from inpaint.files.picture import COLOUR_CHANNELS, Encoding, Metadata, Model, Picture
 from inpaint.files.quality import sample_of
-from inpaint.files.wording import left_out
 from inpaint.runtime.cores import available_cores
 
 _START = [Box(b"jP  ", b"\r\n\x87\n"), Box(b"ftyp", b"jp2 \0\0\0\0jp2 ")]

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 from inpaint.files.formats import png_text
 from inpaint.files.formats.cicp import unless_srgb
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out, shown
 from inpaint.files.metadata import copies, exif
 from inpaint.files.picture import Chunk, Metadata, Picture
-from inpaint.files.wording import left_out, shown
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 DISPLAY = (b"sBIT", b"bKGD")

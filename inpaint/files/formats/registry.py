@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from inpaint.files.formats.contract import CAMERA_RAW, Format
-from inpaint.files.wording import Unreadable, listed
+from inpaint.files.messages import Unreadable, listed
 
 _USUAL = ("icc", "exif", "xmp", "dpi")
 _HEIF = (*_USUAL, "cicp", "light", "boxes")

@@ -10,8 +10,8 @@ from PIL.TgaImagePlugin import TgaImageFile
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out
 from inpaint.files.picture import Metadata, Picture
-from inpaint.files.wording import left_out
 
 _FOOTER, _SIGNATURE = struct.Struct("<II18s"), b"TRUEVISION-XFILE.\0"
 _AREA = struct.Struct(

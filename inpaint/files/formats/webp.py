@@ -13,9 +13,9 @@ from inpaint.files.formats.animation import animation, changes
 from inpaint.files.formats.contract import Note
 from inpaint.files.formats.pillow import from_pillow, saved, to_pillow
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out
 from inpaint.files.metadata import exif
 from inpaint.files.picture import Chunk, Picture
-from inpaint.files.wording import left_out
 
 _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
 _FLAGS = {b"ICCP": 0x20, b"EXIF": 0x08, b"XMP ": 0x04, b"ANIM": 0x02, b"ALPH": 0x10}

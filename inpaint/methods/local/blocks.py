@@ -14,8 +14,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, register_model
 
-from inpaint.core.shapes import any_in_rectangles
-from inpaint.core.words import Hole
+from inpaint.core.morphology import any_in_rectangles
+from inpaint.core.types import Hole
 
 SIDE = 8
 AREA = SIDE * SIDE

@@ -11,11 +11,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.conjugate import Vectors
+from inpaint.core.conjugate_gradient import Vectors
 from inpaint.core.planes import Planes
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
+from inpaint.methods.local.block_matching import EXCLUDED, find_similar
 from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total, touching_patches
-from inpaint.methods.local.search import EXCLUDED, find_similar
 from inpaint.methods.local.small_matrices import gram, negated_inverse
 from inpaint.runtime.compiling import kernel, subroutine
 from inpaint.runtime.threads import parallel_map

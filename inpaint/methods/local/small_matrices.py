@@ -5,7 +5,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from inpaint.core.words import Floats
+from inpaint.core.types import Floats
 from inpaint.methods.local.blocks import SIDE, full, load, spread, store, transpose
 from inpaint.runtime.compiling import subroutine
 

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
+from inpaint.core.morphology import any_in_rectangles
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import any_in_rectangles
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.methods.local.windows import Transform, Windows, add_stamps, fit_weights, make_transform, taper
 from inpaint.runtime.threads import parallel_map
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.planes import Planes
-from inpaint.core.words import Floats
+from inpaint.core.types import Floats
 from inpaint.methods.local.blocks import AREA, SIDE, full, load, mirror, store, total
 from inpaint.methods.local.small_matrices import sandwich
 from inpaint.runtime.compiling import kernel, subroutine

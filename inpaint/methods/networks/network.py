@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from inpaint.core.shapes import grown
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.morphology import grown
+from inpaint.core.types import Hole, Pixels
 from inpaint.errors import InputError
 from inpaint.models.sessions import session
 from inpaint.models.weights import Weights

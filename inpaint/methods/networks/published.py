@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.methods.contract import Chooser, Method, Stage
 from inpaint.methods.networks.network import SIDE, Network
 from inpaint.methods.networks.solving import solve

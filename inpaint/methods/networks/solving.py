@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from inpaint.core.words import Hole, Pixels
+from inpaint.core.types import Hole, Pixels
 from inpaint.methods import texture
 from inpaint.methods.contract import Filled, Report
 from inpaint.methods.networks.network import SIDE, Network
@@ -47,11 +47,11 @@ def solve(
     filled = np.where(soft[..., None], filled, rough)
     for square in scaled:
         box, part = square.box, square.part
-        filled[box][part] = held_to(rough[box], filled[box], SIDE / square.side)[part]
+        filled[box][part] = restore_network_detail(rough[box], filled[box], SIDE / square.side)[part]
     return Filled(filled)
 
 
-def held_to(output: Pixels, textured: Pixels, scale: float) -> Pixels:
+def restore_network_detail(output: Pixels, textured: Pixels, scale: float) -> Pixels:
     """Restore into `textured` the detail that the upsampled network `output` has at its own `scale`.
 
     Copied patches follow a guide loosely, and would lose the very shapes that had to be invented. But where

@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
-from inpaint.core.shapes import any_in_cells, from_cells, grown
-from inpaint.core.words import Box, Hole
+from inpaint.core.morphology import any_in_cells, from_cells, grown
+from inpaint.core.types import Box, Hole
 from inpaint.methods.cells import CELL, depth_of_cells
 from inpaint.methods.networks.network import SIDE
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from inpaint.core.morphology import grown
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import grown
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.runtime.compiling import kernel, subroutine
 
 HALF_WIDTH = 4  # pixels of a cross-section on each side of its edge

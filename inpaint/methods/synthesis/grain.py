@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.morphology import grown, shrunk
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import grown, shrunk
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.methods.local.blocks import AREA, SIDE, full, least, load, store, total, touching_patches
 from inpaint.methods.synthesis.patch_match import TAPER
 from inpaint.runtime.compiling import kernel, subroutine
@@ -63,7 +63,7 @@ def solid_parts(hole: Hole) -> Hole:
     return grown(cores, 3) & hole
 
 
-def unit_of(planes: Planes, excluded: Hole) -> float:
+def grain_unit(planes: Planes, excluded: Hole) -> float:
     """Return the scale of the picture's grain: 1 for 8-bit data, and less if it has finer values."""
     every = len(excluded) // _SAMPLED_ROWS + 1
     luminance, known = planes[0, ::every], ~excluded[::every]
@@ -96,7 +96,7 @@ def add_grain(
         if descriptors is None
         else np.pad(descriptors, ((0, 0), (_BORDER, _BORDER), (_BORDER, _BORDER)), "reflect")
     )
-    if (unit := unit_of(planes, excluded)) != 1:
+    if (unit := grain_unit(planes, excluded)) != 1:
         padded, max_energy, strength = (
             padded / np.float32(unit),
             min(max_energy / unit**2, 1e30),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inpaint.core.planes import Planes
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.methods.synthesis.edges import FINE, HALF_WIDTH, Rays, find_edges, sections
 from inpaint.runtime.compiling import kernel
 

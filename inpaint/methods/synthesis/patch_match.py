@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.planes import Planes
-from inpaint.core.words import Floats, Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.methods.local.blocks import SIDE, full, load, mirror, store, total
 from inpaint.runtime.compiling import kernel, subroutine
 
@@ -36,7 +36,7 @@ _MAX_SHIFT = np.float32(12)
 """The most, in levels of a plane, by which the vote corrects it."""
 
 
-class Field(NamedTuple):
+class NeighbourField(NamedTuple):
     """A nearest-neighbour field: a grid of patches, each with the offset to its source and that match's cost.
 
     Only the `active` patches touch the hole.
@@ -49,7 +49,7 @@ class Field(NamedTuple):
     costs: Floats
 
 
-class Measure(NamedTuple):
+class PatchMetric(NamedTuple):
     """The cost function between a target patch and a source patch."""
 
     colours: int
@@ -63,12 +63,12 @@ class Measure(NamedTuple):
     offset_cell: int
 
 
-def make_field(targets: Hole, stride: int) -> Field:
+def empty_field(targets: Hole, stride: int) -> NeighbourField:
     """Return a field with zero offsets, on a grid of the `targets` that covers the hole."""
     spans = (np.flatnonzero(targets.any(axis=axis)) for axis in (1, 0))
     rows, columns = (np.append(np.arange(span[0], span[-1], stride), span[-1]) for span in spans)
     active = np.ascontiguousarray(targets[np.ix_(rows, columns)])
-    return Field(
+    return NeighbourField(
         rows, columns, active, np.zeros((*active.shape, 3), np.intp), np.zeros(active.shape, np.float32)
     )
 
@@ -83,10 +83,10 @@ def sources_of(patches: NDArray[np.intp], offsets: NDArray[np.intp]) -> list[NDA
 
 
 @kernel
-def improve(
+def search_neighbours(
     planes: Planes,
-    field: Field,
-    metric: Measure,
+    field: NeighbourField,
+    metric: PatchMetric,
     sources: NDArray[np.intp],
     reach: int,
     random: np.random.Generator,
@@ -128,7 +128,9 @@ def improve(
 
 
 @kernel
-def vote(planes: Planes, hole: Hole, field: Field, metric: Measure, weights: Floats, shifted: bool) -> None:
+def vote(
+    planes: Planes, hole: Hole, field: NeighbourField, metric: PatchMetric, weights: Floats, shifted: bool
+) -> None:
     """Set each pixel of the hole to the weighted mean of what the patches over it would copy there.
 
     If `shifted`, each source first moves towards its target's mean colour, which keeps gradients of light.
@@ -178,7 +180,7 @@ def load_flipped(planes: Planes, start: int, width: int, flips: int) -> Any:
 
 @subroutine
 def _try_offset(
-    planes: Planes, field: Field, metric: Measure, i: int, j: int, dy: int, dx: int, flips: int
+    planes: Planes, field: NeighbourField, metric: PatchMetric, i: int, j: int, dy: int, dx: int, flips: int
 ) -> None:
     """Give the patch (i, j) this offset if that lowers its cost."""
     channels, height, width = planes.shape
@@ -212,7 +214,7 @@ def _try_offset(
 
 
 @subroutine
-def _differs(field: Field, i: int, j: int, dy: int, dx: int, flips: int) -> bool:
+def _differs(field: NeighbourField, i: int, j: int, dy: int, dx: int, flips: int) -> bool:
     """Return whether there is an active patch at (i, j) with a different offset."""
     down, across = field.active.shape
     if not (0 <= i < down and 0 <= j < across and field.active[i, j]):
@@ -233,6 +235,6 @@ def _corner(start: int, offset: int, flipped: int) -> int:
 
 
 @subroutine
-def _is_source(metric: Measure, row: int, column: int) -> bool:
+def _is_source(metric: PatchMetric, row: int, column: int) -> bool:
     rows, columns = metric.source_factors.shape
     return 0 <= row < rows and 0 <= column < columns and metric.source_factors[row, column] > 0

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.core.membrane import TENSION, membrane
+from inpaint.core.morphology import bounds, grown, widened
 from inpaint.core.planes import Planes
-from inpaint.core.shapes import bounds, grown, widened
-from inpaint.core.words import Hole
-from inpaint.methods.synthesis.grain import add_grain, unit_of
+from inpaint.core.types import Hole
+from inpaint.methods.synthesis.grain import add_grain, grain_unit
 
 _WIDE_BOUNDARY = 4  # pixels; an outline may run through it
 _DEGREE = 3
@@ -41,7 +41,7 @@ def fill_plain_parts(
             window[:, component] = (_polynomial_terms(component, gradient.degree) @ gradient.coefficients).T
             window[:, component] += membrane(gradient.residuals, component, TENSION)[:, component]
             rest[box] &= ~component
-            if gradient.deviation > _ROUNDING * unit_of(window, hole[box] | excluded[box]):
+            if gradient.deviation > _ROUNDING * grain_unit(window, hole[box] | excluded[box]):
                 reach = _GRAIN_REACH + min(component.shape) // 2
                 add_grain(
                     planes,

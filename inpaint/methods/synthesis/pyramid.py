@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.core.planes import Planes
-from inpaint.core.words import Box, Hole
+from inpaint.core.types import Box, Hole
 from inpaint.methods.local.blocks import SIDE, touching_patches
 
 Sample = TypeVar("Sample", np.float32, np.bool_)
@@ -26,7 +26,7 @@ _SOURCES_PER_PIXEL = 0.02  # of the hole
 
 
 @dataclass(frozen=True)
-class Level:
+class PyramidLevel:
     """One pyramid level: colour and feature planes, with what is known and what may not be copied."""
 
     planes: Planes
@@ -65,10 +65,10 @@ class Level:
         """Whether there is a hole, and enough to copy from."""
         return bool(self.hole.any()) and enough_to_copy(~self.excluded, int(np.count_nonzero(self.hole)))
 
-    def halved(self) -> "Level":
+    def halved(self) -> "PyramidLevel":
         """Return the next coarser level, averaging known pixels only."""
         known, excluded = block_sums(self.known[None]), block_sums(self.excluded[None])[0]
-        return Level(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4, excluded)
+        return PyramidLevel(block_sums(self.planes * self.known) / known.clip(1e-6), known[0] / 4, excluded)
 
 
 def enough_to_copy(source: Hole, missing: int) -> bool:
@@ -77,12 +77,12 @@ def enough_to_copy(source: Hole, missing: int) -> bool:
     return bool(np.count_nonzero(patches) >= max(_MIN_SOURCES, _SOURCES_PER_PIXEL * missing))
 
 
-def build_pyramid(planes: Planes, hole: Hole, excluded: Hole) -> list[Level]:
+def build_pyramid(planes: Planes, hole: Hole, excluded: Hole) -> list[PyramidLevel]:
     """Return the levels from coarse to fine, or none if there are too few whole patches to copy."""
-    level = Level(
+    level = PyramidLevel(
         np.concatenate([planes, _texture_features(planes[0], hole)]), (~hole).astype(np.float32), excluded
     )
-    levels: list[Level] = []
+    levels: list[PyramidLevel] = []
     while level.usable:
         levels.insert(0, level)
         if level.depth.max() <= _TOP_DEPTH:

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from inpaint.compare import layout, report
-from inpaint.compare.job import Builtin, CompareJob
+from inpaint.comparison import layout, report
+from inpaint.comparison.job import Builtin, CompareJob
 from inpaint.errors import InputError
 from inpaint.files import lossless_suffix, write_mask, write_picture
 from inpaint.jobs.job import MaskSource

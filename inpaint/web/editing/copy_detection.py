@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 from scipy import ndimage
 
-from inpaint.core.shapes import bounds, widened
-from inpaint.core.words import Hole
+from inpaint.core.morphology import bounds, widened
+from inpaint.core.types import Hole
 from inpaint.files import Picture
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.masks import Marks, union

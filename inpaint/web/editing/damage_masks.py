@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from inpaint.core.options import parse_options
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
+from inpaint.detection.damage.findings import Damage
 from inpaint.errors import InputError
-from inpaint.finding.damage.findings import Damage
 from inpaint.jobs.repairing import Chosen, examine_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.pipeline.repairing import RepairOptions

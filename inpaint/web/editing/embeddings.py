@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from inpaint.core.words import Hole
-from inpaint.finding.things.network import CELLS
-from inpaint.finding.things.views import Frame, Scene, View
-from inpaint.pipeline.looking import Subject
+from inpaint.core.types import Hole
+from inpaint.detection.segmentation.network import CELLS
+from inpaint.detection.segmentation.views import Frame, Scene, View
+from inpaint.pipeline.detector_input import DetectorInput
 from inpaint.web.editing.photo import Photo
 
 _KEPT = 8  # encodings, of at most 30 MB each
@@ -32,9 +32,9 @@ class Embedding:
         """Return the embedding's grid cells in which a version differs from the encoded one."""
         if (others := self.changes.symmetric_difference(changes)) not in self._outdated:
             left, top, right, bottom = self.view.frame
-            middles = (np.arange(CELLS) + 0.5) / CELLS
+            pixel_centres = (np.arange(CELLS) + 0.5) / CELLS
             rows, columns = (
-                start + middles * (stop - start) for start, stop in ((top, bottom), (left, right))
+                start + pixel_centres * (stop - start) for start, stop in ((top, bottom), (left, right))
             )
             cells = photo.changed(list(others))[np.ix_(rows.astype(int), columns.astype(int))]
             self._outdated = {others: cells}
@@ -79,5 +79,5 @@ class EmbeddingCache:
 
 def _encode(photo: Photo, changes: list[str], frame: Frame) -> Embedding:
     picture = photo.version(changes)
-    subject = Subject.of(picture.pixels, picture.straight_alpha, picture.nodata())
+    subject = DetectorInput.of(picture.pixels, picture.straight_alpha, picture.nodata())
     return Embedding(photo.folder, frozenset(changes), Scene(subject.tones, subject.unread).look(frame))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.compare.tables import COLUMNS
+from inpaint.comparison.tables import COLUMNS
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_picture
 from inpaint.files.picture import Encoding

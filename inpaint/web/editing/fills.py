@@ -11,7 +11,7 @@ from inpaint.jobs.frames import fill_frames, source_without
 from inpaint.jobs.repairing import mend_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
-from inpaint.pipeline.repairing import unshaded
+from inpaint.pipeline.repairing import remove_shading
 from inpaint.pipeline.result import Result
 from inpaint.web.editing.damage_masks import chosen_damage
 from inpaint.web.editing.masks import Marks, union
@@ -78,7 +78,7 @@ def fill_version(
         # The user has asked for a fill that is not the repair's own.
         holes = np.array([lost for lost, _, _ in chosen])
         picture = picture.with_frames(
-            unshaded(frame.pixels, shaded, damage, frame.straight_alpha, frame.nodata())
+            remove_shading(frame.pixels, shaded, damage, frame.straight_alpha, frame.nodata())
             for frame, (_, shaded, damage) in zip(picture.frames, chosen, strict=True)
         )
     if shunned is not None:

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from inpaint.core.shapes import bounds
-from inpaint.core.words import Hole
+from inpaint.core.morphology import bounds
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 from inpaint.files import read_mask, write_mask
 from inpaint.jobs.job import MaskSource

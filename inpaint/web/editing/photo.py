@@ -22,11 +22,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from inpaint.core.shapes import bounds
-from inpaint.core.words import Box, Hole
+from inpaint.core.morphology import bounds
+from inpaint.core.types import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture
-from inpaint.files.wording import cause
+from inpaint.files.messages import cause
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.filenames import derived_name
 from inpaint.web.editing.rendering import Renderer

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from inpaint.core.words import Box, Hole
+from inpaint.core.types import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, view_range, viewable
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from inpaint.detection.segmentation.candidates import NOTHING_FOUND, CandidateMask, predict_candidates
+from inpaint.detection.segmentation.network import CELLS
+from inpaint.detection.segmentation.prompts import Point, Prompt, Rectangle, check_prompt
+from inpaint.detection.segmentation.regions import Region, region_with_margin, shadow_region
+from inpaint.detection.segmentation.views import Frame, frame_for, frame_suits, points_to_mask
 from inpaint.errors import InputError
-from inpaint.finding.things.network import CELLS
-from inpaint.finding.things.prompts import Point, Prompt, Rectangle, check_prompt
-from inpaint.finding.things.readings import NOTHING, Reading, read
-from inpaint.finding.things.regions import Region, cast_shadow, with_margin
-from inpaint.finding.things.views import Frame, frame_for, marked, suits
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.embeddings import Embedding, EmbeddingCache
 from inpaint.web.editing.photo import Photo
@@ -80,35 +80,35 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
         key=lambda each: (max(each.view.frame.size), len(each.changes.symmetric_difference(job.changes))),
     )
     _embeddings.use(embedding)
-    if not (readings := read(embedding.view, prompt, uncut or like)):
-        if span and not suits(embedding.view.frame, span, whole):
+    if not (candidates := predict_candidates(embedding.view, prompt, uncut or like)):
+        if span and not frame_suits(embedding.view.frame, span, whole):
             return Selection(frame_for(span, whole))
-        raise InputError(NOTHING)
+        raise InputError(NOTHING_FOUND)
 
     if uncut and like:
-        readings.sort(key=lambda each: np.abs(np.subtract(each.extent, like)).sum())
-    reading = readings[0]
+        candidates.sort(key=lambda each: np.abs(np.subtract(each.extent, like)).sum())
+    reading = candidates[0]
     span = prompt.span(uncut or reading.extent) or whole
     current = embedding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
     shadow = _shadow(reading, prompt)
     return Selection(
-        None if current and suits(embedding.view.frame, span, whole) else frame_for(span, whole),
-        [each.extent for each in readings],
-        with_margin(reading).polygons(),
+        None if current and frame_suits(embedding.view.frame, span, whole) else frame_for(span, whole),
+        [each.extent for each in candidates],
+        region_with_margin(reading).polygons(),
         shadow.polygons() if shadow else [],
     )
 
 
-def _shadow(reading: Reading, prompt: Prompt) -> Region | None:
+def _shadow(reading: CandidateMask, prompt: Prompt) -> Region | None:
     """Return the object's cast shadow, without the parts that the user subtracted, which may be dark and
     adjacent too.
     """
-    shadow, view = cast_shadow(reading, prompt.avoid), reading.view
+    shadow, view = shadow_region(reading, prompt.avoid), reading.view
     if shadow is None or not prompt.avoid:
         return shadow
     depth = shadow.depth.copy()
-    for whole in read(view, replace(prompt, avoid=())):
-        depth[with_margin(whole).depth > 0] = -1
+    for whole in predict_candidates(view, replace(prompt, avoid=())):
+        depth[region_with_margin(whole).depth > 0] = -1
     return Region(view.frame, depth) if (depth > 0).any() else None
 
 
@@ -122,7 +122,7 @@ def _shows(
 ) -> bool:
     """Return whether an embedding's crop suits the object, and is up to date at the clicked points."""
     frame = embedding.view.frame
-    if frame != whole and not (span and suits(frame, span, whole)):
+    if frame != whole and not (span and frame_suits(frame, span, whole)):
         return False
-    clicked = marked(frame.middles(prompt.points), (CELLS, CELLS))
+    clicked = points_to_mask(frame.pixel_centres(prompt.points), (CELLS, CELLS))
     return not np.any(embedding.outdated(photo, changes) & clicked)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.errors import InputError
 
 Numbers = NDArray[np.float64]

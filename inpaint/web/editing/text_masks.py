@@ -8,10 +8,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import ConvexHull
 
-from inpaint.core.words import Box, Hole
-from inpaint.finding.levels import NEVER
+from inpaint.core.types import Box, Hole
+from inpaint.detection.sensitivity import NEVER
 from inpaint.jobs.running import OnProgress
-from inpaint.pipeline.lettering import find_lettering
+from inpaint.pipeline.text import find_text_lines
 from inpaint.web.editing.masks import Layer, add_layer
 from inpaint.web.editing.photo import Photo
 
@@ -64,7 +64,7 @@ class MaskJob:
 def find_text(photo: Photo, job: DetectJob, progress: OnProgress) -> DetectedText:
     """Detect text in the first frame, store its label map, and return the outline of each line."""
     picture = photo.version(job.changes)
-    found = find_lettering(
+    found = find_text_lines(
         picture.pixels, alpha=picture.straight_alpha, nodata=picture.nodata(), progress=progress
     )
     with photo.writing(file := photo.new_part(".npz")) as stream:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.words import Hole
+from inpaint.core.types import Hole
 from inpaint.errors import InpaintError
 from inpaint.files import Picture
 from inpaint.jobs.running import OnProgress

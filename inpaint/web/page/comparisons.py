@@ -10,10 +10,10 @@ from typing import Any
 from urllib.parse import quote
 
 from inpaint.batch.runners import Runner
-from inpaint.compare.live import LiveReport
-from inpaint.compare.running import run_comparison
-from inpaint.compare.scene import CaseJob
-from inpaint.compare.trial import TrialJob
+from inpaint.comparison.live import LiveReport
+from inpaint.comparison.preparation import CaseJob
+from inpaint.comparison.running import run_comparison
+from inpaint.comparison.trial import TrialJob
 from inpaint.errors import InputError
 from inpaint.web.editing import comparisons
 from inpaint.web.editing.photo import Photo

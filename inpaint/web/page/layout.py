@@ -10,7 +10,7 @@ from typing import Any
 import gradio as gr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from inpaint.compare import DEFAULT_METHODS, report, tables
+from inpaint.comparison import DEFAULT_METHODS, report, tables
 from inpaint.core.options import describe
 from inpaint.models.weights import MODELS
 from inpaint.pipeline.masks import MASK_KINDS

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from inpaint.errors import InputError
-from inpaint.files.wording import cause
+from inpaint.files.messages import cause
 from inpaint.web.persistence.entries import Entry, describe
 
 _ID = re.compile(r"[0-9a-f]{32}")

@@ -26,7 +26,7 @@ from inpaint.web.server.gradio_cleanup import tidy
 from inpaint.web.server.guard import Guard
 from inpaint.web.server.owner import Owner
 from inpaint.web.server.service import Service
-from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
+from inpaint.workers.disk_full import DISK_FULL, DiskFull, is_disk_full
 
 _HEALTH_VERSION = 1
 _NO_TELEMETRY: TelemetryConfig = {"auto_configure": False, "tracing": False, "metrics": False, "logs": False}
@@ -108,8 +108,8 @@ def add_error_handlers(app: FastAPI) -> None:
 
 
 async def _refusal(request: Request, error: Exception) -> Response:
-    if isinstance(error, NoRoom) or is_disk_full(error):
-        return JSONResponse({"detail": str(error) if isinstance(error, NoRoom) else DISK_FULL}, 507)
+    if isinstance(error, DiskFull) or is_disk_full(error):
+        return JSONResponse({"detail": str(error) if isinstance(error, DiskFull) else DISK_FULL}, 507)
     if isinstance(error, OSError):
         raise error
     text = str(error)

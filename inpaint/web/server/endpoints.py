@@ -14,12 +14,12 @@ from inpaint.core.options import parse_options
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import SUFFIXES
 from inpaint.files.quality import parse_quality
-from inpaint.jobs import places
+from inpaint.jobs import coordinates
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.jobs.outcome import Outcome
 from inpaint.jobs.serving import outline, run_job
 from inpaint.methods.registry import find_method
-from inpaint.pipeline.lettering import TextOptions
+from inpaint.pipeline.text import TextOptions
 from inpaint.web.editing.filenames import derived_name
 from inpaint.web.server.service import Service, awaitable
 from inpaint.workers.task import Task
@@ -187,7 +187,7 @@ class Endpoints:
         """An upload or numbers. Text is never taken for a path."""
         if isinstance(given, dict):
             return self._upload(str(given.get("path", "")), "mask for within")
-        return None if given is None else places.box(_written(given))
+        return None if given is None else coordinates.box(_written(given))
 
     async def _run(self, job: FillJob | RepairJob, format: str, request: gr.Request) -> Outcome:
         """Run a job whose outputs are bare names. Its inputs are absolute, and so stay where they are."""
@@ -212,7 +212,7 @@ def _prompts(select: Any) -> tuple[str, ...]:
     is_several = isinstance(select, list) and all(
         isinstance(each, list) or "," in str(each) for each in select
     )
-    return tuple(places.point_or_box(_written(place)) for place in (select if is_several else [select]))
+    return tuple(coordinates.point_or_box(_written(place)) for place in (select if is_several else [select]))
 
 
 def _written(place: Any) -> str:

@@ -26,7 +26,7 @@ from inpaint.web.server.request_limits import BodyReader
 from inpaint.web.server.settings import Settings, flag, variable
 from inpaint.web.server.store import FILE_ROUTE, Store
 from inpaint.web.server.upload_route import UPLOAD_ROUTE
-from inpaint.workers.room import NoRoom
+from inpaint.workers.disk_full import DiskFull
 
 _UNUSED = re.compile(
     r"/gradio_api/(?!(info|openapi\.json|upload|queue/(join|data)|call/.+|heartbeat/.+|cancel|reset|app_id"
@@ -65,7 +65,7 @@ class Guard:
             receive = await self._check(path, scope, receive)
         except HTTPException as refusal:
             app = JSONResponse({"detail": refusal.detail}, refusal.status_code)
-        except NoRoom as refusal:
+        except DiskFull as refusal:
             app = JSONResponse({"detail": str(refusal)}, 507)
         return await app(scope, receive, send)
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from inpaint.web.server.settings import Settings
-from inpaint.workers.room import DISK_FULL, NoRoom
+from inpaint.workers.disk_full import DISK_FULL, DiskFull
 
 T = TypeVar("T")
 
@@ -84,8 +84,8 @@ class Quota:
             if self._shortage(size) <= 0:
                 return
             if self._over_quota(size) <= 0:
-                raise NoRoom(DISK_FULL)
-            raise NoRoom(
+                raise DiskFull(DISK_FULL)
+            raise DiskFull(
                 self._settings.over("max_store_mb", "The room that this and other recent work needs")
             )
 
@@ -112,7 +112,7 @@ class Quota:
                 before = sum(map(self._measure, entries))
                 try:
                     value = write()
-                except NoRoom:
+                except DiskFull:
                     undo()
                     if self._clear_disk():
                         continue
@@ -120,7 +120,7 @@ class Quota:
                 if sum(map(self._measure, entries)) > before:
                     try:
                         self.free_space()
-                    except NoRoom:
+                    except DiskFull:
                         undo()
                         raise
                 return value

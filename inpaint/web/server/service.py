@@ -16,8 +16,8 @@ from inpaint.web.editing.warmup import warm_solver, warm_utility
 from inpaint.web.server.quota import Quota
 from inpaint.web.server.settings import Settings, flag
 from inpaint.web.server.store import Store
+from inpaint.workers.disk_full import reporting_full_disk
 from inpaint.workers.pool import Pool
-from inpaint.workers.room import watching_the_disk
 from inpaint.workers.task import Task
 from inpaint.workers.worker import TimedOut
 
@@ -45,7 +45,7 @@ class Admission:
         """
         if self._ended.done():
             raise self._ended.result()
-        watched: Any = partial(watching_the_disk, function)
+        watched: Any = partial(reporting_full_disk, function)
         task = self.pool.submit(watched, *arguments, within=self._run_counted)
         self._ended.add_done_callback(lambda ended: task.fail(ended.result()))
         return task

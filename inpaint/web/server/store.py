@@ -13,7 +13,7 @@ from filelock import FileLock
 from inpaint.errors import InpaintError, InputError
 from inpaint.web.server.quota import Quota, touch
 from inpaint.web.server.settings import Settings
-from inpaint.workers.room import DISK_FULL, NoRoom, is_disk_full
+from inpaint.workers.disk_full import DISK_FULL, DiskFull, is_disk_full
 
 FILE_ROUTE = "gradio_api/file="
 
@@ -38,7 +38,7 @@ class Store:
             folder.mkdir()
         except OSError as error:
             if is_disk_full(error):
-                raise NoRoom(DISK_FULL) from error
+                raise DiskFull(DISK_FULL) from error
             raise
         return folder
 

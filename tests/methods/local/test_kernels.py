@@ -6,14 +6,14 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from inpaint.core.conjugate import advance, new_descent
+from inpaint.core.conjugate_gradient import cg_step, new_cg_state
 from inpaint.core.membrane import membrane
 from inpaint.core.planes import to_pixels, to_planes
+from inpaint.methods.local.block_matching import EXCLUDED, find_similar
 from inpaint.methods.local.blocks import touching_patches
 from inpaint.methods.local.groups import Grouping, GroupPenalty, add_stencilled
-from inpaint.methods.local.search import EXCLUDED, find_similar
+from inpaint.methods.local.reweighted import MARGIN, ReweightedSolver
 from inpaint.methods.local.small_matrices import gram, negated_inverse
-from inpaint.methods.local.surface import MARGIN, Surface
 from inpaint.methods.local.windows import Windows, add_filtered, fit_weights, make_transform, taper
 from inpaint.runtime.compiling import kernel
 
@@ -30,7 +30,7 @@ def stencilled(planes, stencils, places, out):
 
 @kernel
 def advanced(descent):
-    return advance(descent)
+    return cg_step(descent)
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_the_search_finds_the_nearest_patches_but_not_the_patch_itself(random):
 
 def test_the_groups_stencils_are_a_symmetric_positive_matrix(random, photo):
     hole = random.random((40, 40)) < 0.5
-    surface = Surface(photo[:40, :40].astype(np.float32), hole)
+    surface = ReweightedSolver(photo[:40, :40].astype(np.float32), hole)
     penalty = GroupPenalty(surface.hole, MARGIN, Grouping(3, 8, 20, 0.5))
     penalty.fit(surface.planes, 5.0, 0)
     first, second = random.standard_normal((2, *surface.planes.shape), np.float32) * surface.hole
@@ -105,7 +105,7 @@ def test_conjugate_gradients_solve_each_channel_and_leave_a_zero_one(random):
     factor = random.standard_normal((40, 12), np.float32)
     matrix, target = factor.T @ factor, random.standard_normal((3, 12), np.float32)
     target[1] = 0
-    descent = new_descent(target.copy(), 1 / matrix.diagonal())
+    descent = new_cg_state(target.copy(), 1 / matrix.diagonal())
     for _ in range(30):
         advanced(descent)
         descent.image[:] = descent.direction @ matrix

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL.JpegImagePlugin import zigzag_index
 
-from inpaint.core.words import Box, Hole
+from inpaint.core.types import Box, Hole
 from inpaint.files.formats.jpeg.segments import File
 
 _SIDE = 8  # samples

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from inpaint.core.shapes import bounds
-from inpaint.core.words import Hole
+from inpaint.core.morphology import bounds
+from inpaint.core.types import Hole
 from inpaint.files.formats.jpeg import blocks, entropy, huffman, segments
 from inpaint.files.formats.jpeg.blocks import Plane
 from inpaint.files.formats.jpeg.entropy import BLOCK_TOKENS, BLOCK_WORDS, ENDS, SHORT, Band, Numbers

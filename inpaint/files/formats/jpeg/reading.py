@@ -10,7 +10,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from inpaint.files.depth import widen
 from inpaint.files.formats.contract import unsupported
-from inpaint.files.formats.jpeg import remarks, segments, trailer
+from inpaint.files.formats.jpeg import app_segments, segments, trailer
 from inpaint.files.formats.jpeg.segments import File
 from inpaint.files.limits import ReadBudget
 from inpaint.files.picture import Encoding, GainMap, Metadata, Model, Picture
@@ -36,7 +36,7 @@ def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
             picture = picture.with_gain_map(gain if fits else None)
         except (imagecodecs.Jpeg8Error, EOFError, KeyError):
             picture = picture.with_gain_map(None)
-    picture = remarks.described(
+    picture = app_segments.described(
         picture, file, unknown_trailer=rest.unknown and not (rest.further or rest.previews)
     )
     if rest.previews:
@@ -83,18 +83,18 @@ def _settings(file: File) -> dict[str, Any]:
         "subsampling": _SUBSAMPLINGS.get(ratios.pop()) if len(ratios) == 1 else None,
         "progressive": file.progressive,
         "space": file.space,
-        "apple_mark": any(body.endswith(remarks.APPLE_MARK) for body in file.bodies(segments.JFIF)),
+        "apple_mark": any(body.endswith(app_segments.APPLE_MARK) for body in file.bodies(segments.JFIF)),
     }
 
 
 def _gain_map(data: bytes, main: File, budget: ReadBudget) -> GainMap:
     file = segments.parse(data)
-    stated = remarks.metadata_of(file)
+    stated = app_segments.metadata_of(file)
     return GainMap(
         replace(_decoded(data, file, budget), metadata=Metadata(icc=stated.icc)),
         xmp=stated.xmp,
-        iso=next(iter(file.bodies(remarks.ISO_GAIN)), None),
-        curve=next(iter(main.bodies(remarks.GAIN_CURVE)), None),
+        iso=next(iter(file.bodies(app_segments.ISO_GAIN)), None),
+        curve=next(iter(main.bodies(app_segments.GAIN_CURVE)), None),
     )
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from inpaint.files.formats.jpeg import segments
-from inpaint.files.formats.jpeg.remarks import APP2, ISO_GAIN, PICTURES, XMP
+from inpaint.files.formats.jpeg.app_segments import APP2, ISO_GAIN, PICTURES, XMP
 from inpaint.files.formats.jpeg.segments import File, Segment
 from inpaint.files.limits import ReadBudget
 from inpaint.files.metadata import copies, xmp

@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image, ImageFile
 
 from inpaint.files.formats.contract import Note
-from inpaint.files.formats.jpeg import remarks, segments, trailer
-from inpaint.files.formats.jpeg.remarks import APP2, GAIN_CURVE, ISO_GAIN
+from inpaint.files.formats.jpeg import app_segments, segments, trailer
+from inpaint.files.formats.jpeg.app_segments import APP2, GAIN_CURVE, ISO_GAIN
 from inpaint.files.formats.jpeg.segments import ADOBE, APP0, MAX_SEGMENT, File, Segment
 from inpaint.files.formats.pillow import saved, to_pillow
 from inpaint.files.metadata import xmp
@@ -40,7 +40,7 @@ def write(picture: Picture, note: Note) -> bytes:
     second = segments.join([*head, *([Segment(APP2, ISO_GAIN + gain.iso)] if gain.iso else []), *coded])
     if "Adobe" in gain.dialects:
         packet = xmp.with_gain_map(picture.metadata.xmp, len(second))
-        if len(remarks.XMP + packet) > MAX_SEGMENT:
+        if len(app_segments.XMP + packet) > MAX_SEGMENT:
             note("The XMP data is over the 64 kB that JPEG can hold, and is left out.")
             packet = xmp.with_gain_map(None, len(second))
         picture = replace(picture, metadata=replace(picture.metadata, xmp=packet))
@@ -56,7 +56,9 @@ def _segments(picture: Picture, note: Note) -> tuple[list[Segment], list[Segment
     if not (file := _patched(picture, note)):
         file = _encoded(picture, note)
     marked = picture.encoding.settings.get("apple_mark", False)
-    head = remarks.segments_for(remarks.within_limits(picture.metadata, file, note), file, apple_mark=marked)
+    head = app_segments.segments_for(
+        app_segments.within_limits(picture.metadata, file, note), file, apple_mark=marked
+    )
     return list(head), [segment for segment in file.segments if not segment.is_metadata]
 
 

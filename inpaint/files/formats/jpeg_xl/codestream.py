@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from inpaint.files.formats.jpeg_xl import colours, entropy, profile
+from inpaint.files.formats.jpeg_xl import colours, entropy, icc_profile
 from inpaint.files.formats.jpeg_xl.bits import BitReader, Choices, field, number, packed
 from inpaint.files.formats.jpeg_xl.colours import Colour
 from inpaint.files.limits import ReadBudget
@@ -71,7 +71,7 @@ class Header:
         fields = "01" + field(self.orientation - 1, 3) + "00" + timing + depth + self.extra_bits
         fields += field(self.xyb, 1) + colours.coded(self.colour) + tone + "00" + self.transform_bits
         return b"\xff\x0a" + packed(
-            size + fields + (profile.coded(self.colour.icc) if self.colour.icc else "")
+            size + fields + (icc_profile.coded(self.colour.icc) if self.colour.icc else "")
         )
 
 
@@ -152,7 +152,7 @@ def _header(bits: BitReader, budget: ReadBudget) -> Header:
         bits.skip(_HALF * sum(weights * bits.read() for weights in (15, 55, 210)))
     header = replace(header, transform_bits=bits.between(start))
     if header.colour.icc is not None:
-        header = replace(header, colour=replace(header.colour, icc=profile.read(bits, budget)))
+        header = replace(header, colour=replace(header.colour, icc=icc_profile.read(bits, budget)))
     bits.align()
     return header
 

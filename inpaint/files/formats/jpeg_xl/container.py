@@ -8,9 +8,9 @@ import imagecodecs
 from inpaint.files.formats import heif_boxes
 from inpaint.files.formats.heif_boxes import Box
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import left_out
 from inpaint.files.metadata import exif
 from inpaint.files.picture import DIMMER, Metadata, Picture
-from inpaint.files.wording import left_out
 
 _START = [Box(b"JXL ", b"\r\n\x87\n"), Box(b"ftyp", b"jxl \0\0\0\0jxl ")]
 _LEVEL, _COMPRESSED, _GAIN_MAP = b"jxll", b"brob", b"jhgm"

@@ -16,10 +16,10 @@ from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 from inpaint.files.formats.contract import CAMERA_RAW
 from inpaint.files.formats.tiff import samples, tags
 from inpaint.files.limits import ReadBudget
+from inpaint.files.messages import Unreadable
 from inpaint.files.metadata.directories import Reader
 from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Picture
-from inpaint.files.wording import Unreadable
 
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _MAX_CHANNELS = 16

@@ -7,10 +7,10 @@ from dataclasses import replace
 from PIL.ExifTags import Base
 from tifffile import PHOTOMETRIC, TIFF, TiffPage
 
+from inpaint.files.messages import left_out, listed
 from inpaint.files.metadata import exif
 from inpaint.files.metadata.directories import Entry, Reader
 from inpaint.files.picture import Metadata, Picture, Tags
-from inpaint.files.wording import left_out, listed
 
 BLOCKS = {"icc": Base.InterColorProfile, "xmp": Base.XMLPacket, "photoshop": Base.ImageResources}
 NODATA = 42113

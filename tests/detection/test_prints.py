@@ -1,0 +1,86 @@
+"""Old prints through the shipped networks, with damage that is drawn otherwise than in training."""
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from scipy import ndimage
+from skimage import data
+
+import inpaint
+from inpaint.detection.damage.setting import Setting
+from inpaint.detection.sensitivity import detected_at
+from inpaint.pipeline.repairing import find_damage
+
+SEPIA = np.array([1.0, 0.86, 0.66])
+SIDE = 400
+
+
+def drawn(points, width):
+    sheet = Image.new("L", (3 * SIDE, 3 * SIDE))
+    ImageDraw.Draw(sheet).line(
+        [(3 * each.real, 3 * each.imag) for each in points], 255, round(3 * width), "curve"
+    )
+    return np.asarray(sheet.reduce(3)) / 255
+
+
+def scanned(*marks, tone=SEPIA):
+    """Each mark is an opacity and a grey."""
+    grey = 40 + 0.62 * ndimage.gaussian_filter(data.astronaut()[:SIDE, 30 : 30 + SIDE].mean(axis=2), 0.8)
+    for opacity, level in marks:
+        grey = grey + opacity * (level - grey)
+    grey = ndimage.gaussian_filter(grey, 0.5) + np.random.default_rng(0).normal(0, 2, grey.shape)
+    return (grey[..., None] * tone).astype(np.uint8)
+
+
+def crack(width, seed=0):
+    across = np.arange(0, SIDE + 6, 6)
+    return drawn(
+        across + 1j * (215 + 0.2 * across + np.random.default_rng(seed).normal(0, 2, len(across)).cumsum()),
+        width,
+    )
+
+
+def setting_of(picture):
+    return Setting.of(picture.shape, picture.astype(np.float32).__getitem__, None)
+
+
+@pytest.mark.parametrize("tone", [SEPIA, (1, 1, 1), (1, 0.8, 0.3)], ids=["sepia", "grey", "yellow"])
+@pytest.mark.parametrize(("width", "level"), [(2, 235), (6, 25)], ids=["crack", "tear"])
+def test_a_prints_damage_goes_and_its_eyes_stay(width, level, tone):
+    opacity = crack(width)
+    clean, damaged = scanned(tone=tone), scanned((opacity, level), tone=tone)
+    result = inpaint.repair(damaged, scratches=True)
+    before, after = (
+        np.square(each - clean.astype(float))[opacity > 0].mean() for each in (damaged, result.image)
+    )
+    assert after < 0.2 * before
+    assert not result.mask[95:108, 163:185].any() and not result.mask[97:110, 206:228].any()
+
+
+def test_only_a_toned_picture_with_damage_is_searched_as_an_old_print():
+    opacity, coloured = crack(2), data.astronaut()[:SIDE, :SIDE]
+    assert setting_of(scanned((opacity, 235))).wear == 1
+    assert setting_of(coloured + opacity[..., None] * (235.0 - coloured)).wear == 0
+    assert inpaint.repair(scanned(), scratches=True).mask.mean() < 0.005
+
+
+def test_a_necklace_stays_on_a_cracked_print():
+    turn = np.linspace(0, np.pi, 80)
+    necklace = drawn(310 + 50 * np.cos(turn) + 1j * (20 + 110 * np.sin(turn)), 1.6)
+    levels = find_damage(scanned((necklace, 225), (crack(2), 235)), scratches=True).marks
+    assert detected_at(levels, 0.5)[crack(2) > 0.5].mean() > 0.8
+    assert detected_at(levels, 0.65)[necklace > 0.5].mean() < 0.1
+
+
+def test_under_a_stroke_a_print_changes_nowhere_else():
+    damaged, stroke = scanned((crack(2), 235)), ndimage.binary_dilation(crack(2) > 0, iterations=12)
+    stroke[:, 200:] = False
+    result = inpaint.repair(damaged, within=stroke)
+    assert np.array_equal(result.image[~stroke], damaged[~stroke])
+    assert result.mask[stroke & (crack(2) > 0.5)].mean() > 0.9 and result.mask[stroke].mean() < 0.5
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 50), (9, 3), (33, 601)])
+def test_a_print_of_any_shape_can_be_pointed_at(shape):
+    picture = np.random.default_rng(0).integers(100, 110, shape, dtype=np.uint8)
+    assert inpaint.repair(picture, within=np.ones(shape, bool)).mask.mean() < 0.1
