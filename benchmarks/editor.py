@@ -1,4 +1,5 @@
-"""The editor in Chromium: the time from releasing a stroke to seeing its fill, and what fifty steps leave.
+"""Time the editor in Chromium from a stroke's release to its fill, and measure the disk and memory that fifty
+steps use.
 
 Run `python -m benchmarks.editor`. It exits with 1 if the editor adds over 0.15 s to a stroke,
 or if fifty steps grow the disk or the memory by more than a few pictures.
@@ -50,6 +51,8 @@ _STOPWATCH = """(stage) => void (window.stopwatch = new Promise((resolve) => {
 
 @dataclass
 class Editor:
+    """A page with an open picture, and that picture's pixels."""
+
     page: Page
     pixels: np.ndarray
 
@@ -68,7 +71,7 @@ class Editor:
         return seconds, Stroke(**page.evaluate("inpaint.session.work.version.hole[0]"))
 
     def beside_library(self, size: int, drag: tuple[float, float], turn: int) -> tuple[float, float]:
-        """The seconds of one fill, on the page and in the library, from the same picture."""
+        """Return the seconds that one fill takes on the page and in the library, on the same picture."""
         shown, stroke = self.stroke(size, np.array([0.1, 0.1 + 0.1 * turn]), drag)
         self.page.keyboard.press("Control+z")
         paint(mask := np.zeros(self.pixels.shape[:2], bool), stroke)
@@ -76,7 +79,7 @@ class Editor:
 
 
 def open_photo(page: Page, folder: Path, shape: tuple[int, int]) -> Editor:
-    """A photograph is mirrored out to the size, so that every size has the same kind of detail."""
+    """Open a photograph that is mirrored out to `shape`, so that every size has the same kind of detail."""
     pixels = np.pad(data.coffee(), ((0, shape[0]), (0, shape[1]), (0, 0)), "symmetric")[
         : shape[0], : shape[1]
     ]
@@ -89,8 +92,8 @@ def open_photo(page: Page, folder: Path, shape: tuple[int, int]) -> Editor:
     return Editor(page, np.asarray(Image.open(file)))
 
 
-def weigh(server: Server, folder: Path) -> np.ndarray:
-    """The bytes on disk, in the server and its workers, and in the browser."""
+def measure_usage(server: Server, folder: Path) -> np.ndarray:
+    """Return the bytes used on disk, by the server with its workers, and by the browser."""
     ours = {server.process.pid, *server.descendants()}
     memory = {child.pid: child.memory_info().rss for child in psutil.Process().children(recursive=True)}
     served = sum(size for pid, size in memory.items() if pid in ours)
@@ -99,6 +102,7 @@ def weigh(server: Server, folder: Path) -> np.ndarray:
 
 
 def main() -> int:
+    """Run the benchmark, print its results, and return the exit status."""
     warm_up()
     rows, worst = [], 0.0
     with (
@@ -116,11 +120,11 @@ def main() -> int:
                 added = statistics.median(ours - theirs for ours, theirs in pairs)
                 rows.append([title, name, f"{library:.2f}", f"{shown:.2f}", f"{added:.2f}"])
                 worst = max(worst, added)
-        sizes = {0: weigh(server, Path(folder))}
+        sizes = {0: measure_usage(server, Path(folder))}
         for step, place in enumerate(np.random.default_rng(0).uniform(0.1, 0.9, (_STEPS, 2)), 1):
             editor.stroke(8, place, (0, 0))
             if step in (_STEPS // 2, _STEPS):
-                sizes[step] = weigh(server, Path(folder))
+                sizes[step] = measure_usage(server, Path(folder))
     print_table(["Picture", "Stroke", "Library, s", "Release to screen, s", "Added to a stroke, s"], rows)
     names = ("Disk", "Memory of the server and its workers", "Memory of the browser")
     print_table(

@@ -1,4 +1,4 @@
-"""The page's estimate of a long run, beside the time that the run then takes.
+"""Compare the page's time estimate for a run with the time that the run takes.
 
 Run `python -m benchmarks.estimates`. It exits with 1 if an estimate is out by more than a factor of two.
 """
@@ -37,7 +37,7 @@ _CASES = [
 
 
 def measure(choice: Choice, kind: str, shape: tuple[int, int], folder: Path) -> tuple[float, float, float]:
-    """The estimate, the seconds that it took to make, and those of the run."""
+    """Return the estimate, the time taken to make it, and the time of the run, in seconds."""
     photograph = np.hstack([data.coffee(), data.rocket()[:400], data.astronaut()[:400]])
     pixels = np.pad(photograph, ((0, shape[0]), (0, shape[1]), (0, 0)), "symmetric")[: shape[0], : shape[1]]
     Image.fromarray(pixels).save(file := folder / "picture.bmp")
@@ -51,6 +51,7 @@ def measure(choice: Choice, kind: str, shape: tuple[int, int], folder: Path) -> 
 
 
 def main() -> int:
+    """Run the benchmark, print its results, and return the exit status."""
     warm_up()
     rows, ratios = [], []
     for choice, kind, shape in _CASES:

@@ -48,6 +48,8 @@ _STALLED = 50  # connections
 
 @dataclass
 class Load:
+    """One load test: its clients, its injected faults and its measurements."""
+
     server: Server
     folder: Path
     jobs: int
@@ -59,7 +61,7 @@ class Load:
     """At each moment, of the server and of its workers."""
 
     def prepare(self, number: int) -> None:
-        """Each job has a picture of its own, and the answer that the library gives for it."""
+        """Write a job's own picture and mask, and the result that the library gives for them."""
         top, left = np.random.default_rng(number).integers(0, 400, 2)
         picture = data.astronaut()[top : top + _SIDE, left : left + _SIDE]
         mask = generate_mask("random", picture.shape, 0.1, number)
@@ -72,6 +74,7 @@ class Load:
 
     def client(self, numbers: list[int]) -> None:
         # This is plain HTTP, but the client would load every root certificate again for each request.
+        """Run some jobs in turn through one client, and record their outcomes."""
         client = Client(
             self.server.address,
             verbose=False,
@@ -88,6 +91,7 @@ class Load:
         client.close()
 
     def job(self, client: Client, number: int) -> str:
+        """Run or cancel one job, and describe its outcome."""
         files = [handle_file(self.folder / f"{name}{number}.png") for name in ("picture", "mask")]
         started = time.perf_counter()
         if number % 10 == 7:
@@ -123,9 +127,10 @@ class Load:
             if not killed and len(self.outcomes) >= self.jobs // 4:
                 killed = self.kill_a_busy_worker()
             if len(self.outcomes) >= self.jobs // 2 and "half way" not in self.megabytes:
-                self.weigh("half way")
+                self.measure_memory("half way")
 
     def kill_a_busy_worker(self) -> bool:
+        """Kill a worker that is running, and return whether there was one."""
         for worker in self.server.workers():
             with suppress(psutil.Error):
                 if worker.status() == psutil.STATUS_RUNNING:
@@ -133,7 +138,8 @@ class Load:
                     return True
         return False
 
-    def weigh(self, moment: str) -> None:
+    def measure_memory(self, moment: str) -> None:
+        """Record the resident memory of the server and of its workers."""
         workers = sum(worker.memory_info().rss for worker in self.server.workers())
         self.megabytes[moment] = (
             psutil.Process(self.server.process.pid).memory_info().rss / 1e6,
@@ -142,6 +148,7 @@ class Load:
 
 
 def main() -> int:
+    """Run the load test, print its results, and return the exit status."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=200)
@@ -153,7 +160,7 @@ def main() -> int:
             load.prepare(number)
         for greed in (greedy := oversized_requests()):
             greed.measure(server)
-        load.weigh("at the start")
+        load.measure_memory("at the start")
         stop, started = threading.Event(), time.perf_counter()
         with (
             polling_health(server.address, load.health_seconds),
@@ -177,7 +184,7 @@ def main() -> int:
                 thread.result()
         seconds = time.perf_counter() - started
         wait_until(lambda: (health := server.health())["jobs"] == 0 and health["ready"] == health["workers"])
-        load.weigh("at the end")
+        load.measure_memory("at the end")
         family = server.descendants()
     with suppress(TimeoutError):
         wait_until(lambda: all(map(has_ended, family)), 2)

@@ -87,23 +87,23 @@ def select(photo: Photo, job: SelectJob, progress: OnProgress) -> Selection:
 
     if uncut and like:
         candidates.sort(key=lambda each: np.abs(np.subtract(each.extent, like)).sum())
-    reading = candidates[0]
-    span = prompt.span(uncut or reading.extent) or whole
-    current = embedding.outdated(photo, job.changes)[reading.odds > 0].mean() < _OUTDATED
-    shadow = _shadow(reading, prompt)
+    candidate = candidates[0]
+    span = prompt.span(uncut or candidate.extent) or whole
+    current = embedding.outdated(photo, job.changes)[candidate.odds > 0].mean() < _OUTDATED
+    shadow = _shadow(candidate, prompt)
     return Selection(
         None if current and frame_suits(embedding.view.frame, span, whole) else frame_for(span, whole),
         [each.extent for each in candidates],
-        region_with_margin(reading).polygons(),
+        region_with_margin(candidate).polygons(),
         shadow.polygons() if shadow else [],
     )
 
 
-def _shadow(reading: CandidateMask, prompt: Prompt) -> Region | None:
+def _shadow(candidate: CandidateMask, prompt: Prompt) -> Region | None:
     """Return the object's cast shadow, without the parts that the user subtracted, which may be dark and
     adjacent too.
     """
-    shadow, view = shadow_region(reading, prompt.avoid), reading.view
+    shadow, view = shadow_region(candidate, prompt.avoid), candidate.view
     if shadow is None or not prompt.avoid:
         return shadow
     depth = shadow.depth.copy()

@@ -101,7 +101,7 @@ class Endpoints:
         data_range: float | None = None,
         shadow: bool = True,
     ) -> tuple[str, dict[str, Any]]:
-        """Fill what is white or painted in the mask, the things that `select` points at, or the text.
+        """Fill what is white or painted in the mask, the objects that `select` points at, or the text.
 
         Returns the picture and a summary. Send local files: the server fetches no URL.
         """

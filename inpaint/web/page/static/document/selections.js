@@ -14,7 +14,7 @@ import { withMarks, withToolState } from "./state.js";
  * @property {MaskName} sheet
  * @property {Prompt} prompt
  * @property {Box[]} extents The bounding box of each candidate mask.
- * @property {number} reading The index of the chosen candidate.
+ * @property {number} reading The index of the chosen candidate mask. The key is part of the stored format.
  * @property {Point[][]} outline
  * @property {Point[][]} shadow
  * @property {boolean} shaded Whether the shadow is marked too.
