@@ -53,6 +53,8 @@ warm: .venv/installed-dev
 
 bench: install
 	$(INSTALL) --editable ".[bench]"
+	@# OpenCV's two builds are one module, so the one with the peers must be written last.
+	$(INSTALL) --reinstall-package opencv-contrib-python-headless opencv-contrib-python-headless
 	$(BIN)/python -m benchmarks.default $(ARGS)
 
 # Rewrites the pinned sets from pyproject.toml, and checks that each platform has a wheel for every pin.

@@ -17,7 +17,7 @@ from inpaint.detection.damage.findings import suggesting
 from inpaint.detection.sensitivity import detected_at
 from inpaint.pipeline.masks import grow_mask
 from inpaint.pipeline.repairing import find_damage
-from inpaint.pipeline.scores import score
+from inpaint.pipeline.scores import compute_scores
 
 _NOISE_SHARE = 0.1
 _STROKE = 10  # pixels past the damage, on each side
@@ -35,7 +35,7 @@ def impulses(folder: str | None) -> None:
         noisy[hit] = random.integers(0, 256, noisy[hit].shape)
         results = [ndimage.median_filter(noisy, (size, size, 1)) for size in (3, 5)]
         results += [inpaint.repair(noisy, scratches=scratches).image for scratches in (False, True)]
-        decibels.append([score(clean, result, hit).psnr for result in results])
+        decibels.append([compute_scores(clean, result, hit).psnr for result in results])
     print_table(
         ["3×3 median, dB", "5×5 median, dB", "Impulses only, dB", "repair, dB"],
         [[f"{mean:.2f}" for mean in np.mean(decibels, axis=0)]],
@@ -50,8 +50,8 @@ def scans(damaged: Path, clean: Path) -> None:
         marked = (scan != truth).any(axis=2)
         results = [inpaint.repair(scan, scratches=scratches) for scratches in (False, True)]
         results += [inpaint.repair(scan, within=grow_mask(marked, _STROKE)), inpaint.fill(scan, marked)]
-        before = score(truth, scan, marked).psnr
-        gains.append([score(truth, result.image, marked).psnr - before for result in results])
+        before = compute_scores(truth, scan, marked).psnr
+        gains.append([compute_scores(truth, result.image, marked).psnr - before for result in results])
     print_table(
         ["Gain, dB: mean (least)", "Impulses only", "repair", "Under a stroke", "The true mask"],
         [

@@ -43,7 +43,7 @@ def papers() -> Panels:
     for method in (*_PAPER_METHODS, "auto"):
         filled = inpaint.fill(photo, mask, method, **for_scoring(method, {})).image
         scores = score(photo, filled, mask)
-        panels[f"{method}: {scores.psnr:.1f} dB, SSIM {scores.ssim:.3f}"] = filled
+        panels[f"{method}: {scores['psnr']:.1f} dB, SSIM {scores['ssim']:.3f}"] = filled
     return panels
 
 

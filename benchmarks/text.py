@@ -13,7 +13,7 @@ from benchmarks.sizes import median_seconds, mosaic
 from benchmarks.splits import HALVES, by_halves, pictures_in
 from inpaint.detection.damage.findings import suggesting
 from inpaint.pipeline.repairing import find_damage
-from inpaint.pipeline.scores import score
+from inpaint.pipeline.scores import compute_scores
 
 _LARGE = (3000, 4000)
 
@@ -31,7 +31,9 @@ def gains(folder: Path, sheets: Path | None) -> None:
         if sheets:
             marked = np.where(mask[..., None], np.array([255, 0, 0], np.uint8), picture)
             Image.fromarray(np.hstack([picture, marked, filled])).save(sheets / f"{path.stem}.png")
-        before, after = (twin and score(read_picture(twin), each, mask).psnr for each in (picture, filled))
+        before, after = (
+            twin and compute_scores(read_picture(twin), each, mask).psnr for each in (picture, filled)
+        )
         decibels.append(after - before if before and after else None)
     means = (np.mean([gain for gain in half if gain is not None]) for half in by_halves(decibels))
     print_table(

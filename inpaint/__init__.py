@@ -8,9 +8,11 @@ from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
 
 if TYPE_CHECKING:
     from inpaint import lowrank
+    from inpaint.comparison.arrays import compare
     from inpaint.pipeline.filling import fill
     from inpaint.pipeline.repairing import repair
     from inpaint.pipeline.result import Progress, Result
+    from inpaint.pipeline.scores import score
     from inpaint.pipeline.selection import select
     from inpaint.pipeline.text import find_text
 
@@ -21,10 +23,12 @@ __all__ = [
     "Progress",
     "Result",
     "WorkerError",
+    "compare",
     "fill",
     "find_text",
     "lowrank",
     "repair",
+    "score",
     "select",
 ]
 
@@ -33,12 +37,14 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 # These load on first use: SciPy and Numba take a second to import, which `inpaint --help` must not pay.
 _HOMES = {
-    "fill": "filling",
-    "find_text": "text",
-    "select": "selection",
-    "repair": "repairing",
-    "Progress": "result",
-    "Result": "result",
+    "compare": "comparison.arrays",
+    "fill": "pipeline.filling",
+    "find_text": "pipeline.text",
+    "select": "pipeline.selection",
+    "repair": "pipeline.repairing",
+    "score": "pipeline.scores",
+    "Progress": "pipeline.result",
+    "Result": "pipeline.result",
 }
 
 
@@ -46,7 +52,7 @@ def __getattr__(name: str) -> Any:
     if name == "lowrank":
         return import_module("inpaint.lowrank")
     if name in _HOMES:
-        return getattr(import_module(f"inpaint.pipeline.{_HOMES[name]}"), name)
+        return getattr(import_module(f"inpaint.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'inpaint' has no attribute {name!r}")
 
 

@@ -1,8 +1,8 @@
 """The outcome of each picture of a batch, and results.csv."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,8 +36,9 @@ class Row:
 
     def succeeded(self, outcome: Outcome) -> "Row":
         """Return the row with the figures and notes of a finished job."""
-        values = outcome.options | vars(outcome) | (asdict(outcome.scores) if outcome.scores else {})
+        values = outcome.options | vars(outcome) | (outcome.scores.row() if outcome.scores else {})
         measures = {name: values.get(name) for name in (*_MEASURES, *_LATE_MEASURES)}
+        measures |= outcome.scores.metrics if outcome.scores else {}
         return replace(self, measures=measures, messages=outcome.notes)
 
     def failed(self, error: InpaintError) -> "Row":
@@ -67,9 +68,19 @@ class Tally:
 
 
 @contextmanager
-def results_table(folder: Path) -> Iterator[Callable[[Row], None]]:
+def results_table(folder: Path, metrics: Sequence[str] = ()) -> Iterator[Callable[[Row], None]]:
     """Yield a function that adds a row to results.csv. The file appears when the block ends."""
-    header = ("version", "picture", "output", "mask", "status", *_MEASURES, "message", *_LATE_MEASURES)
+    header = (
+        "version",
+        "picture",
+        "output",
+        "mask",
+        "status",
+        *_MEASURES,
+        "message",
+        *_LATE_MEASURES,
+        *metrics,
+    )
     with csv_writer(folder / RESULTS_NAME, header) as write_row:
 
         def add_row(row: Row) -> None:

@@ -24,6 +24,7 @@ from inpaint.files.messages import named
 from inpaint.files.overwriting import digest
 from inpaint.files.writing import same_file
 from inpaint.jobs.dates import date_of, set_date
+from inpaint.jobs.inputs import read_mask_file
 from inpaint.jobs.job import FillJob, RepairJob
 from inpaint.jobs.outcome import Outcome
 from inpaint.jobs.running import run_fill, run_repair
@@ -62,7 +63,7 @@ def run_batch(
         outputs.enter(each.output)
         stack.enter_context(ledger.writing(table))
         stack.enter_context(as_private_as(each.image))
-        add_row = stack.enter_context(results_table(each.output))
+        add_row = stack.enter_context(results_table(each.output, each.metrics))
         tally = Tally(total=pictures.count, ignored=pictures.ignored)
 
         def note(row: Row) -> None:
@@ -186,4 +187,7 @@ def _check(job: BatchJob) -> None:
             continue
         if role == "infrared":
             raise InputError("Each scan has its own infrared: pass --infrared alpha, page, or a folder.")
-        read_picture(path, each.max_pixels, role=role)
+        if isinstance(each, FillJob) and role == "mask":
+            read_mask_file(each, path)
+        else:
+            read_picture(path, each.max_pixels, role=role)

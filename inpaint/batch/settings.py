@@ -19,6 +19,10 @@ def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
         "within": digest(job.within) if isinstance(job.within, Path) else job.within,
         "quality": job.quality,
         "data_range": job.data_range,
+        "metrics": list(job.metrics),
+        "ssim_window": job.ssim_window,
+        "variable": job.variable,
+        "volume": job.volume,
     }
     if isinstance(job, RepairJob):
         return shared | {

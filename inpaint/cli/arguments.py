@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from inpaint.errors import InputError
 from inpaint.jobs.coordinates import box_or_file
 from inpaint.jobs.mask_sources import MASK_FLAGS, MaskFlag
+from inpaint.pipeline.metrics import METRICS, SSIM_WINDOWS, Scoring
 
 if TYPE_CHECKING:
     from inpaint.jobs.job import MaskSource
@@ -33,7 +34,9 @@ def add_mask_arguments(
             source.add_argument(way.flag, **_declared(way, folder, several))
     details = parser.add_argument_group("the mask's details")
     details.add_argument(
-        "--ratio", type=number(float, 0, 1, below=True), help="the share for --generate random (default 0.5)"
+        "--ratio",
+        type=number(float, 0, 1, below=True),
+        help="the share for --generate random, slices or stripes (default 0.5)",
     )
     details.add_argument("--seed", type=number(int, 0), metavar="N", help="of a generated mask (default 0)")
     details.add_argument(
@@ -46,6 +49,10 @@ def add_mask_arguments(
         details.add_argument(
             "--no-shadow", action="store_true", help="leave the shadow of what --select takes"
         )
+    details.add_argument(
+        "--per-entry", action="store_true", help="give each channel or band a mask of its own"
+    )
+    details.add_argument("--mask-variable", metavar="NAME", help="which array of a .mat file is the mask")
     details.add_argument("--invert-mask", action="store_true", help="fill the other pixels")
     details.add_argument(
         "--grow", type=number(int, 0), default=0, metavar="PX", help="widen the mask past a halo"
@@ -90,11 +97,13 @@ def mask_source(arguments: argparse.Namespace) -> "MaskSource":
     (way,) = (way for way in MASK_FLAGS if way.name in given)
     if "seed" in given and "seed" not in way.details:
         raise InputError("--seed is for a generated mask; to seed a method, pass --set seed=N.")
-    for other in MASK_FLAGS:
-        for detail in given.keys() & set(other.details) - set(way.details):
-            raise InputError(
-                f"--{detail.replace('_', '-')} goes with {other.flag}{' random' * (detail == 'ratio')}."
-            )
+    for detail in sorted(
+        given.keys() & {name for other in MASK_FLAGS for name in other.details} - set(way.details)
+    ):
+        flags = [
+            other.flag + " random" * (detail == "ratio") for other in MASK_FLAGS if detail in other.details
+        ]
+        raise InputError(f"--{detail.replace('_', '-')} goes with {' or '.join(flags)}.")
     value = given[way.name]
     fields: dict[str, Any] = {way.field: tuple(value) if way.repeats else value}
     if way.name == "random":
@@ -219,14 +228,37 @@ def add_reference_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reference", type=Path, metavar="CLEAN", help="a clean picture to score against")
 
 
-def add_data_range_argument(parser: argparse.ArgumentParser) -> None:
-    """Add `--data-range`."""
+def add_scoring_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--data-range`, `--metrics` and `--ssim-window`."""
     parser.add_argument(
         "--data-range",
         type=number(float, 1e-300, 1e300),
         metavar="R",
         help="the peak value for PSNR and SSIM (default: 255 for 8 bits, and otherwise from the true values)",
     )
+    parser.add_argument(
+        "--metrics",
+        type=_checking(
+            lambda text: Scoring(metrics=tuple(METRICS if text == "all" else text.lower().split(","))).metrics
+        ),
+        default=(),
+        metavar="A,B,C",
+        help=f"further scores: {', '.join(METRICS)}, or all",
+    )
+    parser.add_argument(
+        "--ssim-window",
+        choices=SSIM_WINDOWS,
+        default="uniform",
+        help="scikit-image's uniform window (the default), or the Gaussian one of MATLAB papers",
+    )
+
+
+def add_array_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--variable` and `--volume`."""
+    parser.add_argument(
+        "--variable", metavar="NAME,...", help="which array to take, where a .mat file has several"
+    )
+    parser.add_argument("--volume", action="store_true", help="take the pages of a TIFF as one array")
 
 
 def add_limit_argument(parser: argparse.ArgumentParser) -> None:
@@ -259,7 +291,8 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="let an output replace an input, or a file that inpaint did not write or that has changed since",
     )
-    add_data_range_argument(parser)
+    add_scoring_arguments(parser)
+    add_array_arguments(parser)
     add_limit_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -267,7 +300,10 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the input and output flags of a command that turns one picture into another."""
     parser.add_argument(
-        "image", type=Path, metavar="IMAGE", help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF and others"
+        "image",
+        type=Path,
+        metavar="IMAGE",
+        help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF, .npy, .mat and others",
     )
     parser.add_argument(
         "-o",

@@ -148,7 +148,16 @@ def _fill_job(arguments: argparse.Namespace) -> "FillJob":
 def _repair_job(arguments: argparse.Namespace) -> "RepairJob":
     from inpaint.jobs.job import RepairJob
 
-    of_masks = ("ratio", "seed", "tolerance", "invert_mask", "grow", "no_shadow")
+    of_masks = (
+        "ratio",
+        "seed",
+        "tolerance",
+        "invert_mask",
+        "grow",
+        "no_shadow",
+        "per_entry",
+        "mask_variable",
+    )
     _refuse(arguments, ("method", "source", "guide", "wrap", "alpha", *of_masks), "does not go with --repair")
     options = shared.repair_options(arguments)
     return RepairJob(options=options, infrared=arguments.infrared, **_job_fields(arguments))

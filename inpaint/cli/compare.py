@@ -26,7 +26,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         description="Run several methods, yours among them, on a picture or a folder of pictures under the "
         "same masks. DIR gets each result, results.csv, report.html, the table as LaTeX and Markdown, and "
         "command.txt. Run it again to go on after an interruption. --set METHOD.KEY=VALUE is for one method, "
-        "and --set KEY=VALUE for each that has the option. The exit code is 1 if any method failed.",
+        "and --set KEY=VALUE for each that has the option. Several values, as in qtnn.rank=2,4,8, are a "
+        "sweep. The exit code is 1 if any method failed.",
         allow_abbrev=False,
     )
     parser.add_argument(
@@ -45,7 +46,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "--baseline", metavar="NAME", help="the method from which gains are measured (default: the first)"
     )
     shared.add_reference_argument(parser)
-    shared.add_data_range_argument(parser)
+    shared.add_scoring_arguments(parser)
+    shared.add_array_arguments(parser)
     parser.add_argument(
         "--overwrite",
         action="store_true",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from inpaint.cli import arguments as shared
 from inpaint.comparison.job import Builtin, Candidate, CompareJob, Function, Results
+from inpaint.comparison.sweeps import expand
 from inpaint.core.options import describe
 from inpaint.errors import InputError
 from inpaint.jobs.job import MaskSource
@@ -27,6 +28,10 @@ def compare_job(arguments: argparse.Namespace) -> CompareJob:
         reference=arguments.reference,
         max_pixels=arguments.max_pixels,
         data_range=arguments.data_range,
+        metrics=arguments.metrics,
+        ssim_window=arguments.ssim_window,
+        variable=arguments.variable,
+        volume=arguments.volume,
         overwrite=arguments.overwrite,
         time_limit=arguments.time_limit,
     )
@@ -56,16 +61,20 @@ def _masks(arguments: argparse.Namespace) -> tuple[MaskSource, ...]:
 
 
 def _methods(arguments: argparse.Namespace) -> dict[str, Candidate]:
-    methods: dict[str, Candidate] = dict(_builtins(arguments.methods, shared.parse_settings(arguments.set)))
+    settings = shared.parse_settings(arguments.set)
     functions = [_named(text, "--with", "module:function", _TARGET) for text in arguments.functions]
     folders = [_named(text, "--results", "FOLDER", ".+") for text in arguments.results]
-    own: list[tuple[str, Candidate]] = [(name, Function(target)) for name, target in functions]
+    own: list[tuple[str, Candidate]] = []
+    for name, target in functions:
+        keys = [key for key in settings if key.rpartition(".")[0] == name]
+        own.append((name, Function(target, {key.rpartition(".")[2]: settings.pop(key) for key in keys})))
+    methods: dict[str, Candidate] = dict(_builtins(arguments.methods, settings))
     for name, entrant in own + [(name, Results(Path(folder))) for name, folder in folders]:
         if methods.setdefault(name, entrant) != entrant:
             raise InputError(f"Two of the methods are named {name!r}; choose another name for yours.")
     if not methods:
         raise InputError("--methods names no method.")
-    return methods
+    return expand(methods)
 
 
 def _named(text: str, flag: str, form: str, pattern: str) -> tuple[str, str]:

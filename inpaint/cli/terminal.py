@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from inpaint.pipeline.metrics import METRICS
 from inpaint.runtime.notice import COMPILING, on_compiling
 
 if TYPE_CHECKING:
@@ -80,17 +81,24 @@ def print_outcome(outcome: "Outcome", as_json: bool) -> None:
         details.append(f"rank {outcome.rank}")
     if (finish := outcome.options.get("finish")) and (scores or finish == "exact"):
         details.append(f"finish={finish}")
-    share = outcome.filled / (outcome.width * outcome.height)
+    share = outcome.filled / (outcome.entries or outcome.width * outcome.height)
     frames = f" in {outcome.frames} frames" if outcome.frames > 1 else ""
     method = f"{outcome.method} ({', '.join(details)})" if details else outcome.method
     print(
-        f"{printable(outcome.output)}: filled {outcome.filled:,} pixels ({share:.2%}){frames} "
+        f"{printable(outcome.output)}: filled {outcome.filled:,} "
+        f"{'entries' if outcome.entries else 'pixels'} ({share:.2%}){frames} "
         f"with {method} in {outcome.seconds:.2f} s"
     )
     if scores:
         print(f"whole picture: {_measures(scores.psnr, scores.ssim)}, data range {scores.data_range:g}")
         if scores.hole_psnr is not None:
             print(f"hole only:     {_measures(scores.hole_psnr, scores.hole_ssim)}")
+        for name, value in scores.metrics.items():
+            metric = METRICS[name]
+            print(
+                f"{metric.title}: {'undefined' if value is None else format(value, metric.style)}. "
+                f"{metric.convention}"
+            )
 
 
 def printable(path: Path | str) -> str:

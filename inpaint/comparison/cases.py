@@ -18,6 +18,7 @@ from inpaint.comparison.trial import TrialJob
 from inpaint.errors import InputError
 from inpaint.files.messages import named
 from inpaint.jobs.job import MaskSource
+from inpaint.jobs.mask_sources import ENTRY_KINDS, RATIO_KINDS
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,13 @@ class Cases:
             return replace(trial, method=entrant.method, options=entrant.settled_options)
         if isinstance(entrant, Function):
             module = external.module_file(entrant.target)
-            return replace(trial, function=entrant.target, module=module, code=self._code[name])
+            return replace(
+                trial,
+                function=entrant.target,
+                module=module,
+                code=self._code[name],
+                options=dict(entrant.options),
+            )
         # Another program's pictures lie in a folder for each mask. A lone mask needs none.
         files, picture = self._results[name], Path(view.picture)
         loose = len(self._masks) == 1 and files.candidates(picture)
@@ -99,6 +106,10 @@ class Cases:
             reference=self._references.of(name) if self._references else image,
             max_pixels=self._job.max_pixels,
             data_range=self._job.data_range,
+            metrics=self._job.metrics,
+            ssim_window=self._job.ssim_window,
+            variable=self._job.variable,
+            volume=self._job.volume,
             layout=layout,
         )
 
@@ -124,8 +135,13 @@ def _name(mask: MaskSource) -> str:
     if mask.file:
         return mask.file.stem
     if mask.kind:
-        share = f"{100 * mask.ratio:g}" if mask.kind == "random" else ""
-        return mask.kind + share + (f"-seed{mask.seed}" if mask.seed else "")
+        share = f"{100 * mask.ratio:g}" if mask.kind in RATIO_KINDS else ""
+        return (
+            mask.kind
+            + share
+            + "-entries" * (mask.per_entry and mask.kind not in ENTRY_KINDS)
+            + (f"-seed{mask.seed}" if mask.seed else "")
+        )
     return "alpha" if mask.from_alpha else "nodata" if mask.from_nodata else "colour"
 
 

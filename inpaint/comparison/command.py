@@ -8,7 +8,9 @@ from pathlib import Path
 
 from inpaint.comparison import FUNCTION_SECONDS
 from inpaint.comparison.job import Builtin, CompareJob, Function, Results
+from inpaint.comparison.sweeps import collapse
 from inpaint.files import MAX_PIXELS
+from inpaint.jobs.mask_sources import ENTRY_KINDS
 
 _PLAIN_IN_CMD = re.compile(r"[\w.:/\\+-]+", re.ASCII)
 
@@ -36,19 +38,27 @@ def _flags(job: CompareJob) -> Iterator[tuple[str] | tuple[str, object]]:
         yield "--data-range", repr(job.data_range)
     if job.max_pixels > MAX_PIXELS:
         yield "--max-megapixels", f"{job.max_pixels / 1e6:g}"
-    ours = {name: entrant for name, entrant in job.methods.items() if isinstance(entrant, Builtin)}
+    if job.metrics:
+        yield "--metrics", ",".join(job.metrics)
+    if job.ssim_window != "uniform":
+        yield "--ssim-window", job.ssim_window
+    if job.variable:
+        yield "--variable", job.variable
+    if job.volume:
+        yield ("--volume",)
+    methods = collapse(job.methods)
+    ours = {name: entrant for name, entrant in methods.items() if isinstance(entrant, Builtin)}
     yield (
         "--methods",
         ",".join(name if name == one.method else f"{name}={one.method}" for name, one in ours.items()),
     )
-    for name, entrant in job.methods.items():
-        match entrant:
-            case Builtin(options=options):
-                yield from (("--set", f"{name}.{option}={value}") for option, value in options.items())
-            case Function(target):
-                yield "--with", f"{name}={target}"
-            case Results(folder):
-                yield "--results", f"{name}={folder}"
+    for name, entrant in methods.items():
+        if isinstance(entrant, Results):
+            yield "--results", f"{name}={entrant.folder}"
+            continue
+        if isinstance(entrant, Function):
+            yield "--with", f"{name}={entrant.target}"
+        yield from (("--set", f"{name}.{option}={value}") for option, value in entrant.options.items())
     if job.baseline:
         yield "--baseline", job.baseline
     if job.time_limit != FUNCTION_SECONDS:
@@ -69,6 +79,12 @@ def _mask_flags(job: CompareJob) -> Iterator[tuple[str] | tuple[str, object]]:
             yield ("--mask-from-alpha" if mask.from_alpha else "--mask-from-nodata",)
     if seeds := [mask.seed for mask in job.masks if mask.kind]:
         yield "--seed", seeds[0]
+    if ratios := [mask.ratio for mask in job.masks if mask.kind in ENTRY_KINDS]:
+        yield "--ratio", ratios[0]
+    if any(mask.per_entry for mask in job.masks):
+        yield ("--per-entry",)
+    if variables := [mask.mask_variable for mask in job.masks if mask.mask_variable]:
+        yield "--mask-variable", variables[0]
     if job.masks[0].invert:
         yield ("--invert-mask",)
     if job.masks[0].grow:

@@ -1,11 +1,13 @@
 """External methods: a user's Python function, and the result files of another program."""
 
+import ast
 import importlib
 import importlib.util
+import inspect
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -18,8 +20,10 @@ from numpy.typing import NDArray
 
 from inpaint.batch.ledger import digest_all
 from inpaint.comparison.preparation import Case
+from inpaint.comparison.results import MethodResult
 from inpaint.errors import InputError
-from inpaint.files import Picture, read_picture
+from inpaint.files import Picture
+from inpaint.files.arrays import array_of
 from inpaint.files.depth import full_range, shown_range
 from inpaint.files.messages import named, size_in_words
 
@@ -52,37 +56,70 @@ def code_digest(target: str) -> str:
     return digest_all([Path(spec.origin)] if spec and spec.origin else [])
 
 
-def call(target: str, file: Path | None, case: Case) -> tuple[Picture, float]:
-    """Run a user's function on a case. Return the restored picture, and the seconds that it took."""
-    image = case.erased.pixels
-    image = image[..., 0] if image.shape[2] == 1 else image
-    doing = f"Importing {target}"
+def load(target: str, file: Path | None) -> Callable[..., Any]:
+    """Import a user's function, from `file` if its module is given by a path."""
     try:
-        function, doing = _load(target, file), "The function"
+        return _load(target, file)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"Importing {target} raised {_described(error)}.") from None
+
+
+def parse_value(text: str) -> Any:
+    """Read an option of a user's function: a Python literal, true or false, or else the text itself."""
+    with suppress(ValueError, SyntaxError):
+        return ast.literal_eval(text.title() if text in ("true", "false") else text)
+    return text
+
+
+def call(
+    function: Callable[..., Any], case: Case, options: Mapping[str, Any]
+) -> tuple[Picture, MethodResult]:
+    """Run a user's function on a case. Return the restored picture, and its time and history.
+
+    A function with a parameter `report` gets one that takes the residual of each step.
+    """
+    image, history = array_of(case.erased), list[float]()
+    try:
+        reports = (
+            {"report": lambda residual: history.append(float(residual))} if _takes_report(function) else {}
+        )
         started = time.perf_counter()
-        answer = function(image, case.mask.copy())
+        answer = function(image, case.shaped_mask.copy(), **options, **reports)
         seconds = time.perf_counter() - started
         returned = np.asarray(answer)
     except (Exception, SystemExit) as error:
-        raise InputError(f"{doing} raised {_described(error)}.") from None
+        raise InputError(f"The function raised {_described(error)}.") from None
     if returned.dtype.kind not in "uif":
         kind = f"an array of {returned.dtype}" if returned.ndim else repr(type(answer).__name__)
         raise InputError(f"The function returned {kind}, not an array of numbers.")
     if returned.shape != image.shape:
         raise InputError(f"The function returned the shape {returned.shape}, not the image's {image.shape}.")
-    return _put_back(case, np.atleast_3d(returned), "The function's answer"), seconds
+    restored = _put_back(case, returned.reshape(case.picture.colours.shape), "The function's answer")
+    shown = {name: str(value) for name, value in options.items()}
+    return restored, MethodResult(
+        seconds=seconds, iterations=len(history) or None, options=shown, history=history
+    )
 
 
-def read_result(path: Path, case: Case, max_pixels: int) -> Picture:
-    """Read another program's result for a case, and put the known pixels back."""
-    result, picture = read_picture(path, max_pixels, role="result"), case.picture
-    subject, colours = f"The result {named(path)}", result.colours
+def _takes_report(function: Callable[..., Any]) -> bool:
+    with suppress(ValueError):  # A built-in function may have no signature.
+        return "report" in inspect.signature(function).parameters
+    return False
+
+
+def read_result(result: Picture, path: Path, case: Case) -> Picture:
+    """Check another program's result from `path`, and put the known pixels back."""
+    picture, subject, colours = case.picture, f"The result {named(path)}", result.colours
     if result.shape != picture.shape:
         sizes = size_in_words(result.shape), size_in_words(picture.shape)
         raise InputError(f"{subject} is {sizes[0]}, but the picture is {sizes[1]}.")
     if (result.model, picture.model) == ("RGB", "grey"):
         colours = np.median(colours, axis=2, keepdims=True).astype(colours.dtype)
-    elif result.model != picture.model:
+    elif "bands" in (result.model, picture.model) and colours.shape != picture.colours.shape:
+        raise InputError(
+            f"{subject} has {colours.shape[2]} bands, but the picture has {picture.colours.shape[2]}."
+        )
+    elif colours.shape != picture.colours.shape:
         raise InputError(f"{subject} is {result.model}, but the picture is {picture.model}.")
     return _put_back(case, colours, subject)
 
@@ -97,7 +134,7 @@ def _put_back(case: Case, colours: NDArray[Any], subject: str) -> Picture:
         limits = np.iinfo(picture.pixels.dtype)
         values = np.rint(values).clip(limits.min, limits.max)
     pixels = picture.pixels.copy()
-    pixels[mask, : values.shape[1]] = values
+    pixels[..., : colours.shape[2]][mask] = values
     return picture.with_pixels(pixels)
 
 

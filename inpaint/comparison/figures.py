@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from inpaint.comparison.layout import Layout
-from inpaint.files import Picture, atomic_write, viewable
+from inpaint.files import Picture, atomic_write, view_range, viewable
 
 FULL_ERROR = 64
 """The error, of 255, at the top of every error map's scale. It is the same in every report."""
@@ -18,9 +18,9 @@ ERROR_COLOURS = "inferno"
 _SIDE = 512  # pixels
 
 
-def colours(picture: Picture) -> NDArray[np.uint8]:
-    """Return a picture as 8-bit sRGB, without alpha."""
-    return viewable(picture)[..., :3]
+def colours(picture: Picture, like: Picture | None = None) -> NDArray[np.uint8]:
+    """Return a picture, or its middle band, as 8-bit sRGB without alpha. `like` sets black and white."""
+    return viewable(picture, levels=view_range((like or picture).band()))[..., :3]
 
 
 def save_views(root: Path, layout: Layout, name: str, pixels: NDArray[np.uint8], crop: Sequence[int]) -> None:

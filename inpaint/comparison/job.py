@@ -11,6 +11,15 @@ from inpaint.comparison import FUNCTION_SECONDS
 from inpaint.files import MAX_PIXELS
 from inpaint.jobs.job import MaskSource
 from inpaint.pipeline.filling import for_scoring
+from inpaint.pipeline.metrics import Scoring
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Says that a method is one point of a sweep: `name` run with one value of each of the `options`."""
+
+    name: str
+    options: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -19,9 +28,11 @@ class Builtin:
 
     method: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    sweep: Sweep | None = None
 
     @property
     def settled_options(self) -> dict[str, Any]:
+        """The options that `fill` gets: the finish with the highest PSNR, unless another is set."""
         return for_scoring(self.method, self.options)
 
 
@@ -31,6 +42,9 @@ class Function:
 
     target: str
     """`module:function`, or `file.py:function`."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Its keyword arguments, as text."""
+    sweep: Sweep | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,10 @@ class CompareJob:
     """A clean picture, or a folder of clean ones named like the pictures."""
     max_pixels: int = MAX_PIXELS
     data_range: float | None = None
+    metrics: tuple[str, ...] = ()
+    ssim_window: str = "uniform"
+    variable: str | None = None
+    volume: bool = False
     overwrite: bool = False
     """Whether its files may replace ones that this program did not write."""
     time_limit: float = FUNCTION_SECONDS
@@ -67,6 +85,11 @@ class CompareJob:
     """What the report calls a picture that is its own truth."""
     resumable: bool = False
     """Whether even a lone case keeps a record, so that a run that was cut off goes on."""
+
+    @property
+    def scoring(self) -> Scoring:
+        """The settings of its scores."""
+        return Scoring(self.data_range, self.metrics, self.ssim_window)
 
     @cached_property
     def is_single(self) -> bool:

@@ -18,11 +18,15 @@ LATEX = "results-table.tex"
 MARKDOWN = "results-table.md"
 COMMAND = "command.txt"
 MASK = "mask.png"
-SUMMARIES = (REPORT, TABLE, LATEX, MARKDOWN, COMMAND)
-SUMMARY_PLOTS = (f"{FIGURES}/psnr-by-share.png", f"{FIGURES}/psnr-by-time.png")
-SUFFIXES = (".png", ".tif")
-"""A result or masked input has one of these."""
+PICTURES_LATEX = "results-by-picture.tex"
+PICTURES_MARKDOWN = "results-by-picture.md"
+SUMMARIES = (REPORT, TABLE, LATEX, MARKDOWN, PICTURES_LATEX, PICTURES_MARKDOWN, COMMAND)
+FIGURE_SUFFIXES = (".png", ".pdf")
+ARRAY_SUFFIXES = (".npy", ".mat")
+SUFFIXES = (".png", ".tif", *ARRAY_SUFFIXES)
+"""A result, masked input or exported mask has one of these."""
 
+CASE_PLOTS = ("convergence", "psnr-by-band")
 _VIEWS = ("original", "masked")
 _PLOTS = ("singular-values", "error-scale")
 _METHOD_ENDINGS = ("", "-crop", "-error")
@@ -34,9 +38,20 @@ def file_stem(method: str) -> str:
     return _UNFIT_FOR_A_NAME.sub(lambda sign: f"%{ord(sign[0]):02X}", method)
 
 
+def plot_files(folder: str, name: str) -> list[str]:
+    """Return the names of a plot's PNG and PDF, among the figures of a case's folder or of the top one."""
+    return [join(folder, FIGURES, file_stem(name) + suffix) for suffix in FIGURE_SUFFIXES]
+
+
 def check_names(methods: Iterable[str]) -> None:
     """Refuse methods whose files would have the names of other files."""
-    taken = {"mask", "convergence", *_PLOTS, *(view + ending for view in _VIEWS for ending in ("", "-crop"))}
+    taken = {
+        "mask",
+        "zoomed-results",
+        *CASE_PLOTS,
+        *_PLOTS,
+        *(view + ending for view in _VIEWS for ending in ("", "-crop")),
+    }
     for method in methods:
         stems = {(file_stem(method) + ending).casefold() for ending in _METHOD_ENDINGS}
         if stems & taken:
@@ -54,10 +69,9 @@ class Layout:
     exported: str
     """The name, less its suffix, of the case's mask and masked input, each in its own tree."""
 
-    @property
-    def exported_mask(self) -> str:
-        """The case's mask, for other programs."""
-        return join(EXPORTED, "masks", f"{self.exported}.png")
+    def exported_mask(self, suffix: str) -> str:
+        """Return the name of the case's mask, for other programs."""
+        return join(EXPORTED, "masks", self.exported + suffix)
 
     @property
     def page(self) -> str:
@@ -80,7 +94,8 @@ class Layout:
     def scene_files(self) -> list[str]:
         """The files that preparing the case may write."""
         names = (*_VIEWS, *(f"{view}-crop" for view in _VIEWS), *_PLOTS)
-        return [self.exported_mask, *map(self.exported_input, SUFFIXES), *map(self.figure, names)]
+        exported = [self.exported_mask(".png"), *map(self.exported_input, SUFFIXES)]
+        return [*exported, *map(self.figure, names), *map(self.exported_mask, SUFFIXES[1:])]
 
     def method_files(self, method: str) -> list[str]:
         """Return the files that one method's run may write."""
@@ -90,4 +105,5 @@ class Layout:
     def all_files(self, methods: Iterable[str]) -> list[str]:
         """Every file that the case may write."""
         results = (file for method in methods for file in self.method_files(method))
-        return [*self.scene_files, *results, self.figure("convergence"), self.page]
+        plots = (file for name in CASE_PLOTS for file in plot_files(self.folder, name))
+        return [*self.scene_files, *results, *plots, self.page]

@@ -1,4 +1,4 @@
-"""The plots of a comparison. They are grey on a transparent background, to suit light and dark pages."""
+"""The plots of a comparison. The PNGs are grey on transparency, to suit any page; the PDFs are black."""
 
 import io
 import warnings
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, Self
 
@@ -13,20 +14,26 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, same_color
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.spines import Spine
+from matplotlib.text import Text
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 from PIL import Image
 
+from inpaint.batch.folders import make_folder
 from inpaint.comparison.figures import ERROR_COLOURS, FULL_ERROR
-from inpaint.comparison.summary import Summary
+from inpaint.comparison.layout import FIGURE_SUFFIXES, file_stem
 from inpaint.files import atomic_write
 from inpaint.jobs.running import OnProgress
 from inpaint.lowrank.quaternion import quaternion_singular_values
 
 _SPECTRUM_SIDE = 512  # pixels; a larger picture is shrunk to this before its SVD
 _PLOT_INCHES = (5.6, 3.5)
+_PANEL_INCHES = 1.5
+_INSET_SHARE, _INSET_COLOUR = 0.48, "#e5484d"  # of a panel's shorter side
 _LINES_PER_STYLE = 10  # Matplotlib's colours repeat after this many
 _MARKERS = "osD^v<>"
 _LABEL_LETTERS = 24
@@ -42,34 +49,77 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class PlotJob:
-    """A plot for a worker to draw."""
+    """A plot for a worker to draw, as `name`.png and `name`.pdf in the folder `output`."""
 
     output: Path
-    curves: Mapping[str, Sequence[tuple[float, float]]]
+    name: str
+    curves: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
     """Each method's points. One with none keeps its colour, so that plots agree."""
     marks: Mapping[str, float] = field(default_factory=dict)
     """Names for places along the horizontal axis."""
+    label: str = ""
+    """Of that axis, where the plot does not decide it."""
+    panels: Sequence[Sequence["Panel"]] = ()
+    """The rows of a figure of results."""
 
     def with_paths(self, change: Callable[[str, Path], Path]) -> Self:
         """Return the job with its output path changed, as `Job.with_paths` does."""
         return replace(self, output=change("output", self.output))
 
 
-def of_summary(
-    summary: Summary, folder: Path
-) -> Iterator[tuple[Callable[[PlotJob, OnProgress], None], PlotJob]]:
-    """The plots over all cases that have anything to show, each with the function that draws it."""
-    shares = {mask: 100 * group.missing.value for mask, group in summary.masks.items() if group.missing.count}
-    by_share, by_time = {}, {}
-    for method, line in summary.overall.lines.items():
-        title = summary.overall.title(method)
-        means = ((share, summary.masks[mask].lines[method].psnr) for mask, share in shares.items())
-        by_share[title] = sorted((share, mean.value) for share, mean in means if mean.count)
-        by_time[title] = [(line.seconds.value, line.psnr.value)] if line.seconds.count else []
-    if any(by_share.values()):
-        yield psnr_by_share, PlotJob(folder / "psnr-by-share.png", by_share, marks=shares)
-    if any(by_time.values()):
-        yield psnr_by_time, PlotJob(folder / "psnr-by-time.png", by_time)
+@dataclass(frozen=True)
+class Panel:
+    """One picture of a figure of results, with an enlarged square of it. A failed method's has no pixels."""
+
+    caption: str
+    pixels: NDArray[np.uint8] | None = None
+    inset: NDArray[np.uint8] | None = None
+    square: tuple[float, float, float] = (0, 0, 0)
+    """The inset's top, left and side within `pixels`."""
+
+
+Draw = Callable[[PlotJob, OnProgress], None]
+
+
+def results(job: PlotJob, progress: OnProgress) -> None:
+    """Lay out a row of pictures for each case, each with a zoomed inset."""
+    rows, columns = len(job.panels), len(job.panels[0])
+    shapes = [next(panel.pixels for panel in row if panel.pixels is not None).shape for row in job.panels]
+    heights = [float(np.clip(height / width, 0.3, 2)) * _PANEL_INCHES + 0.3 for height, width, _ in shapes]
+    with _published(job, (columns * _PANEL_INCHES, sum(heights))) as figure:
+        grid = figure.subplots(rows, columns, squeeze=False, height_ratios=heights)
+        for axes, panel in zip(grid.flat, chain(*job.panels), strict=True):
+            axes.set_axis_off()
+            axes.set_title("\n".join(map(_literal, panel.caption.split("\n"))), fontsize=7, pad=2)
+            if panel.pixels is None or panel.inset is None:
+                continue
+            (top, left, side), (height, width, _) = panel.square, panel.pixels.shape
+            axes.imshow(panel.pixels, interpolation="none")
+            axes.add_patch(
+                Rectangle((left - 0.5, top - 0.5), side, side, fill=False, color=_INSET_COLOUR, lw=0.7)
+            )
+            across, down = (_INSET_SHARE * min(height, width) / size for size in (width, height))
+            corner = (
+                0 if left + side / 2 > width / 2 else 1 - across,
+                1 - down if top + side / 2 > height / 2 else 0,
+            )
+            inset = axes.inset_axes((*corner, across, down), xticks=[], yticks=[])
+            inset.imshow(panel.inset, interpolation="none")
+            inset.spines[:].set(visible=True, color=_INSET_COLOUR)
+
+
+def psnr_by_band(job: PlotJob, progress: OnProgress) -> None:
+    """Plot each method's PSNR in each band."""
+    with _curves(job, markers=False) as axes:
+        axes.set(xlabel="band", ylabel="PSNR, dB")
+
+
+def psnr_by_option(job: PlotJob, progress: OnProgress) -> None:
+    """Plot the mean PSNR of a sweep against its option."""
+    with _curves(job, markers=True) as axes:
+        axes.set(xlabel=_literal(job.label), ylabel="mean PSNR, dB")
+        if len(job.marks) <= _MOST_MARKS:
+            axes.set_xticks(list(job.marks.values()), map(_literal, job.marks))
 
 
 def convergence(job: PlotJob, progress: OnProgress) -> None:
@@ -82,7 +132,7 @@ def convergence(job: PlotJob, progress: OnProgress) -> None:
 def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
     """Plot each method's mean PSNR against the share of pixels missing."""
     with _curves(job, markers=True) as axes:
-        axes.set(xlabel="pixels missing, %", ylabel="mean PSNR, dB")
+        axes.set(xlabel="missing, %", ylabel="mean PSNR, dB")
         if len(job.marks) <= _MOST_MARKS:
             top = axes.secondary_xaxis("top")
             top.set_xticks(list(job.marks.values()), map(_literal, job.marks), rotation=90, fontsize=7)
@@ -132,7 +182,7 @@ def _error_scale() -> bytes:
 
 @contextmanager
 def _curves(job: PlotJob, markers: bool) -> Iterator[Axes]:
-    with atomic_write(job.output) as stream, _figure(stream, _PLOT_INCHES) as figure:
+    with _published(job, _PLOT_INCHES) as figure:
         axes = figure.subplots()
         for number, (method, points) in enumerate(job.curves.items()):
             if points:
@@ -142,6 +192,29 @@ def _curves(job: PlotJob, markers: bool) -> Iterator[Axes]:
                 axes.plot(*np.transpose(points), style, label=_literal(method), markersize=5)
         yield axes
         figure.legend(loc="outside right upper")
+
+
+@contextmanager
+def _published(job: PlotJob, inches: tuple[float, float]) -> Iterator[Figure]:
+    """Yield a figure, and save it for the report and for LaTeX. Publishers ask for TrueType fonts."""
+    make_folder(job.output)
+    png, pdf = (job.output / (file_stem(job.name) + suffix) for suffix in FIGURE_SUFFIXES)
+    with atomic_write(png) as stream, _figure(stream, inches) as figure:
+        yield figure
+    with (
+        atomic_write(pdf) as stream,
+        rc_context({"pdf.fonttype": 42}),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        figure.set_layout_engine("none")
+        for axes in figure.findobj(Axes):
+            axes.tick_params(which="both", colors="black")
+        for text in figure.findobj(Text):
+            text.set_color("black")
+        for spine in figure.findobj(Spine):
+            if same_color(spine.get_edgecolor(), _GREY):
+                spine.set_color("black")
+        figure.savefig(stream, format="pdf", metadata={"CreationDate": None})
 
 
 @contextmanager

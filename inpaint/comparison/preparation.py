@@ -8,12 +8,13 @@ from scipy import ndimage
 
 from inpaint.batch.folders import make_folder
 from inpaint.comparison import figures, plots
-from inpaint.comparison.layout import Layout
+from inpaint.comparison.layout import ARRAY_SUFFIXES, Layout
 from inpaint.comparison.results import CaseInfo
 from inpaint.core.types import Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_mask, write_picture
 from inpaint.files.atomic import as_private_as
+from inpaint.files.picture import Encoding
 from inpaint.jobs.inputs import load_inputs
 from inpaint.jobs.job import FillJob
 from inpaint.jobs.running import OnProgress
@@ -42,12 +43,32 @@ class Case:
         """The picture as external methods get it: upright colours, zero under the mask, and no metadata."""
         colours = self.picture.colours.copy()
         colours[self.mask] = 0
-        return Picture(colours, self.picture.model)
+        settings = {
+            name: value
+            for name, value in self.picture.encoding.settings.items()
+            if name in ("variable", "hdf5")
+        }
+        return Picture(
+            colours,
+            self.picture.model,
+            format=self.picture.format,
+            encoding=Encoding(settings=settings),
+            array_shape=self.picture.array_shape,
+        )
+
+    @property
+    def shaped_mask(self) -> Hole:
+        """The mask as external methods get it: H×W, or in the array's own shape."""
+        return (
+            self.mask
+            if self.mask.ndim == 2
+            else self.mask.reshape(self.picture.array_shape or self.mask.shape)
+        )
 
 
 def load_case(job: CaseJob) -> Case:
     """Read a case's files and make its mask. Only the first frame is kept."""
-    inputs = load_inputs(job.image, job.mask, job.reference, job.max_pixels)
+    inputs = load_inputs(job)
     if not inputs.mask.any():
         raise InputError("The mask is empty, so there is nothing to compare.")
     picture, *later = inputs.picture.pages
@@ -66,17 +87,31 @@ def _write_case(job: CaseJob) -> CaseInfo:
     suffix = lossless_suffix(case.picture)
     for file in layout.scene_files:
         make_folder((root / file).parent)
-    write_mask(root / layout.exported_mask, case.mask)
+    is_array = suffix in ARRAY_SUFFIXES or case.shaped_mask.shape[2:] not in ((), (3,))
+    mask_suffix = suffix if is_array else ".png"
+    write_mask(root / layout.exported_mask(mask_suffix), case.shaped_mask)
     write_picture(root / layout.exported_input(suffix), case.erased)
 
-    truth = figures.colours(case.truth)
-    crop = _most_detailed_crop(truth, case.mask)
+    truth, hidden = figures.colours(case.truth), np.atleast_3d(case.mask)
+    bands = case.picture.colours.shape[2] if case.picture.model == "bands" else 1
+    shown = hidden if hidden.shape[2] == 3 and bands == 1 else hidden[..., hidden.shape[2] // 2, None]
+    crop = _most_detailed_crop(truth, shown.max(axis=2))
     figures.save_views(root, layout, "original", truth, crop)
-    figures.save_views(root, layout, "masked", figures.colours(case.picture) * ~case.mask[..., None], crop)
+    figures.save_views(root, layout, "masked", figures.colours(case.picture, case.truth) * ~shown, crop)
     plots.singular_values(truth, root / layout.figure("singular-values"))
     plots.error_scale(root / layout.figure("error-scale"))
-    height, width = case.mask.shape
-    return CaseInfo(width, height, float(case.mask.mean()), suffix, crop, case.notes)
+    height, width = case.picture.shape
+    return CaseInfo(
+        width,
+        height,
+        float(case.mask.mean()),
+        suffix,
+        crop,
+        case.notes,
+        mask_suffix,
+        bands,
+        case.mask.ndim > 2,
+    )
 
 
 def _most_detailed_crop(truth: NDArray[np.uint8], mask: Hole) -> tuple[int, int, int]:

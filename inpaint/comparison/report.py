@@ -38,7 +38,7 @@ def so_far(
     job: CompareJob,
     summary: Summary,
     views: Iterable[CaseResult],
-    plots: Mapping[str, str | None],
+    plots: Mapping[str, tuple[str, str | None]],
     address: Callable[[Path], str],
     unfinished: str,
 ) -> str:
@@ -52,7 +52,10 @@ def so_far(
 
 
 def document(
-    job: CompareJob, summary: Summary, views: Iterable[CaseResult], plots: Mapping[str, str | None]
+    job: CompareJob,
+    summary: Summary,
+    views: Iterable[CaseResult],
+    plots: Mapping[str, tuple[str, str | None]],
 ) -> Iterator[str]:
     """Render the report in pieces, with its pictures embedded. Of several cases, it links to the page of
     each.
@@ -76,7 +79,10 @@ def case_document(job: CompareJob, view: CaseResult) -> Iterator[str]:
 
 
 def _findings(
-    job: CompareJob, summary: Summary, views: Iterable[CaseResult], plots: Mapping[str, str | None]
+    job: CompareJob,
+    summary: Summary,
+    views: Iterable[CaseResult],
+    plots: Mapping[str, tuple[str, str | None]],
 ) -> dict[str, Any]:
     table = tables.paper_table(job, summary)
     return {"job": job, "table": table, "views": views, "plots": plots, "command": command(job)}

@@ -20,6 +20,11 @@ class CaseInfo:
     crop: Sequence[int]
     """The top, left and side of the square that the report enlarges."""
     notes: Sequence[str]
+    mask_suffix: str = ".png"
+    """Of a format that holds the mask whole."""
+    bands: int = 1
+    """How many bands there are, if they are no colours."""
+    per_entry: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,12 @@ class MethodResult:
     scoring: dict[str, Any] | None = None
     """The settings of the scores. A cell of the record's version 1 has none."""
     notes: Sequence[str] = ()
+    metrics: dict[str, float | None] = field(default_factory=dict)
+    band_psnr: Sequence[float] = ()
+
+    def figure(self, column: str) -> Any:
+        """Return a field or a further metric by its name."""
+        return self.metrics.get(column, getattr(self, column, None))
 
 
 @dataclass(frozen=True)
@@ -95,5 +106,5 @@ class RunStatus:
     """The case that has just moved on, if one has."""
     ended: bool = False
     """Whether `changed` will change no more."""
-    plots: dict[str, str | None] = field(default_factory=dict)
-    """Those over all cases, as in a `CaseResult`. They come last."""
+    plots: dict[str, tuple[str, str | None]] = field(default_factory=dict)
+    """The figures over all cases, which come last, by title: the file, and any reason why it is missing."""

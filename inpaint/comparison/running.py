@@ -18,6 +18,7 @@ from inpaint.comparison import external, layout, report, tables, typesetting
 from inpaint.comparison.cases import Cases
 from inpaint.comparison.command import command
 from inpaint.comparison.job import Builtin, CompareJob, Function, Results
+from inpaint.comparison.overview import figure_names
 from inpaint.comparison.results import CaseResult, RunStatus
 from inpaint.comparison.resuming import ResultCache
 from inpaint.comparison.scheduling import Scheduler
@@ -56,8 +57,11 @@ def run_comparison(
             table = tables.paper_table(job, summary)
             _write(ledger, layout.LATEX, [typesetting.as_latex(table)])
             _write(ledger, layout.MARKDOWN, [typesetting.as_markdown(table)])
+            by_picture = tables.pictures_table(job, summary, views)
+            _write(ledger, layout.PICTURES_LATEX, [typesetting.as_latex(by_picture)])
+            _write(ledger, layout.PICTURES_MARKDOWN, [typesetting.as_markdown(by_picture)])
             _write(ledger, layout.COMMAND, [command(job), "\n"], errors="surrogateescape")
-            run_steps(runner, solving.summary_plots(summary), solving.watch)
+            run_steps(runner, solving.summary_plots(summary, views), solving.watch)
             _write(ledger, layout.REPORT, report.document(job, summary, views, solving.standing.plots))
     return summary
 
@@ -109,7 +113,8 @@ def _solving(job: CompareJob, hear: Callable[[RunStatus], object]) -> Iterator[S
 
 def _planned_files(job: CompareJob, cases: Cases) -> Iterator[str]:
     yield from layout.SUMMARIES if job.methods else ()
-    yield from [layout.MASK] * _copies_mask(job) if job.is_single else layout.SUMMARY_PLOTS
+    yield from [layout.MASK] * (job.is_single and _copies_mask(job))
+    yield from (file for name in figure_names(job) for file in layout.plot_files("", name))
     for view, _ in cases:
         yield from view.layout.all_files(job.methods)
 
@@ -170,9 +175,9 @@ def _write_case(job: CompareJob, view: CaseResult, ledger: Ledger) -> None:
         return
     if not job.is_single:
         _write(ledger, view.layout.page, report.case_document(job, view))
-    elif _copies_mask(job):
+    elif view.scene.mask_suffix == ".png" and _copies_mask(job):
         with ledger.writing(Path(layout.MASK)) as path, atomic_write(path) as stream:
-            stream.write((job.output / view.layout.exported_mask).read_bytes())
+            stream.write((job.output / view.layout.exported_mask(".png")).read_bytes())
 
 
 def _write(ledger: Ledger, name: str, pieces: Iterable[str], errors: str = "replace") -> None:

@@ -10,6 +10,7 @@ from inpaint.batch.steps import InFlight, Step
 from inpaint.comparison import layout, plots
 from inpaint.comparison.cases import Cases
 from inpaint.comparison.job import CompareJob
+from inpaint.comparison.overview import overview
 from inpaint.comparison.preparation import CaseJob, prepare_case
 from inpaint.comparison.results import CaseInfo, CaseResult, MethodResult, RunStatus
 from inpaint.comparison.resuming import ResultCache
@@ -39,17 +40,18 @@ class Scheduler:
                 step = Step(prepare_case, case, partial(self._start_methods, view.number, case))
                 yield from self._keeper.unless_kept(step, view.layout.scene_files)
 
-    def summary_plots(self, summary: Summary) -> Iterator[Step]:
-        """Yield the steps that draw the plots over all cases."""
+    def summary_plots(self, summary: Summary, views: Iterable[CaseResult]) -> Iterator[Step]:
+        """Yield the steps that draw the figures over all cases."""
+        figures = list(overview(self._job, summary, views))
+        ended: dict[str, tuple[str, str | None]] = {}
 
-        def end(name: str, error: InpaintError | None) -> None:
-            self._tell(plots=self.standing.plots | {name: str(error) if error else None})
+        def end(title: str, file: str, error: InpaintError | None) -> None:
+            ended[title] = file, str(error) if error else None
+            self._tell(plots={title: ended[title] for title, _, _ in figures if title in ended})
 
-        for draw, job in (
-            () if self._job.is_single else plots.of_summary(summary, self._job.output / layout.FIGURES)
-        ):
-            step = Step(draw, job, partial(end, job.output.stem))
-            yield self._keeper.writing(step, [f"{layout.FIGURES}/{job.output.name}"])
+        for title, draw, job in figures:
+            files = layout.plot_files("", job.name)
+            yield self._keeper.writing(Step(draw, job, partial(end, title, files[0])), files)
 
     def watch(self, flights: InFlight) -> None:
         """Report the progress of the tasks in flight."""
@@ -80,21 +82,33 @@ class Scheduler:
                 with suppress(OSError):
                     (self._job.output / file).unlink()
         cells = view.cells | {name: cell}
-        last = len(cells) == len(self._job.methods)
-        iterated = any(len(cell.history) > 1 for cell in cells.values())
-        self._change(number, cells=cells, ended=last and not iterated)
-        if not (last and iterated):
-            return []
-        histories = {method: cells[method].history for method in self._job.methods}
-        curves = {
-            method: list(enumerate(steps, 1)) if len(steps) > 1 else [] for method, steps in histories.items()
-        }
-        file = view.layout.figure("convergence")
-        job = plots.PlotJob(self._job.output / file, curves)
-        return self._keeper.unless_kept(Step(plots.convergence, job, partial(self._end_plot, number)), [file])
+        jobs = self._case_plots(view, cells) if len(cells) == len(self._job.methods) else None
+        self._change(number, cells=cells, ended=jobs == [])
+        return [
+            step
+            for draw, job in jobs or ()
+            for step in self._keeper.unless_kept(
+                Step(draw, job, partial(self._end_plot, number, job.name, len(jobs or ()))),
+                layout.plot_files(view.layout.folder, job.name),
+            )
+        ]
 
-    def _end_plot(self, number: int, error: InpaintError | None) -> None:
-        self._change(number, plots={"convergence": str(error) if error else None}, ended=True)
+    def _case_plots(
+        self, view: CaseResult, cells: dict[str, MethodResult]
+    ) -> list[tuple[plots.Draw, plots.PlotJob]]:
+        def curves(field: str) -> dict[str, list[tuple[float, float]]]:
+            series = {method: getattr(cells[method], field) for method in self._job.methods}
+            return {method: [*enumerate(values, 1)] * (len(values) > 1) for method, values in series.items()}
+
+        folder = self._job.output / view.layout.folder / layout.FIGURES
+        wanted = [(plots.convergence, plots.PlotJob(folder, "convergence", curves("history")))]
+        if view.scene and view.scene.bands > 1:
+            wanted.append((plots.psnr_by_band, plots.PlotJob(folder, "psnr-by-band", curves("band_psnr"))))
+        return [(draw, job) for draw, job in wanted if any(job.curves.values())]
+
+    def _end_plot(self, number: int, name: str, count: int, error: InpaintError | None) -> None:
+        drawn = self._open[number].plots | {name: str(error) if error else None}
+        self._change(number, plots=drawn, ended=len(drawn) == count)
 
     def _fail_case(self, number: int, error: InpaintError) -> None:
         if self._job.is_single:

@@ -1,6 +1,7 @@
 """The means over a comparison's pictures, and each method's paired difference from the baseline."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -10,8 +11,8 @@ from scipy.special import stdtrit
 
 from inpaint.comparison.job import CompareJob
 from inpaint.comparison.results import CaseResult, MethodResult
+from inpaint.pipeline.metrics import PSNR_CEILING
 
-PSNR_CEILING = 100  # dB; an exact result's PSNR is infinite, and one such would swamp a mean
 CONFIDENCE = 0.95
 
 
@@ -48,6 +49,11 @@ class MethodMeans:
     seconds: Mean = field(default_factory=Mean)
     psnr_gain: Mean = field(default_factory=Mean)
     ssim_gain: Mean = field(default_factory=Mean)
+    metrics: defaultdict[str, Mean] = field(default_factory=lambda: defaultdict(Mean))
+
+    def mean(self, column: str) -> Mean:
+        """Return a field or a further metric by its name."""
+        return getattr(self, column, None) or self.metrics[column]
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,7 @@ class MaskMeans:
             base = figures.get(baseline, {}) if method != baseline else {}
             gains = {f"{name}_gain": own[name] - base[name] for name in ("psnr", "ssim") if name in base}
             for name, value in (own | gains).items():
-                getattr(self.lines[method], name).add(value)
+                self.lines[method].mean(name).add(value)
 
 
 @dataclass
@@ -120,6 +126,8 @@ def summarise(job: CompareJob, views: Iterable[CaseResult]) -> Summary:
 
 
 def _means(cells: Sequence[MethodResult]) -> dict[str, float]:
-    columns = {name: [getattr(cell, name) for cell in cells] for name in ("psnr", "ssim", "seconds")}
+    columns = {
+        name: [cell.figure(name) for cell in cells] for name in ("psnr", "ssim", "seconds", *cells[0].metrics)
+    }
     columns["psnr"] = [min(psnr, PSNR_CEILING) for psnr in columns["psnr"]]
     return {name: fmean(values) for name, values in columns.items() if None not in values}

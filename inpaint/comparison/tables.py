@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from inpaint.comparison.job import Builtin, CompareJob
+from inpaint.comparison.job import CompareJob, Results
 from inpaint.comparison.results import CaseResult, MethodResult
-from inpaint.comparison.summary import CONFIDENCE, PSNR_CEILING, MaskMeans, Mean, Summary
+from inpaint.comparison.summary import CONFIDENCE, MaskMeans, Mean, Summary
 from inpaint.files import csv_writer
+from inpaint.pipeline.metrics import METRICS, PSNR_CEILING
 
 VERSION = 1
 """Of results.csv, the typeset tables and the report."""
@@ -24,7 +25,8 @@ NOTHING = "-"
 BEST = {"psnr": max, "ssim": max, "hole_psnr": max, "hole_ssim": max, "seconds": min}
 """The columns that have a best, and how to find it."""
 
-_MEANS = ("psnr", "ssim", "seconds")
+_ALL_COLUMNS = COLUMNS | {name: (metric.title, metric.style) for name, metric in METRICS.items()}
+_ALL_BEST = BEST | {name: max if metric.higher_is_better else min for name, metric in METRICS.items()}
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,29 @@ class Table:
     names: int
     """How many of the first columns hold names; the rest hold figures."""
     notes: Sequence[str] = ()
+    names_in_header: bool = False
+    """Whether the header holds users' text."""
 
 
-def figures(cell: MethodResult) -> list[str]:
-    """Format a result's figures, in the order of `COLUMNS`."""
-    values = ((getattr(cell, name), style) for name, (_, style) in COLUMNS.items())
-    return [NOTHING if value is None else format(value, style) for value, style in values]
+def columns(job: CompareJob) -> dict[str, tuple[str, str]]:
+    """Return the title and the format of each column of a case's table."""
+    return {name: _ALL_COLUMNS[name] for name in (*COLUMNS, *job.metrics)}
 
 
-def marked_figures(view: CaseResult) -> dict[str, dict[str, Entry]]:
+def figures(job: CompareJob, cell: MethodResult) -> dict[str, str]:
+    """Format a result's figures, by column."""
+    values = {name: cell.figure(name) for name in columns(job)}
+    return {
+        name: NOTHING if value is None else format(value, _ALL_COLUMNS[name][1])
+        for name, value in values.items()
+    }
+
+
+def marked_figures(job: CompareJob, view: CaseResult) -> dict[str, dict[str, Entry]]:
     """Return each method's formatted figures by column, with the best marked if there are several."""
-    shown = {method: dict(zip(COLUMNS, figures(cell), strict=True)) for method, cell in view.scored.items()}
-    best = {name: _best(name, [texts[name] for texts in shown.values()]) for name in BEST if len(shown) > 1}
+    shown = {method: figures(job, cell) for method, cell in view.scored.items()}
+    ranked = columns(job).keys() & _ALL_BEST.keys() if len(shown) > 1 else set()
+    best = {name: _best(name, [texts[name] for texts in shown.values()]) for name in ranked}
     return {
         method: {name: Entry(text, text == best.get(name)) for name, text in texts.items()}
         for method, texts in shown.items()
@@ -65,19 +78,45 @@ def marked_figures(view: CaseResult) -> dict[str, dict[str, Entry]]:
 
 def case_table(job: CompareJob, view: CaseResult) -> Table:
     """Return the table of one case, with a row for each method."""
-    rows = [[Entry(text) for text in (method, *figures(view.cells[method]))] for method in job.methods]
-    notes = _caveats(job, view.data_ranges)
-    return Table(["Method", *(title for title, _ in COLUMNS.values())], [rows], names=1, notes=notes)
+    rows = [
+        [Entry(text) for text in (method, *figures(job, view.cells[method]).values())]
+        for method in job.methods
+    ]
+    header = ["Method", *(title for title, _ in columns(job).values())]
+    return Table(header, [rows], names=1, notes=_caveats(job, view.data_ranges))
 
 
 def paper_table(job: CompareJob, summary: Summary) -> Table:
     """Return the table of means and gains, with a row for each mask and method."""
     groups = [*summary.masks.items(), *[("all masks", summary.overall)] * (len(summary.masks) > 1)]
-    interval = f"[{CONFIDENCE:.0%} interval]"
-    header = ["Mask", "Method", *(COLUMNS[name][0] for name in _MEANS)]
+    interval, means = f"[{CONFIDENCE:.0%} interval]", ("psnr", "ssim", *job.metrics, "seconds")
+    header = ["Mask", "Method", *(_ALL_COLUMNS[name][0] for name in means)]
     header += [f"PSNR gain {interval}", f"SSIM gain {interval}"]
-    rows = [list(_rows(name, group, summary.baseline)) for name, group in groups]
+    rows = [list(_rows(name, group, summary.baseline, means)) for name, group in groups]
     return Table(header, rows, names=2, notes=list(_notes(job, summary)))
+
+
+def pictures_table(job: CompareJob, summary: Summary, views: Iterable[CaseResult]) -> Table:
+    """Return the table with a column for each method, and a row for each picture, mask and metric."""
+    groups = []
+    for view in views:
+        marked, blank = marked_figures(job, view), Entry(NOTHING)
+        groups.append(
+            [
+                [
+                    *map(Entry, (view.picture, view.mask, _ALL_COLUMNS[name][0])),
+                    *(marked.get(method, {}).get(name, blank) for method in job.methods),
+                ]
+                for name in ("psnr", "ssim", *job.metrics)
+            ]
+        )
+    return Table(
+        ["Picture", "Mask", "Metric", *job.methods],
+        groups,
+        names=3,
+        notes=_caveats(job, summary.data_ranges),
+        names_in_header=True,
+    )
 
 
 def write_csv(job: CompareJob, views: Iterable[CaseResult], path: Path) -> None:
@@ -93,6 +132,8 @@ def write_csv(job: CompareJob, views: Iterable[CaseResult], path: Path) -> None:
         "mask",
         "missing",
         "data_range",
+        "ssim_window",
+        *job.metrics,
     ]
     against = "reference" if job.reference else "picture"
     with csv_writer(path, header) as write_row:
@@ -100,7 +141,7 @@ def write_csv(job: CompareJob, views: Iterable[CaseResult], path: Path) -> None:
             missing = view.scene.missing if view.scene else None
             for method, entrant in job.methods.items():
                 cell = view.cells[method]
-                options = cell.options or (entrant.options if isinstance(entrant, Builtin) else {})
+                options = cell.options or (entrant.options if not isinstance(entrant, Results) else {})
                 settings = " ".join(f"{name}={value}" for name, value in options.items())
                 values = [getattr(cell, name) for name in COLUMNS]
                 write_row(
@@ -115,18 +156,20 @@ def write_csv(job: CompareJob, views: Iterable[CaseResult], path: Path) -> None:
                         view.mask,
                         missing,
                         cell.data_range,
+                        job.ssim_window,
+                        *map(cell.figure, job.metrics),
                     ]
                 )
 
 
-def _rows(mask: str, group: MaskMeans, baseline: str) -> Iterator[list[Entry]]:
+def _rows(mask: str, group: MaskMeans, baseline: str, averaged: Sequence[str]) -> Iterator[list[Entry]]:
     """A method that failed on some pictures cannot be the best."""
     shown = {
-        method: {name: _mean(getattr(line, name), COLUMNS[name][1]) for name in _MEANS}
+        method: {name: _mean(line.mean(name), _ALL_COLUMNS[name][1]) for name in averaged}
         for method, line in group.lines.items()
     }
     rivals = [texts for method, texts in shown.items() if group.is_whole(method)]
-    best = {name: _best(name, [texts[name] for texts in rivals]) for name in _MEANS}
+    best = {name: _best(name, [texts[name] for texts in rivals]) for name in averaged}
     for method, line in group.lines.items():
         means = [
             Entry(text, group.is_whole(method) and text == best[name]) for name, text in shown[method].items()
@@ -142,7 +185,7 @@ def _rows(mask: str, group: MaskMeans, baseline: str) -> Iterator[list[Entry]]:
 
 def _best(column: str, texts: Sequence[str]) -> str | None:
     """Figures that print alike are equally good."""
-    return BEST[column]((text for text in texts if text != NOTHING), key=float, default=None)
+    return _ALL_BEST[column]((text for text in texts if text != NOTHING), key=float, default=None)
 
 
 def _mean(mean: Mean, style: str) -> str:
@@ -166,7 +209,17 @@ def data_range_note(ranges: set[float]) -> str | None:
 
 def _caveats(job: CompareJob, ranges: set[float]) -> list[str]:
     untrue = "With no --reference, the scores are against the picture itself: recovery only if it is clean."
-    return list(filter(None, [data_range_note(ranges), job.finishes, untrue if job.lacks_truth else None]))
+    return list(
+        filter(
+            None,
+            [
+                data_range_note(ranges),
+                *job.scoring.conventions,
+                job.finishes,
+                untrue if job.lacks_truth else None,
+            ],
+        )
+    )
 
 
 def _notes(job: CompareJob, summary: Summary) -> Iterator[str]:

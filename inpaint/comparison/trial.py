@@ -1,6 +1,7 @@
 """Run one method on one case in a worker, then score and draw the result."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -13,12 +14,13 @@ from inpaint.comparison import external, figures
 from inpaint.comparison.preparation import Case, CaseJob, load_case
 from inpaint.comparison.results import CaseInfo, MethodResult
 from inpaint.errors import InputError
-from inpaint.files import Picture, read_picture, write_picture
+from inpaint.files import Picture, write_picture
 from inpaint.files.atomic import as_private_as
 from inpaint.jobs.frames import fill_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
 from inpaint.pipeline.filling import fill, for_scoring
+from inpaint.pipeline.metrics import Scoring
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,9 +43,9 @@ def run_trial(job: TrialJob, progress: OnProgress) -> MethodResult:
     """Restore the case, write the result and its figures, and return its scores."""
     case, root, layout = load_case(job), job.output, job.layout
     restored, cell = _restore(job, case, progress)
-    cell = replace(cell, **_scores(job, case, restored))
+    cell = replace(cell, **score_case(job.scoring, case, restored))
     make_folder((root / layout.figure(job.name)).parent)
-    shown = figures.colours(restored)
+    shown = figures.colours(restored, case.truth)
     with as_private_as(job.image, job.reference):
         write_picture(root / layout.result(job.name, job.scene.suffix), restored)
         figures.save_views(root, layout, job.name, shown, job.scene.crop)
@@ -54,7 +56,7 @@ def run_trial(job: TrialJob, progress: OnProgress) -> MethodResult:
 def rescore(job: TrialJob, progress: OnProgress) -> MethodResult:
     """Score a saved result again. Figures that differ only by rounding stay as they were."""
     assert job.result and job.earlier
-    scores, old = _scores(job, load_case(job), read_picture(job.result, job.max_pixels)), vars(job.earlier)
+    scores, old = score_case(job.scoring, load_case(job), job.read(job.result, "result")), vars(job.earlier)
     same = [
         name
         for name, value in scores.items()
@@ -63,28 +65,36 @@ def rescore(job: TrialJob, progress: OnProgress) -> MethodResult:
     return replace(job.earlier, **{name: value for name, value in scores.items() if name not in same})
 
 
-def scoring_of(job: TrialJob) -> dict[str, Any]:
-    """What decides a result's scores, besides the files."""
-    return {"data_range": job.data_range}
+def scoring_of(scoring: Scoring) -> dict[str, Any]:
+    """Return the settings of a score as the record holds them."""
+    return asdict(scoring) | {"metrics": list(scoring.metrics)}
 
 
-def _scores(job: TrialJob, case: Case, restored: Picture) -> dict[str, Any]:
+def score_case(scoring: Scoring, case: Case, restored: Picture) -> dict[str, Any]:
+    """Return the fields of a `MethodResult` that hold the scores of a restored picture."""
     scores = score_frames(
-        [case.truth.pixels], case.picture.with_pixels(restored.pixels), case.mask, data_range=job.data_range
+        [case.truth.pixels], case.picture.with_pixels(restored.pixels), case.mask, scoring=scoring
     )
     if scores is None or scores.hole_psnr is None:
         raise InputError("The truth has no values under the mask, so there is nothing to score.")
-    return asdict(scores) | {"scoring": scoring_of(job)}
+    return asdict(scores) | {"scoring": scoring_of(scoring)}
 
 
 def _restore(job: TrialJob, case: Case, progress: OnProgress) -> tuple[Picture, MethodResult]:
     if job.result:
-        return external.read_result(job.result, case, job.max_pixels), MethodResult()
+        return external.read_result(job.read(job.result, "result"), job.result, case), MethodResult()
     if job.function:
-        restored, seconds = external.call(job.function, job.module, case)
-        return restored, MethodResult(seconds=seconds)
+        options = {name: external.parse_value(text) for name, text in job.options.items()}
+        return external.call(external.load(job.function, job.module), case, options)
     _warm_up(job.method)
-    restored, result = fill_frames(case.picture, case.mask, job.method, job.options, progress=progress)
+    return run_method(job.method, job.options, case, progress)
+
+
+def run_method(
+    method: str, options: Mapping[str, Any], case: Case, progress: OnProgress | None
+) -> tuple[Picture, MethodResult]:
+    """Run one of our methods on a case. The figures have no scores yet."""
+    restored, result = fill_frames(case.picture, case.mask, method, options, progress=progress)
     return restored, MethodResult(
         seconds=result.seconds,
         iterations=len(result.history) or None,

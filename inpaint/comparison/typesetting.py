@@ -46,7 +46,8 @@ def as_markdown(table: Table) -> str:
     def entry(entry: Entry, is_name: bool) -> str:
         return text(entry.text) if is_name else f"**{entry.text}**" if entry.best else entry.text
 
-    rows = [table.header, _by_column(table, "---", "--:")]
+    header = list(map(text, table.header)) if table.names_in_header else table.header
+    rows = [header, _by_column(table, "---", "--:")]
     rows += [list(map(entry, row, _by_column(table, True, False))) for group in table.groups for row in group]
     lines = [f"| {' | '.join(row)} |" for row in rows]
     return "\n".join(

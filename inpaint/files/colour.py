@@ -40,6 +40,8 @@ def view_range(picture: Picture) -> Range:
 
 def at_depth(picture: Picture, dtype: DTypeLike, levels: Range | None = None) -> Picture:
     """Return the colours and alpha in `dtype`, without further channels. `levels` are black and white."""
+    if picture.model == "bands":
+        return at_depth(picture.band(), dtype, levels or shown_range(picture.colours, picture.nodata()))
     if picture.pixels.dtype == dtype and not picture.further_channels:
         return picture
     alpha = to_depth(picture.alpha, dtype, full_range(picture.pixels.dtype))

@@ -78,7 +78,7 @@ def depth_losses(picture: Picture, target: Format) -> Iterator[str]:
     """Yield a note for each loss of channels or bit depth in writing the picture as `target`."""
     if target.bits is None:
         return
-    if picture.further_channels:
+    if picture.further_channels or picture.model == "bands":
         yield f"{target.name} cannot hold the picture's further channels; TIFF can."
     dtype, subject = picture.pixels.dtype, f"{target.name} output cannot hold"
     if kept := _kept_dtype(picture, target):
@@ -180,6 +180,8 @@ def _fit_alpha(picture: Picture, target: Format) -> Picture:
 def _fit_model(picture: Picture, target: Format) -> Picture:
     if picture.model in target.models:
         return picture
+    if picture.model == "bands":  # Only TIFF gets here with them, and stores them as further channels.
+        return replace(picture, model="grey")
     if "RGB" not in target.models:
         if picture.model == "CMYK" or (picture.colours != picture.colours[..., :1]).any():
             picture = picture.noting(f"{target.name} cannot hold colour, so the picture becomes grey.")

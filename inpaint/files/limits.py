@@ -3,8 +3,9 @@
 Pixels are always limited. The other limits hold only where they are imposed, as in a server's workers.
 """
 
+import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -73,6 +74,16 @@ class ReadBudget:
                 f"would take {pixels * pixel_bytes / 1e6:.4g} MB once decoded, over the limit of "
                 f"{most / 1e6:g} MB ({limits.bytes_a_pixel} bytes for each pixel of {limits.pixels_setting})"
             )
+
+    def check_entries(self, shape: Sequence[int], entry_bytes: int) -> None:
+        """Refuse an array that is too large. Each entry counts as a pixel."""
+        if (entries := math.prod(shape)) > self._max_pixels:
+            setting = self._limits.pixels_setting if self._limits else "--max-megapixels"
+            raise Unreadable(
+                f"is {'×'.join(map(str, shape))}, over the limit of {self._max_pixels / 1e6:g} million "
+                f"entries ({setting})"
+            )
+        self.check_size(entries, 1, pixel_bytes=entry_bytes)
 
     def check_frames(self, count: int) -> None:
         """Refuse a number of frames over the limit. `count` may be a running total."""

@@ -1,6 +1,7 @@
 """Make masks from mask files, from a picture's alpha channel, or from a key colour."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,10 @@ from PIL import Image, ImageColor
 
 from inpaint.core.morphology import grown
 from inpaint.errors import InputError
+from inpaint.files.arrays import picture_of
 from inpaint.files.binarisation import Mask, binarise
 from inpaint.files.colour import at_depth, plain_rgb, unpremultiplied
+from inpaint.files.formats.registry import ARRAY_FORMATS, SUFFIXES
 from inpaint.files.messages import named, size_in_words
 from inpaint.files.picture import Picture
 from inpaint.files.reading import MAX_PIXELS, read_picture
@@ -60,9 +63,23 @@ def check_proportions(subject: str, own: tuple[int, int], shape: tuple[int, ...]
         raise InputError(f"{subject} {_sizes(own, shape)}; {advice}.")
 
 
+def check_mask_output(path: Path, mask: Mask) -> None:
+    """Refuse a format that has too few channels for a mask of single entries."""
+    target = SUFFIXES.get(Path(path).suffix.lower())
+    if mask.shape[2:] not in ((), (3,)) and target and target.bits:
+        raise InputError(
+            f"The mask {named(Path(path))} differs from band to band; save it as .npy, .mat or .tif."
+        )
+
+
 def write_mask(path: Path, mask: Mask) -> None:
     """Write a mask as a picture that is white in the hole."""
-    write_picture(path, Picture.from_array(mask * np.uint8(255)))
+    check_mask_output(path, mask)
+    target = SUFFIXES.get(Path(path).suffix.lower())
+    if target and target.name in ARRAY_FORMATS:
+        write_picture(path, replace(picture_of(mask, variable="mask"), format=target.name))
+    else:
+        write_picture(path, picture_of(mask * np.uint8(255)))
 
 
 def mask_from_alpha(picture: Picture) -> tuple[Mask, list[str]]:

@@ -13,7 +13,8 @@ from inpaint.files.depth import snap, widen
 from inpaint.files.metadata import xmp
 from inpaint.files.metadata.directories import Entry
 
-Model = Literal["grey", "RGB", "CMYK"]
+Model = Literal["grey", "RGB", "CMYK", "bands"]
+"""What the channels mean. "bands" are any number of spectral bands, slices or frames."""
 Chunk = tuple[bytes, bytes]
 """The type and body of a PNG chunk or a HEIF box."""
 
@@ -145,6 +146,10 @@ class Picture:
     """For a writer: the only pixels that differ from the file's, if that is known."""
     copies: tuple[str, ...] = ()
     """Descriptions of the embedded previews and sources that were dropped in reading."""
+    array_shape: tuple[int, ...] | None = None
+    """The shape of the array that it was read from. A fourth axis is folded into the channels."""
+    unstacked: "Picture | None" = field(default=None, repr=False)
+    """The file's pages, if they have been stacked into this volume."""
 
     @classmethod
     def from_array(cls, pixels: NDArray[Any], **fields: Any) -> "Picture":
@@ -181,7 +186,7 @@ class Picture:
     @property
     def colours(self) -> NDArray[Any]:
         """The colour channels, without alpha or further channels."""
-        return self.pixels[..., : COLOUR_CHANNELS[self.model]]
+        return self.pixels[..., : COLOUR_CHANNELS.get(self.model)]
 
     @property
     def alpha(self) -> NDArray[Any]:
@@ -191,7 +196,7 @@ class Picture:
     @property
     def further_channels(self) -> int:
         """The number of channels that are neither colour nor alpha."""
-        return self.pixels.shape[2] - COLOUR_CHANNELS[self.model] - self.has_alpha
+        return self.pixels.shape[2] - self.colours.shape[2] - self.has_alpha
 
     @property
     def straight_alpha(self) -> bool:
@@ -202,6 +207,15 @@ class Picture:
     def wrap(self) -> str | None:
         """The `wrap` argument of `fill`: the sides of a full panorama join."""
         return "x" if self.metadata.xmp and xmp.is_full_panorama(self.metadata.xmp, self.shape) else None
+
+    def band(self, number: int | None = None) -> "Picture":
+        """Return one band as a grey picture, by default the middle one. Any other model stays as it is."""
+        if self.model != "bands":
+            return self
+        number = self.pixels.shape[2] // 2 if number is None else number
+        return replace(
+            self, pixels=self.pixels[..., number : number + 1], model="grey", array_shape=None, unstacked=None
+        )
 
     def nodata(self, given: float | None = None) -> float | None:
         """Return the `nodata` argument of `fill`: the stored value, `given` or declared, as a pixel value."""

@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from PIL import Image
 
 from inpaint.errors import InpaintError, InputError
+from inpaint.files.arrays import as_volume
 from inpaint.files.formats.contract import Format, unsupported
 from inpaint.files.formats.registry import HEADER_BYTES, recognise
 from inpaint.files.limits import ReadBudget
@@ -33,10 +34,20 @@ for _library in ("imagecodecs", "tifffile", "PIL"):
     warnings.filterwarnings("ignore", module=_library)
 
 
-def read_picture(path: Path, max_pixels: int = MAX_PIXELS, *, role: str = "picture") -> Picture:
-    """Read a picture of any known format. `role` is what an error calls the file."""
+def read_picture(
+    path: Path,
+    max_pixels: int = MAX_PIXELS,
+    *,
+    role: str = "picture",
+    variable: str | None = None,
+    volume: bool = False,
+) -> Picture:
+    """Read a picture or an array of any known format. `role` is what an error calls the file.
+
+    `variable` chooses among the arrays of a MATLAB file. With `volume`, a file's pages become one array.
+    """
     with open_input(Path(path), role) as stream:
-        picture = _decode(stream, max_pixels)
+        picture = _decode(stream, max_pixels, variable, "--mask-variable" if role == "mask" else "--variable")
         pages = [replace(page, format=picture.format) for page in picture.pages]
         ReadBudget(max_pixels).count_metadata(
             sum(map(_searched_bytes, pages[:1] if picture.animated else pages))
@@ -47,9 +58,10 @@ def read_picture(path: Path, max_pixels: int = MAX_PIXELS, *, role: str = "pictu
         else:
             pages = list(map(_cleaned, pages))
         pages = list(map(upright, pages))
-    notes = (*dict.fromkeys(note for page in pages for note in page.notes),)
-    notes += erased([copy for page in pages for copy in page.copies])
-    return replace(Picture.of_pages(pages), notes=notes, partial=any(page.partial for page in pages))
+        notes = (*dict.fromkeys(note for page in pages for note in page.notes),)
+        notes += erased([copy for page in pages for copy in page.copies])
+        picture = replace(Picture.of_pages(pages), notes=notes, partial=any(page.partial for page in pages))
+        return as_volume(picture) if volume else picture
 
 
 def format_of(path: Path) -> Format | None:
@@ -83,12 +95,13 @@ def open_input(path: Path, role: str) -> Iterator[BinaryIO]:
     raise InputError(f"The {role} {named(path)} {fault}.")
 
 
-def _decode(stream: BinaryIO, max_pixels: int) -> Picture:
+def _decode(stream: BinaryIO, max_pixels: int, variable: str | None, flag: str) -> Picture:
     kind = recognise(stream.read(HEADER_BYTES))
     stream.seek(0)
+    choice: dict[str, Any] = {"variable": variable, "flag": flag} if kind.name == "MAT" else {}
     codec = kind.codec
     try:
-        picture = codec.read(stream, ReadBudget(max_pixels))
+        picture = codec.read(stream, ReadBudget(max_pixels), **choice)
     except (Unreadable, MemoryError):
         raise
     except Image.DecompressionBombError as error:

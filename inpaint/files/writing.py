@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from inpaint.errors import InputError
+from inpaint.files.arrays import as_pages
 from inpaint.files.atomic import atomic_write, check_writable
 from inpaint.files.conversion import depth_losses, fit, held_pages, holds_gain_map
 from inpaint.files.formats.contract import Format
-from inpaint.files.formats.registry import BY_NAME, FORMATS, SUFFIXES
+from inpaint.files.formats.registry import ARRAY_FORMATS, BY_NAME, FORMATS, SUFFIXES
 from inpaint.files.messages import listed, named, size_in_words
 from inpaint.files.orientation import states_orientation
 from inpaint.files.picture import Picture
@@ -33,6 +34,8 @@ def write_picture(
     path, quality = Path(path), parse_quality(quality)
     check_size(path, picture)
     target, size = _format_for(path), picture.encoding.size if picture.encoding.lossy else None
+    if picture.unstacked and target.several:
+        picture = as_pages(picture)
     if strip_metadata:
         picture = Picture.of_pages(
             [replace(page, metadata=page.metadata.stripped()) for page in picture.pages]
@@ -129,7 +132,9 @@ def own_suffix(picture: Picture) -> str:
 
 def lossless_suffix(picture: Picture) -> str:
     """The suffix of a format that holds all of the picture."""
-    fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and picture.model != "CMYK"
+    if picture.format in ARRAY_FORMATS:
+        return own_suffix(picture)
+    fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and picture.model in ("grey", "RGB")
     return ".png" if fits_png and picture.format != "TIFF" else ".tif"
 
 

@@ -47,9 +47,12 @@ def fill_frames(
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
         steady = next(steadies)
         pixels, hole = steady.carry_over(frame.pixels) if steady else (frame.pixels, masks[number])
+        if hole.ndim > 2:  # Alpha and further channels are known.
+            hole = np.pad(hole, ((0, 0), (0, 0), (0, pixels.shape[2] - hole.shape[2])))
+        axes = frame.array_shape if frame.array_shape and len(frame.array_shape) == 4 else pixels.shape
         result = fill(
-            pixels,
-            hole,
+            pixels.reshape(axes),
+            hole.reshape(axes) if hole.ndim > 2 else hole,
             method,
             alpha=frame.straight_alpha and (alpha or True),
             progress=progress,
@@ -59,6 +62,9 @@ def fill_frames(
             nodata=frame.nodata(nodata),
             **(options or {}),
         )
+        if result.mask.ndim > 2:
+            filled = result.mask.reshape(pixels.shape) if hole.ndim > 2 else hole
+            return replace(result, image=result.image.reshape(pixels.shape), mask=filled)
         if steady:
             steady.remember(result.image)
         return result
@@ -73,7 +79,7 @@ def _steadies(masks: Sequence[Mask], animated: bool) -> Iterator["Steady | None"
     ]
     for start, stop in pairwise([0, *changes, len(masks)]):
         steady = None
-        if stop - start > 1 and masks[start].any():
+        if stop - start > 1 and masks[start].ndim == 2 and masks[start].any():
             from inpaint.jobs.steadying import Steady
 
             steady = Steady(masks[start], animated)
@@ -113,7 +119,7 @@ def solve_frames(
     for number, frame in enumerate(frames[1:], 1):
         result = solve(number, frame, share(number))
         images.append(_off_nodata(result, frame, nodata))
-        mask = mask | result.mask
+        mask = _union(mask, result.mask)
         if suggested is not None and result.suggested is not None:
             suggested = suggested | result.suggested
     return picture.with_frames(images, mask), replace(
@@ -121,10 +127,15 @@ def solve_frames(
     )
 
 
+def _union(first: Mask, second: Mask) -> Mask:
+    """Either may be of whole pixels or of single entries."""
+    return first | second if first.ndim == second.ndim else np.atleast_3d(first) | np.atleast_3d(second)
+
+
 def _off_nodata(result: Result, frame: Picture, nodata: float | None) -> NDArray[Any]:
     """The result's pixels. A file of fewer bits than they have must not round a filled one into a gap."""
     image, value, bits = result.image, frame.nodata(nodata), frame.encoding.bits
-    if value is not None and bits and frame.encoding.palette is None:
+    if value is not None and result.mask.ndim == 2 and bits and frame.encoding.palette is None:
         filled, level = image[result.mask], np.iinfo(image.dtype).max // (2**bits - 1)
         stored = snap(filled, bits)
         gaps = find_nodata(stored[None], value, frame.straight_alpha)[0, :, None] & (stored == value)

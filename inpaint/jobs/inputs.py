@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import InputError
-from inpaint.files import MAX_PIXELS, Picture, read_mask, read_picture
+from inpaint.files import Picture, read_mask, read_picture
 from inpaint.files.binarisation import Mask
 from inpaint.files.colour import in_model_of
 from inpaint.files.depth import full_range, shown_range, to_depth
 from inpaint.files.masks import check_proportions
 from inpaint.files.messages import named, size_in_words
 from inpaint.jobs.coordinates import in_pixels
-from inpaint.jobs.job import MaskSource
+from inpaint.jobs.job import FillJob
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,34 +39,32 @@ class Inputs:
         return self.masks[0]
 
 
-def load_inputs(
-    image: Path,
-    mask: MaskSource,
-    reference: Path | None = None,
-    max_pixels: int = MAX_PIXELS,
-    nodata: float | None = None,
-    meanwhile: Callable[[], object] = lambda: None,
-    within: Path | str | None = None,
-) -> Inputs:
-    """Read the picture, make its masks, and read any reference.
+def load_inputs(job: FillJob, meanwhile: Callable[[], object] = lambda: None) -> Inputs:
+    """Read a job's picture, make its masks, and read any reference.
 
     `meanwhile` is called while the files decode, which takes about as long as importing the solvers.
     """
+    mask = job.mask
     with ThreadPoolExecutor(1) as decoder:
-        decoded = decoder.submit(read_picture, image, max_pixels)
-        drawn = mask.file and decoder.submit(read_picture, mask.file, max_pixels, role="mask")
+        decoded = decoder.submit(job.read, job.image)
+        drawn = mask.file and decoder.submit(read_mask_file, job, mask.file)
         meanwhile()
     from inpaint.jobs.masking import MaskRequest, make_masks
 
     picture = decoded.result()
-    place, remarks = load_within(within, picture, Path(image), max_pixels)
+    place, remarks = load_within(job.within, picture, job.image, job.max_pixels)
     masks, notes, excluded = make_masks(
-        MaskRequest(mask, picture, Path(image), drawn.result() if drawn else None, place, nodata)
+        MaskRequest(mask, picture, job.image, drawn.result() if drawn else None, place, job.nodata)
     )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
-    if reference:
-        truths = load_truths(reference, picture, max_pixels)
+    if job.reference:
+        truths = load_truths(job.reference, picture, job.max_pixels, job.variable, job.volume)
     return Inputs(picture, masks, truths, (*picture.notes, *remarks, *notes), excluded)
+
+
+def read_mask_file(job: FillJob, path: Path) -> Picture:
+    """Read the file of a job's mask."""
+    return read_picture(path, job.max_pixels, role="mask", variable=job.mask.mask_variable, volume=job.volume)
 
 
 def load_within(
@@ -84,9 +82,11 @@ def load_within(
         return check_within(in_pixels(within, picture.shape), picture.shape), []
 
 
-def load_truths(path: Path, picture: Picture, max_pixels: int) -> list[NDArray[Any]]:
+def load_truths(
+    path: Path, picture: Picture, max_pixels: int, variable: str | None = None, volume: bool = False
+) -> list[NDArray[Any]]:
     """Read a clean reference into the picture's channels and depth: each frame that both have."""
-    reference = read_picture(path, max_pixels, role="reference")
+    reference = read_picture(path, max_pixels, role="reference", variable=variable, volume=volume)
     subject = f"The reference {named(Path(path))}"
     if reference.shape != picture.shape:
         sizes = size_in_words(reference.shape), size_in_words(picture.shape)
@@ -103,15 +103,21 @@ def load_guide(path: Path, picture: Picture, max_pixels: int) -> NDArray[Any]:
 
 def _truth(reference: Picture, picture: Picture, subject: str) -> NDArray[Any]:
     colours = reference.colours
+    if "bands" in (reference.model, picture.model) and colours.shape != picture.colours.shape:
+        raise InputError(
+            f"{subject} has {colours.shape[2]} bands, but the picture has {picture.colours.shape[2]}."
+        )
     # A reference may share the picture's own gaps, which are not scored.
     if (~np.isfinite(colours).all(axis=2) & np.isfinite(picture.colours).all(axis=2)).any():
         raise InputError(f"{subject} holds NaN or infinity, so nothing can be scored against it.")
-    if reference.model != picture.model:
+    if colours.shape != picture.colours.shape:
         if "CMYK" in (reference.model, picture.model) or (colours != colours[..., :1]).any():
             raise InputError(f"{subject} is {reference.model}, but the picture is {picture.model}.")
         colours = colours[..., :1]
     truth = picture.pixels.copy()
-    if colours.dtype != truth.dtype:
+    if colours.dtype != truth.dtype and not (
+        picture.array_shape and reference.array_shape and _same_units(colours, picture.colours)
+    ):
         colours = to_depth(colours, truth.dtype, target=shown_range(picture.colours, picture.nodata()))
     truth[..., : picture.colours.shape[2]] = colours
     if picture.has_alpha:  # The picture's own alpha may be what is missing, as under --mask-from-alpha.
@@ -122,3 +128,8 @@ def _truth(reference: Picture, picture: Picture, subject: str) -> NDArray[Any]:
             else opaque[1]
         )
     return truth
+
+
+def _same_units(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    """Arrays of two types often hold the same numbers, as MATLAB's `double(X)` does."""
+    return bool(0.5 < np.nanmax(np.abs(first)) / (np.nanmax(np.abs(second)) or 1) < 2)

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from inpaint.errors import InputError
-from inpaint.files import MAX_PIXELS
+from inpaint.files import MAX_PIXELS, Picture, read_picture
 from inpaint.jobs.coordinates import MAX_SELECTIONS
+from inpaint.pipeline.metrics import Scoring
 
 _OUTPUTS = ("output", "save_mask")
 
@@ -37,6 +38,10 @@ class MaskSource:
     """Of the search for text."""
     shadow: bool = True
     """Whether a selected thing's shadow goes with it."""
+    per_entry: bool = False
+    """Whether each channel or band has a mask of its own."""
+    mask_variable: str | None = None
+    """Which array of a MATLAB `file` it is."""
 
     @property
     def is_found(self) -> bool:
@@ -61,6 +66,12 @@ class Job:
     """A clean picture to score the result against."""
     data_range: float | None = field(default=None, kw_only=True)
     """The peak of its scores, if the reference's values are not to decide it."""
+    metrics: tuple[str, ...] = field(default=(), kw_only=True)
+    ssim_window: str = field(default="uniform", kw_only=True)
+    variable: str | None = field(default=None, kw_only=True)
+    """Which array of a MATLAB file is the picture, or the reference."""
+    volume: bool = field(default=False, kw_only=True)
+    """Whether a file's pages are one array."""
     save_mask: Path | None = field(default=None, kw_only=True)
     nodata: float | None = field(default=None, kw_only=True)
     """The stored value that marks a gap, in place of the one that the file declares."""
@@ -76,6 +87,15 @@ class Job:
     def paths(self) -> dict[str, Path]:
         """Every file that is read or written, by the name of its field."""
         return {role: value for role, value in vars(self).items() if isinstance(value, Path)}
+
+    @property
+    def scoring(self) -> Scoring:
+        """The settings of its scores."""
+        return Scoring(self.data_range, self.metrics, self.ssim_window)
+
+    def read(self, path: Path, role: str = "picture") -> Picture:
+        """Read the job's picture, or a file that is stored like it."""
+        return read_picture(path, self.max_pixels, role=role, variable=self.variable, volume=self.volume)
 
     @property
     def inputs(self) -> tuple[Path, ...]:

@@ -13,6 +13,9 @@ from inpaint.jobs import coordinates
 
 # Repeated from the generators, which need NumPy; a test keeps the two equal.
 MASK_KINDS = ("random", "blocks", "triangle", "diamond", "text", "scratches")
+ENTRY_KINDS = ("slices", "stripes")
+"""The kinds that always differ from band to band."""
+RATIO_KINDS = ("random", *ENTRY_KINDS)
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,13 @@ def _share(text: str) -> float:
 
 
 def _kind(text: str) -> str:
-    if text not in MASK_KINDS:
-        raise InputError(f"invalid choice: {text!r} (choose from {', '.join(MASK_KINDS)})")
+    if text not in MASK_KINDS + ENTRY_KINDS:
+        raise InputError(f"invalid choice: {text!r} (choose from {', '.join(MASK_KINDS + ENTRY_KINDS)})")
     return text
 
 
 MASK_FLAGS = (
-    MaskFlag("mask", "file", "white or painted means fill", "FILE", Path),
+    MaskFlag("mask", "file", "white or painted means fill", "FILE", Path, ("mask_variable", "per_entry")),
     MaskFlag(
         "select",
         "things",
@@ -73,9 +76,16 @@ MASK_FLAGS = (
         details=("sensitivity", "within"),
         compared=False,
     ),
-    MaskFlag("random", "kind", "hide this share of the pixels, at random", "RATIO", _share, ("seed",)),
     MaskFlag(
-        "generate", "kind", f"hide a pattern: {', '.join(MASK_KINDS)}", "KIND", _kind, ("seed", "ratio")
+        "random", "kind", "hide this share of the pixels, at random", "RATIO", _share, ("seed", "per_entry")
+    ),
+    MaskFlag(
+        "generate",
+        "kind",
+        f"hide a pattern: {', '.join(MASK_KINDS + ENTRY_KINDS)}",
+        "KIND",
+        _kind,
+        ("seed", "ratio", "per_entry"),
     ),
     MaskFlag(
         "mask_color",
@@ -85,5 +95,7 @@ MASK_FLAGS = (
         details=("tolerance",),
     ),
     MaskFlag("mask_from_alpha", "from_alpha", "fill the picture's transparent pixels"),
-    MaskFlag("mask_from_nodata", "from_nodata", "fill the gaps: NaN, and the nodata value"),
+    MaskFlag(
+        "mask_from_nodata", "from_nodata", "fill the gaps: NaN, and the nodata value", details=("per_entry",)
+    ),
 )

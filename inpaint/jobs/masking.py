@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from inpaint.errors import InputError
 from inpaint.files import Picture
 from inpaint.files.binarisation import Mask
+from inpaint.files.entry_masks import entry_mask, marks_entries, narrowed
 from inpaint.files.masks import mask_from_alpha, mask_from_colour, mask_from_drawing
 from inpaint.files.messages import listed, named
 from inpaint.jobs.coordinates import in_pixels
 from inpaint.jobs.job import MaskSource
-from inpaint.jobs.mask_sources import MASK_FLAGS
+from inpaint.jobs.mask_sources import ENTRY_KINDS, MASK_FLAGS
 from inpaint.pipeline.inputs import find_nodata
 
 _SCATTERED = 0.8  # of the edges that random pixels would have; a mask with fewer is solid
@@ -64,6 +65,8 @@ def make_masks(request: MaskRequest) -> FrameMasks:
     found, notes, excluded = _MAKERS[given.pop()](request)
     if source.invert and not source.file:  # A file is inverted before it is scaled.
         found, excluded = [~mask for mask in found], None
+    if source.grow and found[0].ndim > 2:
+        raise InputError("--grow is for a mask of whole pixels, not of single entries.")
     holes, drawn = [_grown(mask, source.grow) for mask in found], found[0]
     if request.within is not None:
         holes = [hole & request.within for hole in holes]
@@ -87,7 +90,7 @@ def make_masks(request: MaskRequest) -> FrameMasks:
             if alone
             else f"{fault} on the pages of the first one's size."
         )
-    elif source.file and _is_large_and_solid(drawn):
+    elif source.file and drawn.ndim == 2 and _is_large_and_solid(drawn):
         notes.append(
             f"{subject} covers {drawn.mean():.0%} of the picture; if that is the part to keep, {flip}."
         )
@@ -105,6 +108,11 @@ def errors_naming(image: Path) -> Iterator[None]:
 
 def _from_file(request: MaskRequest) -> FrameMasks:
     assert request.drawing
+    if request.source.per_entry or marks_entries(request.drawing):
+        mask, notes = entry_mask(
+            request.drawing, request.picture, request.subject, invert=request.source.invert
+        )
+        return FrameMasks([mask], notes)
     mask, notes = mask_from_drawing(
         request.drawing, request.picture.shape, request.subject, invert=request.source.invert
     )
@@ -112,10 +120,20 @@ def _from_file(request: MaskRequest) -> FrameMasks:
 
 
 def _generated(request: MaskRequest) -> FrameMasks:
-    from inpaint.pipeline.masks import generate_mask
+    from inpaint.pipeline.masks import generate_entry_mask, generate_mask
 
-    source = request.source
-    return FrameMasks([generate_mask(str(source.kind), request.picture.shape, source.ratio, source.seed)], [])
+    source, picture = request.source, request.picture
+    shape, kind = picture.colours.shape, str(source.kind)
+    if kind == "slices" and shape[2] == 1:
+        raise InputError(
+            f"The picture {named(request.image)} has one band; for a stack of pages, pass --volume."
+        )
+    if not (source.per_entry or kind in ENTRY_KINDS):
+        return FrameMasks([generate_mask(kind, picture.shape, source.ratio, source.seed)], [])
+    axes = picture.array_shape if len(picture.array_shape or ()) == 4 else None
+    return FrameMasks(
+        [narrowed(generate_entry_mask(kind, axes or shape, source.ratio, source.seed).reshape(shape))], []
+    )
 
 
 def _from_selection(request: MaskRequest) -> FrameMasks:
@@ -175,7 +193,10 @@ def _from_nodata(request: MaskRequest, frame: Picture) -> tuple[Mask, list[str]]
         raise InputError(
             f"The picture {named(request.image)} declares no nodata value; give one with --nodata."
         )
-    return find_nodata(frame.pixels, math.nan if value is None else value, frame.straight_alpha), []
+    value = math.nan if value is None else value
+    if frame.pixels.dtype.kind == "u" and frame.model != "bands" and not request.source.per_entry:
+        return find_nodata(frame.pixels, value, frame.straight_alpha), []  # A pure colour has zeros too.
+    return narrowed(find_nodata(frame.colours.reshape(-1, 1, 1), value).reshape(frame.colours.shape)), []
 
 
 def _from_alpha(request: MaskRequest, frame: Picture) -> tuple[Mask, list[str]]:

@@ -39,11 +39,14 @@ class Outcome:
     frames: int = 1
     """How many frames or pages were filled."""
     wrap: str | None = None
+    entries: int | None = None
+    """Under a mask of single entries, how many there are in all. `filled` then counts entries too."""
 
     def summary(self) -> dict[str, Any]:
         """Return the fields as strict JSON, which has no infinity: an exact result has a PSNR of None."""
         summary = asdict(self)
-        scores = summary.pop("scores") or dict.fromkeys(_MEASURES)
+        del summary["scores"]
+        scores = self.scores.row() if self.scores else dict.fromkeys(_MEASURES)
         return {
             "version": JSON_VERSION,
             **summary,

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from inpaint.core.types import Hole
 from inpaint.errors import InputError
-from inpaint.files import Picture, check_output, read_mask, read_picture, write_mask, write_picture
+from inpaint.files import Picture, check_output, read_mask, write_mask, write_picture
 from inpaint.files.atomic import as_private_as
+from inpaint.files.masks import check_mask_output
 from inpaint.files.messages import named
 from inpaint.files.writing import (
     EncoderFailed,
@@ -35,12 +36,12 @@ from inpaint.pipeline.result import Result
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     """Read a job's files, fill the mask, write the result, and score it if there is a truth."""
     _check_outputs(job)
-    inputs = load_inputs(
-        job.image, job.mask, job.reference, job.max_pixels, job.nodata, lambda: _check_method(job), job.within
-    )
+    inputs = load_inputs(job, lambda: _check_method(job))
     from inpaint.jobs.frames import fill_frames, joined_edges, source_without
 
     picture = _part_to_solve(job, inputs.picture)
+    if job.save_mask:
+        check_mask_output(job.save_mask, _in_own_shape(inputs.mask, picture))
     notes = [*inputs.notes, *picture.notes]
 
     def solve(part: Picture, holes: FrameMasks) -> tuple[Picture, Result]:
@@ -83,7 +84,7 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
 
     parse_options(RepairOptions, job.options, "Repair")
     _check_outputs(job)
-    whole = read_picture(job.image, job.max_pixels)
+    whole = job.read(job.image)
     within, remarks = load_within(job.within, whole, job.image, job.max_pixels)
     solve = partial(repair_frames, options=job.options, nodata=job.nodata, within=within)
     if job.infrared:
@@ -92,7 +93,9 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
         whole, infrared = split_infrared(job, whole)
         solve = partial(repair_by_infrared, job=job, infrared=infrared, within=within)
     picture = _part_to_solve(job, whole)
-    truths = load_truths(job.reference, picture, job.max_pixels) if job.reference else []
+    truths = (
+        load_truths(job.reference, picture, job.max_pixels, job.variable, job.volume) if job.reference else []
+    )
     with errors_naming(job.image):
         restored, result = solve(picture, progress=progress)
         if not job.infrared:
@@ -149,13 +152,16 @@ def _finish(
     wrap: str | None = None,
 ) -> Outcome:
     with as_private_as(job.image):
-        losses, scores = _write(job, restored, result.mask), None
+        losses, scores = (
+            _write(job, restored, np.atleast_3d(result.mask).max(axis=2)),
+            None,
+        )
         if job.save_mask:
-            write_mask(job.save_mask, result.mask)
+            write_mask(job.save_mask, _in_own_shape(result.mask, restored))
     if truths:
         from inpaint.jobs.scoring import score_frames
 
-        scores = score_frames(truths, restored, result.mask, job.nodata, job.data_range)
+        scores = score_frames(truths, restored, result.mask, job.nodata, job.scoring)
     return Outcome(
         output=job.output,
         width=restored.shape[1],
@@ -171,7 +177,14 @@ def _finish(
         notes=(*notes, *result.notes, *losses),
         frames=len(restored.frames) + sum(page.changed is not None for page in restored.later),
         wrap=wrap,
+        entries=result.mask.size if result.mask.ndim > 2 else None,
     )
+
+
+def _in_own_shape(mask: Hole, picture: Picture) -> Hole:
+    if mask.ndim == 2:
+        return mask
+    return mask[..., : picture.colours.shape[2]].reshape(picture.array_shape or picture.colours.shape)
 
 
 def _write(job: Job, restored: Picture, changed: Hole) -> list[str]:

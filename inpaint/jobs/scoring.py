@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from inpaint.files import Picture
 from inpaint.files.binarisation import Mask
 from inpaint.pipeline.inputs import find_nodata
-from inpaint.pipeline.scores import Scores, score
+from inpaint.pipeline.metrics import Scoring
+from inpaint.pipeline.scores import Scores, compute_scores
 
 
 def score_frames(
@@ -17,7 +18,7 @@ def score_frames(
     restored: Picture,
     mask: Mask,
     nodata: float | None = None,
-    data_range: float | None = None,
+    scoring: Scoring | None = None,
 ) -> Scores | None:
     """Score the frames that are like the first as one tall picture. None if there is no truth."""
     pairs = [
@@ -29,11 +30,19 @@ def score_frames(
     if not pairs:
         return None
     clean, result = (np.concatenate(frames) for frames in zip(*pairs, strict=True))
-    hole, value = np.tile(mask, (len(pairs), 1)), restored.nodata(nodata)
-    valid = clean[..., -1] != 0 if restored.has_alpha else np.ones_like(hole)
-    clean, result = (pixels[..., : restored.colours.shape[2]] for pixels in (clean, result))
+    bands, value = restored.colours.shape[2], restored.nodata(nodata)
+    hole = np.concatenate([np.atleast_3d(mask)[..., :bands]] * len(pairs))
+    valid = clean[..., -1:] != 0 if restored.has_alpha else np.ones((*hole.shape[:2], 1), bool)
+    clean, result = clean[..., :bands], result[..., :bands]
     if value is not None:
-        valid &= ~(find_nodata(clean, value) | (find_nodata(result, value) & ~hole))
+        shape = clean.shape if hole.shape[2] > 1 else valid.shape  # Gaps are as fine as the mask.
+        absent, left = (
+            find_nodata(each.reshape(-1, 1, bands // shape[2]), value).reshape(shape)
+            for each in (clean, result)
+        )
+        valid = valid & ~(absent | (left & ~hole))
     return (
-        score(clean, result, hole, alpha=False, data_range=data_range, valid=valid) if valid.any() else None
+        compute_scores(clean, result, hole, scoring or Scoring(), alpha=False, valid=valid)
+        if valid.any()
+        else None
     )

@@ -19,8 +19,7 @@ def run_job(job: FillJob | RepairJob, lossless: bool, progress: OnProgress) -> O
 
 def outline(job: FillJob, progress: OnProgress) -> FillJob:
     """Segment the objects that a job selects, and return the job with that mask as a file."""
-    mask = load_inputs(
-        job.image, MaskSource(things=job.mask.things, shadow=job.mask.shadow), max_pixels=job.max_pixels
-    ).mask
+    selection = MaskSource(things=job.mask.things, shadow=job.mask.shadow)
+    mask = load_inputs(FillJob(job.image, job.output, selection, max_pixels=job.max_pixels)).mask
     write_mask(file := job.output.with_name("selection.png"), mask)
     return replace(job, mask=replace(job.mask, things=(), file=file))

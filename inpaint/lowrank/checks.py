@@ -72,11 +72,11 @@ def check_known(known: ArrayLike, *shapes: tuple[int, ...]) -> Known:
     return flags.astype(bool, copy=False)
 
 
-def check_coverage(known: Known) -> None:
+def check_coverage(known: Known, exempt: Collection[int] = ()) -> None:
     """Reject a row, column or slice with no known entry, since no low-rank model determines it."""
     for axis in range(known.ndim):
         empty = np.flatnonzero(~known.any(axis=tuple(set(range(known.ndim)) - {axis})))
-        if empty.size:
+        if empty.size and axis not in exempt:
             first = (
                 f"{('Row', 'Column')[axis]} {empty[0]}"
                 if known.ndim == 2
@@ -94,6 +94,14 @@ def check_matrix(values: ArrayLike, known: ArrayLike) -> tuple[NDArray[Any], Kno
     if matrix.ndim != 2:
         raise InputError(f"values must be an m×n matrix, not of the shape {matrix.shape}.")
     return matrix, check_known(known, matrix.shape)
+
+
+def check_tensor(values: ArrayLike, known: ArrayLike) -> tuple[NDArray[Any], Known]:
+    """Return an array of two or more axes, and its mask of the same shape."""
+    tensor = real_array("values", values)
+    if tensor.ndim < 2:
+        raise InputError(f"values must have two or more axes, not the shape {tensor.shape}.")
+    return tensor, check_known(known, tensor.shape)
 
 
 def check_shape(shape: object) -> tuple[int, int]:

@@ -27,14 +27,14 @@ Decompose = Callable[[Array], Spectrum]
 
 def exact_spectrum(matrix: Array) -> Spectrum:
     """Decompose a matrix by a full SVD."""
-    return _RealSvd(matrix) if matrix.ndim == 2 else _AdjointSvd(matrix)
+    return _MatrixSvd(matrix) if matrix.ndim == 2 else _AdjointSvd(matrix)
 
 
 def gram_spectrum(matrix: Array) -> Spectrum:
     """Decompose a matrix through its smaller Gram matrix: faster, but inaccurate below √ε × the largest
     value.
     """
-    return _RealGram(matrix) if matrix.ndim == 2 else _QuaternionGram(matrix)
+    return _MatrixGram(matrix) if matrix.ndim == 2 else _QuaternionGram(matrix)
 
 
 class PerChannel:
@@ -64,7 +64,7 @@ def svd(matrix: NDArray[Any]) -> tuple[NDArray[Any], Array, NDArray[Any]]:
         return scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
 
 
-class _RealSvd:
+class _MatrixSvd:
     def __init__(self, matrix: Array) -> None:
         self._left, self.values, self._right = svd(matrix)
 
@@ -86,13 +86,13 @@ class _AdjointSvd:
         return quaternion.from_adjoint(top)[..., -self._parts :]
 
 
-class _RealGram:
+class _MatrixGram:
     def __init__(self, matrix: Array) -> None:
         self._wide = matrix.shape[1] > matrix.shape[0]
-        self._tall = matrix.T if self._wide else matrix
+        self._tall = matrix.conj().T if self._wide else matrix
         # NumPy's eigh has double precision only. SciPy's has its own BLAS, whose threads fight NumPy's.
-        eigh = partial(scipy.linalg.eigh, driver="evd") if matrix.dtype == np.float32 else np.linalg.eigh
-        squares, vectors = eigh(self._tall.T @ self._tall)
+        eigh = partial(scipy.linalg.eigh, driver="evd") if matrix.real.dtype == np.float32 else np.linalg.eigh
+        squares, vectors = eigh(self._tall.conj().T @ self._tall)
         self.values = np.sqrt(np.maximum(squares[::-1], 0))
         self._vectors = np.ascontiguousarray(vectors[:, ::-1])
 
@@ -101,8 +101,8 @@ class _RealGram:
         basis = self._vectors[:, : len(values)]
         scaled = basis * _gains(self.values, values)
         if self._wide:
-            return np.linalg.multi_dot([scaled, basis.T, self._tall.T])
-        return np.linalg.multi_dot([self._tall, basis, scaled.T])
+            return np.linalg.multi_dot([scaled, basis.conj().T, self._tall.conj().T])
+        return np.linalg.multi_dot([self._tall, basis, scaled.conj().T])
 
 
 class _QuaternionGram:

@@ -70,14 +70,12 @@ def complete_tucker(
     >>> np.allclose(complete_tucker(tensor, random.random(tensor.shape) < 0.7).estimate, tensor, atol=1e-6)
     True
     """
-    tensor = checks.real_array("values", values)
-    if tensor.ndim < 2:
-        raise InputError(f"values must have two or more axes, not the shape {tensor.shape}.")
-    observed = checks.observe(tensor, checks.check_known(known, tensor.shape))
+    tensor, flags = checks.check_tensor(values, known)
+    observed = checks.observe(tensor, flags)
     checks.check_coverage(observed.known)
     strength = math.inf if fidelity is None else checks.check_number("fidelity", fidelity, 0, above=True)
     settings = _Settings(
-        _check_weights(weights, tensor.ndim),
+        check_weights(weights, tensor.ndim),
         checks.check_switch("accelerated", accelerated),
         checks.check_number("threshold", threshold, 0, above=True) * norm(observed.data),
         checks.check_number("growth", growth, 1, 10),
@@ -127,7 +125,8 @@ def _shrink_unfolding(tensor: Array, mode: int, threshold: float) -> Array:
     return np.moveaxis(shrunk.reshape(moved.shape), 0, mode)
 
 
-def _check_weights(weights: ArrayLike | None, modes: int) -> Array:
+def check_weights(weights: ArrayLike | None, modes: int) -> Array:
+    """Return the weights of the modes, scaled to sum to one."""
     given = np.ones(modes) if weights is None else checks.real_array("weights", weights).astype(float)
     if given.shape != (modes,) or not (np.isfinite(given).all() and given.min() >= 0 and given.any()):
         raise InputError(f"weights must be {modes} numbers, none negative and not all zero, not {weights!r}.")

@@ -7,9 +7,9 @@ from scipy import ndimage
 
 from inpaint.core.morphology import all_in_cells, shrunk, widened, within
 from inpaint.core.options import Options, Seeded, option
-from inpaint.core.types import Hole
+from inpaint.core.types import Floats, Hole
 from inpaint.methods import non_local, spectral
-from inpaint.methods.contract import Chooser, Stage
+from inpaint.methods.contract import Chooser, Filled, Report, Stage
 from inpaint.methods.hard import HARD
 from inpaint.methods.natural import NaturalOptions, with_grain
 from inpaint.methods.synthesis.grain import solid_parts
@@ -96,6 +96,13 @@ def _object_around(hole: Hole, from_deep: np.ndarray) -> Hole:
     return body | (hole & np.isin(components, tips))
 
 
+def solve_tensor(values: Floats, missing: Hole, options: AutoOptions, report: Report) -> Filled:
+    """Fill single entries of a tensor from their neighbours in every band."""
+    from inpaint.methods.multiband.completion import ROUNDS, complete
+
+    return Filled(complete(values, missing, ROUNDS[options.effort], report))
+
+
 AUTO = Chooser(
     name="auto",
     summary="The default: nonlocal and grain for the thin parts of the mask, and texture for the wide ones.",
@@ -104,4 +111,5 @@ AUTO = Chooser(
     stages=choose,
     takes=TEXTURE.takes,
     keeps_values=True,
+    solve_tensor=solve_tensor,
 )

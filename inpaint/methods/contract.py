@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 from inpaint.core.options import Options, parse_options
-from inpaint.core.types import Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
@@ -46,6 +46,11 @@ class Declaration(Generic[OptionsT]):
     """Which of "source" and "guide" it can use."""
     keeps_values: bool = field(default=False, kw_only=True)
     """Whether a picture of a few flat values gets only those. A `Method` is then called with `flat=True`."""
+    solve_tensor: Callable[[Floats, Hole, OptionsT, Report], Filled] | None = field(
+        default=None, kw_only=True
+    )
+    """Fills a whole array of three or four axes, under a mask of its own shape. Its missing entries are zero.
+    """
 
     def configure(self, given: Mapping[str, object]) -> OptionsT:
         """Check a user's options."""

@@ -27,6 +27,11 @@ _HOMES = {
     "tarm": "tarm",
     "toeplitz": "toeplitz",
     "robust": "robust",
+    "halrtc": "baselines",
+    "tnn": "baselines",
+    "tctv": "baselines",
+    "wnnm": "baselines",
+    "lrqa": "baselines",
     "biharmonic": "biharmonic",
 }
 

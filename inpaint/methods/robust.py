@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.types import Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
+from inpaint.methods.tensors import run_tensor_solver, unfolded
 
 STEPS = 20
 THRESHOLD_RANGE = 1000
@@ -34,14 +35,25 @@ class RobustOptions(Options):
 
 
 def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -> Filled:
-    """Fill the hole with `lowrank.complete_robust`, on the channels side by side."""
+    """Complete a picture as one matrix, with its channels side by side."""
+    solver, steps = _solver(hole, options)
+    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps)
+
+
+def solve_tensor(values: Floats, missing: Hole, options: RobustOptions, report: Report) -> Filled:
+    """Complete a tensor as one matrix, unfolded along its first axis."""
+    solver, steps = _solver(missing, options)
+    return run_tensor_solver(unfolded(solver), values, missing, report, steps)
+
+
+def _solver(hole: Hole, options: RobustOptions) -> tuple[papers.Solver, int]:
     steps = papers.count_steps(options.steps, hole, STEPS)
 
     def solver(values: Array, known: Known, callback: Callback) -> lowrank.Solution:
         return lowrank.complete_robust(
             values,
             known,
-            papers.fit_rank(options.rank, hole),
+            papers.fit_rank(options.rank, ~known),
             rounds=options.rounds,
             gap=False,  # A photograph's singular values fall smoothly.
             noise=0,  # `rounds` and `trust` bound what is rejected.
@@ -52,7 +64,7 @@ def solve(picture: Pixels, hole: Hole, options: RobustOptions, report: Report) -
             callback=callback,
         )
 
-    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps * options.rounds)
+    return solver, steps * options.rounds
 
 
 ROBUST = Method(
@@ -61,4 +73,5 @@ ROBUST = Method(
     citation="Petukhov and Kozlov, Greedy Approach for Low-Rank Matrix Recovery",
     options=RobustOptions,
     solve=solve,
+    solve_tensor=solve_tensor,
 )

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.types import Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
 from inpaint.lowrank.tarm import FEW_ITERATIONS
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
+from inpaint.methods.tensors import run_tensor_solver, unfolded
 
 STEPS = 20
 # The name of a variant -> its step and α.
@@ -29,7 +30,18 @@ class TarmOptions(Options):
 
 
 def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> Filled:
-    """Fill the hole with `lowrank.complete_tarm`, on the channels side by side."""
+    """Complete a picture as one matrix, with its channels side by side."""
+    solver, steps = _solver(hole, options)
+    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps)
+
+
+def solve_tensor(values: Floats, missing: Hole, options: TarmOptions, report: Report) -> Filled:
+    """Complete a tensor as one matrix, unfolded along its first axis."""
+    solver, steps = _solver(missing, options)
+    return run_tensor_solver(unfolded(solver), values, missing, report, steps)
+
+
+def _solver(hole: Hole, options: TarmOptions) -> tuple[papers.Solver, int]:
     step, alpha = VARIANTS[options.variant]
     usual = FEW_ITERATIONS if options.rank == "auto" else STEPS
     steps = options.steps if isinstance(options.steps, int) else usual
@@ -38,7 +50,7 @@ def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> 
         solution = lowrank.complete_tarm(
             values,
             known,
-            papers.fit_rank(options.rank, hole),
+            papers.fit_rank(options.rank, ~known),
             step=step,
             alpha=alpha,
             tolerance=1e-4,
@@ -48,7 +60,7 @@ def solve(picture: Pixels, hole: Hole, options: TarmOptions, report: Report) -> 
         # A fixed-rank fit is not regularised, so it can go far out of range where few pixels constrain it.
         return replace(solution, estimate=solution.estimate.clip(values[known].min(), values[known].max()))
 
-    return papers.run_solver(papers.side_by_side(solver), picture, hole, report, steps)
+    return solver, steps
 
 
 TARM = Method(
@@ -57,4 +69,5 @@ TARM = Method(
     citation="Xue, Yuan, Ma and Ma, TARM: A Turbo-Type Algorithm for Affine Rank Minimization",
     options=TarmOptions,
     solve=solve,
+    solve_tensor=solve_tensor,
 )

@@ -1,15 +1,18 @@
 """`tucker`: complete the picture as a tensor of low Tucker rank."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from inpaint import lowrank
 from inpaint.core.options import Options, option
-from inpaint.core.types import Hole, Pixels
+from inpaint.core.types import Floats, Hole, Pixels
 from inpaint.lowrank.solution import Array, Callback, Known
+from inpaint.lowrank.tctv import COLOUR_CHANNELS
 from inpaint.methods import papers
 from inpaint.methods.contract import Filled, Method, Report
+from inpaint.methods.tensors import run_tensor_solver
 
 STEPS = 20
 FIRST_THRESHOLD = 0.5
@@ -28,23 +31,31 @@ class TuckerOptions(Options):
 
 
 def solve(picture: Pixels, hole: Hole, options: TuckerOptions, report: Report) -> Filled:
-    """Fill the hole with `lowrank.complete_tucker`."""
+    """Complete a picture as a tensor of rows, columns and colours."""
     steps = papers.count_steps(options.steps, hole, STEPS)
+    return papers.run_solver(partial(_complete, options, steps, True), picture, hole, report, steps)
 
-    def solver(values: Array, known: Known, callback: Callback) -> lowrank.Solution:
-        return lowrank.complete_tucker(
-            values,
-            np.broadcast_to(known[..., None], values.shape),
-            options.accelerated,
-            weights=(1, 1, options.colour_weight),
-            threshold=FIRST_THRESHOLD,
-            growth=min(THRESHOLD_RANGE ** (1 / steps), 2),
-            tolerance=1e-5,
-            max_iterations=steps,
-            callback=callback,
-        )
 
-    return papers.run_solver(solver, picture, hole, report, steps)
+def solve_tensor(values: Floats, missing: Hole, options: TuckerOptions, report: Report) -> Filled:
+    """Complete a tensor. A third axis of more than four entries is no colour mode, and has full weight."""
+    steps, colour = papers.count_steps(options.steps, missing, STEPS), values.shape[2] <= COLOUR_CHANNELS
+    return run_tensor_solver(partial(_complete, options, steps, colour), values, missing, report, steps)
+
+
+def _complete(
+    options: TuckerOptions, steps: int, colour: bool, values: Array, known: Known, callback: Callback
+) -> lowrank.Solution:
+    return lowrank.complete_tucker(
+        values,
+        np.broadcast_to(np.atleast_3d(known), values.shape),
+        options.accelerated,
+        weights=[options.colour_weight if colour and axis == 2 else 1 for axis in range(values.ndim)],
+        threshold=FIRST_THRESHOLD,
+        growth=min(THRESHOLD_RANGE ** (1 / steps), 2),
+        tolerance=1e-5,
+        max_iterations=steps,
+        callback=callback,
+    )
 
 
 TUCKER = Method(
@@ -54,4 +65,5 @@ TUCKER = Method(
     "for Low-Rank Tensor Completion",
     options=TuckerOptions,
     solve=solve,
+    solve_tensor=solve_tensor,
 )

@@ -19,12 +19,13 @@ from inpaint.methods.registry import find_method
 from inpaint.pipeline.canvas import Canvas
 from inpaint.pipeline.data_pictures import detect_palette
 from inpaint.pipeline.guidance import Guidance
-from inpaint.pipeline.inputs import ImageLike, check_image, check_known, check_mask, find_nodata
+from inpaint.pipeline.inputs import ImageLike, as_numbers, check_image, check_known, check_mask, find_nodata
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.passes import Pass, plan_passes
 from inpaint.pipeline.regions import Tile
 from inpaint.pipeline.result import Progress, Result
 from inpaint.pipeline.scale import Scale
+from inpaint.pipeline.tensors import check_entry_mask, fill_tensor, is_pixel_mask, is_tensor_problem
 from inpaint.pipeline.wrapping import shifted_index
 from inpaint.runtime.threads import parallel_stream
 
@@ -51,9 +52,9 @@ def fill(
 
     Parameters
     ----------
-    image : (H, W) or (H, W, C) array, or PIL image
+    image : array of two to four axes, (H, W, ...), or PIL image
         Integers or floats in any range. What lies under the mask is never read, and may be NaN.
-    mask : (H, W) array or PIL image
+    mask : (H, W) array or PIL image, or an array of the image's own shape
         True, or not zero, where a pixel is missing.
     method : str
         One of the names that `inpaint methods` lists.
@@ -96,6 +97,14 @@ def fill(
     started = time.perf_counter()
     declared = find_method(method)
     settings = declared.configure(options)
+    if is_tensor_problem(image, mask):
+        values = as_numbers(image, "picture")
+        missing = check_entry_mask(mask, values)
+        if not is_pixel_mask(missing):
+            if source is not None or guide is not None or wrap:
+                raise InputError("A source, a guide and wrap are for pictures under a mask of whole pixels.")
+            return fill_tensor(values, missing, declared, settings, progress, nodata)
+        mask = missing[..., 0]
     pixels, has_alpha = check_image(image, alpha)
     hole = check_mask(mask, pixels)
     unknown = hole if nodata is None else hole | find_nodata(pixels, nodata, has_alpha)

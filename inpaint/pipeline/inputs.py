@@ -14,7 +14,7 @@ ImageLike = ArrayLike | Image.Image
 
 ALPHA_KINDS = ("cut-out", "data")
 
-_MAX_CHANNELS = 16
+MAX_CHANNELS = 16
 
 
 def check_image(
@@ -28,15 +28,15 @@ def check_image(
             image = image.convert("RGBA" if image.has_transparency_data else "RGB")
         if alpha is None:
             alpha = image.mode in ("LA", "RGBA")
-    pixels = _numbers(image, name)
+    pixels = as_numbers(image, name)
     if pixels.ndim not in (2, 3) or pixels.size == 0:
         raise InputError(
             f"The {name} must be a non-empty H×W or H×W×C array, not one of shape {pixels.shape}."
         )
     channels = pixels.shape[2] if pixels.ndim == 3 else 1
-    if channels > _MAX_CHANNELS:
+    if channels > MAX_CHANNELS:
         raise InputError(
-            f"The {name} of shape {pixels.shape} has more than {_MAX_CHANNELS} channels; "
+            f"The {name} of shape {pixels.shape} has more than {MAX_CHANNELS} channels; "
             "they belong on the last axis."
         )
     if alpha and channels == 1:
@@ -57,7 +57,7 @@ def check_mask(mask: ImageLike, pixels: NDArray[Any]) -> Hole:
 
 def as_mask(mask: ImageLike, name: str) -> Hole:
     """Convert a 2-D array to booleans. `name` is what error messages call it."""
-    values = _numbers(mask, name)
+    values = as_numbers(mask, name)
     if values.ndim != 2:
         raise InputError(f"The {name} must be an H×W array, not one of shape {values.shape}.")
     if values.dtype.kind == "f" and np.isnan(values).any():
@@ -97,7 +97,8 @@ def check_known(pixels: NDArray[Any], hole: Hole) -> None:
             )
 
 
-def _numbers(given: ImageLike, name: str) -> NDArray[Any]:
+def as_numbers(given: ImageLike, name: str) -> NDArray[Any]:
+    """Return an argument as an array of real numbers. `name` is what an error calls it."""
     try:
         array = np.asarray(given)
     except (ValueError, TypeError) as error:

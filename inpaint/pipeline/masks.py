@@ -32,6 +32,23 @@ def generate_mask(kind: str, shape: tuple[int, ...], ratio: float = 0.5, seed: i
     return np.asarray(canvas.convert("L")) > 0
 
 
+def generate_entry_mask(kind: str, shape: tuple[int, ...], ratio: float = 0.5, seed: int = 0) -> Hole:
+    """Return a mask of an array's whole `shape`, which has three or four axes.
+
+    "random" hides that share of the entries, "slices" of the slices along the last axis, and "stripes" of
+    the columns of each band. Any other kind is drawn anew for each band.
+    """
+    random, bands = np.random.default_rng(seed), shape[2:]
+    if kind == "random":
+        return random.random(shape) >= 1 - ratio
+    if kind in ("slices", "stripes"):
+        draws = random.random(shape[-1:] if kind == "slices" else shape[1:])
+        count = min(max(round(ratio * len(draws)), ratio > 0), len(draws) - 1)
+        return np.broadcast_to(draws.argsort(axis=0).argsort(axis=0) < count, shape).copy()
+    seeds = random.integers(2**31, size=bands).ravel().tolist()
+    return np.dstack([generate_mask(kind, shape, ratio, each) for each in seeds]).reshape(shape)
+
+
 def grow_mask(mask: Hole, pixels: int) -> Hole:
     """Add every pixel that lies within `pixels` of the mask."""
     if not isinstance(pixels, Integral) or pixels < 0:

@@ -60,7 +60,7 @@ def test_each_cell_has_a_row_and_a_picture_and_a_bad_file_stops_nothing(job):
     )
 
     report = (job.output / "report.html").read_text("utf-8")
-    assert report.count('src="data:image/png') == 2 and "<b>%20" not in report
+    assert report.count('src="data:image/png') == 3 and "<b>%20" not in report
     pages = local_targets(job.output / "report.html")
     assert len(pages) == 3
     for page in pages:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 
@@ -10,9 +11,9 @@ import pytest
 from markdown_it import MarkdownIt
 from scipy import stats
 
-from inpaint.comparison import plots
 from inpaint.comparison.job import CompareJob, Results
 from inpaint.comparison.layout import Layout
+from inpaint.comparison.overview import overview
 from inpaint.comparison.results import CaseInfo, CaseResult, MethodResult
 from inpaint.comparison.summary import summarise
 from inpaint.comparison.tables import paper_table
@@ -86,7 +87,7 @@ def test_names_stay_text_in_markdown_latex_and_plots(tmp_path):
     assert r" & two\textbackslash{}nlines & \textbf{31.00} & " in "\n".join(latex)
     assert [len(re.findall(r"(?<!\\)&", line)) for line in latex if line.endswith(r"\\")] == [6] * 7
 
-    _, summary = summarised({r"$\frac{$ 写真": [[30]]}, masks=[r"$\no$"])
-    for draw, plot in plots.of_summary(summary, tmp_path):
+    job, summary = summarised({r"$\frac{$ 写真": [[30]]}, masks=[r"$\no$"])
+    for _, draw, plot in overview(replace(job, output=tmp_path), summary, []):
         draw(plot, print)
-    assert len(list(tmp_path.glob("*.png"))) == 2
+    assert len(list(tmp_path.glob("figures/*.png"))) == len(list(tmp_path.glob("figures/*.pdf"))) == 2

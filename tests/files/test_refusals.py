@@ -56,7 +56,8 @@ def declaring(kind, side):
         (b"", "is empty"),
         (
             b"BMW owner's manual, second edition",
-            "is not a PNG, JPEG, TIFF, WebP, BMP, GIF, AVIF, HEIC, JPEG XL, JPEG 2000, PNM or TGA file",
+            "is not a PNG, JPEG, TIFF, WebP, BMP, GIF, AVIF, HEIC, JPEG XL, JPEG 2000, PNM, NPY, MAT or "
+            "TGA file",
         ),
         (b"II*\0\x10\0\0\0CR\x02\0", "is a camera raw file; develop it to TIFF or JPEG first"),
         (b"\0\0\0\x18ftypcrx \0\0\0\x01", "is a camera raw file; develop it to TIFF or JPEG first"),

@@ -100,7 +100,9 @@ def test_a_mask_is_inverted_and_then_grown(tmp_path, photo):
 
 def test_only_a_large_solid_mask_suggests_inverting(tmp_path, photo):
     def notes(mask):
-        return " ".join(load_inputs(photo, MaskSource(file=save(tmp_path / "mask.png", mask))).notes)
+        return " ".join(
+            load_inputs(FillJob(photo, photo, MaskSource(file=save(tmp_path / "mask.png", mask)))).notes
+        )
 
     assert "covers 92% of the picture; if that is the part to keep, pass --invert-mask" in notes(~HOLE)
     assert notes(HOLE) == notes(noise(1, shape=HOLE.shape)[..., 0] > 25) == ""

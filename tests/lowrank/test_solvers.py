@@ -141,3 +141,14 @@ def test_noise_an_offset_and_any_scale_give_an_error_near_the_noise(name, offset
     values = (truth + offset + 0.05 * random.normal(size=lags.shape)) * scale
     estimate = np.atleast_3d(SOLVERS[name](values, known, max_iterations=200).estimate)[..., 0]
     assert np.sqrt(np.mean((estimate / scale - offset - truth)[~known] ** 2)) < 0.15
+
+
+@pytest.mark.parametrize("name", ["halrtc", "tnn", "tctv", "wnnm", "lrqa"])
+def test_a_baseline_takes_noise_an_offset_and_any_scale_and_reads_only_known_entries(name):
+    random, waves = np.random.default_rng(1), np.cos(np.arange(24) * np.pi / 12)
+    truth = 2 * np.einsum("i,j,k->ijk", waves, np.roll(waves, 5), [1, 0.8, 0.5])
+    known = random.random(truth.shape[:2]) < 0.7
+    values = np.where(known[..., None], truth + 290 + 0.05 * random.normal(size=truth.shape), np.nan) * 1e-9
+    solution = getattr(lowrank, f"complete_{name}")(values, known if name == "lrqa" else ~np.isnan(values))
+    assert np.array_equal(solution.estimate[known], values[known])
+    assert np.sqrt(np.mean((solution.estimate * 1e9 - 290 - truth)[~known] ** 2)) < 0.15

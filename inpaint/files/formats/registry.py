@@ -7,7 +7,9 @@ from typing import Any
 
 from inpaint.files.formats.contract import CAMERA_RAW, Format
 from inpaint.files.messages import Unreadable, listed
+from inpaint.files.picture import Model
 
+_ANY_MODEL: tuple[Model, ...] = ("grey", "RGB", "CMYK", "bands")
 _USUAL = ("icc", "exif", "xmp", "dpi")
 _HEIF = (*_USUAL, "cicp", "light", "boxes")
 _NUMBER = rb"(?:\s*#|\s+\d+\s+[\d#]|\s+\d+\s*#)"
@@ -137,6 +139,8 @@ FORMATS = (
         "PAM", rb"P7\s+(?:#|WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE)", models=("grey", "RGB", "CMYK"), alpha=True
     ),
     _netpbm("PFM", rb"P[Ff]\s+\d+\s+\d+\s+-?[\d.]", metadata=(), dtypes=("float16", "float32")),
+    Format("NPY", (".npy",), rb"\x93NUMPY", (), bits=None, models=_ANY_MODEL),
+    Format("MAT", (".mat",), rb"MATLAB [57]\.", (), bits=None, models=_ANY_MODEL),
     # Last, since it has no signature: only a header whose every field makes sense.
     Format(
         "TGA",
@@ -151,6 +155,7 @@ FORMATS = (
 )
 BY_NAME = {kind.name: kind for kind in FORMATS}
 SUFFIXES = {suffix: kind for kind in FORMATS for suffix in kind.suffixes}
+ARRAY_FORMATS = ("NPY", "MAT")
 HEADER_BYTES = 64
 
 # Canon, Olympus, Panasonic, Fujifilm, Sigma and Minolta. Other makers' files are TIFFs with raw tags.

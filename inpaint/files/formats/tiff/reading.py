@@ -22,7 +22,7 @@ from inpaint.files.orientation import UPRIGHT
 from inpaint.files.picture import Picture
 
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
-_MAX_CHANNELS = 16
+_MAX_CHANNELS = 4096
 _LAYERS_TAG = 37724
 _LIKENESS, _LIKENESS_SIDE, _LEAST_SIDE = 0.98, 96, 8  # a correlation, and the pixels that it is taken over
 _TAGS_A_PART = 2
@@ -56,7 +56,7 @@ def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
         promised = int((file.imagej_metadata or {}).get("images", 1))
         broken = reader.following(listed[-1].offset) not in (0, *(page.offset for page in listed))
 
-    first, *later = pictures
+    first, *later = map(_with_bands, pictures)
     for number, other in enumerate(later):
         if other.metadata.nodata is None and not other.auxiliary:  # a stack may declare it once for all
             later[number] = replace(other, metadata=replace(other.metadata, nodata=first.metadata.nodata))
@@ -74,6 +74,12 @@ def read(stream: BinaryIO, budget: ReadBudget) -> Picture:
     if len(pages) < len(listed) or any(page.is_reduced for page in below) or len(picture.later) < len(later):
         picture = picture.without("thumbnails or pyramid levels")
     return picture
+
+
+def _with_bands(page: Picture) -> Picture:
+    """Three or more channels that are not colours are the bands of a multispectral picture."""
+    is_cube = page.model == "grey" and page.further_channels > 1 and not page.has_alpha
+    return replace(page, model="bands") if is_cube else page
 
 
 def _is_reduction(page: Picture, first: Picture) -> bool:
