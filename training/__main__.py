@@ -1,4 +1,8 @@
-"""Train the network that finds damage or text, or go on from its checkpoint, and export it."""
+"""Train the network that finds damage or text, or go on from its checkpoint, and export it.
+
+The shipped weights came from several runs with a changing mix of samples: 213,000 samples for text, 352,000
+for damage (after 36,000 steps on CID22 and CLIC alone), and 112,000 for prints.
+"""
 
 import argparse
 from pathlib import Path

@@ -1,6 +1,8 @@
 """Choose ``rank="auto"`` by hold-out validation.
 
 Hide some known entries, and test which rank predicts them.
+
+The constants were set on the eight Kodak crops and five masks of the default benchmark.
 """
 
 from collections.abc import Callable

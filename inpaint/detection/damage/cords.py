@@ -1,6 +1,8 @@
 """A necklace or a watch chain hangs in one smooth bend, however many cracks cross it.
 
 It is traced from left to right as a run of straight stretches, each a little more upward than the last.
+
+The picture must be upright for that, and a crack that bends like a necklace is left.
 """
 
 from functools import reduce

@@ -1,4 +1,8 @@
-"""Turn SAM's logit maps for a prompt into ranked candidate masks."""
+"""Turn SAM's logit maps for a prompt into ranked candidate masks.
+
+SAM sometimes counts a shadow as part of a clicked object; another candidate or a box separates them. Its
+masks have 256×256 cells, so wires may be missed.
+"""
 
 from dataclasses import dataclass
 

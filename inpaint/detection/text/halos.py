@@ -2,6 +2,8 @@
 
 The scene's gradients point in all directions, but a halo's point away from the letters along the whole line.
 A halo therefore shows in the median outward gradient of each ring around the letters.
+
+A brightness slope in the scene can pass for a shadow, and then widens the mask by under an em.
 """
 
 import numpy as np

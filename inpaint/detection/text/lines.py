@@ -3,6 +3,9 @@
 Besides the strokes, the network predicts a *centreline*: a narrow band along the middle of each line.
 Connected components of the centreline that continue each other form one line. Each stroke belongs to the
 nearest line. Sizes are in ems, the font size.
+
+Texture seldom passes for a row of letters at two scales, and never lies alone on a plain background, so
+either lowers the threshold.
 """
 
 import math

@@ -2,6 +2,8 @@
 
 A translucent band always is. An opaque panel is if the letters' mask reaches its edge, since the fill
 would then break it. Any other panel stays whole.
+
+On a background without detail a translucent band cannot be told from a panel, and is treated as one.
 """
 
 from dataclasses import dataclass

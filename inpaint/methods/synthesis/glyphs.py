@@ -2,6 +2,9 @@
 
 This applies to text on a plain background. Only the background, ruled lines, frames and true patterns remain
 to be continued into the hole.
+
+The text network cannot replace this detector: it misses small, dense print, and figures in tables are then
+forged. Only one polarity is found at a hole, dark on light or light on dark.
 """
 
 from dataclasses import dataclass
