@@ -29,7 +29,9 @@ def damage(scans: Path, clean: Path) -> None:
         scan, truth = read_picture(path), read_picture(clean / path.name)
         mask = (scan != truth).any(axis=2)
         results = ndimage.median_filter(scan, (3, 3, 1)), run(telea, scan, mask)
-        gains.append([score(truth, each, mask).psnr - score(truth, scan, mask).psnr for each in results])
+        gains.append(
+            [score(truth, each, mask)["psnr"] - score(truth, scan, mask)["psnr"] for each in results]
+        )
     median, filled = np.mean(gains, axis=0)
     print(f"Damage: a 3×3 median gains {median:.2f} dB, and Telea with the true mask {filled:.2f} dB")
 
@@ -42,8 +44,8 @@ def text(folder: Path) -> None:
             picture, truth = read_picture(path), read_picture(original)
             mask = inpaint.find_text(picture)
             results = run(telea, picture, mask), inpaint.fill(picture, mask).image
-            before = score(truth, picture, mask).psnr
-            gains.append([score(truth, each, mask).psnr - before for each in results])
+            before = score(truth, picture, mask)["psnr"]
+            gains.append([score(truth, each, mask)["psnr"] - before for each in results])
     peer, ours = np.mean(gains, axis=0)
     print(f"Text, {len(gains)} pictures: Telea gains {peer:.2f} dB, and auto {ours:.2f} dB")
 
