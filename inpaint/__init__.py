@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from inpaint.pipeline.result import Progress, Result
     from inpaint.pipeline.scores import score
     from inpaint.pipeline.selection import select
+    from inpaint.pipeline.shots.moving import find_moving
     from inpaint.pipeline.text import find_text
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "WorkerError",
     "compare",
     "fill",
+    "find_moving",
     "find_text",
     "lowrank",
     "repair",
@@ -39,6 +41,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 _HOMES = {
     "compare": "comparison.arrays",
     "fill": "pipeline.filling",
+    "find_moving": "pipeline.shots.moving",
     "find_text": "pipeline.text",
     "select": "pipeline.selection",
     "repair": "pipeline.repairing",

@@ -36,6 +36,7 @@ def settings_of(job: FillJob | RepairJob) -> dict[str, Any]:
         "mask": asdict(replace(job.mask, file=None)) | {"things": list(job.mask.things)},
         "source": digest(job.source),
         "guide": digest(job.guide),
+        "shots": [digest(shot) for shot in job.shots],
         "wrap": job.wrap,
         "alpha": job.alpha,
     }

@@ -143,7 +143,15 @@ def parse_settings(settings: Sequence[str]) -> dict[str, str]:
 
 
 def add_steering_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add `--source`, `--guide`, `--wrap` and `--alpha`."""
+    """Add `--source`, `--guide`, `--shot`, `--wrap` and `--alpha`."""
+    parser.add_argument(
+        "--shot",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="another photograph of the same scene, to fill from; repeat it for up to 16",
+    )
     parser.add_argument(
         "--source",
         type=Path,

@@ -139,6 +139,7 @@ def _fill_job(arguments: argparse.Namespace) -> "FillJob":
         options=shared.parse_settings(arguments.set),
         source=arguments.source,
         guide=arguments.guide,
+        shots=tuple(arguments.shot),
         wrap=arguments.wrap,
         alpha=arguments.alpha,
         **_job_fields(arguments),
@@ -158,7 +159,11 @@ def _repair_job(arguments: argparse.Namespace) -> "RepairJob":
         "per_entry",
         "mask_variable",
     )
-    _refuse(arguments, ("method", "source", "guide", "wrap", "alpha", *of_masks), "does not go with --repair")
+    _refuse(
+        arguments,
+        ("method", "source", "guide", "shot", "wrap", "alpha", *of_masks),
+        "does not go with --repair",
+    )
     options = shared.repair_options(arguments)
     return RepairJob(options=options, infrared=arguments.infrared, **_job_fields(arguments))
 

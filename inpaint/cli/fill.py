@@ -34,6 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
         options=shared.parse_settings(arguments.set),
         source=arguments.source,
         guide=arguments.guide,
+        shots=tuple(arguments.shot),
         wrap=arguments.wrap,
         alpha=arguments.alpha,
         **shared.job_fields(arguments),

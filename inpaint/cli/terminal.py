@@ -89,6 +89,8 @@ def print_outcome(outcome: "Outcome", as_json: bool) -> None:
         f"{'entries' if outcome.entries else 'pixels'} ({share:.2%}){frames} "
         f"with {method} in {outcome.seconds:.2f} s"
     )
+    for shot in outcome.from_shots:
+        print(f"from {printable(shot.name)}: {shot.pixels:,} pixels")
     if scores:
         print(f"whole picture: {_measures(scores.psnr, scores.ssim)}, data range {scores.data_range:g}")
         if scores.hole_psnr is not None:

@@ -18,6 +18,7 @@ from inpaint.methods.registry import find_method
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.result import Result
+from inpaint.pipeline.shots.inputs import Shot
 
 if TYPE_CHECKING:
     from inpaint.jobs.steadying import Steady
@@ -34,6 +35,7 @@ def fill_frames(
     *,
     source: Mask | None = None,
     guide: NDArray[Any] | None = None,
+    shots: Sequence[Shot] = (),
     wrap: str | None = None,
     alpha: str | None = None,
     nodata: float | None = None,
@@ -58,6 +60,7 @@ def fill_frames(
             progress=progress,
             source=source,
             guide=guide,
+            shots=shots,
             wrap=joined,
             nodata=frame.nodata(nodata),
             **(options or {}),

@@ -1,6 +1,6 @@
 """Load what a job starts from: the picture, its mask, and the truth if there is one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,8 @@ from inpaint.files.masks import check_proportions
 from inpaint.files.messages import named, size_in_words
 from inpaint.jobs.coordinates import in_pixels
 from inpaint.jobs.job import FillJob
+from inpaint.jobs.shots import load_shots
+from inpaint.pipeline.shots.inputs import Shot
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Inputs:
     notes: tuple[str, ...]
     excluded: Mask | None = None
     """What must not be copied into the masks."""
+    shots: Sequence[Shot] = ()
 
     @property
     def mask(self) -> Mask:
@@ -53,13 +56,14 @@ def load_inputs(job: FillJob, meanwhile: Callable[[], object] = lambda: None) ->
 
     picture = decoded.result()
     place, remarks = load_within(job.within, picture, job.image, job.max_pixels)
+    shots, unused = load_shots(job.shots, job.image, picture, job.max_pixels)
     masks, notes, excluded = make_masks(
-        MaskRequest(mask, picture, job.image, drawn.result() if drawn else None, place, job.nodata)
+        MaskRequest(mask, picture, job.image, drawn.result() if drawn else None, place, job.nodata, shots)
     )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
     if job.reference:
         truths = load_truths(job.reference, picture, job.max_pixels, job.variable, job.volume)
-    return Inputs(picture, masks, truths, (*picture.notes, *remarks, *notes), excluded)
+    return Inputs(picture, masks, truths, (*picture.notes, *remarks, *unused, *notes), excluded, shots)
 
 
 def read_mask_file(job: FillJob, path: Path) -> Picture:

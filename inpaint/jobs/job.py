@@ -9,6 +9,7 @@ from inpaint.errors import InputError
 from inpaint.files import MAX_PIXELS, Picture, read_picture
 from inpaint.jobs.coordinates import MAX_SELECTIONS
 from inpaint.pipeline.metrics import Scoring
+from inpaint.pipeline.shots.inputs import check_count
 
 _OUTPUTS = ("output", "save_mask")
 
@@ -38,6 +39,8 @@ class MaskSource:
     """Of the search for text."""
     shadow: bool = True
     """Whether a selected thing's shadow goes with it."""
+    moving: bool = False
+    """Whether the mask is what the job's other shots do not show."""
     per_entry: bool = False
     """Whether each channel or band has a mask of its own."""
     mask_variable: str | None = None
@@ -109,12 +112,10 @@ class Job:
 
     def with_paths(self, change: Callable[[str, Path], Path]) -> Self:
         """Return the job with `change(role, path)` in place of each of its `paths`."""
-        return replace(
-            self, **{role: self._field(role, change(role, path)) for role, path in self.paths.items()}
-        )
+        return replace(self, **self._fields({role: change(role, path) for role, path in self.paths.items()}))
 
-    def _field(self, role: str, path: Path) -> Any:
-        return path
+    def _fields(self, paths: dict[str, Path]) -> dict[str, Any]:
+        return paths
 
 
 @dataclass(frozen=True)
@@ -130,11 +131,19 @@ class FillJob(Job):
     """The edges that join: "x", "y", "xy" or "none". None leaves it to the picture's tags."""
     alpha: str | None = field(default=None, kw_only=True)
     """What an alpha channel holds: "cut-out" or "data". None leaves it to the pixels."""
+    shots: tuple[Path, ...] = field(default=(), kw_only=True)
+    """Other photographs of the same scene."""
+
+    def __post_init__(self) -> None:
+        check_count(len(self.shots))
+        if self.mask.moving and len(self.shots) < 2:
+            raise InputError("Finding passers-by needs at least two other shots of the same scene.")
 
     @property
     def paths(self) -> dict[str, Path]:
-        """Every file that is read or written, the mask's included."""
-        return super().paths | ({"mask": self.mask.file} if self.mask.file else {})
+        """Every file that is read or written, the mask and the shots included."""
+        shots = {f"shot {number}": path for number, path in enumerate(self.shots, 1)}
+        return super().paths | ({"mask": self.mask.file} if self.mask.file else {}) | shots
 
     @property
     def settled_options(self) -> dict[str, Any]:
@@ -143,8 +152,9 @@ class FillJob(Job):
 
         return for_scoring(self.method, self.options) if self.mask.kind or self.reference else self.options
 
-    def _field(self, role: str, path: Path) -> Any:
-        return replace(self.mask, file=path) if role == "mask" else path
+    def _fields(self, paths: dict[str, Path]) -> dict[str, Any]:
+        shots = tuple(paths.pop(role) for role in list(paths) if role.startswith("shot "))
+        return paths | {"mask": replace(self.mask, file=paths.get("mask")), "shots": shots}
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,12 @@ MASK_FLAGS = (
         compared=False,
     ),
     MaskFlag(
+        "mask_moving",
+        "moving",
+        "fill the passers-by: what two or more --shot files do not show",
+        compared=False,
+    ),
+    MaskFlag(
         "random", "kind", "hide this share of the pixels, at random", "RATIO", _share, ("seed", "per_entry")
     ),
     MaskFlag(

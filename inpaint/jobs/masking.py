@@ -1,7 +1,7 @@
 """Make the mask that a job asks for, and warn of one that looks mistaken."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
@@ -21,6 +21,7 @@ from inpaint.jobs.coordinates import in_pixels
 from inpaint.jobs.job import MaskSource
 from inpaint.jobs.mask_sources import ENTRY_KINDS, MASK_FLAGS
 from inpaint.pipeline.inputs import find_nodata
+from inpaint.pipeline.shots.inputs import Shot
 
 _SCATTERED = 0.8  # of the edges that random pixels would have; a mask with fewer is solid
 _SELDOM = 0.02  # share of the pixels
@@ -38,6 +39,7 @@ class MaskRequest:
     """What `source.file` holds."""
     within: Mask | None = None
     nodata: float | None = None
+    shots: Sequence[Shot] = ()
 
     @property
     def subject(self) -> str:
@@ -211,10 +213,19 @@ def _from_alpha(request: MaskRequest, frame: Picture) -> tuple[Mask, list[str]]:
     return mask_from_alpha(frame)
 
 
+def _from_shots(request: MaskRequest, frame: Picture) -> tuple[Mask, list[str]]:
+    from inpaint.pipeline.shots.moving import find_moving
+
+    alpha, nodata = frame.straight_alpha, frame.nodata(request.nodata)
+    with errors_naming(request.image):
+        return find_moving(frame.pixels, request.shots, alpha=alpha, nodata=nodata), []
+
+
 _MAKERS = {
     "file": _from_file,
     "things": _from_selection,
     "text": _from_text,
+    "moving": _in_each_frame(_from_shots),
     "kind": _generated,
     "colour": _in_each_frame(_from_colour),
     "from_alpha": _in_each_frame(_from_alpha),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from inpaint.pipeline.result import Progress
 
 if TYPE_CHECKING:
+    from inpaint.jobs.shots import ShotShare
     from inpaint.pipeline.scores import Scores
 
 OnProgress = Callable[[Progress], object]
@@ -41,6 +42,7 @@ class Outcome:
     wrap: str | None = None
     entries: int | None = None
     """Under a mask of single entries, how many there are in all. `filled` then counts entries too."""
+    from_shots: "tuple[ShotShare, ...]" = ()
 
     def summary(self) -> dict[str, Any]:
         """Return the fields as strict JSON, which has no infinity: an exact result has a PSNR of None."""
@@ -53,6 +55,7 @@ class Outcome:
             "output": str(self.output),
             "history": [_finite(residual) for residual in self.history],
             "iterations": len(self.history),
+            "from_shots": list(summary["from_shots"]),
             "notes": list(self.notes),
             "scored": self.scores is not None,
             **{name: _finite(value) for name, value in scores.items()},

@@ -4,6 +4,7 @@ The solvers are imported late, while the files decode, and only those that the j
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -30,6 +31,7 @@ from inpaint.jobs.masking import FrameMasks, MaskRequest, errors_naming, make_ma
 from inpaint.jobs.outcome import OnProgress, Outcome
 from inpaint.jobs.pages import solve_other_sizes
 from inpaint.jobs.saving import save
+from inpaint.jobs.shots import shares_of
 from inpaint.pipeline.result import Result
 
 
@@ -60,6 +62,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
                 job.settled_options,
                 source=source,
                 guide=guide,
+                shots=inputs.shots,
                 wrap=job.wrap,
                 alpha=job.alpha,
                 nodata=job.nodata,
@@ -73,7 +76,8 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     restored, result = solve(picture, FrameMasks(inputs.masks, [], inputs.excluded))
     if job.mask.is_found:
         restored = solve_other_sizes(restored, solve_page)
-    return _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
+    outcome = _finish(job, restored, result, inputs.truths, notes, joined_edges(picture, job.wrap))
+    return replace(outcome, from_shots=shares_of(inputs.shots, result.from_shots))
 
 
 def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:

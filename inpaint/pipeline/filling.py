@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from typing import Any
@@ -23,12 +23,14 @@ from inpaint.pipeline.inputs import ImageLike, as_numbers, check_image, check_kn
 from inpaint.pipeline.monitor import Monitor
 from inpaint.pipeline.passes import Pass, plan_passes
 from inpaint.pipeline.regions import Tile
-from inpaint.pipeline.result import Progress, Result
+from inpaint.pipeline.result import Progress, Result, within_range
 from inpaint.pipeline.scale import Scale
+from inpaint.pipeline.shots.inputs import Shot, check_shots
 from inpaint.pipeline.tensors import check_entry_mask, fill_tensor, is_pixel_mask, is_tensor_problem
 from inpaint.pipeline.wrapping import shifted_index
 from inpaint.runtime.threads import parallel_stream
 
+_SHOTS_SHARE = 0.75  # of the progress
 _UNDETERMINED = (
     "The method {} cannot recover rows or columns with no known pixel, so {:,} pixels have the mean colour; "
     "auto can fill them."
@@ -46,6 +48,7 @@ def fill(
     guide: ImageLike | None = None,
     wrap: str | None = None,
     nodata: float | None = None,
+    shots: Sequence[ImageLike | Shot] | None = None,
     **options: Any,
 ) -> Result:
     """Fill the masked pixels of a picture.
@@ -72,6 +75,9 @@ def fill(
         The edges that join: left and right, top and bottom, or both.
     nodata : float, optional
         A value that marks missing data. Outside the mask, it, NaN and infinity are neither read nor changed.
+    shots : list of arrays or PIL images, optional
+        Up to 16 other photographs of the same scene, of any size. They are aligned with the picture and fill
+        what they can be trusted to show. The method fills the rest.
     **options
         The method's options.
 
@@ -97,12 +103,15 @@ def fill(
     started = time.perf_counter()
     declared = find_method(method)
     settings = declared.configure(options)
+    others = check_shots(shots)
     if is_tensor_problem(image, mask):
         values = as_numbers(image, "picture")
         missing = check_entry_mask(mask, values)
         if not is_pixel_mask(missing):
-            if source is not None or guide is not None or wrap:
-                raise InputError("A source, a guide and wrap are for pictures under a mask of whole pixels.")
+            if source is not None or guide is not None or wrap or others:
+                raise InputError(
+                    "A source, a guide, shots and wrap are for pictures under a mask of whole pixels."
+                )
             return fill_tensor(values, missing, declared, settings, progress, nodata)
         mask = missing[..., 0]
     pixels, has_alpha = check_image(image, alpha)
@@ -115,8 +124,16 @@ def fill(
     canvas = Canvas(pixels, hole, unknown, alpha if isinstance(alpha, str) else has_alpha, nodata)
     if declared.keeps_values:
         canvas.palette = detect_palette(canvas.pixels, unknown)
+    rest, from_shots, notes = hole, tuple[int, ...](), tuple[str, ...]()
+    if others:
+        from inpaint.pipeline.shots.filling import fill_from_shots  # This loads OpenCV.
+
+        grain = getattr(settings, "finish", "natural") == "natural"
+        taken = fill_from_shots(canvas, hole, unknown, others, grain, within_range(progress, 0, _SHOTS_SHARE))
+        rest, unknown, from_shots, notes = hole > taken.mask, unknown > taken.mask, taken.counts, taken.notes
+        progress = within_range(progress, _SHOTS_SHARE, 1)
     steering = Guidance(source, guide, declared, canvas, unknown, options.get("effort") == "fast")
-    passes = plan_passes(hole, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
+    passes = plan_passes(rest, unknown, wrap, lambda part: declared.stages(part, settings, guide is not None))
     monitor = Monitor(canvas, progress, sum(each.work for each in passes))
     ranks, used, undetermined = [], Counter[str](), 0
     for each in passes:
@@ -126,6 +143,8 @@ def fill(
         undetermined += unreached
         used[each.stage.method.name] += int(np.count_nonzero(each.stage.part))
     canvas.roll_to((0, 0))
+    if others and not passes:
+        monitor.finish()
     return Result(
         image=canvas.image,
         mask=hole,
@@ -135,7 +154,8 @@ def fill(
         history=monitor.history(),
         used=dict(used),
         rank=statistics.median_low(ranks) if ranks else None,
-        notes=(_UNDETERMINED.format(declared.name, undetermined),) if undetermined else (),
+        notes=notes + (_UNDETERMINED.format(declared.name, undetermined),) * bool(undetermined),
+        from_shots=from_shots,
     )
 
 

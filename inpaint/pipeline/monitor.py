@@ -57,6 +57,11 @@ class Monitor:
         with self._lock:
             self._estimates.pop(number, None)
 
+    def finish(self) -> None:
+        """Report the end of a fill that had no tile to solve."""
+        self._done = self._work = 1
+        self._notify()
+
     def stop(self) -> None:
         """End the tiles that still run, at their next report."""
         self._failure = self._failure or Cancelled("The fill was stopped.")

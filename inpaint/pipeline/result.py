@@ -40,3 +40,14 @@ class Result:
     """From `repair`: true at possible damage that was left unchanged."""
     notes: tuple[str, ...] = ()
     """What the user should know of the result, such as pixels that the method cannot recover."""
+    from_shots: tuple[int, ...] = ()
+    """The number of pixels that came from each of the `shots`. `used` counts the rest."""
+
+
+def within_range(
+    progress: Callable[[Progress], object] | None, start: float, stop: float
+) -> Callable[[Progress], object] | None:
+    """Return a callback for a stage that takes the progress from `start` to `stop`."""
+    return progress and (
+        lambda step: progress(Progress(start + step.fraction * (stop - start), step.preview))
+    )

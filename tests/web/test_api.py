@@ -35,7 +35,7 @@ def test_the_api_is_two_endpoints_with_these_parameters(client):
         "/fill": [
             *("image", "mask", "method", "options", "invert_mask", "grow", "reference", "format"),
             *("source", "guide", "wrap", "nodata", "select", "mask_text", "sensitivity", "within", "quality"),
-            *("data_range", "shadow"),
+            *("data_range", "shadow", "shots", "mask_moving"),
         ],
         "/repair": ["image", "sensitivity", "format", "scratches", "nodata", "within", "quality"],
     }

@@ -10,6 +10,7 @@ from inpaint.files import Picture
 from inpaint.jobs.frames import fill_frames, source_without
 from inpaint.jobs.repairing import mend_frames
 from inpaint.jobs.running import OnProgress
+from inpaint.jobs.shots import ShotShare, describe_shares
 from inpaint.methods.registry import find_method
 from inpaint.pipeline.repairing import remove_shading
 from inpaint.pipeline.result import Result
@@ -17,6 +18,7 @@ from inpaint.web.editing.damage_masks import chosen_damage
 from inpaint.web.editing.masks import Marks, union
 from inpaint.web.editing.photo import Photo
 from inpaint.web.editing.rendering import Patch
+from inpaint.web.editing.shots import shots_for
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,10 @@ def fill_version(
     if shunned is not None:
         source = source_without(shunned, source, list(holes), method.name)
     mask = holes[0] if len(holes) == 1 else list(holes)
-    filled, result = fill_frames(picture, mask, method.name, options, source=source, progress=progress)
+    shots = shots_for(photo, picture)
+    filled, result = fill_frames(
+        picture, mask, method.name, options, source=source, shots=shots, progress=progress
+    )
     return filled, replace(result, mask=union(marked))
 
 
@@ -92,10 +97,15 @@ def keep(photo: Photo, filled: Picture, result: Result) -> Change:
     """Store the filled pixels and their display patches, and describe the fill."""
     name = photo.add_change(filled, result.mask)
     count, methods = np.count_nonzero(result.mask), " and ".join(result.used) or result.method
-    summary = f"Filled {count:,} pixel{'s' * int(count > 1)} with {methods}"
+    summary = f"Filled {count:,} pixel{'s' * int(count > 1)}"
+    if any(result.from_shots):
+        shares = map(ShotShare, (shot.name for shot in photo.shots), result.from_shots)
+        summary += f", {describe_shares(list(shares), int(count))}," + " and the rest" * bool(result.used)
+    if result.used or not any(result.from_shots):
+        summary += f" with {methods}"
     if result.rank:
         summary += f" at rank {result.rank}"
-    if "finish" in result.options:
+    if "finish" in result.options and not any(result.from_shots):
         summary += f", {result.options['finish']} finish,"
     with photo.writing(photo.part(name).with_suffix(".patches")) as stream:
         patches = photo.screen.write_patches(stream, filled, result.mask)

@@ -16,6 +16,7 @@ from inpaint.web.editing import (
     masks,
     opening,
     selection,
+    shots,
     text_masks,
     time_estimate,
 )
@@ -54,6 +55,8 @@ OPERATIONS = {
     "touch-damage": Operation(damage_masks.component_at),
     "find-text": Operation(text_masks.find_text, "solvers"),
     "take-text": Operation(text_masks.select_text),
+    "match-shots": Operation(shots.match_shots, background=True),
+    "find-passers-by": Operation(shots.find_passers_by, "solvers"),
     "encode": Operation(selection.encode, "selector"),
     "select": Operation(selection.select, "selector"),
 }

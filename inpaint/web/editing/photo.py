@@ -75,6 +75,8 @@ class Photo(Location):
     screen: Renderer
     offers: list[DownloadFormat]
     notes: list[str]
+    shots: tuple["Photo", ...] = ()
+    """The other open pictures that one request uses as shots of this one's scene."""
 
     @property
     def upload(self) -> Path:

@@ -4,7 +4,7 @@ Most are a line of `OPERATIONS`. Those here need more than one task on one photo
 """
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -12,10 +12,11 @@ from starlette.responses import FileResponse
 
 from inpaint.errors import InputError
 from inpaint.models.weights import MODELS
+from inpaint.pipeline.shots.inputs import check_count
 from inpaint.web.editing import comparisons, downloads, masks, uploads
 from inpaint.web.editing.operations import OPERATIONS
 from inpaint.web.editing.parsing import JsonJob, parse
-from inpaint.web.editing.photo import PART, draw_tile
+from inpaint.web.editing.photo import PART, Photo, draw_tile
 from inpaint.web.page import assets, work_routes
 from inpaint.web.page.comparisons import RUNNING, follow_comparison
 from inpaint.web.page.model_downloads import follow_download
@@ -117,9 +118,17 @@ async def operate(context: Context, name: str, operation: str, request: Request)
     if (entry := OPERATIONS.get(operation)) is None:
         raise HTTPException(404)
     service, photo = context.service, await context.photo(name)
+    photo = replace(photo, shots=await _shots(context, request.query_params.getlist("shot")))
+    folders = [each.folder for each in (photo, *photo.shots)]
     message, pool = await read_message(request, service.settings), getattr(service, entry.pool)
     work, options = JsonJob(entry.function), {"previews": entry.previews, "background": entry.background}
-    return stream(service, follow(service, pool, [photo.folder], work, photo, message, **options))
+    return stream(service, follow(service, pool, folders, work, photo, message, **options))
+
+
+async def _shots(context: RequestContext, names: list[str]) -> tuple[Photo, ...]:
+    """Return the photos that a request names as shots. A step outlives a shot that has been forgotten."""
+    check_count(len(names))
+    return tuple([await context.photo(name) for name in dict.fromkeys(names) if context.find(name)])
 
 
 @router.post("/download-all")

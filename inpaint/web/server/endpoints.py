@@ -29,8 +29,15 @@ T = TypeVar("T")
 _LOSSLESS = "lossless"
 _PARAMETERS: dict[Callable[..., Component], dict[str, Any]] = {
     gr.File: dict.fromkeys(("image", "mask", "reference", "source", "guide")),
+    partial(gr.File, file_count="multiple"): {"shots": None},
     gr.Textbox: {"method": "auto", "format": _LOSSLESS, "wrap": None},
-    gr.Checkbox: {"invert_mask": False, "scratches": True, "mask_text": False, "shadow": True},
+    gr.Checkbox: {
+        "invert_mask": False,
+        "scratches": True,
+        "mask_text": False,
+        "shadow": True,
+        "mask_moving": False,
+    },
     gr.Number: {"nodata": None, "sensitivity": 0.5, "data_range": None},
     partial(gr.Number, precision=0): {"grow": 0},
     gr.JSON: dict.fromkeys(("options", "summary", "select", "within", "quality")),
@@ -100,8 +107,10 @@ class Endpoints:
         quality: int | str | None = None,
         data_range: float | None = None,
         shadow: bool = True,
+        shots: list[str] | None = None,
+        mask_moving: bool = False,
     ) -> tuple[str, dict[str, Any]]:
-        """Fill what is white or painted in the mask, the objects that `select` points at, or the text.
+        """Fill what is white or painted in the mask, the objects that `select` points at, text or passers-by.
 
         Returns the picture and a summary. Send local files: the server fetches no URL.
         """
@@ -109,8 +118,8 @@ class Endpoints:
             if not isinstance(options, dict | None):
                 raise InputError('The options must be an object, such as {"rank": 10}.')
             find_method(method).configure(options or {})
-            if sum(map(bool, (mask, select, mask_text))) > 1:
-                raise InputError("Give one of mask, select and mask_text.")
+            if sum(map(bool, (mask, select, mask_text, mask_moving))) > 1:
+                raise InputError("Give one of mask, select, mask_text and mask_moving.")
             if within is not None and not mask_text:
                 raise InputError("within goes with mask_text.")
             picture = self._upload(image, "picture")
@@ -118,10 +127,13 @@ class Endpoints:
                 picture,
                 _output(picture, "filled", format),
                 MaskSource(
-                    file=self._upload(mask, "mask") if mask or not (select or mask_text) else None,
+                    file=self._upload(mask, "mask")
+                    if mask or not (select or mask_text or mask_moving)
+                    else None,
                     things=_prompts(select),
                     shadow=bool(shadow),
                     text=bool(mask_text),
+                    moving=bool(mask_moving),
                     sensitivity=parse_options(TextOptions, {"sensitivity": sensitivity}, "/fill").sensitivity,
                     invert=bool(invert_mask),
                     grow=grow or 0,
@@ -131,6 +143,7 @@ class Endpoints:
                 reference=self._upload(reference, "reference") if reference else None,
                 source=self._upload(source, "source") if source else None,
                 guide=self._upload(guide, "guide") if guide else None,
+                shots=tuple(self._upload(shot, "shot") for shot in shots or ()),
                 wrap=wrap or None,
                 data_range=data_range,
                 nodata=nodata,

@@ -3,6 +3,7 @@
 import { avoid } from "./jobs/avoid.js";
 import { comparison } from "./jobs/comparison.js";
 import { point, search } from "./jobs/damage.js";
+import { passersBy } from "./jobs/passers-by.js";
 import { run } from "./jobs/run.js";
 import { select } from "./jobs/select.js";
 import { KINDS } from "./remote/jobs.js";
@@ -13,7 +14,7 @@ import { evaluate } from "./views/tabs/evaluate.js";
 import { repair } from "./views/tabs/repair.js";
 import { retouch } from "./views/tabs/retouch.js";
 
-Object.assign(KINDS, { avoid, comparison, point, run, search, select });
+Object.assign(KINDS, { avoid, comparison, passersBy, point, run, search, select });
 
 const VIEWS = { header: header, retouch, repair, evaluate, compare };
 

@@ -6,7 +6,7 @@
 import { fingerprint, same } from "./delta.js";
 import { newId, withMarks } from "./state.js";
 
-/** @typedef {Choice & {avoided: Shape[], shunned: Shape[]}} FillSettings As a `StepJob` has it. */
+/** @typedef {Choice & {avoided: Shape[], shunned: Shape[], shots?: string[]}} FillSettings A `StepJob`, and the ids of its shots. */
 /** @typedef {FillSettings & {id: string, attempt: number}} Fill */
 
 /**
@@ -80,7 +80,8 @@ export const fillMarks = (state, sheet, fillSettings) =>
 export const addFill = (state, fillSettings) =>
   withLast(state, (step) => {
     const alike = step.fills.filter(
-      (fill) => fill.method === fillSettings.method && same(fill.options, fillSettings.options),
+      ({ method, options, shots = [] }) =>
+        method === fillSettings.method && same([options, shots], [fillSettings.options, fillSettings.shots ?? []]),
     );
     const fills = [...step.fills, { ...fillSettings, id: newId(), attempt: alike.length }];
     return { ...step, fills, shown: fills.length - 1 };

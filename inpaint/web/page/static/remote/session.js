@@ -8,6 +8,7 @@
 /** @import {Lease} from "./leases.js" */
 import { replay } from "../document/journal-lines.js";
 import { migrated, partsOf, rolledBack } from "../document/migration.js";
+import { withShots } from "../document/shots.js";
 import { resolve, withdraw } from "../document/steps.js";
 import { initialContents, names, Work } from "../document/work.js";
 import { activity } from "./activity.js";
@@ -241,12 +242,12 @@ export class Session {
    * @param {PendingFill} pendingFill
    * @param {Monitor} monitor
    */
-  async #fill({ key, base, hole, sheet, fill: { method, options, attempt, ...barred } }, monitor) {
+  async #fill({ key, base, hole, sheet, fill: { method, options, attempt, shots, ...barred } }, monitor) {
     const [marks, avoided, shunned] = await Promise.all(
       [hole, barred.avoided, barred.shunned].map((shapes) => this.requests.serialise(shapes)),
     );
     const job = { changes: names(base), marks, method, options, avoided, shunned, attempt, repair: sheet === "repair" };
-    const change = await this.call("retouch", job, monitor);
+    const change = await this.call(withShots("retouch", shots), job, monitor);
     await Promise.all([this.tiles?.fetchPatches([change]), this.journal?.save(this.work, [key, change])]);
     if (!monitor.signal?.aborted) activity.showNote(change.summary, this);
     this.work.cacheResult(key, change);

@@ -6,6 +6,7 @@ import { clone } from "./clone.js";
 import { eraser } from "./eraser.js";
 import { lasso } from "./lasso.js";
 import { move } from "./move.js";
+import { sparePassersBy } from "./passers-by.js";
 import { pick } from "./pick.js";
 import { point } from "./point.js";
 import { rectangle } from "./rectangle.js";
@@ -13,4 +14,4 @@ import { select } from "./select.js";
 import { text } from "./text.js";
 
 /** @type {import("../views/toolbox.js").Tool[]} */
-export const TOOLS = [pick, point, select, text, brush, rectangle, lasso, clone, avoid, eraser, move];
+export const TOOLS = [pick, point, select, text, sparePassersBy, brush, rectangle, lasso, clone, avoid, eraser, move];

@@ -1,5 +1,6 @@
 // Shared by Retouch and Repair: the settings of a fill, pending marks, and alternative fills of the last hole.
 
+import { untriedShots } from "../document/shots.js";
 import { choiceOf } from "../document/state.js";
 import { addFill, showFill } from "../document/steps.js";
 /** @import {FillSettings} from "../document/steps.js" */
@@ -9,6 +10,7 @@ import { addFill, showFill } from "../document/steps.js";
 /** @import {TextLine} from "../document/text.js" */
 import { pathOf, searchFor } from "../document/text.js";
 import { names } from "../document/work.js";
+import { sourcesOf } from "../remote/shots.js";
 import { COLOURS } from "./painter.js";
 
 const SUSPECT = 70; // level; what passes for text at this is not copied into a fill
@@ -17,14 +19,16 @@ const SUSPECT = 70; // level; what passes for text at this is not copied into a 
  * How a picture's marks would be filled now. Until text is searched for anew, the last fill's text lines stay excluded.
  * @type {(session: Session, sheet: MaskName) => FillSettings}
  */
-export function fillSettingsOf({ work: { state, version }, requests }, sheet) {
+export function fillSettingsOf(session, sheet) {
+  const [{ state, version }, { requests }] = [session.work, session];
   const { avoided } = state.marks;
   if (sheet === "repair") return { method: "auto", options: {}, avoided, shunned: [] };
   /** @type {TextLine[] | undefined} */
   const lines = requests.known(searchFor(state, names(version.changes)))?.lines;
   const earlier = state.steps.flatMap((step) => step.fills).findLast((fill) => fill.shunned.length);
   const shunned = lines?.filter((line) => line.level <= SUSPECT).map(pathOf) ?? earlier?.shunned ?? [];
-  return { ...choiceOf(state, "retouch", state.settings["retouch.method"] ?? "auto"), avoided, shunned };
+  const choice = choiceOf(state, "retouch", state.settings["retouch.method"] ?? "auto");
+  return { ...choice, avoided, shunned, shots: sourcesOf(session) };
 }
 
 /**
@@ -46,7 +50,8 @@ export function filling(editor) {
       // The text that the hole's first fill spared may no longer be found, as that fill has changed the picture.
       const fillSettings = fillSettingsOf(editor.session, editor.sheet);
       const shunned = step.fills[0].shunned.length ? step.fills[0].shunned : fillSettings.shunned;
-      editor.work.commit("another fill", (state) => addFill(state, { ...fillSettings, shunned }));
+      const shots = untriedShots(step, fillSettings);
+      editor.work.commit("another fill", (state) => addFill(state, { ...fillSettings, shunned, shots }));
     }
   }
   return {

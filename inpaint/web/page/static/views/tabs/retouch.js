@@ -12,6 +12,7 @@ import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
 import { filling, fillSettingsOf } from "../filling.js";
 import { chooser } from "../method-chooser.js";
+import { shots } from "../shots.js";
 
 const QUICK = 2500; // milliseconds from a stroke's fill to the start of the next, within which the two may be one object
 
@@ -68,5 +69,5 @@ export const retouch = (root) =>
     "retouch",
     root,
     ["retouch", "avoided"],
-    [retouching, filling, beforeAfter, chooser, downloads(), ...COMMON],
+    [retouching, filling, shots, beforeAfter, chooser, downloads(), ...COMMON],
   );
