@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, Self
 
@@ -32,7 +31,7 @@ from inpaint.lowrank.quaternion import quaternion_singular_values
 
 _SPECTRUM_SIDE = 512  # pixels; a larger picture is shrunk to this before its SVD
 _PLOT_INCHES = (5.6, 3.5)
-_PANEL_INCHES = 1.5
+_PANEL_INCHES, _GAP_INCHES, _CAPTION_INCHES = 1.5, 0.05, 0.32
 _INSET_SHARE, _INSET_COLOUR = 0.48, "#e5484d"  # of a panel's shorter side
 _LINES_PER_STYLE = 10  # Matplotlib's colours repeat after this many
 _MARKERS = "osD^v<>"
@@ -82,30 +81,40 @@ Draw = Callable[[PlotJob, OnProgress], None]
 
 
 def results(job: PlotJob, progress: OnProgress) -> None:
-    """Lay out a row of pictures for each case, each with a zoomed inset."""
-    rows, columns = len(job.panels), len(job.panels[0])
+    """Lay out a row of pictures for each case, each with a zoomed inset. All share one axes, in inches."""
     shapes = [next(panel.pixels for panel in row if panel.pixels is not None).shape for row in job.panels]
-    heights = [float(np.clip(height / width, 0.3, 2)) * _PANEL_INCHES + 0.3 for height, width, _ in shapes]
-    with _published(job, (columns * _PANEL_INCHES, sum(heights))) as figure:
-        grid = figure.subplots(rows, columns, squeeze=False, height_ratios=heights)
-        for axes, panel in zip(grid.flat, chain(*job.panels), strict=True):
-            axes.set_axis_off()
-            axes.set_title("\n".join(map(_literal, panel.caption.split("\n"))), fontsize=7, pad=2)
-            if panel.pixels is None or panel.inset is None:
-                continue
-            (top, left, side), (height, width, _) = panel.square, panel.pixels.shape
-            axes.imshow(panel.pixels, interpolation="none")
-            axes.add_patch(
-                Rectangle((left - 0.5, top - 0.5), side, side, fill=False, color=_INSET_COLOUR, lw=0.7)
-            )
-            across, down = (_INSET_SHARE * min(height, width) / size for size in (width, height))
-            corner = (
-                0 if left + side / 2 > width / 2 else 1 - across,
-                1 - down if top + side / 2 > height / 2 else 0,
-            )
-            inset = axes.inset_axes((*corner, across, down), xticks=[], yticks=[])
-            inset.imshow(panel.inset, interpolation="none")
-            inset.spines[:].set(visible=True, color=_INSET_COLOUR)
+    scales = [_PANEL_INCHES / max(width, height / 2) for height, width, _ in shapes]
+    tops = np.cumsum(
+        [0, *(shape[0] * scale + _CAPTION_INCHES for shape, scale in zip(shapes, scales, strict=True))]
+    )
+    pitch = _PANEL_INCHES + _GAP_INCHES
+    size = len(job.panels[0]) * pitch, float(tops[-1])
+    with _published(job, size) as figure:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((0, 0, 1, 1))
+        for row, top, scale in zip(job.panels, tops + _CAPTION_INCHES, scales, strict=False):
+            for column, panel in enumerate(row):
+                _draw_panel(axes, panel, column * pitch, top, scale)
+        axes.set(xlim=(-_GAP_INCHES / 2, size[0] - _GAP_INCHES / 2), ylim=(size[1], 0))
+        axes.set_axis_off()
+
+
+def _draw_panel(axes: Axes, panel: Panel, left: float, top: float, scale: float) -> None:
+    """`scale` is inches for each pixel. The inset lies in the corner that is farthest from its square."""
+    caption = "\n".join(map(_literal, panel.caption.split("\n")))
+    axes.text(left + _PANEL_INCHES / 2, top - _GAP_INCHES / 2, caption, fontsize=7, ha="center", va="bottom")
+    if panel.pixels is None or panel.inset is None:
+        return
+    height, width, down, across, side = (
+        scale * length for length in (*panel.pixels.shape[:2], *panel.square)
+    )
+    zoomed = _INSET_SHARE * min(height, width)
+    x = left + (0 if across + side / 2 > width / 2 else width - zoomed)
+    y = top + (0 if down + side / 2 > height / 2 else height - zoomed)
+    axes.imshow(panel.pixels, extent=(left, left + width, top + height, top), interpolation="none")
+    axes.imshow(panel.inset, extent=(x, x + zoomed, y + zoomed, y), interpolation="none")
+    for corner, length in ((left + across, top + down), side), ((x, y), zoomed):
+        axes.add_patch(Rectangle(corner, length, length, fill=False, color=_INSET_COLOUR, linewidth=0.7))
 
 
 def psnr_by_band(job: PlotJob, progress: OnProgress) -> None:
