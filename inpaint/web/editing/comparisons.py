@@ -21,13 +21,23 @@ from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.web.editing.downloads import Download
 from inpaint.web.editing.filenames import derived_name
-from inpaint.web.editing.masks import Marks, MaskRecipe, union
+from inpaint.web.editing.masks import Marks, MaskRecipe, in_own_shape
 from inpaint.web.editing.photo import PART, Photo
 from inpaint.web.editing.uploads import Attachment
 
 FINDINGS = ".findings.html"
 """What the page shows of a comparison that has ended."""
 MAX_METHODS = 100
+BAND_METRICS = ("mpsnr", "mssim", "sam", "ergas")
+"""The further scores of an array with bands."""
+
+_FURTHER_EXPORTS = {
+    layout.PICTURES_LATEX: "Table by picture (LaTeX)",
+    f"{layout.FIGURES}/zoomed-results.pdf": "Results (PDF)",
+    f"{layout.FIGURES}/psnr-by-band.pdf": "PSNR by band (PDF)",
+}
+EXPORTS = report.EXPORTS | _FURTHER_EXPORTS
+"""The files that can be downloaded alone, with their labels."""
 
 _PICTURE = re.compile(r'<img([^>]*) src="page/photos/\w+/parts/([^"]+)"')
 
@@ -103,15 +113,14 @@ def plan(photo: Photo, job: PlanJob, progress: OnProgress) -> CompareJob:
         image = Path(shutil.copy(photo.upload, pictures))
     for other in job.others:
         other.copy_to(pictures, photo)
-    if not job.recipe:
-        write_mask(folder / "drawn.png", union(job.marks.holes(photo)))
     return CompareJob(
         pictures if job.others else image,
         folder,
-        masks=(job.recipe.source() if job.recipe else MaskSource(file=folder / "drawn.png"),),
+        masks=(job.recipe.source() if job.recipe else _written_mask(photo, job.marks, folder),),
         methods={name: Builtin(choice.method, choice.options) for name, choice in job.methods.items()},
         reference=job.reference.copy_to(folder / "reference", photo) if job.reference else None,
         max_pixels=photo.max_pixels,
+        metrics=BAND_METRICS if photo.screen.banded else (),
         base=folder,
         title="Original" if not job.changes else "As given" if job.others else "Retouched",
         overwrite=True,
@@ -125,9 +134,12 @@ def export(photo: Photo, job: ExportJob, progress: OnProgress) -> Download:
     """
     folders = list(map(photo.part, dict.fromkeys(job.comparisons)))
     ended = folders and all((folder / FINDINGS).is_file() for folder in folders)
-    if not ended or job.file not in (None, *report.EXPORTS):
+    if not ended or job.file not in (None, *EXPORTS):
         raise InputError("The comparison has no such file.")
-    file = photo.new_download("comparison", Path(job.file).suffix if job.file else ".zip")
+    if job.file and not (folders[0] / job.file).is_file():
+        raise InputError("This comparison has no such table or figure; the ZIP holds all that it has.")
+    ending = Path(job.file).stem if job.file in _FURTHER_EXPORTS and job.file else "comparison"
+    file = photo.new_download(ending, Path(job.file).suffix if job.file else ".zip")
     if job.file == layout.REPORT:
         file.write_text(_standalone_report(folders[0]), "utf-8")
     elif job.file:
@@ -140,6 +152,16 @@ def export(photo: Photo, job: ExportJob, progress: OnProgress) -> Download:
                     if not any(step.startswith(".") for step in name.parts):
                         packed.write(folder / name, top / name)
     return Download(file, file.name, [])
+
+
+def _written_mask(photo: Photo, marks: Marks, folder: Path) -> MaskSource:
+    """Write a mask as a picture, or one of single entries as an array that is 1 where they are observed."""
+    mask = marks.missing(photo)
+    if mask.ndim == 2:
+        write_mask(file := folder / "drawn.png", mask)
+    else:
+        write_mask(file := folder / "own-mask.npy", ~in_own_shape(photo, mask))
+    return MaskSource(file=file, invert=mask.ndim > 2)
 
 
 def _standalone_report(folder: Path) -> str:

@@ -12,14 +12,17 @@ from inpaint.comparison.tables import COLUMNS
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_picture
 from inpaint.files.picture import Encoding
+from inpaint.jobs.frames import fill_frames
 from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
 from inpaint.pipeline.filling import for_scoring
-from inpaint.web.editing.comparisons import MAX_METHODS
+from inpaint.pipeline.metrics import METRICS, Scoring
+from inpaint.pipeline.result import Result
+from inpaint.web.editing.comparisons import BAND_METRICS, MAX_METHODS
 from inpaint.web.editing.filenames import derived_name
 from inpaint.web.editing.fills import Change, StepJob, fill_version, keep
-from inpaint.web.editing.masks import Layer, Marks, add_layer, union
+from inpaint.web.editing.masks import Layer, Marks, add_mask
 from inpaint.web.editing.opening import open_new, upload_folder
 from inpaint.web.editing.photo import Location, Photo
 from inpaint.web.editing.uploads import Attachment
@@ -70,20 +73,27 @@ def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
     picture = photo.version(job.step.changes)
     truths = _truths(photo, picture, job.reference)
     step = replace(job.step, options=for_scoring(job.step.method, job.step.options))
-    filled, result = fill_version(photo, picture, step, progress)
-    scores = score_frames(truths, filled, result.mask, None)
-    figures = (vars(scores) if scores else {}) | {"seconds": result.seconds}
+    if (mask := step.marks.missing(photo)).ndim == 2 and not photo.screen.tensor:
+        filled, result = fill_version(photo, picture, step, progress)
+        change = keep(photo, filled, result)
+    else:
+        filled, result = fill_frames(picture, mask, step.method, step.options, progress=progress)
+        change = _keep_entries(photo, filled, result)
+    scoring = Scoring(metrics=BAND_METRICS if photo.screen.banded else ())
+    scores = score_frames(truths, filled, result.mask, None, scoring)
+    figures = (scores.row() if scores else {}) | {"seconds": result.seconds}
     forms = {name: form for name, (_, form) in COLUMNS.items()} | {"data_range": "g"}
+    forms |= {name: metric.style for name, metric in METRICS.items()}
     words = {name: format(value, forms[name]) for name, value in figures.items() if value is not None}
-    return Trial(keep(photo, filled, result), words)
+    return Trial(change, words)
 
 
 def reduce(location: Location, photo: Photo, job: ReduceJob, progress: OnProgress) -> Reduced:
     """Open a part of the first frame, or a shrunk copy of it, with its masks and its reference."""
     if not 0 < len(job.masks) <= MAX_METHODS:
         raise InputError(f"A smaller picture takes from 1 to {MAX_METHODS} masks.")
-    picture, masks = photo.version(job.changes), [union(marks.holes(photo)) for marks in job.masks]
-    mask = np.logical_or.reduce(masks)
+    picture, masks = photo.version(job.changes), [marks.missing(photo) for marks in job.masks]
+    mask = np.logical_or.reduce(list(map(_any_band, masks)))
     share = min(max(job.share, 1e-6), 1)
     if job.around:
         box, factor = _crop(mask, job.around, share), 1
@@ -91,15 +101,22 @@ def reduce(location: Location, photo: Photo, job: ReduceJob, progress: OnProgres
         factor = min(math.ceil(share**-0.5), *mask.shape)
         box = tuple(slice(size // factor * factor) for size in mask.shape)
 
-    shrunk = [shrink_mask(each[box], factor) for each in masks]
+    # Block means would mix known entries with missing ones, so under such a mask pixels are skipped.
+    skips = any(each.ndim > 2 for each in masks)
+    shrunk = [each[box][::factor, ::factor] if skips else shrink_mask(each[box], factor) for each in masks]
 
     def written(pixels: NDArray[Any], folder: Path, name: str) -> Path:
+        if skips:
+            pixels = np.ascontiguousarray(pixels[box][::factor, ::factor])
+        else:
+            pixels = _block_means(pixels[box], factor, mask[box], np.logical_and.reduce(shrunk))
         small = replace(
             picture,
-            pixels=_block_means(pixels[box], factor, mask[box], np.logical_and.reduce(shrunk)),
+            pixels=pixels,
+            array_shape=picture.array_shape and (*pixels.shape[:2], *photo.screen.axes),
             later=(),
             seconds=None,
-            encoding=Encoding(),
+            encoding=picture.encoding if picture.array_shape else Encoding(),
             metadata=picture.metadata.stripped(),
         )
         file = folder / derived_name(Path(name), "crop" if job.around else "small", lossless_suffix(small))
@@ -112,7 +129,7 @@ def reduce(location: Location, photo: Photo, job: ReduceJob, progress: OnProgres
         picture = replace(picture, has_alpha=False, premultiplied=False)
         file = written(truth, made.home, job.reference.name)
         reference = Attachment(file.replace(made.new_part(".upload")).name, file.name)
-    return Reduced(made, [add_layer(made, each) for each in shrunk], reference)
+    return Reduced(made, [add_mask(made, each) for each in shrunk], reference)
 
 
 def shrink_mask(mask: NDArray[np.bool_], factor: int) -> NDArray[np.bool_]:
@@ -123,6 +140,19 @@ def shrink_mask(mask: NDArray[np.bool_], factor: int) -> NDArray[np.bool_]:
     small = np.zeros(cover.shape, bool)
     small.flat[order[:count]] = True
     return small
+
+
+def _keep_entries(photo: Photo, filled: Picture, result: Result) -> Change:
+    """Store the pixels that have a filled entry, and describe the fill by its entries."""
+    count = np.count_nonzero(result.mask) * (photo.screen.channels if result.mask.ndim == 2 else 1)
+    rank = f" at rank {result.rank}" if result.rank else ""
+    summary = f"Filled {count:,} entries with {result.method}{rank} in {result.seconds:.2f} s."
+    change = keep(photo, filled, replace(result, mask=_any_band(result.mask)))
+    return replace(change, summary=" ".join([summary, *result.notes]))
+
+
+def _any_band(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.atleast_3d(mask).max(axis=2)
 
 
 def _truths(photo: Photo, picture: Picture, reference: Attachment | None) -> list[NDArray[Any]]:

@@ -17,6 +17,7 @@ from PIL import Image
 from inpaint.core.types import Box, Hole
 from inpaint.errors import InputError
 from inpaint.files import Picture, view_range, viewable
+from inpaint.pipeline.inputs import MAX_CHANNELS
 
 _OVERVIEW_SIDE = 2560  # pixels
 _CELL = 128  # pixels; a change is sent as one patch for each cell that it touches
@@ -41,12 +42,28 @@ class Renderer:
     levels: tuple[float, float]
     """The values that show as black and as white. They are the whole original's, in every crop."""
     tile_side: int = 512
+    channels: int = 1
+    """The number of colour channels or bands."""
+    banded: bool = False
+    """Whether they are bands, which are shown one at a time."""
+    axes: tuple[int, ...] = ()
+    """An array's axes after the rows and columns."""
+    tensor: bool = False
+    """Whether only the methods for tensors can fill it, whatever the mask."""
 
     @classmethod
     def of(cls, picture: Picture) -> Self:
         """Return the renderer for a picture."""
         black, white = view_range(picture)
-        return cls(shrink_for(picture.shape), (float(black), float(white)))
+        axes = (picture.array_shape or ())[2:]
+        return cls(
+            shrink_for(picture.shape),
+            (float(black), float(white)),
+            channels=picture.colours.shape[2],
+            banded=picture.model == "bands",
+            axes=axes,
+            tensor=len(axes) > 1 or picture.pixels.shape[2] > MAX_CHANNELS,
+        )
 
     def write_overview(self, file: Path, picture: Picture) -> Image.Image:
         """Write the downscaled overview as a PNG, and return it."""
@@ -66,6 +83,12 @@ class Renderer:
     def whole(self, picture: Picture) -> bytes:
         """Render the picture at full size as a PNG."""
         return _png(self._shown(picture, picture.pixels))
+
+    def masked(self, picture: Picture, hidden: Hole) -> bytes:
+        """Render the overview as a PNG, with black for the entries of an H×W×1 or H×W×3 mask."""
+        shown = np.array(self._shown(picture, np.ascontiguousarray(picture.pixels)))
+        shown[..., :3] *= ~hidden[..., :3]
+        return _png(shown, self.shrink)
 
     def tile(self, picture: Picture, shrink: int, column: int, row: int) -> bytes:
         """Render one tile as a PNG, downscaled by `shrink`."""

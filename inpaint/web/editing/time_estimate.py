@@ -1,8 +1,9 @@
 """Estimate a run's duration by timing each method on ever larger crops of the picture."""
 
+import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from inpaint.core.types import Hole
 from inpaint.errors import InpaintError
 from inpaint.files import Picture
+from inpaint.jobs.frames import fill_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.models.weights import WEIGHTS
@@ -20,10 +22,12 @@ from inpaint.pipeline.passes import plan_passes
 from inpaint.pipeline.scores import score
 from inpaint.runtime.threads import parallel_map, thread_count
 from inpaint.web.editing.comparisons import MAX_METHODS, Choice
-from inpaint.web.editing.masks import Marks, union
+from inpaint.web.editing.masks import Marks
 from inpaint.web.editing.photo import Photo
 
 _SIDES = (48, 96, 192, 384, 768)  # pixels
+_TENSOR_SIDES = (16, 32, 64, 128, 256, 512)  # pixels
+_LEAST_SLOPE = 0.4  # of the mean time for an entry, as two noisy timings may even fall
 _ENOUGH_SECONDS = 0.6
 """A crop that takes this long is not mostly overhead."""
 _OTHER_PLACES = (0.2, 0.8)
@@ -58,12 +62,13 @@ class _Workload:
 
 def estimate(photo: Photo, job: EstimateJob, progress: OnProgress) -> float:
     """Estimate the seconds for all the methods on this picture, with their scoring."""
-    picture, hole = photo.version(job.changes), union(job.marks.holes(photo))
+    picture, hole = photo.version(job.changes), job.marks.missing(photo)
+    timer = _tensor_seconds if hole.ndim > 2 or photo.screen.tensor else _seconds
     seconds = 0.0
     for choice in job.methods[:MAX_METHODS]:
         # A crop may fail where the run would not, as when it is all nodata. The run reports real errors.
         with suppress(InpaintError):
-            seconds += _seconds(picture, hole, choice)
+            seconds += timer(picture, hole, choice)
     return seconds * len(picture.frames)
 
 
@@ -101,6 +106,29 @@ def _seconds(picture: Picture, hole: Hole, choice: Choice) -> float:
     # A method may work twice as long on a busy part of a picture as on a quiet one.
     others = _OTHER_PLACES if taken * len(_OTHER_PLACES) < min(_PATIENCE_SECONDS, seconds / 4) else ()
     return fmean([seconds, *(timed(side, place)[1] for place in others)])
+
+
+def _tensor_seconds(picture: Picture, hole: Hole, choice: Choice) -> float:
+    """A tensor is solved whole, so time it with all its bands on ever denser grids of its pixels.
+
+    The line through the last two timings is extended, since a method may have a large fixed cost.
+    """
+    seconds, last_size, last_taken = 0.0, 0, 0.0
+    for side in _TENSOR_SIDES:
+        step = math.ceil(math.sqrt(math.prod(picture.shape)) / side)
+        pixels, part = (values[::step, ::step].copy() for values in (picture.pixels, hole))
+        part.flat[0] |= not part.any()
+        shape = picture.array_shape and (*pixels.shape[:2], *picture.array_shape[2:])
+        sample = replace(picture, pixels=pixels, array_shape=shape, later=())
+        taken = fill_frames(sample, part, choice.method, choice.options)[1].seconds
+        slope = max((taken - last_taken) / max(part.size - last_size, 1), _LEAST_SLOPE * taken / part.size)
+        seconds = taken + slope * (hole.size - part.size)
+        # The first sample may have waited for the method to load.
+        enough = side > _TENSOR_SIDES[0] and taken > min(seconds / 10, _PATIENCE_SECONDS)
+        if enough or seconds < _SHORT_SECONDS or step == 1:
+            break
+        last_size, last_taken = part.size, taken
+    return seconds
 
 
 def _workload(hole: Hole, method: str, options: dict[str, Any]) -> _Workload:

@@ -30,6 +30,13 @@ _FAMILIES = {
     "Fixed rank (Xue, Yuan, Ma and Ma)": {"tarm": "Turbo message passing"},
     "Toeplitz (Wen, Li and Duan)": {"toeplitz": "Toeplitz patches"},
     "Robust (Petukhov and Kozlov)": {"robust": "Low rank plus sparse"},
+    "Low-rank baselines": {
+        "halrtc": "Sum of nuclear norms",
+        "tnn": "Tensor nuclear norm",
+        "tctv": "Tensor correlated total variation",
+        "wnnm": "Weighted nuclear norm",
+        "lrqa": "Low-rank quaternion approximation",
+    },
     "Baseline (scikit-image)": {"biharmonic": "Biharmonic surface"},
 }
 
@@ -56,4 +63,4 @@ def _described(name: str, title: str) -> dict[str, Any]:
         for key, option in describe(method.options).items()
     }
     about = {"name": name, "title": title, "summary": method.summary, "citation": method.citation}
-    return about | {"options": options}
+    return about | {"options": options, "tensors": method.solve_tensor is not None}
