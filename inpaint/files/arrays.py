@@ -30,6 +30,11 @@ def check_array(shape: Sequence[int], dtype: np.dtype[Any], budget: ReadBudget) 
     budget.check_entries(shape, dtype.itemsize)
 
 
+def candidates(arrays: dict[str, Sequence[int]]) -> dict[str, Sequence[int]]:
+    """Leave out the scalars and vectors among some arrays' shapes, unless there is nothing else."""
+    return {name: shape for name, shape in arrays.items() if sum(side > 1 for side in shape) > 1} or arrays
+
+
 def choose_variable(
     arrays: dict[str, Sequence[int]], others: dict[str, str], wanted: str | None, flag: str
 ) -> str:
@@ -42,7 +47,7 @@ def choose_variable(
             return name
         if name in others:
             raise Unreadable(f"has {name!r} as {others[name]}, not as an array of numbers")
-    large = {name: shape for name, shape in arrays.items() if sum(side > 1 for side in shape) > 1} or arrays
+    large = candidates(arrays)
     if len(large) == 1:
         return next(iter(large))
     if not large:

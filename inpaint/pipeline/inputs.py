@@ -36,8 +36,8 @@ def check_image(
     channels = pixels.shape[2] if pixels.ndim == 3 else 1
     if channels > MAX_CHANNELS:
         raise InputError(
-            f"The {name} of shape {pixels.shape} has more than {MAX_CHANNELS} channels; "
-            "they belong on the last axis."
+            f"The {name} of shape {pixels.shape} has {channels} bands on its last axis, but repair, "
+            f"text detection, selection and guides take at most {MAX_CHANNELS}."
         )
     if alpha and channels == 1:
         raise InputError("A picture of one channel cannot have alpha.")

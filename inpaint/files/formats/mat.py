@@ -1,6 +1,7 @@
 """MATLAB's .mat files: versions 5 to 7 through SciPy, and version 7.3, which is HDF5, through h5py."""
 
 import io
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -34,14 +35,8 @@ def read(
     stream: BinaryIO, budget: ReadBudget, variable: str | None = None, flag: str = "--variable"
 ) -> Picture:
     """Read one numeric variable, in its MATLAB class. `flag` is how a user chooses among several."""
-    hdf5 = stream.read(10) == _HDF5_HEADER[:10]
-    stream.seek(0)
-    listing = (
-        _list_hdf5(stream)
-        if hdf5
-        else {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(stream)}
-    )
-    arrays: dict[str, Any] = {name: shape for name, (shape, kind) in listing.items() if kind in _DTYPES}
+    hdf5, listing = _is_hdf5(stream), _list(stream)
+    arrays = _numeric(listing)
     others = {
         name: _OTHER_CLASSES.get(kind, "an object")
         for name, (_, kind) in listing.items()
@@ -56,6 +51,11 @@ def read(
     picture = picture_of(stored.astype(dtype, copy=False), variable=name, hdf5=hdf5)  # Doubles may be packed.
     rest = left_out("variables", [other for other in listing if other != name])
     return picture.missing(*rest) if rest else picture
+
+
+def array_shapes(stream: BinaryIO) -> dict[str, Sequence[int]]:
+    """Return the shape of each numeric variable, without reading its values."""
+    return _numeric(_list(stream))
 
 
 def write(picture: Picture, note: Note) -> bytes:
@@ -79,6 +79,22 @@ def write(picture: Picture, note: Note) -> bytes:
         if array.dtype == bool:
             stored.attrs["MATLAB_int_decode"] = np.int32(1)
     return _HDF5_HEADER + stream.getvalue()[len(_HDF5_HEADER) :]
+
+
+def _is_hdf5(stream: BinaryIO) -> bool:
+    start = stream.read(10)
+    stream.seek(0)
+    return start == _HDF5_HEADER[:10]
+
+
+def _list(stream: BinaryIO) -> Listing:
+    if _is_hdf5(stream):
+        return _list_hdf5(stream)
+    return {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(stream)}
+
+
+def _numeric(listing: Listing) -> dict[str, Sequence[int]]:
+    return {name: shape for name, (shape, kind) in listing.items() if kind in _DTYPES}
 
 
 def _list_hdf5(stream: BinaryIO) -> Listing:

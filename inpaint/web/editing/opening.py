@@ -12,7 +12,7 @@ from PIL import Image
 from inpaint.errors import InpaintError
 from inpaint.files import SUFFIXES, Picture, atomic_write, losses, lossless_suffix, own_suffix, read_picture
 from inpaint.jobs.running import OnProgress
-from inpaint.web.editing.examples import example
+from inpaint.web.editing.examples import write_example
 from inpaint.web.editing.photo import DownloadFormat, Location, Photo, store_pixels
 from inpaint.web.editing.rendering import Renderer
 from inpaint.web.editing.uploads import Upload
@@ -32,13 +32,12 @@ class ThumbnailJob:
 
 def open_upload(location: Location, upload: Upload, progress: OnProgress) -> Photo:
     """Open an uploaded file."""
-    return open_new(location, upload.copy_to(upload_folder(location)))
+    return open_new(location, upload.extract_to(upload_folder(location), location.max_pixels))
 
 
 def open_example(location: Location, name: str, progress: OnProgress) -> Photo:
     """Open an example picture by name."""
-    example(name).save(file := upload_folder(location) / f"{name}.png", compress_level=1)
-    return open_new(location, file)
+    return open_new(location, write_example(name, upload_folder(location)))
 
 
 def reopen(location: Location, progress: OnProgress) -> Photo:
@@ -85,6 +84,8 @@ def _decode(location: Location, file: Path) -> tuple[Photo, Image.Image]:
         notes.append(f"The first of {len(picture.frames)} frames is shown; all of them are filled.")
     if picture.wrap:
         notes.append("This is a full panorama, so fills run across its sides.")
+    if picture.model == "bands":
+        notes.append("Evaluate and Compare show every band. Retouch shows the middle one, and fills all.")
     store_pixels(location.folder, picture)
     screen, (height, width) = Renderer.of(picture), picture.shape
     photo = Photo(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from inpaint.files import read_picture
+from inpaint.files import read_picture, write_picture
 from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing.filenames import safe_name
@@ -21,6 +21,15 @@ class Upload:
     path: str
     name: str
     """It travels apart from the file, as Gradio would drop some of its characters."""
+    variable: str | None = None
+    """The array that the user chose in a MATLAB file with several."""
+
+    def extract_to(self, folder: Path, max_pixels: int) -> Path:
+        """Copy the file into a folder. If a variable was chosen, the copy holds only that."""
+        file = self.copy_to(folder)
+        if self.variable is not None:
+            write_picture(file, read_picture(file, max_pixels, variable=self.variable))
+        return file
 
     def copy_to(self, folder: Path) -> Path:
         """Give the file its own name back, with a number if that is taken."""
@@ -49,12 +58,12 @@ class Attachment:
 
 def attach(photo: Photo, upload: Upload, role: Role, progress: OnProgress) -> Attachment:
     """Keep an upload with a photo. A reference or a further picture that cannot be used is refused."""
-    pixels = None
+    pixels, checked = None, upload.extract_to(photo.new_folder("checked"), photo.max_pixels)
     if role == "reference":
-        load_truths(upload.copy_to(photo.new_folder("checked")), photo.version(), photo.max_pixels)
+        load_truths(checked, photo.version(), photo.max_pixels)
     elif role == "others":
-        height, width = read_picture(upload.copy_to(photo.new_folder("checked")), photo.max_pixels).shape
+        height, width = read_picture(checked, photo.max_pixels).shape
         pixels = height * width
-    with Path(upload.path).open("rb") as source, photo.writing(file := photo.new_part(".upload")) as stream:
+    with checked.open("rb") as source, photo.writing(file := photo.new_part(".upload")) as stream:
         shutil.copyfileobj(source, stream)
     return Attachment(file.name, safe_name(upload.name), pixels)

@@ -12,11 +12,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from inpaint.comparison import DEFAULT_METHODS, report, tables
 from inpaint.core.options import describe
+from inpaint.jobs.mask_sources import ENTRY_KINDS, MASK_KINDS
 from inpaint.models.weights import MODELS
-from inpaint.pipeline.masks import MASK_KINDS
+from inpaint.pipeline.metrics import METRICS
 from inpaint.pipeline.repairing import RepairOptions
 from inpaint.runtime.notice import COMPILING
-from inpaint.web.editing.examples import CLEAN, DAMAGED, thumbnail
+from inpaint.web.editing.comparisons import BAND_METRICS, EXPORTS
+from inpaint.web.editing.examples import CLEAN, CUBE, DAMAGED, thumbnail
 from inpaint.web.page.assets import STATIC, scripts_url
 from inpaint.web.page.catalogue import families
 from inpaint.web.server.settings import Settings
@@ -28,15 +30,17 @@ _TABS = ("retouch", "repair", "evaluate", "compare")
 def lay_out(settings: Settings) -> None:
     """Add the header and the tabs to the enclosing `gr.Blocks`."""
     templates = Environment(loader=FileSystemLoader(_MARKUP), autoescape=True, undefined=StrictUndefined)
+    clean = _thumbnails(CLEAN)
     templates.globals |= {
         "settings": settings,
-        "examples": {"clean": _thumbnails(CLEAN), "damaged": _thumbnails(DAMAGED)},
+        "examples": {"clean": clean, "damaged": _thumbnails(DAMAGED), "scored": clean | _thumbnails((CUBE,))},
         "families": families(),
         "weights": MODELS,
         "compared": DEFAULT_METHODS,
         "columns": {name: tables.COLUMNS[name][0] for name in tables.BEST},
-        "exports": report.EXPORTS,
-        "mask_kinds": MASK_KINDS,
+        "exports": EXPORTS,
+        "band_metrics": {name: METRICS[name] for name in BAND_METRICS},
+        "mask_kinds": MASK_KINDS + ENTRY_KINDS,
         "repair_options": describe(RepairOptions),
         "compiling": COMPILING,
     }

@@ -17,7 +17,7 @@ from inpaint.web.editing import comparisons, downloads, masks, uploads
 from inpaint.web.editing.operations import OPERATIONS
 from inpaint.web.editing.parsing import JsonJob, parse
 from inpaint.web.editing.photo import PART, Photo, draw_tile
-from inpaint.web.page import assets, work_routes
+from inpaint.web.page import array_routes, assets, work_routes
 from inpaint.web.page.comparisons import RUNNING, follow_comparison
 from inpaint.web.page.model_downloads import follow_download
 from inpaint.web.page.open_photos import Context, RequestContext
@@ -26,6 +26,7 @@ from inpaint.web.persistence.entries import THUMBNAIL
 from inpaint.web.server.service import awaitable
 
 router = APIRouter(prefix="/page")
+router.include_router(array_routes.router)
 router.include_router(assets.router)
 router.include_router(work_routes.router)
 

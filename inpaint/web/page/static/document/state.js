@@ -14,6 +14,7 @@
  * @property {number} shrink
  * @property {number} pixels
  * @property {string[]} notes
+ * @property {boolean} [per_entry] Whether it differs from band to band.
  */
 
 /** @typedef {{route: string, job: any}} LayerRequest A request whose response depends only on its content, and so can be cached. */

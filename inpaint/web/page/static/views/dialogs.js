@@ -6,15 +6,15 @@ import { button, element } from "./dom.js";
  * Resolves to the answer that was chosen, or to "" for none.
  * @param {string} title
  * @param {Node | string} body
- * @param {string[]} answers The first is the one to recommend.
+ * @param {string[]} answers The first is highlighted, if the dialog `recommends` one.
  * @returns {Promise<string>}
  */
-export function ask(title, body, answers, refusal = "Cancel") {
+export function ask(title, body, answers, refusal = "Cancel", recommends = true) {
   const dialog = /** @type {HTMLDialogElement} */ (element("dialog", { className: "editor", ariaLabel: title }));
   const choice = (/** @type {string} */ label, /** @type {number} */ place) => {
     const answer = answers[place] ?? "";
     return button(
-      { className: answer && !place ? "plain primary" : "plain", onclick: () => dialog.close(answer) },
+      { className: recommends && answer && !place ? "plain primary" : "plain", onclick: () => dialog.close(answer) },
       label,
     );
   };

@@ -5,9 +5,9 @@
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor} from "./editor.js" */
 import { activity } from "../remote/activity.js";
-import { upload } from "../remote/server.js";
 import { NO_PICTURE } from "../remote/session.js";
 import { element } from "./dom.js";
+import { uploadAndChoose } from "./variables.js";
 
 /** @type {(editor: Editor, several: boolean, take: (files: File[]) => unknown) => void} */
 export function pick({ parts: { file } }, several, take) {
@@ -18,7 +18,7 @@ export function pick({ parts: { file } }, several, take) {
 /** @type {(session: Session, file: File, monitor: Monitor, role?: string) => Promise<Attachment>} */
 export async function attach(session, file, monitor, role = "mask") {
   if (!session.photo) throw new Error(NO_PICTURE);
-  return session.call(`attach?role=${role}`, await upload(file, monitor.signal), monitor);
+  return session.call(`attach?role=${role}`, await uploadAndChoose(file, monitor, role), monitor);
 }
 
 /**

@@ -3,11 +3,12 @@
 /** @import {Monitor} from "../remote/server.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 import { activity } from "../remote/activity.js";
-import { call, isAbort, messageOf, upload } from "../remote/server.js";
+import { call, isAbort, messageOf } from "../remote/server.js";
 import { workspace } from "../remote/workspace.js";
 import { ask } from "./dialogs.js";
 import { pick } from "./files.js";
 import { showRecent } from "./recent.js";
+import { uploadAndChoose } from "./variables.js";
 
 const UNKEPT = "Open without keeping";
 const ROOM = "Make room in Recent";
@@ -57,7 +58,7 @@ function openFiles(files) {
   const open = opener();
   const source = (/** @type {File} */ file) => ({
     name: file.name,
-    open: async (/** @type {Monitor} */ monitor) => open("open", await upload(file, monitor.signal), monitor),
+    open: async (/** @type {Monitor} */ monitor) => open("open", await uploadAndChoose(file, monitor), monitor),
   });
   return openAll(files.map(source));
 }
