@@ -8,12 +8,27 @@ from inpaint.errors import InputError
 MAX_SELECTIONS = 32  # in one picture
 
 _NUMBER = r"\s*[-+]?(?:\d{1,9}(?:\.\d{0,20})?|\.\d{1,20})\s*%?\s*"
+_MOMENT = r"\d{1,9}|\d{1,6}(?:\.\d{1,6})?s|\d{1,4}:\d\d(?:\.\d{1,6})?"
 _LONGEST_SHOWN = 60  # characters
 
 
 def point_or_box(text: str) -> str:
-    """Check a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM, and return it without spaces."""
-    return _checked(text, (2, 4), "a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM")
+    """Check a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM, and return it without spaces.
+
+    In a clip it may end in the frame that it is on: @60, @2.5s or @1:07.
+    """
+    place, moment = split_moment(text)
+    if "@" in text and not re.fullmatch(_MOMENT, moment, re.ASCII):
+        raise InputError(
+            f"{text[:_LONGEST_SHOWN]!r} must end in a frame such as @60, or a time such as @2.5s."
+        )
+    return _checked(place, (2, 4), "a point X,Y or a box LEFT,TOP,RIGHT,BOTTOM") + f"@{moment}" * bool(moment)
+
+
+def split_moment(text: str) -> tuple[str, str]:
+    """Split a selection into its point or box, and the frame or time after any @."""
+    place, _, moment = text.partition("@")
+    return place, moment.strip()
 
 
 def box(text: str) -> str:

@@ -33,6 +33,8 @@ from inpaint.web.editing.rendering import Renderer
 
 GONE = "The server no longer has this picture; open it again."
 PART = re.compile(r"[0-9a-f]{16}(\.[a-z]+)?")
+COMPARISON = "comparison.webm"
+"""In the folder of a filled clip: the original and the result side by side, for the browser to play."""
 
 _ALIGNMENT = 64  # bytes
 
@@ -44,6 +46,14 @@ class DownloadFormat:
     suffix: str
     label: str
     losses: list[str]
+
+
+@dataclass(frozen=True)
+class ClipTimes:
+    """What the page knows of a clip, besides its first frame."""
+
+    times: list[float]
+    """When each frame is shown, in seconds."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,8 @@ class Photo(Location):
     screen: Renderer
     offers: list[DownloadFormat]
     notes: list[str]
+    clip: ClipTimes | None = None
+    """Set if the upload is a video file. The pixels are then those of its first frame."""
     shots: tuple["Photo", ...] = ()
     """The other open pictures that one request uses as shots of this one's scene."""
 
@@ -126,6 +138,14 @@ class Photo(Location):
         if not (PART.fullmatch(name) and (self.home / name).exists()):
             raise InputError(self._lost())
         return self.home / name
+
+    def filled_clip(self, name: str) -> Path:
+        """Return the video file in the part that holds a filled clip."""
+        folder = self.part(name)
+        for file in folder.iterdir() if (folder / COMPARISON).is_file() else ():
+            if file.name != COMPARISON:
+                return file
+        raise InputError("The server no longer has the filled clip; fill it again.")
 
     @contextmanager
     def keeping(self) -> Iterator[None]:

@@ -53,7 +53,7 @@ async def overview(context: Context, name: str) -> Response:
 async def read_part(context: Context, name: str, part: str) -> Response:
     """Serve a stored part of a photo.
 
-    Only a PNG is shown by the browser itself: a part may be anything that was uploaded.
+    Only a PNG or a WebM is shown by the browser itself: a part may be anything that was uploaded.
     """
     home, (first, *inner) = context.home(name), part.replace("\\", "/").split("/")
     named = part == THUMBNAIL or (PART.fullmatch(first) and not any(set(step) <= set(". ") for step in inner))
@@ -63,7 +63,7 @@ async def read_part(context: Context, name: str, part: str) -> Response:
         found = False
     if not found:
         raise HTTPException(404, "The server no longer has a step of this picture.")
-    kind = "image/png" if file.suffix == ".png" else "application/octet-stream"
+    kind = {".png": "image/png", ".webm": "video/webm"}.get(file.suffix, "application/octet-stream")
     return FileResponse(file, headers=_PRIVATE, media_type=kind)
 
 

@@ -6,7 +6,7 @@ import { workspace } from "../remote/workspace.js";
 import { showTab } from "./header.js";
 import { isTouch } from "./keyboard.js";
 
-const firstTab = workspace.preferences.tab;
+let firstTab = workspace.preferences.tab;
 
 /** @type {(editor: Editor) => Feature} */
 export function status(editor) {
@@ -28,6 +28,7 @@ export function status(editor) {
 
   // Gradio starts on the first tab, and tells of no other; but a tab has a size only while it is on show.
   if (tab === "retouch" && firstTab) showTab(firstTab);
+  if (tab === "retouch") firstTab = undefined;
   new ResizeObserver(() => {
     if (!editor.shown || workspace.preferences.tab === tab) return;
     if (!activity.problem) activity.showNote("");

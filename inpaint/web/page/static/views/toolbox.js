@@ -26,10 +26,10 @@ import { isTouch } from "./keyboard.js";
 
 const RESIZE = { "[": 0.85, "]": 1.15 };
 
-/** @type {(editor: Editor) => Feature} */
-export function toolbox(editor) {
+/** @type {(editor: Editor, offered?: Tool[]) => Feature} */
+export function toolbox(editor, offered = TOOLS) {
   const { parts, tab } = editor;
-  const tools = TOOLS.filter((tool) => tool.tabs?.includes(tab) ?? true);
+  const tools = offered.filter((tool) => tool.tabs?.includes(tab) ?? true);
   // Where the page is longer than the screen, a finger scrolls it until a tool is picked.
   const scrolls = isTouch() && !editor.root.classList.contains("filling");
   const usual = scrolls ? "move" : parts.tools.dataset.first;
