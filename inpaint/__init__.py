@@ -9,6 +9,7 @@ from inpaint.errors import Cancelled, InpaintError, InputError, WorkerError
 if TYPE_CHECKING:
     from inpaint import lowrank
     from inpaint.comparison.arrays import compare
+    from inpaint.pipeline.clips.filling import fill_frames
     from inpaint.pipeline.filling import fill
     from inpaint.pipeline.repairing import repair
     from inpaint.pipeline.result import Progress, Result
@@ -26,6 +27,7 @@ __all__ = [
     "WorkerError",
     "compare",
     "fill",
+    "fill_frames",
     "find_moving",
     "find_text",
     "lowrank",
@@ -41,6 +43,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 _HOMES = {
     "compare": "comparison.arrays",
     "fill": "pipeline.filling",
+    "fill_frames": "pipeline.clips.filling",
     "find_moving": "pipeline.shots.moving",
     "find_text": "pipeline.text",
     "select": "pipeline.selection",

@@ -16,6 +16,7 @@ from inpaint.errors import InputError
 from inpaint.files import SUFFIXES
 from inpaint.files.messages import listed, named
 from inpaint.files.reading import format_of
+from inpaint.files.video.containers import VIDEO_SUFFIXES
 
 
 class TemporaryDatabase:
@@ -90,7 +91,10 @@ class CompanionFiles(TemporaryDatabase):
 class Listing(TemporaryDatabase):
     """The pictures under a folder, or one picture, as paths relative to `folder`."""
 
-    def __init__(self, images: Path, output: Path, companions: Iterable[CompanionFiles]) -> None:
+    def __init__(
+        self, images: Path, output: Path, companions: Iterable[CompanionFiles], clips: bool = False
+    ) -> None:
+        """With `clips`, video files are listed too, if each folder of companions has a file for them."""
         super().__init__("""
             CREATE TABLE pictures (name BLOB PRIMARY KEY, stem BLOB, fault TEXT);
             CREATE INDEX by_stem ON pictures (stem);
@@ -108,7 +112,11 @@ class Listing(TemporaryDatabase):
         ):
             if any(files.hides(path) for files in companions):
                 continue
-            if fault or _is_picture(path):
+            if (
+                fault
+                or _is_picture(path)
+                or (clips and _is_wanted_clip(path.relative_to(images), companions))
+            ):
                 self._add(path, fault)
             else:
                 self.ignored += 1
@@ -140,6 +148,12 @@ class Listing(TemporaryDatabase):
 
 def _is_picture(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES or format_of(path) is not None
+
+
+def _is_wanted_clip(name: Path, companions: list[CompanionFiles]) -> bool:
+    return name.suffix.lower() in VIDEO_SUFFIXES and all(
+        files.candidates(name) for files in companions if files.is_folder
+    )
 
 
 def _stem(name: Path) -> Path:

@@ -13,6 +13,7 @@ from inpaint.files import SUFFIXES
 from inpaint.files.atomic import remove_drafts
 from inpaint.files.messages import named
 from inpaint.files.reading import format_of
+from inpaint.files.video.containers import VIDEO_SUFFIXES
 
 
 class Outputs(TemporaryDatabase):
@@ -52,7 +53,11 @@ class Outputs(TemporaryDatabase):
     def name(self, name: Path) -> Path:
         """The name of a picture's result."""
         suffix = self._job.suffix
-        if suffix is None:
+        if (
+            name.suffix.lower() in VIDEO_SUFFIXES
+        ):  # A format of pictures is for them alone, and so is a clip's.
+            return name.with_suffix(suffix) if suffix and suffix in VIDEO_SUFFIXES else name
+        if suffix is None or suffix in VIDEO_SUFFIXES:
             if name.suffix.lower() in SUFFIXES:
                 return name
             kind = format_of(self._job.each.image / name)

@@ -48,7 +48,9 @@ def run_batch(
             role: stack.enter_context(CompanionFiles(role, path, each.image, each.output))
             for role, path in _companion_paths(each).items()
         }
-        pictures = stack.enter_context(Listing(each.image, each.output, companions.values()))
+        pictures = stack.enter_context(
+            Listing(each.image, each.output, companions.values(), _takes_clips(each))
+        )
         outputs = stack.enter_context(Outputs(job, pictures, companions.values()))
         make_folder(each.output)
         check_writable(each.output / RESULTS_NAME)
@@ -156,6 +158,16 @@ def _as_recorded(job: FillJob | RepairJob, old: Record, new: Record) -> dict[str
     if isinstance(job, RepairJob) and "scratches" not in job.options and "data_range" not in old.settings:
         return new.settings | {"options": new.settings["options"] | {"scratches": False}}
     return new.settings
+
+
+def _takes_clips(each: FillJob | RepairJob) -> bool:
+    """A repair, simulated damage and the gaps of a picture leave the clips of a folder alone."""
+    return isinstance(each, FillJob) and bool(
+        (each.mask.file or each.mask.things or each.mask.text or each.mask.colour)
+        and not each.mask.per_entry
+        and each.nodata is None
+        and not each.shots
+    )
 
 
 def _companion_paths(each: FillJob | RepairJob) -> dict[str, Path]:

@@ -117,10 +117,11 @@ def run(arguments: argparse.Namespace) -> None:
 def _job(arguments: argparse.Namespace) -> "BatchJob":
     from inpaint.batch.job import BatchJob
     from inpaint.files import SUFFIXES
+    from inpaint.files.video.containers import VIDEO_SUFFIXES
 
     suffix = arguments.format and "." + arguments.format.lower().lstrip(".")
-    if suffix is not None and suffix not in SUFFIXES:
-        known = ", ".join(suffix[1:] for suffix in SUFFIXES)
+    if suffix is not None and suffix not in (*SUFFIXES, *VIDEO_SUFFIXES):
+        known = ", ".join(suffix[1:] for suffix in (*SUFFIXES, *VIDEO_SUFFIXES))
         raise InputError(f"There is no format {arguments.format!r}; choose from {known}.")
     return BatchJob(
         _repair_job(arguments) if arguments.repair else _fill_job(arguments), suffix, arguments.keep_date

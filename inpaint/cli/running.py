@@ -7,10 +7,10 @@ from typing import TypeVar
 from inpaint.cli.terminal import print_outcome, progress_bar
 from inpaint.files.atomic import remove_drafts
 from inpaint.files.overwriting import check_replaceable, digest, record_written
-from inpaint.files.writing import check_output
 from inpaint.jobs.dates import date_of, set_date
 from inpaint.jobs.job import Job
 from inpaint.jobs.outcome import OnProgress, Outcome
+from inpaint.jobs.running import check_outputs
 
 JobT = TypeVar("JobT", bound=Job)
 
@@ -19,8 +19,8 @@ def run_one(
     work: Callable[[JobT, OnProgress], Outcome], job: JobT, label: str, arguments: argparse.Namespace
 ) -> None:
     """Call `work(job, progress)` in this process. `label` stands before the progress bar."""
+    check_outputs(job)
     for output in job.outputs:
-        check_output(output, inputs=job.inputs, overwrite=job.overwrite)
         if not job.overwrite:
             check_replaceable(output)
         remove_drafts(output.resolve().parent, of=output.resolve().name)

@@ -15,6 +15,7 @@ Part = TypeVar("Part")
 
 _METADATA_SHARE = 1 / 4  # of the decoded bytes
 _METADATA_RANGE = (1_000_000, 64_000_000)  # bytes
+_CLIP_DIVISOR = 16  # of a picture's pixels; by default that admits 4K
 _PARTS, _PARTS_A_FRAME = 100_000, 4  # a PNG of 800 MB in libpng's chunks; a frame's control, data and alpha
 
 
@@ -84,6 +85,15 @@ class ReadBudget:
                 f"entries ({setting})"
             )
         self.check_size(entries, 1, pixel_bytes=entry_bytes)
+
+    def check_clip_size(self, width: int, height: int) -> None:
+        """Refuse a video frame that is too large. A server allows less, as encoders hold many frames."""
+        self.check_size(width, height)
+        if (limits := self._limits) and width * height * _CLIP_DIVISOR > self._max_pixels:
+            raise Unreadable(
+                f"is {width}×{height}, over the limit of {self._max_pixels / _CLIP_DIVISOR / 1e6:.3g} "
+                f"megapixels for a clip (1/{_CLIP_DIVISOR} of {limits.pixels_setting})"
+            )
 
     def check_frames(self, count: int) -> None:
         """Refuse a number of frames over the limit. `count` may be a running total."""

@@ -18,6 +18,7 @@ from inpaint.files.messages import listed, named, size_in_words
 from inpaint.files.orientation import states_orientation
 from inpaint.files.picture import Picture
 from inpaint.files.quality import MOST_GROWTH, Quality, at_quality, encode_to_size, parse_quality
+from inpaint.files.video.containers import output_container
 
 _SIZE_SLACK = 1000  # bytes
 _ANY_QUALITY = 50  # stands for the one that a search will find
@@ -95,11 +96,16 @@ def check_holds_all(path: Path, picture: Picture) -> None:
         )
 
 
-def check_output(path: Path, *, inputs: Iterable[Path | None] = (), overwrite: bool = False) -> None:
+def check_output(
+    path: Path, *, inputs: Iterable[Path | None] = (), overwrite: bool = False, video: bool = False
+) -> None:
     """Refuse an output that is of no known format, cannot be written, or is one of `inputs` by any name."""
     path = Path(path)
     check_writable(path)
-    _format_for(path)
+    if video:
+        output_container(path)
+    else:
+        _format_for(path)
     for source in inputs:
         if source and not overwrite and same_file(path, source):
             raise InputError(

@@ -1,10 +1,9 @@
 """Fill or repair every frame of a picture in memory, as its file's alpha, nodata and tags require."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from inpaint.pipeline.result import Result
 from inpaint.pipeline.shots.inputs import Shot
 
 if TYPE_CHECKING:
-    from inpaint.jobs.steadying import Steady
+    from inpaint.pipeline.clips.filling import ClipFiller
 
 Solve = Callable[[int, Picture, OnProgress | None], Result]
 """Takes a frame's number, the frame and its progress callback."""
@@ -43,12 +42,16 @@ def fill_frames(
 ) -> tuple[Picture, Result]:
     """Fill under one mask, or one for each frame. `wrap`, `alpha` and `nodata` are as in a `FillJob`."""
     masks = [mask] * len(picture.frames) if isinstance(mask, np.ndarray) else mask
-    steadies = _steadies(masks, picture.animated)
     joined = joined_edges(picture, wrap)
+    if not shots and _is_scene_in_motion(picture, masks, nodata):
+        from inpaint.pipeline.clips.filling import ClipFiller
+
+        opacity = picture.straight_alpha and (alpha or True)
+        filler = ClipFiller(method, options or {}, alpha=opacity, source=source, guide=guide, wrap=joined)
+        return _fill_animation(picture, masks, filler, progress)
 
     def solve(number: int, frame: Picture, progress: OnProgress | None) -> Result:
-        steady = next(steadies)
-        pixels, hole = steady.carry_over(frame.pixels) if steady else (frame.pixels, masks[number])
+        pixels, hole = frame.pixels, masks[number]
         if hole.ndim > 2:  # Alpha and further channels are known.
             hole = np.pad(hole, ((0, 0), (0, 0), (0, pixels.shape[2] - hole.shape[2])))
         axes = frame.array_shape if frame.array_shape and len(frame.array_shape) == 4 else pixels.shape
@@ -68,25 +71,29 @@ def fill_frames(
         if result.mask.ndim > 2:
             filled = result.mask.reshape(pixels.shape) if hole.ndim > 2 else hole
             return replace(result, image=result.image.reshape(pixels.shape), mask=filled)
-        if steady:
-            steady.remember(result.image)
         return result
 
     return solve_frames(picture, solve, progress, nodata)
 
 
-def _steadies(masks: Sequence[Mask], animated: bool) -> Iterator["Steady | None"]:
-    """For each frame, the memory that it shares with its neighbours under the same mask, if there are any."""
-    changes = [
-        number for number in range(1, len(masks)) if not np.array_equal(masks[number - 1], masks[number])
-    ]
-    for start, stop in pairwise([0, *changes, len(masks)]):
-        steady = None
-        if stop - start > 1 and masks[start].ndim == 2 and masks[start].any():
-            from inpaint.jobs.steadying import Steady
+def _is_scene_in_motion(picture: Picture, masks: Sequence[Mask], nodata: float | None) -> bool:
+    """Whether the frames may borrow from each other. The pages of a stack are separate measurements."""
+    layouts = {(frame.pixels.shape, frame.pixels.dtype) for frame in picture.frames}
+    return picture.animated and len(layouts) == 1 and masks[0].ndim == 2 and picture.nodata(nodata) is None
 
-            steady = Steady(masks[start], animated)
-        yield from [steady] * (stop - start)
+
+def _fill_animation(
+    picture: Picture, masks: Sequence[Mask], filler: "ClipFiller", progress: OnProgress | None
+) -> tuple[Picture, Result]:
+    from inpaint.pipeline.clips.filling import value_range
+
+    images = [frame.pixels.copy() for frame in picture.frames]
+    for filled in filler.fill(
+        zip(images, masks, strict=True), len(images), value_range(images, masks), progress
+    ):
+        filled.frame[filled.box][filled.hole] = filled.pixels[filled.hole]
+    changed = reduce(np.logical_or, masks)
+    return picture.with_frames(images, changed), filler.result(images[0], changed)
 
 
 def source_without(shunned: Mask, source: Mask | None, holes: Sequence[Mask], method: str) -> Mask | None:

@@ -50,7 +50,7 @@ def load_inputs(job: FillJob, meanwhile: Callable[[], object] = lambda: None) ->
     mask = job.mask
     with ThreadPoolExecutor(1) as decoder:
         decoded = decoder.submit(job.read, job.image)
-        drawn = mask.file and decoder.submit(read_mask_file, job, mask.file)
+        drawn = mask.file and not mask.file.is_dir() and decoder.submit(read_mask_file, job, mask.file)
         meanwhile()
     from inpaint.jobs.masking import MaskRequest, make_masks
 
@@ -58,7 +58,16 @@ def load_inputs(job: FillJob, meanwhile: Callable[[], object] = lambda: None) ->
     place, remarks = load_within(job.within, picture, job.image, job.max_pixels)
     shots, unused = load_shots(job.shots, job.image, picture, job.max_pixels)
     masks, notes, excluded = make_masks(
-        MaskRequest(mask, picture, job.image, drawn.result() if drawn else None, place, job.nodata, shots)
+        MaskRequest(
+            mask,
+            picture,
+            job.image,
+            drawn.result() if drawn else None,
+            place,
+            job.nodata,
+            shots,
+            job.max_pixels,
+        )
     )
     truths = [frame.pixels for frame in picture.frames] if mask.kind else []
     if job.reference:

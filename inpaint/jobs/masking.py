@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.errors import InputError
-from inpaint.files import Picture
+from inpaint.files import MAX_PIXELS, Picture, read_mask
 from inpaint.files.binarisation import Mask
 from inpaint.files.entry_masks import entry_mask, marks_entries, narrowed
 from inpaint.files.masks import mask_from_alpha, mask_from_colour, mask_from_drawing
 from inpaint.files.messages import listed, named
 from inpaint.jobs.coordinates import in_pixels
 from inpaint.jobs.job import MaskSource
+from inpaint.jobs.mask_folders import frame_mask_files
 from inpaint.jobs.mask_sources import ENTRY_KINDS, MASK_FLAGS
 from inpaint.pipeline.inputs import find_nodata
 from inpaint.pipeline.shots.inputs import Shot
@@ -36,10 +37,11 @@ class MaskRequest:
     picture: Picture
     image: Path
     drawing: Picture | None = None
-    """What `source.file` holds."""
+    """What `source.file` holds, unless that is a folder."""
     within: Mask | None = None
     nodata: float | None = None
     shots: Sequence[Shot] = ()
+    max_pixels: int = MAX_PIXELS
 
     @property
     def subject(self) -> str:
@@ -109,7 +111,8 @@ def errors_naming(image: Path) -> Iterator[None]:
 
 
 def _from_file(request: MaskRequest) -> FrameMasks:
-    assert request.drawing
+    if request.drawing is None:
+        return _from_folder(request)
     if request.source.per_entry or marks_entries(request.drawing):
         mask, notes = entry_mask(
             request.drawing, request.picture, request.subject, invert=request.source.invert
@@ -119,6 +122,14 @@ def _from_file(request: MaskRequest) -> FrameMasks:
         request.drawing, request.picture.shape, request.subject, invert=request.source.invert
     )
     return FrameMasks([mask], notes)
+
+
+def _from_folder(request: MaskRequest) -> FrameMasks:
+    assert request.source.file
+    picture, invert = request.picture, request.source.invert
+    files = frame_mask_files(request.source.file, len(picture.frames), request.image)
+    found = [read_mask(file, picture.shape, invert=invert, max_pixels=request.max_pixels) for file in files]
+    return FrameMasks([mask for mask, _ in found], found[0][1])
 
 
 def _generated(request: MaskRequest) -> FrameMasks:
@@ -143,12 +154,15 @@ def _from_selection(request: MaskRequest) -> FrameMasks:
     from inpaint.pipeline.selection import Selector
 
     picture = request.picture
+    if picture.animated:
+        return _followed(request)
     if len(picture.frames) > 1:
         raise InputError(
-            f"The picture {named(request.image)} has {len(picture.frames)} frames or pages, and --select "
-            f"cannot follow "
-            "a thing from one frame to the next; give --mask."
+            f"The picture {named(request.image)} has {len(picture.frames)} pages, which are no scene in "
+            "motion for --select to follow; give --mask."
         )
+    if any("@" in place for place in request.source.things):
+        raise InputError(f"The picture {named(request.image)} has one frame; leave out the @ of --select.")
     places = [in_pixels(place, picture.shape) for place in request.source.things]
     prompts: list[tuple[list[Any], Any]] = [
         ([place], None) if len(place) == 2 else ([], place) for place in places
@@ -163,6 +177,20 @@ def _from_selection(request: MaskRequest) -> FrameMasks:
             selector.select(points=points, box=box, shadow=request.source.shadow) for points, box in prompts
         )
         return FrameMasks([reduce(np.logical_or, masks)], [])
+
+
+def _followed(request: MaskRequest) -> FrameMasks:
+    from inpaint.files.colour import at_depth, plain_rgb
+    from inpaint.jobs.following import follow_selections
+    from inpaint.pipeline.clips.frames import ValueRange
+    from inpaint.pipeline.clips.selection import FramesInMemory
+
+    frames, source = request.picture.frames, request.source
+    clip = FramesInMemory([plain_rgb(at_depth(frame, np.uint8)) for frame in frames])
+    times = np.cumsum([0.0, *(frame.seconds or 0 for frame in frames[:-1])])
+    with errors_naming(request.image):
+        masks, notes = follow_selections(source.things, clip, times, ValueRange(0, 255), source.shadow)
+    return FrameMasks([masks[number] for number in range(len(frames))], notes)
 
 
 def _from_text(request: MaskRequest) -> FrameMasks:

@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from inpaint.core.morphology import grown
 from inpaint.detection.damage.findings import Damage
 from inpaint.files import Picture
 from inpaint.files.binarisation import Mask
 from inpaint.jobs.frames import Solve, solve_frames
 from inpaint.jobs.outcome import OnProgress
-from inpaint.jobs.steadying import as_before
 from inpaint.pipeline.repairing import find_damage, repair, repair_damage
 from inpaint.pipeline.result import Progress, Result
 
 Chosen = tuple[Mask, Mask, Damage]
 """What to mend in one frame: the pixels to fill, those to take the shade off, and the search that has it."""
+
+_REACH = 7  # pixels; a change this near gives a pixel a new repair
 
 
 def repair_frames(
@@ -74,7 +77,20 @@ def _solve_steadily(
     def steadied(number: int, frame: Picture, progress: OnProgress | None) -> Result:
         nonlocal before
         result = solve(number, frame, progress)
-        before = frame.pixels, as_before(frame.pixels, result, *before) if before else result
+        before = frame.pixels, _as_before(frame.pixels, result, *before) if before else result
         return before[1]
 
     return solve_frames(picture, steadied, progress, nodata)
+
+
+def _as_before(pixels: NDArray[Any], repaired: Result, earlier: NDArray[Any], its_repair: Result) -> Result:
+    """Take the earlier frame's repair wherever nothing nearby has changed since."""
+    if (earlier.shape, earlier.dtype) != (pixels.shape, pixels.dtype):
+        return repaired
+    changed = grown(_differences(earlier, pixels), _REACH)
+    image = np.where(changed[..., None], repaired.image, its_repair.image)
+    return replace(repaired, image=image, mask=np.where(changed, repaired.mask, its_repair.mask))
+
+
+def _differences(first: NDArray[Any], second: NDArray[Any]) -> Mask:
+    return ((first != second) & ~(np.isnan(first) & np.isnan(second))).any(axis=2)

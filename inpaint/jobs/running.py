@@ -6,6 +6,7 @@ The solvers are imported late, while the files decode, and only those that the j
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from inpaint.files import Picture, check_output, read_mask, write_mask, write_pi
 from inpaint.files.atomic import as_private_as
 from inpaint.files.masks import check_mask_output
 from inpaint.files.messages import named
+from inpaint.files.video.containers import VIDEO_SUFFIXES, container_of
 from inpaint.files.writing import (
     EncoderFailed,
     check_holds_all,
@@ -37,7 +39,11 @@ from inpaint.pipeline.result import Result
 
 def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
     """Read a job's files, fill the mask, write the result, and score it if there is a truth."""
-    _check_outputs(job)
+    check_outputs(job)
+    if container_of(job.image):
+        from inpaint.jobs.clips import run_clip
+
+        return run_clip(job, progress)
     inputs = load_inputs(job, lambda: _check_method(job))
     from inpaint.jobs.frames import fill_frames, joined_edges, source_without
 
@@ -87,7 +93,7 @@ def run_repair(job: RepairJob, progress: OnProgress | None = None) -> Outcome:
     from inpaint.pipeline.repairing import RepairOptions
 
     parse_options(RepairOptions, job.options, "Repair")
-    _check_outputs(job)
+    check_outputs(job)
     whole = job.read(job.image)
     within, remarks = load_within(job.within, whole, job.image, job.max_pixels)
     solve = partial(repair_frames, options=job.options, nodata=job.nodata, within=within)
@@ -128,11 +134,22 @@ def _check_method(job: FillJob) -> None:
     find_method(job.method).configure(job.settled_options)
 
 
-def _check_outputs(job: Job) -> None:
+def check_outputs(job: Job) -> None:
+    """Refuse outputs that cannot be written, are of the wrong kind, or would replace an input."""
     for output in job.outputs:
-        check_output(output, inputs=job.inputs, overwrite=job.overwrite)
+        video = output is job.output and (container_of(job.image) or _is_video_name(output))
+        if video and not (isinstance(job, FillJob) and container_of(job.image)):
+            job.read(job.image)  # A fault of the input comes first.
+            raise InputError(
+                f"The output {named(output)} is a video file, but {named(job.image)} is no clip."
+            )
+        check_output(output, inputs=job.inputs, overwrite=job.overwrite, video=bool(video))
     if job.save_mask and (same_file(job.save_mask, job.output) or same_file(job.save_mask, job.image)):
         raise InputError(f"The saved mask {named(job.save_mask)} would replace the picture or the result.")
+
+
+def _is_video_name(path: Path) -> bool:
+    return path.suffix.lower() in VIDEO_SUFFIXES
 
 
 def _part_to_solve(job: Job, picture: Picture) -> Picture:

@@ -45,7 +45,7 @@ def test_each_frame_is_filled_from_its_own_surroundings(tmp_path, suffix):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "options"), [(".png", {}), (".tif", {}), (".gif", {}), (".webp", {"quality": 80, "kmax": 1})]
+    ("suffix", "options"), [(".png", {}), (".gif", {}), (".webp", {"quality": 80, "kmax": 1})]
 )
 def test_a_still_ground_does_not_flicker_while_something_moves_elsewhere(tmp_path, photo, suffix, options):
     source = save_animation(
@@ -53,9 +53,9 @@ def test_a_still_ground_does_not_flicker_while_something_moves_elsewhere(tmp_pat
     )
     before, after = read_animation(source)[0], read_animation(fill(source, method="texture").output)[0]
     assert np.array_equal(after[:, ~HOLE], before[:, ~HOLE])
-    # Only GIF's palettes, which are new and full in each frame, make the ground itself unsteady.
+    # GIF's palettes and lossy coding make the ground itself unsteady, and the fill's border follows it.
     ground = before[:, :38].astype(int)
-    allowed = distance(ground[1:], ground[:-1]) * 1.5 if suffix == ".gif" else 0
+    allowed = distance(ground[1:], ground[:-1]) * 1.5
     assert distance(after[1:, HOLE], after[:-1, HOLE]) <= allowed
 
 
@@ -68,7 +68,15 @@ def test_what_passes_behind_a_wire_changes_the_fill_only_there_and_then(tmp_path
     )[0]
     assert after[2, 42:44, 14:16].min() > 230
     assert (after[:, :, 28:] == after[0, :, 28:]).all()
-    assert np.array_equal(after[3], after[0])
+    assert distance(after[3, wire], after[0, wire]) < 1
+
+
+@pytest.mark.parametrize(("suffix", "borrows"), [(".png", True), (".tif", False)])
+def test_frames_borrow_from_each_other_and_pages_do_not(tmp_path, photo, suffix, borrows):
+    frames = np.array([photo[:48, shift : shift + 64] for shift in range(0, 24, 4)])
+    outcome = fill(save_animation(tmp_path / f"in{suffix}", frames, duration=50))
+    assert ("other frames" in outcome.used) == borrows
+    assert (distance(read_animation(outcome.output)[0], frames) < 0.1) == borrows
 
 
 def test_a_repair_of_a_still_ground_is_steady(tmp_path, photo):

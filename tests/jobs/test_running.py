@@ -211,7 +211,7 @@ def test_a_mask_that_is_found_is_found_on_pages_of_every_size(tmp_path):
     assert [page.pixels.min() > 200 for page in read_picture(outcome.output).pages] == [True, True]
 
 
-def test_a_selection_is_refused_on_an_animation(tmp_path):
-    save(tmp_path / "in.png", scene(), save_all=True, append_images=[Image.fromarray(scene()[::-1])])
-    with pytest.raises(InputError, match="2 frames or pages, and --select cannot follow"):
-        fill(tmp_path / "in.png", MaskSource(things=("10,10",)))
+def test_a_selection_is_refused_on_the_pages_of_a_stack(tmp_path):
+    save(tmp_path / "in.tif", scene(), save_all=True, append_images=[Image.fromarray(scene()[::-1])])
+    with pytest.raises(InputError, match="2 pages, which are no scene in motion"):
+        fill(tmp_path / "in.tif", MaskSource(things=("10,10",)))

@@ -8,6 +8,7 @@ from typing import Any
 from inpaint.files.formats.contract import CAMERA_RAW, Format
 from inpaint.files.messages import Unreadable, listed
 from inpaint.files.picture import Model
+from inpaint.files.video.containers import recognise_container
 
 _ANY_MODEL: tuple[Model, ...] = ("grey", "RGB", "CMYK", "bands")
 _USUAL = ("icc", "exif", "xmp", "dpi")
@@ -171,6 +172,8 @@ def recognise(header: bytes) -> Format:
     for kind in FORMATS:
         if kind.signature and re.match(kind.signature, header, re.DOTALL):
             return kind
+    if recognise_container(header):
+        raise Unreadable("is a video file, where a picture is needed; clips can be filled, but nothing else")
     raise Unreadable(
         f"is not a {listed([*dict.fromkeys(kind.family or kind.name for kind in FORMATS)])} file"
     )

@@ -20,6 +20,8 @@ class DownloadJob:
     suffix: str
     ending: str = "filled"
     """The ending of the file's stem. A picture with no changes keeps its own."""
+    clip: str | None = None
+    """A stored result of a clip, which takes the place of all that."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Download:
 
 def download(photo: Photo, job: DownloadJob, progress: OnProgress) -> Download:
     """Encode a version of the picture. No other operation encodes the whole picture."""
+    if job.clip:
+        return Download(file := photo.filled_clip(job.clip), file.name, [])
     if job.suffix not in [offer.suffix for offer in photo.offers]:
         raise InputError(f"The picture is not offered as {job.suffix[:20]!r}.")
     if not re.fullmatch(r"[a-z0-9-]{1,40}", job.ending):
@@ -69,7 +73,8 @@ def bundle(
     taken: set[str] = set()
     with zipfile.ZipFile(archive, "w") as packed:
         for photo, job in jobs:
-            made = download(photo, job, progress) if job.changes else Download(photo.upload, photo.name, [])
+            edited = job.changes or job.clip
+            made = download(photo, job, progress) if edited else Download(photo.upload, photo.name, [])
             name, number = made.name, 1
             while name.casefold() in taken:
                 name = f"{made.file.stem}-{(number := number + 1)}{made.file.suffix}"

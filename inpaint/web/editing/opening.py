@@ -11,7 +11,9 @@ from PIL import Image
 
 from inpaint.errors import InpaintError
 from inpaint.files import SUFFIXES, Picture, atomic_write, losses, lossless_suffix, own_suffix, read_picture
+from inpaint.files.video.containers import container_of
 from inpaint.jobs.running import OnProgress
+from inpaint.web.editing.clips import open_clip_file
 from inpaint.web.editing.examples import write_example
 from inpaint.web.editing.photo import DownloadFormat, Location, Photo, store_pixels
 from inpaint.web.editing.rendering import Renderer
@@ -78,8 +80,16 @@ def _thumbnail(image: Image.Image) -> bytes:
 
 
 def _decode(location: Location, file: Path) -> tuple[Photo, Image.Image]:
-    picture = read_picture(file, location.max_pixels)
+    picture, clip = (
+        open_clip_file(location, file)
+        if container_of(file)
+        else (read_picture(file, location.max_pixels), None)
+    )
     notes = list(picture.notes)
+    if clip:
+        notes.append(
+            f"The clip has {len(clip.times):,} frames. Retouch fills it; the other tabs see its first frame."
+        )
     if len(picture.frames) > 1:
         notes.append(f"The first of {len(picture.frames)} frames is shown; all of them are filled.")
     if picture.wrap:
@@ -98,6 +108,7 @@ def _decode(location: Location, file: Path) -> tuple[Photo, Image.Image]:
         screen,
         _offers(picture),
         notes,
+        clip,
     )
     return photo, screen.write_overview(photo.overview, picture)
 

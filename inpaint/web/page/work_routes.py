@@ -153,5 +153,5 @@ async def _open(
 
 
 def _described(photo: Photo) -> dict[str, Any]:
-    shown = ("id", "name", "width", "height", "screen", "offers", "notes", "kept")
+    shown = ("id", "name", "width", "height", "screen", "offers", "notes", "kept", "clip")
     return {name: getattr(photo, name) for name in shown} | {"overview": f"page/photos/{photo.id}/overview"}

@@ -47,7 +47,7 @@ class Settings:
         20_000.0, "MB", "the room for uploads, open pictures and results", low=1e-3
     )
     max_upload_files: int = _setting(1000, "N", "the most files in one upload", low=1)
-    max_frames: int = _setting(5000, "N", "the most frames or pages in a file", low=1)
+    max_frames: int = _setting(5000, "N", "the most frames or pages in a picture or a clip", low=1)
     max_call_kb: float = _setting(32.0, "KB", "the largest call of an endpoint, without its files", low=1)
     max_call_values: int = _setting(1000, "N", "the most values in such a call", low=100)
     max_message_mb: float = _setting(8.0, "MB", "the largest request of the page's", low=0.01)

@@ -1,5 +1,7 @@
 // Gradio calls this for the header, and for each tab when it is first shown.
 
+import { clipEditor } from "./clips/editor.js";
+import { clipFill, clipTrack } from "./clips/jobs.js";
 import { avoid } from "./jobs/avoid.js";
 import { comparison } from "./jobs/comparison.js";
 import { point, search } from "./jobs/damage.js";
@@ -14,9 +16,9 @@ import { evaluate } from "./views/tabs/evaluate.js";
 import { repair } from "./views/tabs/repair.js";
 import { retouch } from "./views/tabs/retouch.js";
 
-Object.assign(KINDS, { avoid, comparison, passersBy, point, run, search, select });
+Object.assign(KINDS, { avoid, clipFill, clipTrack, comparison, passersBy, point, run, search, select });
 
-const VIEWS = { header: header, retouch, repair, evaluate, compare };
+const VIEWS = { header: header, retouch, clip: clipEditor, repair, evaluate, compare };
 
 /** @type {(name: keyof typeof VIEWS, root: HTMLElement) => void} */
 export const mount = (name, root) => VIEWS[name](root);

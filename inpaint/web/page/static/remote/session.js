@@ -31,12 +31,23 @@ import { Tiles } from "./tiles.js";
  * @property {{suffix: string, label: string, losses: string[]}[]} offers The upload's own format is the first.
  * @property {string[]} notes
  * @property {boolean} kept
+ * @property {{times: number[]} | null} clip When each frame is shown, if it is a video file.
  */
 
 export const NO_PICTURE = "There is no picture yet: open one, or pick an example.";
 
 const ELSEWHERE = "This picture is being edited in another window. Press Edit here first.";
-const LONG = ["find-damage", "point-damage", "find-text", "estimate", "try", "compare"]; // routes
+const LONG = [
+  "find-damage",
+  "point-damage",
+  "find-text",
+  "estimate",
+  "try",
+  "compare",
+  "clip-follow",
+  "clip-subtitles",
+  "clip-fill",
+]; // routes
 
 export class Session {
   /** The URL of the picture's current thumbnail. */

@@ -3,6 +3,8 @@
 /** @import {Session} from "../remote/session.js" */
 /** @import {Editor, Feature} from "./editor.js" */
 /** @import {Monitor} from "../remote/activity.js" */
+import { resultOf as filledClipOf } from "../clips/document.js";
+import { needsFill, startFill } from "../clips/jobs.js";
 import { fillMarks } from "../document/steps.js";
 import { names } from "../document/work.js";
 import { activity } from "../remote/activity.js";
@@ -16,6 +18,10 @@ import { fillSettingsOf, hasUnfilledMarks } from "./filling.js";
 
 const SHEETS = /** @type {const} */ (["repair", "retouch"]);
 const [FILL, LEAVE] = ["Fill them first", "Go on without them"];
+
+/** @param {Session} session A clip's strokes stay when it is filled. */
+const unfilledSheets = (session) =>
+  SHEETS.filter((sheet) => hasUnfilledMarks(session, sheet) && !(sheet === "retouch" && session.photo?.clip));
 
 /**
  * Wait for the work on some pictures, and offer to fill the marks that wait.
@@ -31,7 +37,7 @@ export async function finish(sessions, { onProgress, signal }) {
     }
     onProgress({});
     const open = sessions.filter((session) => !session.journal?.closed);
-    const marked = open.filter((session) => SHEETS.some((sheet) => hasUnfilledMarks(session, sheet)));
+    const marked = open.filter((session) => needsFill(session) || unfilledSheets(session).length);
     if (!marked.length) return;
     const listed = new Intl.ListFormat("en").format(marked.map(({ photo }) => `${photo?.name}`));
     const own = marked.filter((session) => !session.follows);
@@ -40,7 +46,8 @@ export async function finish(sessions, { onProgress, signal }) {
     if (!answer) throw new DOMException("", "AbortError");
     if (answer === LEAVE) return;
     for (const session of own) {
-      for (const sheet of SHEETS.filter((each) => hasUnfilledMarks(session, each)))
+      startFill(session);
+      for (const sheet of unfilledSheets(session))
         session.work.commit("a fill", (state) => fillMarks(state, sheet, fillSettingsOf(session, sheet)));
     }
   }
@@ -53,6 +60,16 @@ export async function finish(sessions, { onProgress, signal }) {
 export const versionOf = ({ work }) => ({
   changes: names(work.version.changes),
   ending: work.state.steps.every((step) => step.sheet === "repair") ? "repaired" : "filled",
+});
+
+/**
+ * What Download all takes of a picture or a clip.
+ * @param {Session} session
+ */
+export const bundledOf = (session) => ({
+  ...versionOf(session),
+  suffix: session.photo?.offers[0].suffix,
+  clip: filledClipOf(session)?.part,
 });
 
 /** @type {(session: Session, changes: string[]) => void} */
