@@ -288,7 +288,7 @@ def add_writing_arguments(parser: argparse.ArgumentParser) -> None:
         "--quality",
         type=lambda text: text if text == "same" else number(int, 1, 100)(text),
         metavar="N|same",
-        help="of a lossy output: 1 to 100, or the same as the picture's",
+        help="of a lossy output: 1 to 100, or the same as the picture's; for a clip, 100 is lossless",
     )
     parser.add_argument(
         "--keep-date", action="store_true", help="give the result the picture's modification time"
@@ -311,7 +311,8 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         "image",
         type=Path,
         metavar="IMAGE",
-        help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF, .npy, .mat and others",
+        help="PNG, JPEG, TIFF, WebP, HEIC, AVIF, JPEG XL, GIF, .npy, .mat and others; "
+        "for fill, MP4, MOV, MKV or WebM too",
     )
     parser.add_argument(
         "-o",

@@ -58,11 +58,19 @@ def _kind(text: str) -> str:
 
 
 MASK_FLAGS = (
-    MaskFlag("mask", "file", "white or painted means fill", "FILE", Path, ("mask_variable", "per_entry")),
+    MaskFlag(
+        "mask",
+        "file",
+        "white or painted means fill; for a clip, a file or a folder with one for each frame",
+        "FILE",
+        Path,
+        ("mask_variable", "per_entry"),
+    ),
     MaskFlag(
         "select",
         "things",
-        "fill the object at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more",
+        "fill the object at a point X,Y or in a box L,T,R,B, in pixels or percent; repeat it for more. "
+        "In a clip it is followed; add @60 or @2.5s to name the frame",
         "PLACE",
         coordinates.point_or_box,
         ("no_shadow",),

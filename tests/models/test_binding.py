@@ -8,6 +8,7 @@ import pytest
 from onnx.numpy_helper import to_array
 from safetensors.numpy import save
 
+from inpaint.detection.segmentation import small_network
 from inpaint.detection.segmentation.network import DECODER, ENCODER
 from inpaint.errors import InputError
 from inpaint.models import binding
@@ -62,7 +63,15 @@ def test_a_wrong_file_is_explained(bound, contents):
         bound.run(x=ONES)
 
 
-@pytest.mark.parametrize(("path", "write"), [(ENCODER, encoder), (DECODER, decoder)])
+@pytest.mark.parametrize(
+    ("path", "write"),
+    [
+        (ENCODER, encoder),
+        (DECODER, decoder),
+        (small_network.ENCODER, lambda: encoder(small_network.SIDE)),
+        (small_network.DECODER, lambda: decoder(small_network.SIDE)),
+    ],
+)
 def test_the_shipped_graphs_are_the_written_ones_and_hold_no_weights(path, write):
     written = write().graph
     shipped = onnx.load(path).graph

@@ -6,6 +6,7 @@ import shlex
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -13,7 +14,9 @@ from inpaint.cli import build_parser, main
 from inpaint.core.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline import filling, repairing
+from inpaint.pipeline.clips import filling as clip_filling
 from inpaint.pipeline.masks import generate_mask
+from tests.clips import write_video
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -34,7 +37,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
     exec(code, {"__name__": __name__})
 
 
-@pytest.mark.parametrize("module", [filling, repairing])
+@pytest.mark.parametrize("module", [filling, clip_filling, repairing])
 def test_docstring_examples_hold(module):
     results = doctest.testmod(module)
     assert results.attempted and not results.failed
@@ -64,6 +67,9 @@ def make_up(path, pixels):
     if not path.suffix:
         path.mkdir(parents=True, exist_ok=True)
         path /= "one.png"
+    if path.suffix == ".mp4":
+        write_video(path, np.stack([pixels] * 2))
+        return
     image = Image.fromarray(pixels)
     if image.mode == "RGB" and path.suffix == ".png":  # For --mask-from-alpha and --mask-color.
         image = image.convert("RGBA")

@@ -2,7 +2,7 @@
 
 import onnx
 
-from training.sam.encoder import GRID, WIDTH
+from training.sam.encoder import STRIDE, WIDTH
 from training.sam.graph import Graph, Tensor, attend, fourier_features, linear, mlp, norm, parameters
 
 _MASKS, _HEADS, _LAYERS = 4, 8, 2
@@ -11,29 +11,29 @@ _EPSILON = 1e-5  # of the transformer's norms
 _DECODER, _PROMPT = "mask_decoder", "prompt_encoder"
 
 
-def decoder() -> onnx.ModelProto:
+def decoder(side: int = 1024) -> onnx.ModelProto:
     """Build the decoder's ONNX graph.
 
     `points` are (x, y), from 0 to 1. `kinds` are 0 for background, 1 for the object, and 2 and 3 for a box's
     corners.
     """
-    graph = Graph()
-    cells = graph.input("coarse", GRID**2, WIDTH) + graph.input(f"{_PROMPT}.no_mask_embed.weight", 1, WIDTH)
-    tokens, cells = _transformer(_tokens(graph), cells, graph.input("places", GRID**2, WIDTH))
+    graph, grid = Graph(), side // STRIDE
+    cells = graph.input("coarse", grid**2, WIDTH) + graph.input(f"{_PROMPT}.no_mask_embed.weight", 1, WIDTH)
+    tokens, cells = _transformer(_tokens(graph), cells, graph.input("places", grid**2, WIDTH), grid)
 
-    cells = _split(cells, "upscale_conv1", WIDTH, 64) + graph.input("middle", 4 * GRID**2, 64)
+    cells = _split(cells, "upscale_conv1", WIDTH, 64) + graph.input("middle", 4 * grid**2, 64)
     cells = norm(cells, f"{_DECODER}.upscale_layer_norm", 64).then("Gelu")
-    cells = (_split(cells, "upscale_conv2", 64, 32) + graph.input("fine", 16 * GRID**2, 32)).then("Gelu")
+    cells = (_split(cells, "upscale_conv2", 64, 32) + graph.input("fine", 16 * grid**2, 32)).then("Gelu")
     deep = (WIDTH,) * 3
     filters = [
         mlp(tokens.rows(2 + mask, 3 + mask), f"{_DECODER}.output_hypernetworks_mlps.{mask}", (*deep, 32))
         for mask in range(_MASKS)
     ]
     logits = graph.apply("Concat", *filters, axis=0).then("Gemm", cells, transB=1)
-    logits = logits.reshape(_MASKS, GRID, GRID, 2, 2, 2, 2).transpose(0, 1, 3, 5, 2, 4, 6)
+    logits = logits.reshape(_MASKS, grid, grid, 2, 2, 2, 2).transpose(0, 1, 3, 5, 2, 4, 6)
     scores = mlp(tokens.rows(1, 2), f"{_DECODER}.iou_prediction_head", (*deep, _MASKS))
     return graph.model(
-        "decoder", odds=logits.reshape(_MASKS, 4 * GRID, 4 * GRID), scores=scores.then("Sigmoid").reshape(-1)
+        "decoder", odds=logits.reshape(_MASKS, 4 * grid, 4 * grid), scores=scores.then("Sigmoid").reshape(-1)
     )
 
 
@@ -51,7 +51,7 @@ def _tokens(graph: Graph) -> Tensor:
     )
 
 
-def _transformer(prompt: Tensor, cells: Tensor, places: Tensor) -> tuple[Tensor, Tensor]:
+def _transformer(prompt: Tensor, cells: Tensor, places: Tensor, grid: int) -> tuple[Tensor, Tensor]:
     tokens = prompt
     for layer in range(_LAYERS):
         name = f"{_DECODER}.transformer.layers.{layer}"
@@ -65,7 +65,7 @@ def _transformer(prompt: Tensor, cells: Tensor, places: Tensor) -> tuple[Tensor,
         tokens = norm(tokens, f"{name}.layer_norm2", WIDTH, _EPSILON)
         tokens += mlp(tokens, f"{name}.mlp", (WIDTH, 2048, WIDTH))
         tokens = norm(tokens, f"{name}.layer_norm3", WIDTH, _EPSILON)
-        cells += _from_tokens(placed, tokens + prompt, tokens, f"{name}.cross_attn_image_to_token")
+        cells += _from_tokens(placed, tokens + prompt, tokens, f"{name}.cross_attn_image_to_token", grid)
         cells = norm(cells, f"{name}.layer_norm4", WIDTH, _EPSILON)
     name = f"{_DECODER}.transformer"
     tokens += _from_cells(tokens + prompt, cells + places, cells, f"{name}.final_attn_token_to_image")
@@ -93,13 +93,13 @@ def _from_cells(tokens: Tensor, placed: Tensor, cells: Tensor, name: str) -> Ten
     return linear(mixed + bias, f"{name}.o_proj", _INNER, WIDTH)
 
 
-def _from_tokens(cells: Tensor, placed: Tensor, tokens: Tensor, name: str) -> Tensor:
+def _from_tokens(cells: Tensor, placed: Tensor, tokens: Tensor, name: str, grid: int) -> Tensor:
     """Cells attend to tokens, again with the cells' projections on the tokens' side."""
     keys = _by_head(placed, f"{name}.k_proj") * _HEAD**-0.5
     weight, bias = parameters(cells.graph, f"{name}.q_proj", _INNER, WIDTH)
     probes = (keys @ weight.reshape(_HEADS, _HEAD, WIDTH)).reshape(-1, WIDTH)
     scores = probes.then("Gemm", cells, (keys @ bias.reshape(_HEADS, _HEAD, 1)).reshape(-1, 1), transB=1)
-    shares = scores.reshape(_HEADS, -1, GRID**2).then("Softmax", axis=1).reshape(-1, GRID**2)
+    shares = scores.reshape(_HEADS, -1, grid**2).then("Softmax", axis=1).reshape(-1, grid**2)
     weight, bias = parameters(cells.graph, f"{name}.o_proj", WIDTH, _INNER)
     values = _by_head(tokens, f"{name}.v_proj") @ weight.reshape(WIDTH, _HEADS, _HEAD).transpose(1, 2, 0)
     return shares.then("Gemm", values.reshape(-1, WIDTH), bias, transA=1)

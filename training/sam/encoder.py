@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from training.sam.graph import Graph, Tensor, affine, attend, fourier_features, linear, mlp, norm, parameters
 
-SIDE, GRID, WIDTH = 1024, 64, 256  # pixels; cells a side of the coarsest features; their channels
+STRIDE, WIDTH = 16, 256  # pixels a side of a cell of the coarsest features; their channels
 
 _TRUNK = "vision_encoder.backbone"
 _MEAN, _DEVIATION = np.array([0.485, 0.456, 0.406]), np.array([0.229, 0.224, 0.225])  # ImageNet's
@@ -27,55 +27,56 @@ class Block:
     """Whether it halves the side and doubles the width."""
 
 
-_LOCAL, _GLOBAL = Block(64, 384, 14), Block(64, 384, 64)
-_STAGES = (
-    [Block(256, 96, 8)],
-    [Block(256, 96, 8, halves=True), Block(128, 192, 4)],
-    [Block(128, 192, 4, halves=True), *[_LOCAL, _GLOBAL] * 3],
-    [Block(64, 384, 14, halves=True), Block(32, 768, 7)],
-)
+def _stages(grid: int) -> tuple[list[Block], ...]:
+    return (
+        [Block(4 * grid, 96, 8)],
+        [Block(4 * grid, 96, 8, halves=True), Block(2 * grid, 192, 4)],
+        [Block(2 * grid, 192, 4, halves=True), *[Block(grid, 384, 14), Block(grid, 384, grid)] * 3],
+        [Block(grid, 384, 14, halves=True), Block(grid // 2, 768, 7)],
+    )
 
 
-def encoder() -> onnx.ModelProto:
-    """Build the encoder's ONNX graph, for a 1024×1024 8-bit RGB picture."""
-    graph = Graph()
-    cells = _patches(graph.input("picture", SIDE, SIDE, 3, kind=onnx.TensorProto.UINT8)) + _positions(graph)
+def encoder(side: int = 1024) -> onnx.ModelProto:
+    """Build the encoder's ONNX graph, for a square 8-bit RGB picture whose side is a multiple of 32."""
+    graph, grid = Graph(), side // STRIDE
+    picture = graph.input("picture", side, side, 3, kind=onnx.TensorProto.UINT8)
+    cells = _patches(picture, side) + _positions(graph, side // 4)
     levels, index = [], 0
-    for stage in _STAGES:
+    for stage in _stages(grid):
         for block in stage:
             cells = _block(cells, f"{_TRUNK}.blocks.{index}", block)
             index += 1
         levels.append(cells)
 
-    top = affine(levels[3], *_lateral(graph, 0, 768)).reshape(GRID // 2, 1, GRID // 2, 1, WIDTH)
-    coarse = affine(levels[2], *_lateral(graph, 1, 384)).reshape(GRID // 2, 2, GRID // 2, 2, WIDTH) + top
+    top = affine(levels[3], *_lateral(graph, 0, 768)).reshape(grid // 2, 1, grid // 2, 1, WIDTH)
+    coarse = affine(levels[2], *_lateral(graph, 1, 384)).reshape(grid // 2, 2, grid // 2, 2, WIDTH) + top
     middle = _skip(levels[1], _lateral(graph, 2, 192), "conv_s1", 64)
     fine = _skip(levels[0], _lateral(graph, 3, 96), "conv_s0", 32)
-    centres = (np.indices((GRID, GRID))[::-1].reshape(2, -1).T + 0.5) / GRID
+    centres = (np.indices((grid, grid))[::-1].reshape(2, -1).T + 0.5) / grid
     return graph.model(
         "encoder",
         coarse=(coarse + graph.input("no_memory_embedding", 1, 1, WIDTH)).reshape(-1, WIDTH),
         # The decoder splits each cell into four, twice, and keeps the parts together.
-        middle=middle.reshape(GRID, 2, GRID, 2, 64).transpose(0, 2, 1, 3, 4).reshape(-1, 64),
-        fine=fine.reshape(GRID, 2, 2, GRID, 2, 2, 32).transpose(0, 3, 1, 4, 2, 5, 6).reshape(-1, 32),
+        middle=middle.reshape(grid, 2, grid, 2, 64).transpose(0, 2, 1, 3, 4).reshape(-1, 64),
+        fine=fine.reshape(grid, 2, 2, grid, 2, 2, 32).transpose(0, 3, 1, 4, 2, 5, 6).reshape(-1, 32),
         places=fourier_features(graph.constant(centres), "shared_image_embedding"),
     )
 
 
-def _patches(picture: Tensor) -> Tensor:
+def _patches(picture: Tensor, side: int) -> Tensor:
     values = (picture.then("Cast", to=onnx.TensorProto.FLOAT) - 255 * _MEAN) * (1 / (255 * _DEVIATION))
     kernel = parameters(picture.graph, f"{_TRUNK}.patch_embed.projection", 96, 3, 7, 7)
-    planes = values.transpose(2, 0, 1).reshape(1, 3, SIDE, SIDE)
+    planes = values.transpose(2, 0, 1).reshape(1, 3, side, side)
     return planes.then("Conv", *kernel, strides=[4, 4], pads=[3] * 4).reshape(96, -1).transpose(1, 0)
 
 
-def _positions(graph: Graph) -> Tensor:
+def _positions(graph: Graph, side: int) -> Tensor:
     """A 7×7 table enlarged to the picture, plus an 8×8 one repeated over it."""
-    enlarge = graph.constant(_bicubic(7, 256))
+    enlarge = graph.constant(_bicubic(7, side))
     table = graph.input(f"{_TRUNK}.pos_embed", 1, 96, 7, 7).transpose(0, 2, 3, 1).reshape(7, -1)
-    broad = enlarge @ (enlarge @ table).reshape(256, 7, 96)
+    broad = enlarge @ (enlarge @ table).reshape(side, 7, 96)
     tile = graph.input(f"{_TRUNK}.pos_embed_window", 1, 96, 8, 8).transpose(0, 2, 3, 1)
-    return (broad.reshape(32, 8, 32, 8 * 96) + tile.reshape(8, 1, 8 * 96)).reshape(-1, 96)
+    return (broad.reshape(side // 8, 8, side // 8, 8 * 96) + tile.reshape(8, 1, 8 * 96)).reshape(-1, 96)
 
 
 def _bicubic(short: int, long: int, slope: float = -0.75) -> NDArray[np.float64]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from inpaint.jobs.running import OnProgress
 from inpaint.web.editing import (
+    clips,
     comparisons,
     copy_detection,
     damage_masks,
@@ -57,6 +58,11 @@ OPERATIONS = {
     "take-text": Operation(text_masks.select_text),
     "match-shots": Operation(shots.match_shots, background=True),
     "find-passers-by": Operation(shots.find_passers_by, "solvers"),
+    "clip-frame": Operation(clips.draw_frame),
+    "clip-preview": Operation(clips.preview_frame, "solvers"),
+    "clip-follow": Operation(clips.follow, "selector"),
+    "clip-subtitles": Operation(clips.find_subtitles, "solvers"),
+    "clip-fill": Operation(clips.fill_whole_clip, "solvers"),
     "encode": Operation(selection.encode, "selector"),
     "select": Operation(selection.select, "selector"),
 }

@@ -57,6 +57,8 @@ def lay_out(settings: Settings) -> None:
     for tab in _TABS:
         with gr.Tab(tab.title(), elem_id=tab):
             mount(tab)
+            if tab == "retouch":
+                mount("clip")
 
 
 def look() -> dict[str, Any]:

@@ -14,6 +14,7 @@ from inpaint.core.options import parse_options
 from inpaint.errors import InpaintError, InputError
 from inpaint.files import SUFFIXES
 from inpaint.files.quality import parse_quality
+from inpaint.files.video.containers import VIDEO_SUFFIXES
 from inpaint.jobs import coordinates
 from inpaint.jobs.job import FillJob, MaskSource, RepairJob
 from inpaint.jobs.outcome import Outcome
@@ -237,8 +238,8 @@ def _written(place: Any) -> str:
 
 
 def _output(picture: Path, ending: str, format: str) -> Path:
-    if format != _LOSSLESS and f".{format}" not in SUFFIXES:
-        known = ", ".join(suffix[1:] for suffix in SUFFIXES)
+    if format != _LOSSLESS and f".{format}" not in (*SUFFIXES, *VIDEO_SUFFIXES):
+        known = ", ".join(suffix[1:] for suffix in (*SUFFIXES, *VIDEO_SUFFIXES))
         raise InputError(f"There is no format {format!r}; choose from {_LOSSLESS}, {known}.")
     return Path(derived_name(picture, ending, ".png" if format == _LOSSLESS else f".{format}"))
 

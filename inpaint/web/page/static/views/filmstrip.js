@@ -7,7 +7,7 @@ import { call } from "../remote/server.js";
 import { workspace } from "../remote/workspace.js";
 import { ask } from "./dialogs.js";
 import { button, element, redraw } from "./dom.js";
-import { finish, noteDownload, versionOf } from "./downloads.js";
+import { bundledOf, finish, noteDownload } from "./downloads.js";
 import { save } from "./files.js";
 
 /** @param {Session | undefined} session */
@@ -31,7 +31,7 @@ const downloadAll = () =>
       const jobs = sessions.map((session) => ({
         photo: session.photo?.id,
         name: session.photo?.name,
-        job: { ...versionOf(session), suffix: session.photo?.offers[0].suffix },
+        job: bundledOf(session),
       }));
       if (!(await save(await call("download-all", jobs, monitor)))) return;
       for (const [place, session] of sessions.entries()) noteDownload(session, jobs[place].job.changes);
