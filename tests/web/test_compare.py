@@ -41,7 +41,7 @@ def test_a_comparison_is_shown_sorted_exported_and_repeated(user, visit, tmp_pat
     expect(user.find(".results img")).to_have_count(5)
     expect(user.find(".crops img")).to_have_count(5)
     expect(user.find(".errors img")).to_have_count(3)
-    expect(user.find(".plots img")).to_have_count(2)
+    expect(user.find(".plots img")).to_have_count(3)
     assert dict(zip(column(user.page, 1), column(user.page, 8), strict=True))["qtnn"] == "3"
     assert user.find("td.best:nth-child(2)").all_inner_texts() == [max(column(user.page, 2), key=float)]
     assert min(column(user.page, 6), key=float) in user.find("td.best:nth-child(6)").all_inner_texts()

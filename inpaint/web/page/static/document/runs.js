@@ -6,10 +6,13 @@ import { fingerprint, same } from "./delta.js";
 import { withMarks, withSettings } from "./state.js";
 import { names } from "./work.js";
 
-/** @typedef {{kind: string, percent: number, seed: number}} Recipe */
+/** @typedef {{kind: string, percent: number, seed: number, per_entry?: true}} Recipe */
 /** @typedef {{changes: string[], hole: Shape[], reference: Attachment | null}} Case What a method is tried on. */
 /** @typedef {Case & {choice: Choice}} Setup */
 /** @typedef {{id: string, number: number, mask: number, setup: Setup, change: Change, scores: Record<string, string>, ticked: boolean}} Run */
+
+/** The kinds of generated mask that take a share of missing entries. */
+export const RATIO_KINDS = ["random", "slices", "stripes"];
 
 const DIFFERENCES = {
   hole: "the mask",
@@ -85,7 +88,8 @@ export function describeMask({ mask, setup: { hole } }) {
   const recipe = recipeOf(hole);
   const own = `own mask ${mask}`;
   if (!recipe || hole.length > 1) return own;
-  return `${recipe.kind}${recipe.kind === "random" ? ` ${recipe.percent}%` : ""}, seed ${recipe.seed}`;
+  const share = RATIO_KINDS.includes(recipe.kind) ? ` ${recipe.percent}%` : "";
+  return `${recipe.kind}${share}${recipe.per_entry ? " per entry" : ""}, seed ${recipe.seed}`;
 }
 
 /**
@@ -111,6 +115,7 @@ export function showRun(state, { id, setup: { changes, hole, reference, choice }
       .map((name) => [name, undefined]),
     ...Object.entries(choice.options).map(([name, value]) => [prefix + name, value]),
     ...Object.entries(recipeOf(hole) ?? {}).map(([name, value]) => [`mask.${name}`, `${value}`]),
+    ...(recipeOf(hole) ? [["mask.per_entry", recipeOf(hole)?.per_entry]] : []),
     ["evaluate.method", choice.method],
     ["trial.original", (!changes.length && state.steps.length > 0) || undefined],
   ];

@@ -10,22 +10,29 @@ import { choiceOf, withSettings } from "../../document/state.js";
 import { methodsOf, startComparison, stop } from "../../jobs/comparison.js";
 import { activity } from "../../remote/activity.js";
 import { blob, messageOf } from "../../remote/server.js";
+import { bandResults } from "../band-results.js";
+import { bands, bandsOf } from "../bands.js";
 import { all, button, element, redraw } from "../dom.js";
 import { Editor } from "../editor.js";
 import { COMMON } from "../features.js";
 import { save } from "../files.js";
 import { showMethods } from "../method-chooser.js";
 import { compareRuns } from "../runs-table.js";
-import { trial, trialOf } from "../trial.js";
+import { needsTensors, trial, trialOf } from "../trial.js";
+
+const USUAL_FOR_TENSORS = ["auto", "halrtc", "tnn"];
 
 /** @type {(state: State) => import("../../document/jobs.js").Job | undefined} */
 const running = (state) => jobsOf(state, "comparison")[0];
 
 /** @type {(editor: Editor) => {methods: string[], choices: Record<string, import("../../document/state.js").Choice>}} */
-function ticked({ parts, state }) {
-  const usual = all(parts.chips, "input[checked]").map((chip) => chip.getAttribute("value"));
+function ticked(editor) {
+  const { parts, state } = editor;
+  const named = (/** @type {string} */ chips) => all(parts.chips, chips).map((chip) => `${chip.getAttribute("value")}`);
+  const tensors = needsTensors(editor);
   /** @type {string[]} */
-  const methods = state.settings["compare.methods"] ?? usual;
+  const wanted = state.settings["compare.methods"] ?? (tensors ? USUAL_FOR_TENSORS : named("input[checked]"));
+  const methods = tensors ? wanted.filter((name) => named("[data-tensors]").includes(name)) : wanted;
   return { methods, choices: Object.fromEntries(methods.map((name) => [name, choiceOf(state, "compare", name)])) };
 }
 
@@ -146,6 +153,8 @@ function reporting(editor) {
       Object.assign(parts.staleness, { textContent: stale, hidden: !stale });
       parts.exports.hidden = !sections.length || Boolean(live);
       parts.files.hidden = sections.length > 1;
+      for (const each of all(parts.files, "[data-file*=by-band]"))
+        each.hidden = !bandsOf(session).banded || Boolean(/** @type {any} */ (then)?.others.length);
       const shown = sections.filter(({ part }) => reports.has(part));
       const from = [!live, shown.map(({ part }) => reports.get(part))];
       redraw(parts.report, from, () => shown.map((section) => drawn(section, sections.length > 1, !live)));
@@ -157,4 +166,5 @@ function reporting(editor) {
 }
 
 /** @param {HTMLElement} root */
-export const compare = (root) => new Editor("compare", root, ["trial"], [comparing, reporting, trial, ...COMMON]);
+export const compare = (root) =>
+  new Editor("compare", root, ["trial"], [comparing, reporting, trial, bands, bandResults, ...COMMON]);

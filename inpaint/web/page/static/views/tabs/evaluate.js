@@ -8,6 +8,7 @@
 import { same } from "../../document/delta.js";
 import { addJob, jobsOf } from "../../document/jobs.js";
 import { caseOf, describeChoice, describeMask, recipeOf, staleness, triedChanges } from "../../document/runs.js";
+import { bands, bandsOf, inBand } from "../bands.js";
 import { all, counted } from "../dom.js";
 import { downloads } from "../downloads.js";
 import { Editor } from "../editor.js";
@@ -44,6 +45,16 @@ function evaluating(editor) {
       : { changes, marks: [{ shapes: run.setup.hole, colour: "black" }] };
   }
 
+  /** While a method runs, its preview is of the middle band, so an array shows its masked data instead. */
+  function sceneOfResult() {
+    const { session, work } = editor;
+    if (!preview()) return inBand("result", session, sceneOfRun(true));
+    if (!bandsOf(session).banded) return { ...sceneOfRun(true), preview: preview() };
+    const marks = [{ shapes: editor.marks, colour: "black" }];
+    return inBand("result", session, { changes: triedChanges(work), marks });
+  }
+  const sceneOfTruth = () => inBand("truth", editor.session, { changes: triedChanges(editor.work) });
+
   // All three panes look at the same place.
   let following = false;
   /** @param {Stage} leader */
@@ -55,10 +66,10 @@ function evaluating(editor) {
   }
   /** @type {Stage[]} */
   const panes = [
-    new Stage(parts.before, () => ({ changes: triedChanges(editor.work) }), { moved: () => follow(panes[0]) }),
-    new Stage(parts.after, () => ({ ...sceneOfRun(true), preview: preview() }), { moved: () => follow(panes[1]) }),
+    new Stage(parts.before, sceneOfTruth, { moved: () => follow(panes[0]) }),
+    new Stage(parts.after, sceneOfResult, { moved: () => follow(panes[1]) }),
   ];
-  const inset = new Stage(parts.inset, () => sceneOfRun(false));
+  const inset = new Stage(parts.inset, () => inBand("inset", editor.session, sceneOfRun(false)));
 
   /** A run waits for those before it. A second press asks for nothing more. */
   function run() {
@@ -93,6 +104,7 @@ function evaluating(editor) {
       parts.findings.dataset.truth = reference ? "reference" : simulated ? "simulated" : "unknown";
       parts.retouched.hidden = !changes.length || Boolean(reference);
       parts.summary.textContent = `${title}. ${shown.change.summary}`;
+      for (const row of all(parts.findings, "[data-metric]")) row.hidden = !shown.scores[`${row.dataset.metric}`];
       for (const cell of all(parts.findings, "[data-score]")) {
         const score = shown.scores[`${cell.dataset.score}`];
         cell.textContent = score ? score + (cell.dataset.unit ?? "") : "–";
@@ -103,4 +115,9 @@ function evaluating(editor) {
 
 /** @param {HTMLElement} root */
 export const evaluate = (root) =>
-  new Editor("evaluate", root, ["trial"], [evaluating, trial, runsTable, chooser, downloads(resultOf), ...COMMON]);
+  new Editor(
+    "evaluate",
+    root,
+    ["trial"],
+    [evaluating, trial, bands, runsTable, chooser, downloads(resultOf), ...COMMON],
+  );
