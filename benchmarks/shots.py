@@ -161,7 +161,7 @@ def large_picture(pictures: Path) -> None:
     for count in (0, 3):
         times, _, megabytes = isolated(_large_fills, pictures, count)
         rows.append([count, *(f"{seconds:.1f}" for seconds in times), f"{megabytes:.0f}"])
-    print_table(["Shots", "300×600 hole, CPU seconds", "600×1200 hole", "Peak MB"], rows)
+    print_table(["Shots", "60×120 hole, CPU seconds", "300×600", "600×1200", "Peak MB"], rows)
 
 
 def _read(folder: Path, numbers: list[int]) -> list[Picture]:
@@ -209,7 +209,7 @@ def _large_fills(pictures: Path, count: int) -> list[float]:
     shots, times = [simulated_shot(picture, random) for _ in range(count)], []
     small = picture[::16, ::16]
     inpaint.fill(small, random_hole(small.shape, random), shots=[small] * count)  # Loads the kernels.
-    for width in (300, 600):
+    for width in (60, 300, 600):
         hole = np.zeros(picture.shape[:2], bool)
         hole[900 : 900 + 2 * width, 1300 : 1300 + width] = True
         started = time.process_time()
