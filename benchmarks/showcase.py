@@ -1,4 +1,4 @@
-"""Draw the manual's pictures from scikit-image's public-domain and CC0 photographs.
+"""Draw the manual's pictures from scikit-image's photographs that may be published.
 
 Run `python -m benchmarks.showcase [NAME...]`. The picture named `object` needs the weights of `sam`.
 The examples are chosen because they come out well, so look at each at 100% after drawing it again.
@@ -53,6 +53,18 @@ def remove_object() -> Panels:
     mask = inpaint.select(photo, box=(128, 343, 212, 428))
     filled = inpaint.fill(photo, mask).image
     return {"Original": photo[crop], "Selected": tinted(photo, mask)[crop], "Filled": filled[crop]}
+
+
+def other_shot() -> Panels:
+    """Fill a hole in one photograph of a stereo pair, without and with the other."""
+    photo, other, _ = data.stereo_motorcycle()
+    rows, columns = np.ogrid[: photo.shape[0], : photo.shape[1]]
+    mask, crop = ((rows - 300) / 75) ** 2 + ((columns - 400) / 55) ** 2 < 1, np.s_[130:430, 250:560]
+    return {
+        "The hole": np.where(mask[..., None], _MASK_COLOUR, photo).astype(np.uint8)[crop],
+        "Filled from the picture alone": inpaint.fill(photo, mask).image[crop],
+        "Filled from a second shot": inpaint.fill(photo, mask, shots=[other]).image[crop],
+    }
 
 
 def caption() -> Panels:
@@ -125,6 +137,7 @@ def contact_sheet(panels: Panels) -> Image.Image:
 _PICTURES: dict[str, Callable[[], Panels]] = {
     "methods": papers,
     "object": remove_object,
+    "shots": other_shot,
     "caption": caption,
     "power-lines": power_lines,
     "corners": corners,
