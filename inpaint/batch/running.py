@@ -48,9 +48,11 @@ def run_batch(
             role: stack.enter_context(CompanionFiles(role, path, each.image, each.output))
             for role, path in _companion_paths(each).items()
         }
-        pictures = stack.enter_context(
-            Listing(each.image, each.output, companions.values(), _takes_clips(each))
-        )
+        # A mask among the pictures is not one of them, but a shot is.
+        apart = [
+            files for role, files in companions.items() if files.is_folder or not role.startswith("shot ")
+        ]
+        pictures = stack.enter_context(Listing(each.image, each.output, apart, _takes_clips(each)))
         outputs = stack.enter_context(Outputs(job, pictures, companions.values()))
         make_folder(each.output)
         check_writable(each.output / RESULTS_NAME)

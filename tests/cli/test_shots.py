@@ -1,13 +1,10 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from inpaint.batch.settings import default_settings, same_settings, settings_of
 from inpaint.cli import main
-from inpaint.jobs.job import FillJob, MaskSource
 from tests.shots import HOLE, SCENE, psnr, retaken, with_figure
 
 PICTURE, FIGURE = with_figure(SCENE, 100, 60)
@@ -51,10 +48,15 @@ def test_a_fault_is_named(flags, message, tmp_path, capsys):
     assert message in capsys.readouterr().err
 
 
-def test_a_batch_is_done_again_when_a_shot_changes():
-    job = FillJob(Path("in/a.png"), Path("out.png"), MaskSource(Path("mask.png")), shots=(Path("c.png"),))
-    assert job.with_paths(lambda role, path: "moved" / path).shots == (Path("moved/c.png"),)
-    before = json.loads(json.dumps(settings_of(job)))
-    assert same_settings(before, settings_of(job), default_settings(job))
+def test_a_batch_fills_its_own_shots_too_and_is_done_again_when_a_shot_changes(capsys):
+    def batch():
+        command = (
+            "batch in --mask mask.png --method smooth --shot in/a.png --shot c.png --jobs 1 -o out --json"
+        )
+        assert main(command.split()) == 0
+        return json.loads(capsys.readouterr().out)["filled"]
+
+    assert [batch(), batch()] == [1, 0]
+    assert psnr(np.asarray(Image.open("out/a.png")), SCENE, HOLE) > 30
     Image.fromarray(SCENE).save("c.png")
-    assert not same_settings(before, settings_of(job), default_settings(job))
+    assert batch() == 1
