@@ -34,6 +34,13 @@ def own_state_folder(tmp_path_factory):
 
 
 @pytest.fixture
+def blank_plots(monkeypatch):
+    """Plots in this process are made but not rendered, which is most of a small comparison's time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, stream, **_: stream.write(b"plot"))
+    monkeypatch.setattr("inpaint.comparison.plots._error_scale", lambda: b"scale")
+
+
+@pytest.fixture
 def photo():
     """96×128 pixels of a real photograph."""
     return data.coffee()[100:196, 200:328].copy()

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.spines import Spine
 from matplotlib.text import Text
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import NullFormatter, NullLocator, StrMethodFormatter
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -30,7 +30,9 @@ from inpaint.jobs.running import OnProgress
 from inpaint.lowrank.quaternion import quaternion_singular_values
 
 _SPECTRUM_SIDE = 512  # pixels; a larger picture is shrunk to this before its SVD
-_PLOT_INCHES = (5.6, 3.5)
+_PLOT_INCHES = (6.0, 3.5)
+# Where the axes lie, as shares of the figure. Matplotlib's automatic layout would triple the time to draw.
+_WHOLE, _BESIDE_LEGEND = (0.14, 0.14, 0.83, 0.82), (0.14, 0.14, 0.56, 0.82)
 _PANEL_INCHES, _GAP_INCHES, _CAPTION_INCHES = 1.5, 0.05, 0.32
 _INSET_SHARE, _INSET_COLOUR = 0.48, "#e5484d"  # of a panel's shorter side
 _LINES_PER_STYLE = 10  # Matplotlib's colours repeat after this many
@@ -90,7 +92,6 @@ def results(job: PlotJob, progress: OnProgress) -> None:
     pitch = _PANEL_INCHES + _GAP_INCHES
     size = len(job.panels[0]) * pitch, float(tops[-1])
     with _published(job, size) as figure:
-        figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1))
         for row, top, scale in zip(job.panels, tops + _CAPTION_INCHES, scales, strict=False):
             for column, panel in enumerate(row):
@@ -136,6 +137,7 @@ def convergence(job: PlotJob, progress: OnProgress) -> None:
     with _curves(job, markers=False) as axes:
         axes.set(xlabel="iteration", ylabel="residual")
         axes.set_yscale("log", nonpositive="mask")
+        _plain_ticks(axes)
 
 
 def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
@@ -143,6 +145,7 @@ def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
     with _curves(job, markers=True) as axes:
         axes.set(xlabel="missing, %", ylabel="mean PSNR, dB")
         if len(job.marks) <= _MOST_MARKS:
+            axes.set_position((*_BESIDE_LEGEND[:3], 0.6))
             top = axes.secondary_xaxis("top")
             top.set_xticks(list(job.marks.values()), map(_literal, job.marks), rotation=90, fontsize=7)
 
@@ -166,12 +169,13 @@ def singular_values(colours: NDArray[np.uint8], path: Path) -> None:
         spectra[name] = (ink, 1.0, np.linalg.svd(pixels[..., channel], compute_uv=False))
     spectra["quaternion (all three)"] = ("#c45cf5", 2.2, quaternion_singular_values(pixels))
     with atomic_write(path) as stream, _figure(stream, _PLOT_INCHES) as figure:
-        axes = figure.subplots()
+        axes = figure.add_axes(_WHOLE)
         for name, (ink, width, values) in spectra.items():
             shares = np.maximum(values / (values[0] or 1), 1e-6)
             axes.semilogy(np.arange(1, len(values) + 1), shares, color=ink, linewidth=width, label=name)
         axes.set(xlabel=f"index, at {image.width}×{image.height} pixels", ylabel="singular value ÷ largest")
-        axes.legend()
+        _plain_ticks(axes)
+        axes.legend(loc="upper right")
 
 
 def error_scale(path: Path) -> None:
@@ -185,14 +189,20 @@ def _error_scale() -> bytes:
     with _figure(stream := io.BytesIO(), (3.6, 0.62)) as figure:
         shades = ScalarMappable(Normalize(0, FULL_ERROR), ERROR_COLOURS)
         label = "mean absolute error, of 255"
-        figure.colorbar(shades, figure.subplots(), orientation="horizontal", extend="max", label=label)
+        figure.colorbar(
+            shades,
+            figure.add_axes((0.03, 0.72, 0.94, 0.22)),
+            orientation="horizontal",
+            extend="max",
+            label=label,
+        )
     return stream.getvalue()
 
 
 @contextmanager
 def _curves(job: PlotJob, markers: bool) -> Iterator[Axes]:
     with _published(job, _PLOT_INCHES) as figure:
-        axes = figure.subplots()
+        axes = figure.add_axes(_BESIDE_LEGEND)
         for number, (method, points) in enumerate(job.curves.items()):
             if points:
                 line = "-" if number < _LINES_PER_STYLE else "--"
@@ -200,7 +210,7 @@ def _curves(job: PlotJob, markers: bool) -> Iterator[Axes]:
                 style = f"C{number % _LINES_PER_STYLE}{line}{marker}"
                 axes.plot(*np.transpose(points), style, label=_literal(method), markersize=5)
         yield axes
-        figure.legend(loc="outside right upper")
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, handlelength=1.5)
 
 
 @contextmanager
@@ -215,7 +225,6 @@ def _published(job: PlotJob, inches: tuple[float, float]) -> Iterator[Figure]:
         rc_context({"pdf.fonttype": 42}),
         warnings.catch_warnings(action="ignore"),
     ):
-        figure.set_layout_engine("none")
         for axes in figure.findobj(Axes):
             axes.tick_params(which="both", colors="black")
         for text in figure.findobj(Text):
@@ -230,9 +239,16 @@ def _published(job: PlotJob, inches: tuple[float, float]) -> Iterator[Figure]:
 def _figure(stream: BinaryIO, inches: tuple[float, float]) -> Iterator[Figure]:
     # The warnings are of letters that the font lacks.
     with rc_context(_STYLE), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
-        figure = Figure(inches, dpi=160, layout="constrained")
+        figure = Figure(inches, dpi=160)
         yield figure
         figure.savefig(stream, format="png", transparent=True)
+
+
+def _plain_ticks(axes: Axes) -> None:
+    """Label a logarithmic vertical axis in plain numbers. Typeset powers and minor ticks are slow to draw."""
+    axes.yaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_locator=NullLocator())
+    low, high = np.log10(axes.get_ylim())
+    axes.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
 
 
 def _literal(name: str) -> str:

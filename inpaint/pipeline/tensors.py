@@ -43,7 +43,8 @@ def check_entry_mask(mask: ImageLike, values: NDArray[Any]) -> Hole:
     if missing.shape not in (values.shape, values.shape[:2], (*values.shape[:2], 1)):
         raise InputError(
             f"The mask has the shape {missing.shape}, but the array needs {values.shape} or "
-            f"{values.shape[:2]}."
+            f"{values.shape[:2]}; "
+            "channels belong on the last axis."
         )
     if missing.dtype.kind == "f" and np.isnan(missing).any():
         raise InputError("The mask holds NaN; make it true on the missing entries, and false elsewhere.")

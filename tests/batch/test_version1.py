@@ -23,7 +23,7 @@ BATCHES = {
 
 
 @pytest.fixture(autouse=True)
-def stored(tmp_path, monkeypatch):
+def stored(tmp_path, monkeypatch, blank_plots):
     monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("version1"), tmp_path / "stored"))
     for command in (batch, compare):
         monkeypatch.setattr(command, "open_runner", lambda *arguments: nullcontext(inline_runner()))

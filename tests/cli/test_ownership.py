@@ -34,7 +34,7 @@ WRITERS = [
 
 
 @pytest.fixture(autouse=True)
-def folders(tmp_path, monkeypatch):
+def folders(tmp_path, monkeypatch, blank_plots):
     monkeypatch.chdir(tmp_path)
     make_pictures(Path("in"), ["a.png"])
     save(Path("mask.png"), np.eye(48, 64, dtype=bool))

@@ -4,15 +4,14 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from inpaint.comparison import external, plots
+from inpaint.comparison import external
 from inpaint.comparison.job import Builtin, CompareJob
 from inpaint.jobs.job import MaskSource
 
 
 @pytest.fixture
-def job(tmp_path, monkeypatch):
-    """Three pictures under two masks. The plot of singular values would take most of each test's time."""
-    monkeypatch.setattr(plots, "singular_values", lambda colours, path: path.write_bytes(b"plot"))
+def job(tmp_path, monkeypatch, blank_plots):
+    """Three pictures under two masks."""
     monkeypatch.setattr(sys, "path", list(sys.path))
     external._load.cache_clear()
     (tmp_path / "in/deep").mkdir(parents=True)

@@ -38,6 +38,8 @@ def checkout(root, tmp_path):
     shutil.copy(root / "docs/papers.md", copy / "docs")
     shutil.copytree(root / "inpaint", copy / "inpaint", ignore=shutil.ignore_patterns("__pycache__"))
     (copy / "inpaint/pipeline/warming.py").write_text(_SMALL_WARM_UP)
+    with (copy / "inpaint/files/__init__.py").open("a") as package:
+        package.write("\ndef warm_up(): pass\n")
     return copy
 
 

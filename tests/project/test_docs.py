@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+from contextlib import nullcontext
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,12 +11,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from inpaint.cli import build_parser, main
+from inpaint.cli import batch, build_parser, compare, main
 from inpaint.core.options import describe
 from inpaint.methods.registry import METHODS
 from inpaint.pipeline import filling, repairing
 from inpaint.pipeline.clips import filling as clip_filling
 from inpaint.pipeline.masks import generate_mask
+from tests.batch.folders import inline_runner
 from tests.clips import write_video
 
 ROOT = Path(__file__).parents[2]
@@ -46,9 +48,11 @@ def test_docstring_examples_hold(module):
 @pytest.mark.parametrize(
     "script", [block for block in examples("sh") if re.search("^inpaint ", block.values[0], re.MULTILINE)]
 )
-def test_commands_run(script, tmp_path, photo, monkeypatch):
+def test_commands_run(script, tmp_path, photo, monkeypatch, blank_plots):
     """The files that a command names are made up. One that serves or needs a cluster is only parsed."""
     monkeypatch.chdir(tmp_path)
+    for command in (batch, compare):
+        monkeypatch.setattr(command, "open_runner", lambda *arguments: nullcontext(inline_runner()))
     photo = photo[:48, :64]
     for line in re.findall("^inpaint (.*)", script.replace("\\\n", " "), re.MULTILINE):
         words = shlex.split(line, comments=True)

@@ -141,7 +141,8 @@ def test_the_dockerfiles_commands_install_and_start_it(root, home, checkout, tmp
     run(*INSTALL, "--python", home, "--no-deps", "--requirements", checkout / "requirements.txt", "pip")
     borrow_bytecode(home)
     environment = os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
-    environment.pop("NUMBA_CACHE_DIR", None)
+    for name in ("NUMBA_CACHE_DIR", "PYTHONPATH"):
+        environment.pop(name, None)
     for instruction, rest in steps:
         if instruction in ("ENV", "ARG"):
             environment |= dict(pair.split("=") for pair in shlex.split(rest))
