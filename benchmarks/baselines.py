@@ -12,7 +12,7 @@ from benchmarks.peers import run, telea
 from benchmarks.pictures import read_picture
 from benchmarks.select import load
 from benchmarks.splits import by_halves, pictures_in
-from inpaint.pipeline.scores import score
+from inpaint.pipeline.scores import compute_scores
 
 _GRABCUT_ITERATIONS = 5
 
@@ -30,7 +30,10 @@ def damage(scans: Path, clean: Path) -> None:
         mask = (scan != truth).any(axis=2)
         results = ndimage.median_filter(scan, (3, 3, 1)), run(telea, scan, mask)
         gains.append(
-            [score(truth, each, mask)["psnr"] - score(truth, scan, mask)["psnr"] for each in results]
+            [
+                compute_scores(truth, each, mask).psnr - compute_scores(truth, scan, mask).psnr
+                for each in results
+            ]
         )
     median, filled = np.mean(gains, axis=0)
     print(f"Damage: a 3×3 median gains {median:.2f} dB, and Telea with the true mask {filled:.2f} dB")
@@ -44,8 +47,8 @@ def text(folder: Path) -> None:
             picture, truth = read_picture(path), read_picture(original)
             mask = inpaint.find_text(picture)
             results = run(telea, picture, mask), inpaint.fill(picture, mask).image
-            before = score(truth, picture, mask)["psnr"]
-            gains.append([score(truth, each, mask)["psnr"] - before for each in results])
+            before = compute_scores(truth, picture, mask).psnr
+            gains.append([compute_scores(truth, each, mask).psnr - before for each in results])
     peer, ours = np.mean(gains, axis=0)
     print(f"Text, {len(gains)} pictures: Telea gains {peer:.2f} dB, and auto {ours:.2f} dB")
 

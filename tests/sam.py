@@ -3,7 +3,6 @@
 import pytest
 from filelock import FileLock
 
-from inpaint.errors import InpaintError
 from inpaint.models.downloading import download
 from inpaint.models.weights import SAM
 
@@ -12,7 +11,4 @@ from inpaint.models.weights import SAM
 def sam_weights(tmp_path_factory):
     """Their path. They are downloaded into the usual cache, by one process of the tests."""
     with FileLock(tmp_path_factory.getbasetemp().parent / "sam.lock"):
-        try:
-            return SAM.locate() if SAM.own else download(SAM)
-        except InpaintError as error:
-            pytest.skip(str(error))
+        return SAM.locate() if SAM.own else download(SAM)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 from matplotlib import rc_context
@@ -30,6 +30,8 @@ from inpaint.jobs.running import OnProgress
 from inpaint.lowrank.quaternion import quaternion_singular_values
 
 _SPECTRUM_SIDE = 512  # pixels; a larger picture is shrunk to this before its SVD
+_UNFOLDING_SIDE = 128  # entries along each axis of a tensor, at most
+_SPECTRUM_LINES = ("#e5484d", 1.0), ("#30a46c", 1.0), ("#3e8ef7", 1.0), ("#c45cf5", 2.2)
 _PLOT_INCHES = (6.0, 3.5)
 # Where the axes lie, as shares of the figure. Matplotlib's automatic layout would triple the time to draw.
 _WHOLE, _BESIDE_LEGEND = (0.14, 0.14, 0.83, 0.82), (0.14, 0.14, 0.56, 0.82)
@@ -109,6 +111,7 @@ def _draw_panel(axes: Axes, panel: Panel, left: float, top: float, scale: float)
     height, width, down, across, side = (
         scale * length for length in (*panel.pixels.shape[:2], *panel.square)
     )
+    left += (_PANEL_INCHES - width) / 2
     zoomed = _INSET_SHARE * min(height, width)
     x = left + (0 if across + side / 2 > width / 2 else width - zoomed)
     y = top + (0 if down + side / 2 > height / 2 else height - zoomed)
@@ -145,7 +148,7 @@ def psnr_by_share(job: PlotJob, progress: OnProgress) -> None:
     with _curves(job, markers=True) as axes:
         axes.set(xlabel="missing, %", ylabel="mean PSNR, dB")
         if len(job.marks) <= _MOST_MARKS:
-            axes.set_position((*_BESIDE_LEGEND[:3], 0.6))
+            axes.set_position((*_BESIDE_LEGEND[:3], 0.5))
             top = axes.secondary_xaxis("top")
             top.set_xticks(list(job.marks.values()), map(_literal, job.marks), rotation=90, fontsize=7)
 
@@ -164,16 +167,31 @@ def singular_values(colours: NDArray[np.uint8], path: Path) -> None:
     image = Image.fromarray(colours)
     image.thumbnail((_SPECTRUM_SIDE, _SPECTRUM_SIDE))
     pixels = np.asarray(image) / 255
-    spectra = {}
-    for channel, (name, ink) in enumerate((("red", "#e5484d"), ("green", "#30a46c"), ("blue", "#3e8ef7"))):
-        spectra[name] = (ink, 1.0, np.linalg.svd(pixels[..., channel], compute_uv=False))
-    spectra["quaternion (all three)"] = ("#c45cf5", 2.2, quaternion_singular_values(pixels))
+    spectra = {
+        name: np.linalg.svd(pixels[..., channel], compute_uv=False)
+        for channel, name in enumerate(("red", "green", "blue"))
+    } | {"quaternion (all three)": quaternion_singular_values(pixels)}
+    _plot_spectra(spectra, f"index, at {image.width}×{image.height} pixels", path)
+
+
+def mode_singular_values(tensor: NDArray[Any], path: Path) -> None:
+    """Plot the singular values of each unfolding of a tensor. Long axes are subsampled first."""
+    sample = tensor[tuple(slice(None, None, -(-length // _UNFOLDING_SIDE)) for length in tensor.shape)]
+    sample = np.nan_to_num(sample.astype(float), posinf=0, neginf=0)
+    spectra = {
+        f"mode {axis + 1}": np.linalg.svd(np.moveaxis(sample, axis, 0).reshape(length, -1), compute_uv=False)
+        for axis, length in enumerate(sample.shape)
+    }
+    _plot_spectra(spectra, f"index, at {'×'.join(map(str, sample.shape))} entries", path)
+
+
+def _plot_spectra(spectra: Mapping[str, NDArray[Any]], label: str, path: Path) -> None:
     with atomic_write(path) as stream, _figure(stream, _PLOT_INCHES) as figure:
         axes = figure.add_axes(_WHOLE)
-        for name, (ink, width, values) in spectra.items():
+        for (name, values), (colour, width) in zip(spectra.items(), _SPECTRUM_LINES, strict=False):
             shares = np.maximum(values / (values[0] or 1), 1e-6)
-            axes.semilogy(np.arange(1, len(values) + 1), shares, color=ink, linewidth=width, label=name)
-        axes.set(xlabel=f"index, at {image.width}×{image.height} pixels", ylabel="singular value ÷ largest")
+            axes.semilogy(np.arange(1, len(values) + 1), shares, color=colour, linewidth=width, label=name)
+        axes.set(xlabel=label, ylabel="singular value ÷ largest")
         _plain_ticks(axes)
         axes.legend(loc="upper right")
 

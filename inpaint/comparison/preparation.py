@@ -98,7 +98,10 @@ def _write_case(job: CaseJob) -> CaseInfo:
     crop = _most_detailed_crop(truth, shown.max(axis=2))
     figures.save_views(root, layout, "original", truth, crop)
     figures.save_views(root, layout, "masked", figures.colours(case.picture, case.truth) * ~shown, crop)
-    plots.singular_values(truth, root / layout.figure("singular-values"))
+    if bands > 1:
+        plots.mode_singular_values(case.truth.colours, root / layout.figure("singular-values"))
+    else:
+        plots.singular_values(truth, root / layout.figure("singular-values"))
     plots.error_scale(root / layout.figure("error-scale"))
     height, width = case.picture.shape
     return CaseInfo(
