@@ -42,10 +42,10 @@ def make_clip_masks(job: FillJob, clip: Clip, notes: list[str], report: Report) 
     A selection or a search for text runs through the clip now, and tells `report` how far it is.
     """
     source, first = job.mask, clip.frame(0)
-    if source.from_nodata or source.from_alpha or source.per_entry:
+    if source.kind or source.from_nodata or source.from_alpha or source.per_entry:
         raise InputError(f"The clip {named(job.image)} takes --mask, --select, --mask-text or --mask-color.")
-    if source.kind or (source.file and not source.file.is_dir()):
-        drawing = read_mask_file(job, source.file) if source.file else None
+    if source.file and not source.file.is_dir():
+        drawing = read_mask_file(job, source.file)
         (mask,), remarks, _ = make_masks(MaskRequest(source, as_picture(first), job.image, drawing))
         if mask.ndim > 2:
             raise InputError(f"The clip {named(job.image)} needs a mask of whole pixels.")

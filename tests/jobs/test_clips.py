@@ -64,6 +64,7 @@ def test_a_folder_gives_each_frame_its_mask_in_the_order_of_their_numbers(folder
         ("fill logo.png --mask logo.png -o out.mp4", "'logo.png' is no clip"),
         ("fill logo.png --mask in/clip.mp4 -o out.png", "The mask 'clip.mp4' is a video file"),
         ("fill in/clip.mp4 --select 5,5@10 -o out.mp4", "There is no frame 10"),
+        ("fill in/clip.mp4 --random 0.5 -o out.mp4", "takes --mask, --select, --mask-text or"),
         ("fill logo.png --select 5,5@1 -o out.png", "leave out the @"),
     ],
 )
