@@ -160,7 +160,7 @@ def main() -> None:
 
     means = dict(zip(fills, figures.mean(axis=1), strict=True))
     print_table(
-        ["", "Look", "Hole PSNR, dB", "Gradient ratio", "Seconds", "Time ratio"],
+        ["", "DINOv2 distance", "Hole PSNR, dB", "Gradient ratio", "Seconds", "Time ratio"],
         [
             [
                 name,
