@@ -1,7 +1,8 @@
 """Follow an object's outline from frame to frame.
 
 Optical flow moves the last outline. Where the flow does not explain the new frame, or has been relied on for
-long, SAM outlines the object again in a crop, prompted by the moved outline.
+long, SAM outlines the object again in a crop, prompted by the moved outline. An object that jumps further
+than the flow reaches, as in an animation of few frames, is searched for by template matching.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,7 @@ from inpaint.alignment.flow import dense_flow
 from inpaint.alignment.photometric import colour_distance
 from inpaint.alignment.tracking import is_cut
 from inpaint.alignment.warping import sampling_grid, warp
-from inpaint.core.morphology import bounds, grown
+from inpaint.core.morphology import bounds, grown, widened
 from inpaint.core.types import Box, Floats, Hole
 from inpaint.detection.segmentation import network, small_network
 from inpaint.pipeline.clips.frames import Frame, ValueRange, rgb, thumbnail
@@ -34,6 +35,9 @@ _ALSO = 0.65  # IoU, over which a further mask is painted too
 _ALIKE = 0.7  # Bhattacharyya coefficient of the colour histograms
 _FORGETTING = 0.05  # the weight of a new histogram
 _VANISHED = 0.12  # of the largest recent area
+_JUMP = 2  # how far template matching looks, in lengths of the object
+_TEMPLATE_SIDE = 32  # pixels to which the object is shrunk for that
+_ARRIVED = 3  # how many times worse the match's place must have fitted a frame earlier
 _PATIENCE = 3  # frames for which an object may be missed
 
 
@@ -57,7 +61,7 @@ class Follower:
             if is_cut(earlier, small, known):
                 self.ending = CUT
                 return
-            mask, is_sure = self._step(frame)
+            mask, is_sure = self._step_or_jump(frame)
             earlier = small
             unconfirmed.append(mask)
             area = float(np.count_nonzero(self._outline))
@@ -73,6 +77,15 @@ class Follower:
             self.ending = LEFT if at_edge else LOST
             if at_edge:  # What is left of it there is too little to recognise.
                 yield from unconfirmed
+
+    def _step_or_jump(self, frame: Frame) -> tuple[Hole, bool]:
+        before, outline = self._frame, self._outline
+        mask, is_sure = self._step(frame)
+        if is_sure or (shift := _find_jump(before, frame, outline, self._values)) is None:
+            return mask, is_sure
+        self._frame, self._outline = np.roll(before[:, :], shift, (0, 1)), np.roll(outline, shift, (0, 1))
+        self._coasted = _MAX_COASTING  # SAM must confirm the match.
+        return self._step(frame)
 
     def _step(self, frame: Frame) -> tuple[Hole, bool]:
         box = _crop_box(self._outline)
@@ -122,6 +135,34 @@ class Follower:
         self._colours += _FORGETTING * (colours - self._colours)
         others = [each for each, fit in zip(candidates, fits, strict=True) if fit > _ALSO]
         return best, np.where(grown(best > 0, _DOUBTFUL), np.max([best, *others], axis=0) + 1, best)
+
+
+def _find_jump(before: Frame, now: Frame, outline: Hole, values: ValueRange) -> tuple[int, int] | None:
+    """The rows and columns by which the object has moved, or None if nothing like it has newly arrived.
+
+    A look-alike that already stood there is another object.
+    """
+    if not outline.any():
+        return None
+    tight = bounds(outline)
+    length = max(axis.stop - axis.start for axis in tight)
+    window, scale = widened(tight, _JUMP * length), min(1.0, _TEMPLATE_SIDE / length)
+    earlier, later, inside = (
+        cv2.resize(each.astype(np.float32), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        for each in (rgb(before, window, values), rgb(now, window, values), outline[window])
+    )
+    if not (covered := inside > 0.9).any():
+        return None
+    box = bounds(covered)
+    then, errors = (
+        cv2.matchTemplate(each, earlier[box], cv2.TM_SQDIFF, mask=covered[box].astype(np.uint8)).clip(0)
+        / (3 * covered.sum())
+        for each in (earlier, later)
+    )
+    best = row, column = np.unravel_index(errors.argmin(), errors.shape)
+    if errors[best] > _CHANGED[0] ** 2 or then[best] < _ARRIVED**2 * max(errors[best], 1):
+        return None
+    return round(int(row - box[0].start) / scale), round(int(column - box[1].start) / scale)
 
 
 def _crop_box(outline: Hole) -> Box:

@@ -46,6 +46,17 @@ def test_nothing_is_painted_once_the_object_is_lost():
     assert not masks[2:].any()
 
 
+@pytest.mark.usefixtures("sam_weights")
+@pytest.mark.parametrize("was_there", [False, True])
+def test_an_object_that_jumps_is_found_again_but_a_look_alike_is_left(was_there):
+    frames, (rows, columns) = pan(2, (0, 0)), np.indices(SHAPE)
+    here, there = (np.hypot(rows - 48, columns - centre) < 13 for centre in (35, 75))
+    frames[0, here | (there & was_there)] = frames[1, there] = (30, 90, 230)
+    masks, endings = followed(frames, 0, here)
+    assert endings == ([Ending(0, True, LOST)] if was_there else [])
+    assert masks[1][there].mean() == (not was_there)
+
+
 @pytest.mark.parametrize("shadow", [True, False])
 def test_a_shadow_goes_with_its_object_and_another_passer_by_stays(shadow):
     frames = pan(20, (0, 0)) // 2 + 100
