@@ -3,6 +3,8 @@
 import zipfile
 
 import numpy as np
+from gradio_client import handle_file
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.clips import block, pan, psnr, read_video, stamped, write_video
@@ -46,3 +48,12 @@ def test_a_logo_is_brushed_on_some_frames_filled_played_and_kept(visit, server, 
     with zipfile.ZipFile(user.download("Download all")) as archive:
         assert archive.namelist() == ["harbour-filled.mp4", "other.mkv"]
         assert archive.read("harbour-filled.mp4") == result.read_bytes()
+
+
+def test_the_endpoint_fills_a_clip(client, tmp_path):
+    truth, logo = pan(8, (5, 0)), block((42, 50), (56, 72))
+    source = write_video(tmp_path / "harbour.mp4", stamped(truth, logo), options={"qp": "0"})
+    Image.fromarray(logo).save(tmp_path / "logo.png")
+    result, _ = client.predict(handle_file(source), handle_file(tmp_path / "logo.png"), api_name="/fill")
+    assert result.endswith(".mkv")
+    assert psnr(truth, read_video(result), logo) > 28
