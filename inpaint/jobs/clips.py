@@ -109,17 +109,10 @@ def _wrap(job: FillJob) -> str | None:
 
 
 def _outcome(job: FillJob, clip: Clip, result: Result, notes: list[str], writer: ClipWriter) -> Outcome:
-    return Outcome(
-        output=job.output,
-        width=clip.shape[1],
-        height=clip.shape[0],
-        filled=int(np.count_nonzero(result.mask)),
-        method=result.method,
-        options=result.options,
-        seconds=result.seconds,
-        used=result.used,
-        rank=result.rank,
-        history=result.history,
+    return Outcome.from_result(
+        result,
+        job.output,
+        clip.shape,
         scores=None,
         notes=(*notes, *result.notes, *writer.notes),
         frames=len(clip),

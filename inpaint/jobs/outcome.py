@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
-from inpaint.pipeline.result import Progress
+import numpy as np
+
+from inpaint.pipeline.result import Progress, Result
 
 if TYPE_CHECKING:
     from inpaint.jobs.shots import ShotShare
@@ -43,6 +45,23 @@ class Outcome:
     entries: int | None = None
     """Under a mask of single entries, how many there are in all. `filled` then counts entries too."""
     from_shots: "tuple[ShotShare, ...]" = ()
+
+    @classmethod
+    def from_result(cls, result: Result, output: Path, shape: tuple[int, int], **fields: Any) -> Self:
+        """Summarise a result of this height and width. `fields` are those that a `Result` does not settle."""
+        return cls(
+            output=output,
+            width=shape[1],
+            height=shape[0],
+            filled=int(np.count_nonzero(result.mask)),
+            method=result.method,
+            options=result.options,
+            seconds=result.seconds,
+            used=result.used,
+            rank=result.rank,
+            history=result.history,
+            **fields,
+        )
 
     def summary(self) -> dict[str, Any]:
         """Return the fields as strict JSON, which has no infinity: an exact result has a PSNR of None."""

@@ -173,27 +173,18 @@ def _finish(
     wrap: str | None = None,
 ) -> Outcome:
     with as_private_as(job.image):
-        losses, scores = (
-            _write(job, restored, np.atleast_3d(result.mask).max(axis=2)),
-            None,
-        )
+        losses = _write(job, restored, np.atleast_3d(result.mask).max(axis=2))
         if job.save_mask:
             write_mask(job.save_mask, _in_own_shape(result.mask, restored))
+    scores = None
     if truths:
         from inpaint.jobs.scoring import score_frames
 
         scores = score_frames(truths, restored, result.mask, job.nodata, job.scoring)
-    return Outcome(
-        output=job.output,
-        width=restored.shape[1],
-        height=restored.shape[0],
-        filled=int(np.count_nonzero(result.mask)),
-        method=result.method,
-        options=result.options,
-        seconds=result.seconds,
-        used=result.used,
-        rank=result.rank,
-        history=result.history,
+    return Outcome.from_result(
+        result,
+        job.output,
+        restored.shape,
         scores=scores,
         notes=(*notes, *result.notes, *losses),
         frames=len(restored.frames) + sum(page.changed is not None for page in restored.later),
