@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from training.noise import SIDE, Floats, Random, field, happens, size
+from training.noise import Floats, Random, field, happens, size
 
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
@@ -72,7 +72,7 @@ def aged(random: Random, picture: Floats, softened: float = 0.6) -> Floats:
     if happens(random, softened):  # A print that was scanned small is as sharp as its damage.
         faded = blurred(faded, size(random, 0.35, 1.6))
     if happens(random, 0.3):
-        faded = faded + field(random, size(random, 2, 16))[..., None] * size(random, 0.004, 0.025)
+        faded = faded + field(random, size(random, 2, 16), grey.shape)[..., None] * size(random, 0.004, 0.025)
     warmth = 0 if happens(random, 0.3) else size(random, 0.02, 0.35)
     tone = (
         warmth * (np.array([0.5, 0, -0.9]) + random.normal(0, 0.2, 3)) * (1 if happens(random, 0.9) else -0.4)
@@ -87,17 +87,23 @@ def grainy(random: Random, picture: Floats, chance: float) -> Floats:
     if happens(random, chance):
         grain, strength = size(random, 0.3, 1.5), size(random, 0.004, 0.035)
         channels = 3 if happens(random, 0.3) else 1
-        picture = picture + strength * np.dstack([field(random, grain) for _ in range(channels)])
+        picture = picture + strength * np.dstack(
+            [field(random, grain, picture.shape) for _ in range(channels)]
+        )
     return picture
 
 
 def embossed(random: Random, picture: Floats) -> Floats:
     """Add the texture of silk or fibre paper, which is not damage."""
-    rows, columns = np.ogrid[:SIDE, :SIDE]
+    rows, columns = np.ogrid[: len(picture), : picture.shape[1]]
     turn, pitch = np.exp(1j * random.uniform(0, np.pi)), size(random, 2.2, 7)
     waves = [(columns + 1j * rows) * turn * np.exp(1j * np.pi * third / 3) for third in range(3)]
     silk = sum(np.cos(2 * np.pi * wave.real / pitch) for wave in waves)
-    surface = silk if happens(random, 0.4) else np.gradient(field(random, size(random, 0.6, 2)), axis=0) * 2
+    surface = (
+        silk
+        if happens(random, 0.4)
+        else np.gradient(field(random, size(random, 0.6, 2), picture.shape), axis=0) * 2
+    )
     return picture + np.asarray(surface * size(random, 0.004, 0.025), np.float32)[..., None]
 
 

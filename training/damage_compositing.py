@@ -46,9 +46,9 @@ def bared(random: Random, picture: Floats, opacity: Floats, paper: Floats) -> Fl
         picture = picture * (1 - _beside(random, opacity)[..., None] * random.uniform(0.1, 0.6))
     if happens(random, 0.5):  # Within one pixel, some emulsion is left.
         opacity = opacity * np.clip(
-            0.85 + size(random, 0.1, 0.35) * field(random, size(random, 0.6, 2)), 0, 1
+            0.85 + size(random, 0.1, 0.35) * field(random, size(random, 0.6, 2), opacity.shape), 0, 1
         )
-    fibres = 1 - np.abs(field(random, size(random, 0.6, 4))) * size(random, 0.01, 0.12)
+    fibres = 1 - np.abs(field(random, size(random, 0.6, 4), opacity.shape)) * size(random, 0.01, 0.12)
     return painted(picture, opacity, (paper * fibres[..., None]).astype(np.float32))
 
 
@@ -68,7 +68,7 @@ def torn(random: Random, picture: Floats, paper: Floats) -> Floats:
 def _beside(random: Random, opacity: Floats) -> Floats:
     down, across = random.choice([-2, -1, -1, 1, 1, 2]), random.integers(-2, 3)
     down, across = (down, across) if happens(random, 0.5) else (across, down)
-    return np.pad(opacity, 2, "edge")[2 + down :, 2 + across :][:SIDE, :SIDE]
+    return np.pad(opacity, 2, "edge")[2 + down :, 2 + across :][: len(opacity), : opacity.shape[1]]
 
 
 def as_film(random: Random, picture: Floats) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from inpaint.detection.damage.paper import colour_of, likeness, specimens
-from inpaint.detection.damage.sparing import letters, repeated
+from inpaint.detection.damage.exclusion import letters, repeated
+from inpaint.detection.damage.network_inputs import damage_colour, general_input
 from training.augmentations import LUMA, Sample, aged, blurred, embossed, grainy, greatest, stored
 from training.brush_strokes import rough_stroke
 from training.crops import CropSampler
@@ -24,7 +24,7 @@ _CLEAN_SHARES = {False: 0.36, True: 0.15}  # by whether the network is told the 
 def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:
     """Return a random damaged picture and its targets.
 
-    The input's fourth channel is a simulated brush stroke, if there is one; the `likeness` channels follow.
+    The input's fourth channel is a simulated brush stroke, if there is one; the colour key's channels follow.
     The target's first channel is the damage's largest change to any colour channel. The next three are the
     shading that was added where the picture still shows through. The last marks what detection should exclude
     as text or as a pattern.
@@ -36,7 +36,7 @@ def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sampl
     elif happens(random, 0.08):
         scene = (scene @ LUMA)[..., None].repeat(3, axis=2)
     elif is_negative := happens(random, 0.12):
-        scene = _negative(random, scene)
+        scene = as_negative(random, scene)
     shaded = damaged = scene
     is_print = happens(random, 0.88 if is_old else 0.06)
     is_told = happens(random, _TOLD_SHARES[is_print])
@@ -74,9 +74,9 @@ def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sampl
     stroke = rough_stroke(random, np.maximum(harm, greatest(shade)) > 1.5 * VISIBLE)
     planes = picture.transpose(2, 0, 1)
     colour = _colour_told(random, planes, harm, is_print) if is_told else None
-    nothing = np.zeros((SIDE, SIDE), bool)
-    truth = np.dstack([harm, shade, letters(255 * picture, nothing) | repeated(255 * picture, ~nothing)])
-    return Sample(np.dstack([picture, stroke, *likeness(planes, colour)]), truth)
+    everywhere = np.ones((SIDE, SIDE), bool)
+    truth = np.dstack([harm, shade, letters(255 * picture) | repeated(255 * picture, everywhere)])
+    return Sample(np.dstack(list(general_input(planes, stroke, colour))), truth)
 
 
 def _calm_gain(scene: Floats) -> Floats:
@@ -89,14 +89,14 @@ def _calm_gain(scene: Floats) -> Floats:
 def as_if_damaged(picture: Floats) -> Floats:
     """Return the network's input for a clean picture, with its highlights' colour as the damage colour."""
     planes = picture.transpose(2, 0, 1)
-    return np.dstack([picture, np.zeros_like(planes[0]), *likeness(planes, lightest_of(planes))])
+    return np.dstack(list(general_input(planes, np.zeros_like(planes[0]), lightest_of(planes))))
 
 
 def _colour_told(random: Random, planes: Floats, harm: Floats, is_print: bool) -> Floats:
     """A search takes it from all over the picture, so it is never quite that of the damage at hand."""
     damaged = harm > 5 * VISIBLE
     if np.count_nonzero(damaged) > 10 and not happens(random, 0.25 if is_print else 0.04):
-        colour = colour_of(specimens(planes, damaged))
+        colour = damage_colour(planes, damaged)
     elif happens(random, 0.85 if is_print else 0.7):
         colour = lightest_of(planes)
         colour = colour + (1 - colour.max()) * random.random() ** (2 if is_print else 0.3)
@@ -106,8 +106,8 @@ def _colour_told(random: Random, planes: Floats, harm: Floats, is_print: bool) -
     return colour + (doubt * (random.normal() + random.normal(0, 0.25, 3))).astype(np.float32)
 
 
-def _negative(random: Random, picture: Floats) -> Floats:
-    """Under its orange mask."""
+def as_negative(random: Random, picture: Floats) -> Floats:
+    """Turn a picture into a colour negative, with its orange mask."""
     mask = np.array(
         [random.uniform(0.7, 0.95), random.uniform(0.45, 0.65), random.uniform(0.3, 0.5)], np.float32
     )

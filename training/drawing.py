@@ -33,9 +33,12 @@ def sideways(line: Path) -> Path:
 
 
 def stamp(sheet: Floats, points: Path, radii: ArrayLike, opacities: ArrayLike) -> None:
-    """Draw an anti-aliased disc at each point, keeping the greater opacity where they overlap."""
-    ones = np.ones(len(points))
-    _discs(sheet, points, ones * np.asarray(radii), ones * np.asarray(opacities))
+    """Draw an anti-aliased disc at each point, keeping the greater opacity where they overlap.
+
+    A sheet that is larger than a sample has the sample in its middle.
+    """
+    ones, corner = np.ones(len(points)), complex(sheet.shape[1] - SIDE, len(sheet) - SIDE) / 2
+    _discs(sheet, points + corner, ones * np.asarray(radii), ones * np.asarray(opacities))
 
 
 def ring(random: Random) -> Path:
@@ -100,8 +103,10 @@ def scatter(random: Random, number: int) -> Path:
 def _discs(sheet: Floats, points: Path, radii: NDArray[np.float64], opacities: NDArray[np.float64]) -> None:
     for index, point in enumerate(points):
         reach = radii[index] + 0.5
-        for row in range(max(int(point.imag - reach), 0), min(int(point.imag + reach) + 1, SIDE)):
-            for column in range(max(int(point.real - reach), 0), min(int(point.real + reach) + 1, SIDE)):
+        for row in range(max(int(point.imag - reach), 0), min(int(point.imag + reach) + 1, len(sheet))):
+            for column in range(
+                max(int(point.real - reach), 0), min(int(point.real + reach) + 1, sheet.shape[1])
+            ):
                 distance = np.sqrt((column - point.real) ** 2 + (row - point.imag) ** 2)
                 cover = min(reach - distance, 2 * radii[index], 1.0)
                 sheet[row, column] = max(sheet[row, column], cover * opacities[index])

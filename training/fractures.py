@@ -9,7 +9,7 @@ import numpy as np
 
 from training.augmentations import blurred, painted
 from training.drawing import Path, path, stamp
-from training.noise import SIDE, Floats, Random, count, field, happens, size, wander
+from training.noise import Floats, Random, count, field, happens, size, wander
 
 Strands = Iterator[tuple[Path, float]]
 """Each with its strength, which is 1 for the main one."""
@@ -17,7 +17,7 @@ Strands = Iterator[tuple[Path, float]]
 
 def fractured(random: Random, picture: Floats, paper: Floats, along: Path | None = None) -> Floats:
     """Draw cracks along the fold line `along`. `paper` is the colour under the emulsion."""
-    ridges, bare, grime = np.zeros((3, SIDE, SIDE), np.float32)
+    ridges, bare, grime = np.zeros((3, *picture.shape[:2]), np.float32)
     radius, openness = size(random, 0.4, 2.8), random.uniform(-1.8, 2)
     dirtiness = random.uniform(-1, 1.5) if happens(random, 0.3) else -9
     grow: Callable[[Random, Path], Strands] = (_bundle, _tree, _tree, _single)[random.integers(4)]
@@ -34,7 +34,7 @@ def fractured(random: Random, picture: Floats, paper: Floats, along: Path | None
     softness, turn = size(random, 0.45, 1.2), random.uniform(0, 2 * np.pi)
     down, across = np.gradient(blurred(ridges, softness))
     light = (np.sin(turn) * down + np.cos(turn) * across) * (1 + softness) * size(random, 0.08, 0.8)
-    fibres = 1 - np.abs(field(random, size(random, 0.6, 2))) * size(random, 0.01, 0.1)
+    fibres = 1 - np.abs(field(random, size(random, 0.6, 2), picture.shape)) * size(random, 0.01, 0.1)
     bare = blurred(bare, size(random, 0.3, 0.9)) * min(random.uniform(0.5, 1.6), 1)
     if happens(random, 0.25):  # The emulsion is crushed pale beside it.
         bare = np.maximum(bare, blurred(bare, size(random, 1.2, 3)) * random.uniform(0.3, 0.9))

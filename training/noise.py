@@ -31,11 +31,11 @@ def count(random: Random, least: int, most: int) -> int:
     return int(size(random, least, most + 1))
 
 
-def field(random: Random, grain: float) -> Floats:
-    """Noise of unit variance over a sample, smooth over about `grain` pixels."""
+def field(random: Random, grain: float, shape: tuple[int, ...] = (SIDE, SIDE)) -> Floats:
+    """Noise of unit variance, smooth over about `grain` pixels."""
     nearest = min(_FIELD_GRAINS, key=lambda known: abs(math.log(known / grain)))
-    top, left = random.integers(_FIELD_SIDE - SIDE, size=2)
-    return _large_field(nearest)[top : top + SIDE, left : left + SIDE]
+    top, left = (random.integers(_FIELD_SIDE - side) for side in shape[:2])
+    return _large_field(nearest)[top : top + shape[0], left : left + shape[1]]
 
 
 def wander(random: Random, length: int, stride: float) -> NDArray[np.float64]:

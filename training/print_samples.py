@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from inpaint.detection.damage.sparing import letters
-from inpaint.detection.damage.toning import untoned
+from inpaint.detection.damage.exclusion import letters
+from inpaint.detection.damage.network_inputs import print_input
 from training import wear
 from training.augmentations import LUMA, Sample, aged, blurred, embossed, grainy, greatest, painted, stored
 from training.brush_strokes import rough_stroke
@@ -48,7 +48,7 @@ _CHANCES = np.array(list(_KINDS.values())) / sum(_KINDS.values())
 
 
 def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sample:
-    """Return a sample like those of `damage_samples`, with the picture passed through `untoned`.
+    """Return a sample like those of `damage_samples`, with the picture passed through `print_input`.
 
     The target's first channel equals `VISIBLE` where damage just shows against its background. After the
     shading channels come the text and the ornaments that were drawn.
@@ -62,7 +62,7 @@ def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sampl
     if not happens(random, _CLEAN_SHARE):
         shaded, damaged = _spoilt(random, scene, paper)
     shade = shaded - scene
-    clean, damaged = _scanned(random, np.stack([shaded, damaged]))
+    clean, damaged = scanned(random, np.stack([shaded, damaged]))
     picture = stored(random, damaged, 0.7, 55)
 
     grey = clean @ LUMA
@@ -72,8 +72,8 @@ def draw_sample(random: Random, crops: CropSampler, fonts: FontLibrary) -> Sampl
         0, 1
     )  # Between its lit side and its shade, a crack looks whole.
     stroke = rough_stroke(random, harm > 2 * VISIBLE) * happens(random, 0.5)
-    truth = np.dstack([harm, shade, letters(255 * picture, np.zeros((SIDE, SIDE), bool)), ornaments])
-    return Sample(np.dstack(list(untoned(picture.transpose(2, 0, 1), stroke))), truth)
+    truth = np.dstack([harm, shade, letters(255 * picture), ornaments])
+    return Sample(np.dstack(list(print_input(picture.transpose(2, 0, 1), stroke))), truth)
 
 
 def as_if_old(picture: Floats) -> Floats:
@@ -139,14 +139,14 @@ def _spoilt(random: Random, picture: Floats, paper: Floats) -> tuple[Floats, Flo
     return shaded, picture
 
 
-def _scanned(random: Random, pair: Floats) -> Floats:
-    """Two pictures, both through the same lens, curves and sharpening, with the same noise."""
+def scanned(random: Random, pair: Floats) -> Floats:
+    """Pass two pictures through the same lens, curves and sharpening, with the same noise."""
     if is_toned := happens(random, 0.55):  # Scanned in grey, and perhaps tinted afterwards.
         pair = (pair @ LUMA)[..., None]
     planes = np.concatenate(pair.astype(np.float32), axis=2)
     if happens(random, 0.5):
         planes = blurred(planes, size(random, 0.35, 1.2))
-    planes = planes + grainy(random, np.zeros((SIDE, SIDE, 1), np.float32), 0.6).mean(axis=2, keepdims=True)
+    planes = planes + grainy(random, np.zeros_like(planes[..., :1]), 0.6).mean(axis=2, keepdims=True)
     if happens(random, 0.5):
         darkest, lightest = np.quantile(planes[::4, ::4, : pair.shape[3]], (0.01, 0.99)).tolist()
         gain = min(size(random, 0.8, 1.1) / (lightest - darkest + 0.01), size(random, 1, 2))
@@ -169,8 +169,7 @@ def _scanned(random: Random, pair: Floats) -> Floats:
 
 def _resampled(random: Random, planes: Floats) -> Floats:
     """Shrunk and enlarged again, as most copies on the web have been."""
-    small, how = (round(SIDE / size(random, 1.05, 1.8)),) * 2, Image.Resampling.LANCZOS
+    full, factor, how = planes.shape[1::-1], size(random, 1.05, 1.8), Image.Resampling.LANCZOS
+    small = round(full[0] / factor), round(full[1] / factor)
     each = (Image.fromarray(plane.astype(np.float32)) for plane in planes.transpose(2, 0, 1))
-    return np.dstack([np.asarray(plane.resize(small, how).resize((SIDE, SIDE), how)) for plane in each]).clip(
-        0, 1
-    )
+    return np.dstack([np.asarray(plane.resize(small, how).resize(full, how)) for plane in each]).clip(0, 1)

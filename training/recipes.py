@@ -9,7 +9,6 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from inpaint.detection.damage.paper import PLANES
 from training import damage_samples, print_samples, text_samples
 from training.augmentations import Sample
 from training.crops import CropSampler, read_prefixes
@@ -100,7 +99,7 @@ def _broad_loss(broad: Tensor, truth: Tensor) -> Tensor:
 
 
 def _damage_network() -> Detector:
-    return Detector(4 + PLANES, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=5)
+    return Detector(6, (32, 48, 64, 96, 128), (1, 1, 2, 3, 3), broad=5)
 
 
 RECIPES = {

@@ -53,7 +53,7 @@ def read_labels(path: Path, picture: Picture) -> Labels:
 
 
 def _rasterise(outline: dict[str, Any], shape: tuple[int, ...]) -> Mask:
-    sheet = Image.new("1", shape[::-1])
+    sheet = Image.new("1", (shape[1], shape[0]))
     if "width" in outline:
         ImageDraw.Draw(sheet).line(outline["points"], 1, outline["width"], "curve")
     else:

@@ -1,13 +1,9 @@
 """Find the mapping between two pictures of one scene, in position and in colour.
 
-Only this package imports OpenCV. That takes time, so other packages import it only once it is needed.
+This package loads OpenCV. That takes time, so other packages import it only once it is needed.
 
 Points are (x, y), with the first pixel's centre at (0, 0). A homography or a flow maps a position in the
 *target*, whose frame is kept, to the position in the *source* that shows the same thing.
 """
 
-import cv2
-
-from inpaint.runtime.threads import thread_count
-
-cv2.setNumThreads(thread_count())  # OpenCV would otherwise take every core, in every worker.
+import inpaint.runtime.opencv  # noqa: F401  It sets OpenCV's number of threads.

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from inpaint.core.options import option, parse_options
 from inpaint.core.types import Hole
+from inpaint.detection.damage.detector import detect_damage
 from inpaint.detection.damage.findings import SHADE_STEP, Damage, suggesting
-from inpaint.detection.damage.searching import search_damage
 from inpaint.errors import InputError
 from inpaint.pipeline.detector_input import DetectorInput, check_within
 from inpaint.pipeline.filling import fill
@@ -118,7 +118,7 @@ def find_damage(
     if nodata is None and unread.all():
         raise InputError("The whole picture is NaN or infinite, so there is nothing to fill it from.")
     allowed = None if within is None else check_within(within, unread.shape)
-    damage = search_damage(source.tones, unread, scratches, allowed, most, source.reporting(progress))
+    damage = detect_damage(source.tones, unread, scratches, allowed, most, source.reporting(progress))
     if nodata is None:
         damage.marks[unread if allowed is None else unread & allowed] = 0
     return damage

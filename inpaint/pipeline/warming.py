@@ -4,8 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpaint.core.types import Hole
-from inpaint.detection.damage.prints import judge_print
-from inpaint.detection.damage.setting import Setting
 from inpaint.pipeline.filling import fill
 from inpaint.pipeline.repairing import repair
 
@@ -21,8 +19,6 @@ def warm_up() -> None:
     fill(picture, np.roll(mask, 32, (0, 1)), "texture")
     fill(picture, mask, finish="hard")
     repair(specked, scratches=False)
-    # The network itself is loaded only when it is needed.
-    judge_print(np.zeros(mask.shape, np.int8), picture.astype(np.float32), Setting(None, 1, False))
     for method in ("qtnn", "tarm"):
         fill(picture[:32, :32], mask[:32, :32], method)
 

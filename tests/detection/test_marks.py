@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,8 +12,7 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import inpaint
-from inpaint.detection.damage.marks import PRINT_WEIGHTS, WEIGHTS, look_at
-from inpaint.detection.damage.setting import Setting
+from inpaint.detection.damage.networks import PRINT_WEIGHTS, WEIGHTS
 from inpaint.detection.sensitivity import detected_at
 from inpaint.pipeline.repairing import find_damage
 
@@ -87,16 +87,6 @@ def test_onnxruntime_is_not_loaded_while_nothing_is_suspected():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
-@pytest.mark.parametrize("sharpening", [0, 6])
-def test_only_a_picture_that_was_sharpened_hard_is_also_judged_softened(sharpening):
-    picture = cracked(data.chelsea()[150:278, 280:440], 2)[0].astype(np.float32)
-    picture += sharpening * (picture - ndimage.gaussian_filter(picture, 0.7, axes=(0, 1)))
-    picture = picture.clip(0, 255)
-    softened = ndimage.gaussian_filter(picture, 0.7, axes=(0, 1))
-    own, soft = (look_at(each, each.size).marks for each in (picture, softened))
-    assert (own >= soft - 1 / 8).all() == bool(sharpening)
-
-
 def test_dust_is_found_in_a_linear_scan_of_a_negative():
     light = (data.coffee()[50:250, 100:400] / 255) ** 2.2 + 0.005
     negative = (
@@ -117,10 +107,24 @@ def test_dust_is_found_in_a_linear_scan_of_a_negative():
     assert linear >= max(encoded - 0.1, 0.7)
 
 
-def test_the_colour_of_the_damage_is_told_only_where_there_is_much_of_it():
-    clean = data.chelsea()[150:278, 280:440]
-    damaged = cracked(clean, 3)[0]
-    told, untold = (
-        Setting.of(each.shape, each.astype(np.float32).__getitem__, None).colour for each in (damaged, clean)
-    )
-    assert untold is None and told * 255 == pytest.approx([245] * 3, abs=4)
+@pytest.mark.parametrize(
+    ("sky", "dust"), [((120, 160, 220), 25), ((150, 150, 150), 20), ((90, 110, 150), 250)]
+)
+def test_a_few_specks_on_a_sky_go(sky, dust):
+    random = np.random.default_rng(3)
+    clean = (sky + np.linspace(0, 25, 240)[:, None, None] + random.normal(0, 2.5, (240, 320, 1))).round()
+    centres = np.ones((240, 320), bool)
+    centres[random.integers(10, 230, 6), random.integers(10, 310, 6)] = False
+    specks = ndimage.distance_transform_edt(centres) < 2.3
+    result = inpaint.repair(np.where(specks[..., None], dust, clean).astype(np.uint8))
+    assert np.abs(result.image - clean).max() < 20 and result.mask.sum() < 4 * specks.sum()
+
+
+def test_sensitivity_only_adds_and_the_suggestions_are_the_next_band():
+    damaged = cracked(data.coffee()[:300, 200:], 1, 200)[0]
+    damage = find_damage(damaged)
+    masks = [np.logical_or(*damage.sure(sensitivity)) for sensitivity in (0.1, 0.5, 0.65, 1)]
+    assert all((lower <= higher).all() and lower.sum() < higher.sum() for lower, higher in pairwise(masks))
+    result = inpaint.repair(damaged)
+    assert np.array_equal(result.mask, masks[1])
+    assert result.suggested.any() and (result.suggested <= masks[2] & ~masks[1]).all()

@@ -7,7 +7,6 @@ from scipy import ndimage
 from skimage import data
 
 import inpaint
-from inpaint.detection.damage.setting import Setting
 from inpaint.detection.sensitivity import detected_at
 from inpaint.pipeline.repairing import find_damage
 
@@ -40,10 +39,6 @@ def crack(width, seed=0):
     )
 
 
-def setting_of(picture):
-    return Setting.of(picture.shape, picture.astype(np.float32).__getitem__, None)
-
-
 @pytest.mark.parametrize("tone", [SEPIA, (1, 1, 1), (1, 0.8, 0.3)], ids=["sepia", "grey", "yellow"])
 @pytest.mark.parametrize(("width", "level"), [(2, 235), (6, 25)], ids=["crack", "tear"])
 def test_a_prints_damage_goes_and_its_eyes_stay(width, level, tone):
@@ -55,13 +50,6 @@ def test_a_prints_damage_goes_and_its_eyes_stay(width, level, tone):
     )
     assert after < 0.2 * before
     assert not result.mask[95:108, 163:185].any() and not result.mask[97:110, 206:228].any()
-
-
-def test_only_a_toned_picture_with_damage_is_searched_as_an_old_print():
-    opacity, coloured = crack(2), data.astronaut()[:SIDE, :SIDE]
-    assert setting_of(scanned((opacity, 235))).wear == 1
-    assert setting_of(coloured + opacity[..., None] * (235.0 - coloured)).wear == 0
-    assert inpaint.repair(scanned(), scratches=True).mask.mean() < 0.005
 
 
 def test_a_necklace_stays_on_a_cracked_print():
@@ -84,3 +72,36 @@ def test_under_a_stroke_a_print_changes_nowhere_else():
 def test_a_print_of_any_shape_can_be_pointed_at(shape):
     picture = np.random.default_rng(0).integers(100, 110, shape, dtype=np.uint8)
     assert inpaint.repair(picture, within=np.ones(shape, bool)).mask.mean() < 0.1
+
+
+def test_an_undamaged_print_is_left_alone():
+    assert inpaint.repair(scanned()).mask.mean() < 0.005
+
+
+@pytest.mark.parametrize("page", [(25, 22, 20), (235, 228, 210)], ids=["black page", "cream page"])
+def test_a_cracked_print_does_not_condemn_its_neighbour_on_an_album_page(page):
+    opacity = np.maximum(crack(3), crack(2, seed=1).T)
+    album = np.full((SIDE + 60, 2 * SIDE + 90, 3), page, np.uint8)
+    left, right = np.s_[30:-30, 30 : 30 + SIDE], np.s_[30:-30, -30 - SIDE : -30]
+    album[left], album[right] = scanned((opacity, 235)), data.astronaut()[100 : 100 + SIDE, 60 : 60 + SIDE]
+    mask = inpaint.repair(album).mask
+    assert mask[left][opacity > 0.5].mean() > 0.8
+    assert mask[right].mean() < 0.002
+
+
+def test_a_crack_is_found_in_a_copy_that_was_sharpened_hard():
+    picture = scanned((crack(2), 235)).astype(float)
+    picture += 3 * (picture - ndimage.gaussian_filter(picture, 0.7, axes=(0, 1)))
+    assert inpaint.repair(picture.clip(0, 255).astype(np.uint8)).mask[crack(2) > 0.5].mean() > 0.8
+
+
+def test_the_highlight_and_shadow_of_a_fold_are_lessened():
+    down, across = np.mgrid[:SIDE, :SIDE]
+    beside = down - 250 - 0.05 * across
+    tilt = (-16 * np.sign(beside) * np.exp(-abs(beside) / 7))[..., None]
+    folded = (scanned((abs(beside) < 1.5, 235)) + tilt * SEPIA).clip(0, 255).astype(np.uint8)
+    result, flanks = inpaint.repair(folded), (abs(beside) > 5) & (abs(beside) < 15)
+    before, after = (
+        np.square(each - scanned().astype(float))[flanks].mean() for each in (folded, result.image)
+    )
+    assert after < 0.7 * before

@@ -8,7 +8,11 @@ import pytest
 from PIL import Image
 from skimage import data
 
+from inpaint.detection.damage.classifier import Classifier
 from training import damage_samples, damage_shapes, print_samples, text_samples, wear
+from training.classifier.components import TRUTH, measure, pixel_truth, stacked
+from training.classifier.costs import costs
+from training.classifier.pictures import draw_example
 from training.crops import CropSampler, split_files
 from training.font_library import SCRIPTS, FontLibrary
 from training.noise import SIDE
@@ -120,3 +124,22 @@ def test_hard_negative_mining_favours_false_positives(tmp_path):
     before = crops_of_the_patch()
     crops.mine_hard_negatives(random, lambda rgb: (rgb[..., 0] > 0) * ~(rgb[:1, :, 0] > 0), 0.45)
     assert before < 5 and crops_of_the_patch() > 12
+
+
+def test_the_classifiers_pictures_differ_from_their_twins_only_by_the_damage(folder, fonts):
+    examples = [draw_example(np.random.default_rng(seed), folder / "b.png", fonts) for seed in range(24)]
+    assert len({example.kind for example in examples}) >= 4
+    shares = [pixel_truth(example)["near damage"].mean() for example in examples]
+    assert 4 < np.count_nonzero(shares) < 20
+    for example, share in zip(examples, shares, strict=True):
+        assert np.isfinite(example.damaged).all() and example.clean.shape == example.damaged.shape
+        assert share or np.abs(example.clean - example.damaged).max() <= 0.04
+
+
+def test_filling_a_component_costs_less_than_leaving_it_only_on_damage(folder, fonts):
+    randoms = map(np.random.default_rng, range(3))
+    table = stacked(measure(random, draw_example(random, folder / "a.jpg", fonts)) for random in randoms)
+    left, filled = costs(table)
+    assert set(Classifier.load().names) == {name for name in table if not name.startswith(TRUTH)}
+    assert (left > filled).any() and (table[TRUTH + "near damage"][left > filled] > 0).all()
+    assert (filled[table[TRUTH + "near damage"] == 0] > 0).all()

@@ -8,7 +8,7 @@ from skimage import data
 import inpaint
 from benchmarks.serving import wait_until
 from tests.detection.test_marks import cracked
-from tests.detection.test_shades import dusty, sky
+from tests.detection.test_shading import dusty, sky
 from tests.web.visitor import FILL, changed, read
 
 

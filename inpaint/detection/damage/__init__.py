@@ -1,1 +1,1 @@
-"""Find dust, cracks, stains and the like."""
+"""Detect dust, cracks, stains and the like."""

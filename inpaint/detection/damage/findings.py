@@ -1,4 +1,4 @@
-"""What a search for damage gives: what is lost and must be filled, and what is only shaded."""
+"""The result of damage detection: the pixels to fill, and the shading to subtract."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,44 +10,47 @@ from inpaint.core.morphology import grown
 from inpaint.core.types import Box, Hole, Pixels
 from inpaint.detection.sensitivity import NEVER, SensitivityMap, detected_at
 
-SHADE_STEP = 0.5  # levels
+SHADE_STEP = 0.5  # grey levels
 
 _SUGGESTED = 0.15  # of sensitivity, past that asked for
-_RIM = 2  # pixels
-_TAKEN = 0.5  # of a shade's pixels; if others hold so many, it has been found before
 
 
 @dataclass(frozen=True)
 class Damage:
+    """The page's kept work stores these fields by name."""
+
     marks: SensitivityMap
+    """Opaque damage, which is filled."""
     shades: SensitivityMap
+    """Translucent damage, which is subtracted."""
     shade: NDArray[np.int8]
-    """H×W×3: what was added to the picture under the `shades`, in steps of `SHADE_STEP`."""
+    """H×W×3: the shading that was added to the picture there, in steps of `SHADE_STEP`."""
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> Self:
+        """Return a result with no damage."""
         marks, shades = np.full((2, *shape[:2]), NEVER, np.uint8)
         return cls(marks, shades, np.zeros((*shape[:2], 3), np.int8))
 
     def sure(self, sensitivity: float) -> tuple[Hole, Hole]:
-        """What to fill, and what to take the shade off."""
+        """Return the pixels to fill, and those to subtract the shading from."""
         return detected_at(self.marks, sensitivity), detected_at(self.shades, sensitivity)
 
     def suggested(self, sensitivity: float) -> Hole:
-        """What a somewhat higher sensitivity would add, but for the mere rims of what is sure."""
-        levels = np.minimum(self.marks, self.shades)
-        return detected_at(levels, suggesting(sensitivity)) & ~grown(detected_at(levels, sensitivity), _RIM)
+        """Return what a slightly higher sensitivity would add, except along the edges of what is detected."""
+        required = np.minimum(self.marks, self.shades)
+        return detected_at(required, suggesting(sensitivity)) & ~grown(detected_at(required, sensitivity), 2)
 
-    def add_shade(self, box: Box, levels: Pixels, level: int) -> None:
-        """`levels` are grey or RGB, and may reach past the picture's edge, as `box` may."""
-        shades = self.shades[box]
-        steps = np.rint(levels[: len(shades), : shades.shape[1]] / SHADE_STEP).clip(-127, 127).astype(np.int8)
+    def add_shading(self, box: Box, shading: Pixels, required: int) -> None:
+        """Record grey or RGB shading, unless most of it is known. It may reach past the picture's edge."""
+        known = self.shades[box]
+        steps = np.rint(shading[: len(known), : known.shape[1]] / SHADE_STEP).clip(-127, 127).astype(np.int8)
         where = (np.abs(steps) > 1).any(axis=2)
-        if level != NEVER and where.any() and (shades[where] <= level).mean() < _TAKEN:
-            where &= shades > level
-            shades[where], self.shade[box][where] = level, steps[where]
+        if required != NEVER and where.any() and (known[where] <= required).mean() < 0.5:
+            where &= known > required
+            known[where], self.shade[box][where] = required, steps[where]
 
 
 def suggesting(sensitivity: float) -> float:
-    """The sensitivity that takes what this one only suggests."""
+    """Return the sensitivity that detects what this one only suggests."""
     return min(round(sensitivity + _SUGGESTED, 2), 1.0)

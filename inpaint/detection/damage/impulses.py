@@ -1,7 +1,7 @@
-"""Find single pixels that do not belong: impulse noise, and dead or hot pixels.
+"""Detect single pixels that do not belong: impulse noise, and dead or hot pixels.
 
-The pixels are judged greedily, as by Petukhov and Kozlov: the worst are set aside first, and each round
-judges every pixel afresh against the neighbours that are still trusted. `lowrank.greedy_rounds` is not used,
+The pixels are tested greedily, as by Petukhov and Kozlov: the worst are set aside first, and each round
+tests every pixel afresh against the neighbours that are still trusted. `lowrank.greedy_rounds` is not used,
 since its bookkeeping costs more than these rounds do.
 """
 
@@ -15,45 +15,53 @@ from inpaint.runtime.compiling import kernel
 
 _CHROMA_GAIN = 5.0
 """From pixel to pixel a photograph changes far less in hue than in brightness."""
-_LEEWAY = 23.5  # levels of a plane, that a pixel may stray on a flat ground
-_LEEWAY_PER_ERROR = 4.5  # times the typical error of its neighbours, on top
+_TOLERANCE = 23.5  # grey levels, by which a pixel may differ on a flat background
+_TOLERANCE_PER_ERROR = 4.5  # times the typical error of its neighbours, on top
 _AROUND = 2  # pixels each way, that count as neighbours
-_EXCESSES = (300, 100, 35, 10, 0, 0, 0)  # levels beyond the leeway, for which each round sets a pixel aside
+_EXCESSES = (
+    300,
+    100,
+    35,
+    10,
+    0,
+    0,
+    0,
+)  # grey levels beyond the tolerance, for which each round sets a pixel aside
 _SWEEPS = 2
 _CHUNK = 16  # pixels of a row, that are assessed again together
 _PLATE = ((0, 1, 0.4), (1, 0, 0.4), (1, 1, -0.1), (1, -1, -0.1), (0, 2, -0.05), (2, 0, -0.05))
 """The biharmonic stencil: the offset and the weight of each pair of opposite neighbours."""
 
 Spans = NDArray[np.intp]
-"""Stretches of rows, each as its row, its first column and the column after its last."""
+"""Runs of pixels, each as its row, its first column and the column after its last."""
 
 
 def find_impulses(picture: Pixels) -> tuple[SensitivityMap, Pixels]:
-    """Return the levels, and the picture without its impulses."""
-    judged = np.pad(to_planes(picture), ((0, 0), (1, 1), (1, 1)), "reflect")
-    judged[1:] *= _CHROMA_GAIN
+    """Return the sensitivity that detects each pixel, and the denoised picture."""
+    planes = np.pad(to_planes(picture), ((0, 0), (1, 1), (1, 1)), "reflect")
+    planes[1:] *= _CHROMA_GAIN
     height, width = shape = picture.shape[:2]
-    cleaned, trusted = judged.copy(), np.ones(shape, bool)
-    errors, leeway = np.empty((2, *shape), np.float32)
+    cleaned, trusted = planes.copy(), np.ones(shape, bool)
+    errors, tolerance = np.empty((2, *shape), np.float32)
     roots, counted = np.zeros((2, height + 2 * _AROUND, width + 2 * _AROUND), np.float32)
 
     def assess(spans: Spans) -> None:
-        _prediction_errors(judged, cleaned, spans, errors)
-        _leeway(errors, trusted, spans, roots, counted, leeway)
+        _prediction_errors(planes, cleaned, spans, errors)
+        _tolerance(errors, trusted, spans, roots, counted, tolerance)
 
     assess(np.column_stack(np.broadcast_arrays(np.arange(height), 0, width)))
     places = np.empty(0, np.intp)
     for excess in _EXCESSES:
-        trusted = errors <= leeway + excess
+        trusted = errors <= tolerance + excess
         earlier, places = places, np.flatnonzero(~trusted)
         if not np.array_equal(earlier, places):
-            _bridge(judged, trusted, earlier, places, cleaned)
+            _interpolate(planes, trusted, earlier, places, cleaned)
             assess(_spans_around(np.concatenate([earlier, places]), height, width))
     rows, columns = np.divmod(places, width)
-    bridges, without = cleaned[:, None, rows + 1, columns + 1], picture.copy()
-    bridges[1:] /= _CHROMA_GAIN
-    without[rows, columns] = to_pixels(bridges)[0]
-    return contrast_to_sensitivity(errors / leeway), without
+    estimates, without = cleaned[:, None, rows + 1, columns + 1], picture.copy()
+    estimates[1:] /= _CHROMA_GAIN
+    without[rows, columns] = to_pixels(estimates)[0]
+    return contrast_to_sensitivity(errors / tolerance), without
 
 
 @kernel
@@ -105,8 +113,8 @@ def _prediction_errors(planes: Planes, around: Planes, spans: Spans, errors: Flo
 
 
 @kernel
-def _leeway(
-    errors: Floats, trusted: Hole, spans: Spans, roots: Floats, counted: Floats, leeway: Floats
+def _tolerance(
+    errors: Floats, trusted: Hole, spans: Spans, roots: Floats, counted: Floats, tolerance: Floats
 ) -> None:
     """It grows with the trusted neighbours' error. Averaging roots keeps a few outliers from raising it."""
     for row, start, stop in spans:
@@ -125,21 +133,21 @@ def _leeway(
                 totals[column] += root[column]
                 numbers[column] += count[column]
         root, count = roots[row + _AROUND, start + _AROUND :], counted[row + _AROUND, start + _AROUND :]
-        allowed = leeway[row, start:]
+        allowed = tolerance[row, start:]
         for column in range(stop - start):
             total, number = -root[column], -count[column]
             for across in range(2 * _AROUND + 1):
                 total += totals[column + across]
                 number += numbers[column + across]
             mean = total / max(number, np.float32(1))
-            allowed[column] = np.float32(_LEEWAY) + np.float32(_LEEWAY_PER_ERROR) * mean * mean
+            allowed[column] = np.float32(_TOLERANCE) + np.float32(_TOLERANCE_PER_ERROR) * mean * mean
 
 
 @kernel
-def _bridge(
+def _interpolate(
     planes: Planes, trusted: Hole, earlier: NDArray[np.intp], places: NDArray[np.intp], cleaned: Planes
 ) -> None:
-    """Bridge the `places` instead of the `earlier`: with the mean of the others, relaxed to a thin plate.
+    """Interpolate the `places` instead of the `earlier`, as the others' mean relaxed to a thin plate.
 
     It is what `membrane` gives for scattered pixels, at a cost that follows their number.
     """

@@ -56,3 +56,15 @@ def test_a_streak_fainter_than_the_grain_is_found_by_its_length(sideways):
     assert turned(result.mask)[streak].mean() > 0.8 and result.mask.mean() < 3 * streak.mean()
     assert abs((turned(result.image) - clean)[streak].mean()) < 1.2
     assert inpaint.repair(turned(clean.round().astype(np.uint8)), scratches=True).mask.mean() < 0.002
+
+
+@pytest.mark.parametrize(("slant", "tint"), [(0, (14, 14, 14)), (0.015, (4, 10, 20)), (0, (-12, -12, -12))])
+def test_a_faint_straight_scratch_down_a_colour_frame_goes(slant, tint):
+    clean = (data.coffee() * 0.8 + 20).round()
+    down, across = np.indices(clean.shape[:2])
+    opacity = (1.3 - abs(across - 480 - slant * down)).clip(0, 1)
+    scratched = (clean + opacity[..., None] * tint).round().astype(np.uint8)
+    before, after = (
+        np.square(each - clean)[opacity > 0].mean() for each in (scratched, inpaint.repair(scratched).image)
+    )
+    assert after < 0.3 * before

@@ -1,0 +1,1 @@
+"""Detect translucent damage, which is subtracted instead of filled."""

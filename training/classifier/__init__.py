@@ -1,0 +1,1 @@
+"""Fit the classifier that turns the damage networks' logits into probabilities."""
