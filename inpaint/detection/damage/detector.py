@@ -11,7 +11,7 @@ from inpaint.detection.damage.impulses import find_impulses
 from inpaint.detection.damage.shading.spots import add_spots
 from inpaint.detection.damage.shading.streaks import add_streaks
 from inpaint.detection.inference import Report, between, for_each_tile
-from inpaint.detection.normalisation import Normaliser
+from inpaint.detection.normalisation import WHITE, Normaliser
 from inpaint.detection.sensitivity import NEVER, detected_at
 from inpaint.runtime.threads import run_both
 
@@ -35,7 +35,7 @@ def detect_damage(
                 pixels = denoised  # The networks would take dense noise for texture.
             damage.marks[tile] = impulses[inner]
         if scratches:
-            rgb[tile] = tones.rgb(pixels[inner])
+            rgb[tile] = tones.rgb(pixels[inner]).clip(-WHITE, 2 * WHITE)
 
     for_each_tile(nodata.shape, search, between(report, 0, 0.15 if scratches else 1))
     if scratches:

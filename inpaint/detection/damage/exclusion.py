@@ -31,7 +31,7 @@ def exclude_scene(impulses: SensitivityMap, rgb: Pixels, denoised: Pixels) -> bo
         return False
     components, _ = ndimage.label(sure, np.ones((3, 3)))
     lone &= ~grown(sure & (np.bincount(components[sure], minlength=1) > _CLUSTER)[components], 2)
-    lone[lone] = ~_glows(grey_of(rgb), grey_of(denoised), lone)
+    lone[lone] = ~_glows(rgb, denoised, lone)
     periodic = repeated(rgb, lone & sure)
     lone &= ~grown(periodic, 2)
     if (lone & sure).mean() > _NOISY[0] or sure.mean() > _NOISY[1]:
@@ -51,14 +51,17 @@ def letters(rgb: Pixels) -> Hole:
     return grown(stroke_logits(rgb) > 0.5, 2)
 
 
-def _glows(grey: Floats, denoised: Floats, peaks: Hole) -> Hole:
+def _glows(rgb: Pixels, denoised: Pixels, peaks: Hole) -> Hole:
     """For each of the `peaks`, whether its four neighbours differ from the background as it does."""
     rows, columns = np.divmod(np.flatnonzero(peaks), peaks.shape[1])
-    windows = sliding_window_view(np.pad(denoised, 3, "reflect"), (7, 7))[rows, columns]
-    background = np.median(windows.reshape(-1, 49), axis=1)
-    glow = np.median(windows[:, [2, 4, 3, 3], [3, 3, 2, 4]], axis=1) - background
-    contrast = grey[rows, columns] - background
-    return glow * contrast > _GLOW * contrast**2
+    steps = np.mgrid[-3:4, -3:4].reshape(2, 1, -1)
+    windows = denoised[
+        (rows[:, None] + steps[0]).clip(0, len(rgb) - 1), (columns[:, None] + steps[1]).clip(0, rgb.shape[1] - 1)
+    ]
+    background = np.median(windows, axis=1)
+    glow = np.median(windows[:, np.abs(steps[:, 0]).sum(axis=0) == 1], axis=1) - background
+    contrast = rgb[rows, columns] - background
+    return (glow * contrast).sum(axis=1) > _GLOW * np.square(contrast).sum(axis=1)
 
 
 def repeated(rgb: Pixels, suspects: Hole) -> Hole:
