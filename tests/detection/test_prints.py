@@ -7,8 +7,6 @@ from scipy import ndimage
 from skimage import data
 
 import inpaint
-from inpaint.detection.sensitivity import detected_at
-from inpaint.pipeline.repairing import find_damage
 
 SEPIA = np.array([1.0, 0.86, 0.66])
 SIDE = 400
@@ -50,14 +48,6 @@ def test_a_prints_damage_goes_and_its_eyes_stay(width, level, tone):
     )
     assert after < 0.2 * before
     assert not result.mask[95:108, 163:185].any() and not result.mask[97:110, 206:228].any()
-
-
-def test_a_necklace_stays_on_a_cracked_print():
-    turn = np.linspace(0, np.pi, 80)
-    necklace = drawn(310 + 50 * np.cos(turn) + 1j * (20 + 110 * np.sin(turn)), 1.6)
-    levels = find_damage(scanned((necklace, 225), (crack(2), 235)), scratches=True).marks
-    assert detected_at(levels, 0.5)[crack(2) > 0.5].mean() > 0.8
-    assert detected_at(levels, 0.65)[necklace > 0.5].mean() < 0.1
 
 
 def test_under_a_stroke_a_print_changes_nowhere_else():

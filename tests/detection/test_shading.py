@@ -6,6 +6,7 @@ from scipy import ndimage
 from skimage import data
 
 import inpaint
+from inpaint.pipeline.repairing import find_damage
 
 DOWN, ACROSS = np.mgrid[:260, :420]
 SPOTS = [(60, 70, 8, 0.12), (150, 200, 12, 0.1), (190, 340, 17, 0.15)]
@@ -68,3 +69,10 @@ def test_a_faint_straight_scratch_down_a_colour_frame_goes(slant, tint):
         np.square(each - clean)[opacity > 0].mean() for each in (scratched, inpaint.repair(scratched).image)
     )
     assert after < 0.3 * before
+
+
+@pytest.mark.parametrize("width", [1, 2])
+def test_a_strong_straight_line_of_the_scene_is_no_streak(width):
+    picture = data.coffee() * 0.7 + 20
+    picture[:, 480 : 480 + width] += 45
+    assert not find_damage(picture.astype(np.uint8)).sure(0.5)[1][:, 478:484].any()

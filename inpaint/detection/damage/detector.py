@@ -8,7 +8,7 @@ from inpaint.core.types import Box, Hole
 from inpaint.detection.damage.exclusion import exclude_scene
 from inpaint.detection.damage.findings import Damage
 from inpaint.detection.damage.impulses import find_impulses
-from inpaint.detection.damage.shading.spots import add_spots
+from inpaint.detection.damage.shading.spots import SPOT_FACTOR, add_spots
 from inpaint.detection.damage.shading.streaks import add_streaks
 from inpaint.detection.inference import Report, between, for_each_tile
 from inpaint.detection.normalisation import WHITE, Normaliser
@@ -50,14 +50,14 @@ def detect_damage(
 def _add_from_pyramid(damage: Damage, rgb: NDArray[np.float16], stroke: Hole | None, report: Report) -> None:
     # These load OpenCV.
     from inpaint.detection.damage.classifier import classify
-    from inpaint.detection.damage.pyramid import infer_pyramid
+    from inpaint.detection.damage.pyramid import downsample, infer_pyramid
     from inpaint.detection.damage.shading.folds import add_folds
     from inpaint.detection.damage.shading.stains import add_stains
 
     pyramid = infer_pyramid(rgb, stroke, between(report, 0, 0.9))
 
     def add_shading() -> None:
-        add_spots(damage, pyramid.base.read(np.s_[:, :]), pyramid.base.factor)
+        add_spots(damage, downsample(rgb, SPOT_FACTOR).astype(np.float32))
         add_streaks(damage, rgb)
         for level in pyramid.levels:
             add_stains(damage, level)

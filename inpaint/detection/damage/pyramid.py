@@ -90,19 +90,21 @@ def infer_pyramid(
     regions = Regions.of(rgb)
     levels = [Level(rgb, 1, stroke, regions)]
     while (last := levels[-1]).area >= min(4 * _MIN_AREA, budget + 1):
-        levels.append(_downsampled(last, 4 if last.area > 4 * budget else 2, regions))
+        step = 4 if last.area > 4 * budget else 2
+        stroke = None if stroke is None else any_in_cells(stroke, step)
+        levels.append(Level(downsample(last.rgb, step), last.factor * step, stroke, regions))
     done = np.cumsum([0, *(level.area for level in levels)])
     for level, start, stop in zip(levels, done[:-1] / done[-1], done[1:] / done[-1], strict=True):
         level.run(regions.colourfulness, budget, between(report, start, stop))
     return Pyramid(levels, regions.colourfulness, next(each for each in levels if each.area <= budget))
 
 
-def _downsampled(level: Level, step: int, regions: Regions) -> Level:
-    rgb = np.empty((*downsampled_shape(level.rgb.shape, step), 3), np.float16)
+def downsample(rgb: NDArray[np.float16], step: int) -> NDArray[np.float16]:
+    """Downsample tile by tile, so that the whole picture is never held in single precision."""
+    small = np.empty((*downsampled_shape(rgb.shape, step), 3), np.float16)
 
-    def downsample(tile: Box, _: Box) -> None:
-        rgb[downsampled_box(tile, step)] = downsample_mean(level.read(tile), step)
+    def average(tile: Box, _: Box) -> None:
+        small[downsampled_box(tile, step)] = downsample_mean(rgb[tile].astype(np.float32), step)
 
-    for_each_tile(level.rgb.shape, downsample, ignore_progress)
-    stroke = None if level.stroke is None else any_in_cells(level.stroke, step)
-    return Level(rgb, level.factor * step, stroke, regions)
+    for_each_tile(rgb.shape, average, ignore_progress)
+    return small

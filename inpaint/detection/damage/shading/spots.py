@@ -13,6 +13,9 @@ from inpaint.detection.damage.findings import Damage
 from inpaint.detection.inference import downsample_mean, grey_of, upsample_bilinear, upsampled_box
 from inpaint.detection.sensitivity import contrast_to_sensitivity, min_contrast
 
+SPOT_FACTOR = 3
+"""The first level's downsampling. A dust shadow is wider than a halftone dot, which this blurs away."""
+
 _BLURS = (1.5, 2.1)  # pixels; the scales of detection at each of four pyramid levels
 _RADIUS, _RING = 2.4, 3.8  # blurs: where a spot ends, and where the background around it does
 _DEPTHS = (0.015, 0.4)  # shares of the light
@@ -25,15 +28,15 @@ _MAX_SLOPE = 0.75  # of its depth, from one pixel to the next
 _MAX_CANDIDATES = 300  # at each scale
 
 
-def add_spots(damage: Damage, rgb: Pixels, factor: int) -> None:
-    """Record the spots in `rgb`, which is downsampled by `factor`."""
-    for _ in range(4):
+def add_spots(damage: Damage, rgb: Pixels) -> None:
+    """Record the spots in `rgb`, which is downsampled by `SPOT_FACTOR`."""
+    for factor in (SPOT_FACTOR << level for level in range(4)):
         light = np.log(grey_of(rgb).clip(1))
         for blur in _BLURS:
             for row, column in _dark_blobs(light, blur):
                 box = widened(np.s_[row : row + 1, column : column + 1], round(_RING * blur) + 1)
                 _fit_spot(damage, rgb[box], box, (row - box[0].start, column - box[1].start), blur, factor)
-        rgb, factor = downsample_mean(rgb, 2), 2 * factor
+        rgb = downsample_mean(rgb, 2)
 
 
 def _dark_blobs(light: Floats, blur: float) -> list[list[int]]:

@@ -42,6 +42,8 @@ def add_streaks(damage: Damage, rgb: NDArray[Any]) -> None:
         runs = picture[: count * _RUN].reshape(count, _RUN, width, 3).mean(axis=1, dtype=np.float32)
         for streak in _find(grey_of(runs)):
             columns, shading = _shading(runs, streak, len(picture))
+            if np.abs(np.median(grey_of(shading), axis=0)).max() > _DEPTHS[1]:
+                continue  # The ridge filter understates a thin, strong line.
             box = slice(0, len(picture)), columns
             if is_transposed:
                 box, shading = box[::-1], shading.swapaxes(0, 1)
