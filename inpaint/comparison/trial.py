@@ -16,7 +16,7 @@ from inpaint.comparison.results import CaseInfo, MethodResult
 from inpaint.errors import InputError
 from inpaint.files import Picture, write_picture
 from inpaint.files.atomic import as_private_as
-from inpaint.jobs.frames import fill_frames
+from inpaint.jobs.frames import fill_picture
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
 from inpaint.pipeline.filling import fill, for_scoring
@@ -94,7 +94,7 @@ def run_method(
     method: str, options: Mapping[str, Any], case: Case, progress: OnProgress | None
 ) -> tuple[Picture, MethodResult]:
     """Run one of our methods on a case. The figures have no scores yet."""
-    restored, result = fill_frames(case.picture, case.mask, method, options, progress=progress)
+    restored, result = fill_picture(case.picture, case.mask, method, options, progress=progress)
     return restored, MethodResult(
         seconds=result.seconds,
         iterations=len(result.history) or None,

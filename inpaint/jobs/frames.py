@@ -26,7 +26,7 @@ Solve = Callable[[int, Picture, OnProgress | None], Result]
 """Takes a frame's number, the frame and its progress callback."""
 
 
-def fill_frames(
+def fill_picture(
     picture: Picture,
     mask: Mask | Sequence[Mask],
     method: str = "auto",

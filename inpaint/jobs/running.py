@@ -45,7 +45,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
 
         return run_clip(job, progress)
     inputs = load_inputs(job, lambda: _check_method(job))
-    from inpaint.jobs.frames import fill_frames, joined_edges, source_without
+    from inpaint.jobs.frames import fill_picture, joined_edges, source_without
 
     picture = _part_to_solve(job, inputs.picture)
     if job.save_mask:
@@ -61,7 +61,7 @@ def run_fill(job: FillJob, progress: OnProgress | None = None) -> Outcome:
             source = source_without(holes.excluded, source, holes.masks, job.method)
         guide = load_guide(job.guide, part, job.max_pixels) if job.guide else None
         with errors_naming(job.image):
-            return fill_frames(
+            return fill_picture(
                 part,
                 holes.masks[: len(part.frames)],
                 job.method,

@@ -76,7 +76,7 @@ def test_a_finished_comparison_stays_finished(monkeypatch):
     def refuse(*arguments, **keywords):
         raise AssertionError("A finished cell was solved again.")
 
-    monkeypatch.setattr("inpaint.comparison.trial.fill_frames", refuse)
+    monkeypatch.setattr("inpaint.comparison.trial.fill_picture", refuse)
     before = rows(folder := Path("finished"))
     assert main(shlex.split((folder / "command.txt").read_text())[1:]) == 0
     assert [(row["psnr"], row["seconds"]) for row in rows(folder)] == [

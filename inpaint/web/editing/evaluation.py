@@ -12,7 +12,7 @@ from inpaint.comparison.tables import COLUMNS
 from inpaint.errors import InputError
 from inpaint.files import Picture, lossless_suffix, write_picture
 from inpaint.files.picture import Encoding
-from inpaint.jobs.frames import fill_frames
+from inpaint.jobs.frames import fill_picture
 from inpaint.jobs.inputs import load_truths
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.scoring import score_frames
@@ -77,7 +77,7 @@ def try_method(photo: Photo, job: TrialJob, progress: OnProgress) -> Trial:
         filled, result = fill_version(photo, picture, step, progress)
         change = keep(photo, filled, result)
     else:
-        filled, result = fill_frames(picture, mask, step.method, step.options, progress=progress)
+        filled, result = fill_picture(picture, mask, step.method, step.options, progress=progress)
         change = _keep_entries(photo, filled, result)
     scoring = Scoring(metrics=BAND_METRICS if photo.screen.banded else ())
     scores = score_frames(truths, filled, result.mask, None, scoring)

@@ -7,7 +7,7 @@ import numpy as np
 
 from inpaint.errors import InputError
 from inpaint.files import Picture
-from inpaint.jobs.frames import fill_frames, source_without
+from inpaint.jobs.frames import fill_picture, source_without
 from inpaint.jobs.repairing import mend_frames
 from inpaint.jobs.running import OnProgress
 from inpaint.jobs.shots import ShotShare, describe_shares
@@ -87,7 +87,7 @@ def fill_version(
         source = source_without(shunned, source, list(holes), method.name)
     mask = holes[0] if len(holes) == 1 else list(holes)
     shots = shots_for(photo, picture)
-    filled, result = fill_frames(
+    filled, result = fill_picture(
         picture, mask, method.name, options, source=source, shots=shots, progress=progress
     )
     return filled, replace(result, mask=union(marked))

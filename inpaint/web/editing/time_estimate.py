@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from inpaint.core.types import Hole
 from inpaint.errors import InpaintError
 from inpaint.files import Picture
-from inpaint.jobs.frames import fill_frames
+from inpaint.jobs.frames import fill_picture
 from inpaint.jobs.running import OnProgress
 from inpaint.methods.registry import find_method
 from inpaint.models.weights import WEIGHTS
@@ -120,7 +120,7 @@ def _tensor_seconds(picture: Picture, hole: Hole, choice: Choice) -> float:
         part.flat[0] |= not part.any()
         shape = picture.array_shape and (*pixels.shape[:2], *picture.array_shape[2:])
         sample = replace(picture, pixels=pixels, array_shape=shape, later=())
-        taken = fill_frames(sample, part, choice.method, choice.options)[1].seconds
+        taken = fill_picture(sample, part, choice.method, choice.options)[1].seconds
         slope = max((taken - last_taken) / max(part.size - last_size, 1), _LEAST_SLOPE * taken / part.size)
         seconds = taken + slope * (hole.size - part.size)
         # The first sample may have waited for the method to load.
