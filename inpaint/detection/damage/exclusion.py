@@ -56,7 +56,8 @@ def _glows(rgb: Pixels, denoised: Pixels, peaks: Hole) -> Hole:
     rows, columns = np.divmod(np.flatnonzero(peaks), peaks.shape[1])
     steps = np.mgrid[-3:4, -3:4].reshape(2, 1, -1)
     windows = denoised[
-        (rows[:, None] + steps[0]).clip(0, len(rgb) - 1), (columns[:, None] + steps[1]).clip(0, rgb.shape[1] - 1)
+        (rows[:, None] + steps[0]).clip(0, len(rgb) - 1),
+        (columns[:, None] + steps[1]).clip(0, rgb.shape[1] - 1),
     ]
     background = np.median(windows, axis=1)
     glow = np.median(windows[:, np.abs(steps[:, 0]).sum(axis=0) == 1], axis=1) - background
