@@ -86,7 +86,7 @@ def on_film(random: Random, picture: Floats) -> Floats:
             continue
         sheet = (
             _lines(random, shape, _FILM_LINES)
-            if kind < (0.5 if is_sparse else 0.8)
+            if kind < (0.4 if is_sparse else 0.8)
             else (_specks if kind < 0.97 else _blots)(random, shape)
         )
         sheet = _weathered(random, sheet) if happens(random, 0.2) else sheet
@@ -125,7 +125,7 @@ def _specks(random: Random, shape: tuple[int, ...]) -> Floats:
         parts = count(random, 1, 7)
         points = centre + radius * np.cumsum(0.6 * scatter(random, parts) + 0.3 * scatter(random, 1))
         stamp(sheet, points, radius * random.uniform(0.5, 1, parts), min(random.uniform(0.5, 1.6), 1))
-    return sheet
+    return sheet.round() if happens(random, 0.2) else sheet
 
 
 def _pinholes(random: Random, shape: tuple[int, ...]) -> Floats:

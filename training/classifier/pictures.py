@@ -27,12 +27,12 @@ class Example(NamedTuple):
 
 
 _KINDS = {
-    "print": (0.34, 0.82),
-    "photograph": (0.485, 0.4),
-    "sky": (0.075, 0.75),
-    "night": (0.04, 0.15),
-    "table": (0.02, 0.15),
-    "plot": (0.025, 0.15),
+    "print": (0.33, 0.78),
+    "photograph": (0.45, 0.38),
+    "sky": (0.11, 0.8),
+    "night": (0.055, 0.25),
+    "table": (0.018, 0.15),
+    "plot": (0.022, 0.15),
     "negative": (0.015, 0.4),
 }
 """Each kind of picture: its share of the examples, and the share of those that are damaged."""
@@ -76,7 +76,7 @@ def _as_print(random: Random, scene: Floats, is_damaged: bool) -> Floats:
 
 
 def _as_film(random: Random, scene: Floats, is_damaged: bool) -> Floats:
-    if happens(random, 0.35 if is_damaged else 0.08):  # Black-and-white or faded film.
+    if happens(random, 0.35 if is_damaged else 0.2):  # Black-and-white or faded film.
         grey = (scene @ LUMA)[..., None]
         scene = grey + (scene - grey) * max(random.uniform(-0.2, 0.5), 0)
     pair = np.stack([scene, damage.on_film(random, scene) if is_damaged else scene])

@@ -13,6 +13,7 @@ from training.distractors import adorned, furnished
 from training.drawing import scatter, stamp
 from training.font_library import FontLibrary
 from training.noise import SIDE, Floats, Random, count, field, happens, size
+from training.patterns import patterned
 
 MAX_SIDE = 704  # pixels
 
@@ -35,7 +36,9 @@ def photograph(random: Random, file: Path, fonts: FontLibrary) -> Floats:
 
 
 def _decorated(random: Random, part: Floats, fonts: FontLibrary) -> Floats:
-    return adorned(random, part) if happens(random, 0.4) else furnished(random, part, fonts)
+    if happens(random, 0.2):
+        return patterned(random, part)
+    return adorned(random, part) if happens(random, 0.45) else furnished(random, part, fonts)
 
 
 def with_buttons(random: Random, picture: Floats) -> Floats:
@@ -89,9 +92,9 @@ def in_window(random: Random, picture: Floats, draw: Callable[..., Floats], *arg
 def sky(random: Random, picture: Floats) -> Floats:
     """Turn a picture into a sky or a wall, where the faintest speck shows."""
     smooth = blurred(picture[window(random, picture.shape, count(random, SIDE + 1, 500))], 30)
-    plain = smooth.mean(axis=(0, 1)) * random.uniform(0.2, 0.8) + random.uniform(0.1, 0.5)
+    plain = smooth.mean(axis=(0, 1)) * random.uniform(0.2, 0.8) + random.uniform(0.02, 0.5)
     gradient = (smooth - smooth.mean(axis=(0, 1))) * size(random, 0.02, 1)
-    return plain + gradient + size(random, 0.002, 0.015) * field(random, 0.3, smooth.shape[:2])[..., None]
+    return plain + gradient + size(random, 0.001, 0.015) * field(random, 0.3, smooth.shape[:2])[..., None]
 
 
 def night(random: Random, picture: Floats) -> Floats:
@@ -102,7 +105,8 @@ def night(random: Random, picture: Floats) -> Floats:
         if happens(random, 0.6)
         else blurred(picture, 20) * size(random, 0.03, 0.3)
     )
-    focus, is_even = size(random, 0.55, 2), happens(random, 0.3)
+    focus, is_even = size(random, 0.55, 2), happens(random, 0.4)
+    exposure = size(random, 1.5, 40) if is_even and happens(random, 0.4) else 1
     for spread, most in ((1, 2500), (size(random, 1.2, 2), 60), (size(random, 2, 4), 8)):
         number = count(random, 8, 60) if is_even and spread == 1 else count(random, 1 + most // 50, most)
         peaks = (
@@ -116,9 +120,8 @@ def night(random: Random, picture: Floats) -> Floats:
             1 + warmth * [1, 0, -1]
         )
         sigma = focus * spread
-        sky = sky + 2 * np.pi * sigma**2 * (
-            blurred(lights, sigma) + random.uniform(0, 0.6) * blurred(lights, 2.5 * sigma)
-        )
+        halo = random.uniform(0, 0.6) * blurred(lights, 2.5 * sigma)
+        sky = sky + 2 * np.pi * sigma**2 * (exposure * blurred(lights, sigma) + halo)
     return (
         (sky + size(random, 0.002, 0.02) * field(random, 0.3, shape)[..., None]).clip(0, 1).astype(np.float32)
     )
