@@ -32,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m training.classifier", description=__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of clean photographs")
     parser.add_argument("--fonts", type=Path, default=Path("/usr/share/fonts"))
-    parser.add_argument("--pictures", type=int, default=4200, help="how many to draw")
+    parser.add_argument("--pictures", type=int, default=7000, help="how many to draw")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the components, for fitting again")
     parser.add_argument("--output", type=Path, default=WEIGHTS, help="default: the package's own weights")

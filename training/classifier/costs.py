@@ -11,6 +11,7 @@ from training.classifier.components import TRUTH
 from training.noise import Floats
 
 _TYPICAL = 2000  # the cost of all components of a picture
+_PRIOR = 1.4  # a photograph that is brought for repair is likelier to be damaged than a drawn one
 
 
 def costs(table: Features) -> tuple[Floats, Floats]:
@@ -32,7 +33,7 @@ def costs(table: Features) -> tuple[Floats, Floats]:
     left, filled = left * np.where(redundant, 0.15, 1) * ~disputed, filled + 0.6 * near * disputed
 
     weights = _weights(table, left + filled)
-    return left * weights, filled * weights
+    return left * weights * np.where(table[TRUTH + "kind"] == "photograph", _PRIOR, 1), filled * weights
 
 
 def _weights(table: Features, stakes: Floats) -> Floats:

@@ -16,7 +16,7 @@ from training.classifier.components import TRUTH
 from training.classifier.costs import costs
 
 _MEMBERS, _HIDDEN = 8, (32, 16)
-_STEPS, _BATCH, _ROWS = 1500, 512, 1_000_000
+_STEPS, _BATCH, _ROWS = 10_000, 512, 1_000_000
 _RATE, _WEIGHT_DECAY, _MONOTONY = 0.01, 0.05, 3
 
 

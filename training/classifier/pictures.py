@@ -27,10 +27,11 @@ class Example(NamedTuple):
 
 
 _KINDS = {
-    "print": (0.33, 0.78),
-    "photograph": (0.45, 0.38),
-    "sky": (0.11, 0.8),
-    "night": (0.055, 0.25),
+    "print": (0.33, 0.8),
+    "photograph": (0.45, 0.42),
+    "masonry": (0.025, 0.2),
+    "sky": (0.09, 0.8),
+    "night": (0.05, 0.25),
     "table": (0.018, 0.15),
     "plot": (0.022, 0.15),
     "negative": (0.015, 0.4),
@@ -62,8 +63,8 @@ def _scene(random: Random, kind: str, file: Path, fonts: FontLibrary) -> Floats:
     if kind in ("table", "plot"):
         return scenes.table(random, fonts) if kind == "table" else scenes.plot(random)
     scene = scenes.photograph(random, file, fonts)
-    redraw = {"sky": scenes.sky, "night": scenes.night, "negative": as_negative}.get(kind)
-    return redraw(random, scene) if redraw else scene
+    redraw = {"masonry": scenes.masonry, "sky": scenes.sky, "night": scenes.night, "negative": as_negative}
+    return redraw[kind](random, scene) if kind in redraw else scene
 
 
 def _as_print(random: Random, scene: Floats, is_damaged: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""Whole undamaged pictures: photographs with added ornaments, night skies, tables and plots."""
+"""Whole undamaged pictures: photographs with added ornaments, walls, night skies, tables and plots."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
+from scipy import ndimage
+from scipy.spatial import KDTree
 
 from training.augmentations import any_colour, blurred, from_image, painted
 from training.distractors import adorned, furnished
@@ -95,6 +97,37 @@ def sky(random: Random, picture: Floats) -> Floats:
     plain = smooth.mean(axis=(0, 1)) * random.uniform(0.2, 0.8) + random.uniform(0.02, 0.5)
     gradient = (smooth - smooth.mean(axis=(0, 1))) * size(random, 0.02, 1)
     return plain + gradient + size(random, 0.001, 0.015) * field(random, 0.3, smooth.shape[:2])[..., None]
+
+
+def masonry(random: Random, picture: Floats) -> Floats:
+    """Cover much of a picture with bricks, rubble or paving, whose rough joints look like cracks."""
+    shape, pitch = picture.shape[:2], size(random, 9, 50)
+    roughness = size(random, 0.2, 1.5)
+    rows, columns = (
+        each + roughness * (field(random, 2, shape) + field(random, 16, shape)) for each in np.indices(shape)
+    )
+    if happens(random, 0.65):
+        turned = (columns + 1j * rows) * np.exp(1j * random.normal(0, 0.05 if happens(random, 0.7) else 1))
+        course = np.floor(turned.imag / pitch)
+        stones = (97 * course + np.floor(turned.real / pitch / size(random, 1, 3.5) + 0.55 * course)).astype(
+            int
+        )
+    else:
+        centres = random.random((round(rows.size / pitch**2 / 3) + 2, 2)) * shape
+        stones = KDTree(centres).query(np.dstack([rows, columns]))[1]
+    depth = ndimage.distance_transform_edt(ndimage.morphological_gradient(stones, 2) == 0)
+    width = size(random, 0.7, 1 + pitch / 10) * (1 + size(random, 0.1, 0.6) * field(random, 4, shape))
+    colours = random.uniform(0.2, 0.6) + size(random, 0.01, 0.1) * random.normal(0, 1, (1000, 1))
+    colours = colours * (1 + random.uniform(0, 0.4, (1000, 1)) * random.normal((0.7, 0, -0.7), 0.3))
+    joints = blurred((width - depth).clip(0, 1).astype(np.float32), size(random, 0.4, 1))
+    joints *= (random.uniform(0.5, 1) + size(random, 0.1, 0.5) * field(random, 16, shape)).clip(0, 1)
+    mortar = np.full(3, colours.mean() + size(random, 0.08, 0.4) * (1 if happens(random, 0.8) else -1))
+    wall = painted(colours[stones % 1000].astype(np.float32), joints, mortar.astype(np.float32))
+    relief = sum(size(random, 0.02, 0.13) * field(random, grain, shape) for grain in (0.6, 2, 8))
+    wall = wall * (1 + relief + blurred(picture, 20).mean(axis=2) - picture.mean())[..., None]
+    light = blurred(picture.mean(axis=2), 8)
+    covered = np.clip(50 * (np.quantile(light, min(random.uniform(0.3, 1.3), 1)) - light) + 1, 0, 1)
+    return painted(picture, covered, wall.clip(0, 1))
 
 
 def night(random: Random, picture: Floats) -> Floats:
