@@ -62,10 +62,13 @@ def measure(random: Random, example: Example) -> list[Features]:
     for stroke in [None] if example.stroke is None else [None, example.stroke]:
         pyramid = infer_pyramid(rgb, stroke, ignore_progress, budget)
         for level, (pixels, labels, features) in all_components(pyramid):
+            rows = len(features["area"])
             for name, plane in truth.items():
-                features[TRUTH + name] = np.bincount(labels, downsample_mean(plane, level.factor)[pixels])
-            features[TRUTH + "kind"] = np.full(labels.max() + 1, example.kind)
-            features[TRUTH + "is damaged"] = np.full(labels.max() + 1, truth["harm"].any())
+                features[TRUTH + name] = np.bincount(
+                    labels, downsample_mean(plane, level.factor)[pixels], rows
+                )
+            features[TRUTH + "kind"] = np.full(rows, example.kind)
+            features[TRUTH + "is damaged"] = np.full(rows, truth["harm"].any())
             groups.append(features)
     return groups
 

@@ -20,6 +20,7 @@ _EDGES = ((-0.7, -0.4), (-2.1, -0.6))
 """The logit at which a component ends: for each network, at the full resolution and at a coarser level."""
 _DETAIL = ((20, 80), (0, 2))
 """The contrast of the scene beside a pixel, and by how much it raises the print network's edge logit."""
+_FLAT = 0.35  # about three grey levels, on the scale of the contrast and the variation
 _AROUND = 25  # pixels; the side of the window in which the background is measured
 
 
@@ -27,7 +28,7 @@ class Components(NamedTuple):
     """The connected components of one network's logits, at one level."""
 
     pixels: tuple[Indices, Indices]
-    """The rows and columns of all their pixels."""
+    """The rows and columns of the pixels to fill."""
     labels: Indices
     """The component of each of those pixels."""
     features: Features
@@ -59,13 +60,13 @@ def find_components(pyramid: Pyramid, level: Level, network: int, regions: Featu
     labels, measures = _label(suspect, rows, columns), {name: each[inside] for name, each in measures.items()}
     high_pass, first = measures.pop("high pass"), np.unique(labels, return_index=True)[1]
     measures |= _read_logits(pyramid, level, network, rows, columns)
-    region = level.regions[rows[first], columns[first]]
+    region, is_edge = level.regions[rows[first], columns[first]], grown(~suspect, 1)[rows, columns]
     has_print = level.logits[1, rows[first], columns[first]] > MIN_LOGIT
     features = {
         **{name: _means(labels, values) for name, values in measures.items()},
         "area": np.log(np.bincount(labels)),
         "length": _lengths(labels, rows, columns),
-        "width": -np.log(_means(labels, grown(~suspect, 1)[rows, columns]) + 0.05),
+        "width": -np.log(_means(labels, is_edge) + 0.05),
         "peak logit": _maxima(labels, logits),
         "peak contrast": (contrast := _maxima(labels, np.abs(measures["contrast"]))),
         "sharpness": _maxima(labels, high_pass) - contrast,
@@ -80,7 +81,10 @@ def find_components(pyramid: Pyramid, level: Level, network: int, regions: Featu
         "is augmented": np.full(first.shape, level.is_augmented),
         "is under a stroke": np.full(first.shape, level.stroke is not None),
     }
-    return Components((rows, columns), labels, features)
+    # The networks draw a margin around damage. Where that equals a flat background, it needs no fill.
+    is_flat = np.maximum(np.abs(measures["contrast"]), measures["variation"]) < _FLAT
+    needed = ~(is_edge & is_flat & (logits < CONFIDENT))
+    return Components((rows[needed], columns[needed]), labels[needed], features)
 
 
 def region_features(pyramid: Pyramid) -> Features:
