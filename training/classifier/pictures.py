@@ -28,11 +28,11 @@ class Example(NamedTuple):
 
 _KINDS = {
     "print": (0.33, 0.8),
-    "photograph": (0.45, 0.42),
+    "photograph": (0.438, 0.42),
     "masonry": (0.025, 0.2),
     "sky": (0.09, 0.8),
     "night": (0.05, 0.25),
-    "table": (0.018, 0.15),
+    "table": (0.03, 0.55),
     "plot": (0.022, 0.15),
     "negative": (0.015, 0.4),
 }
