@@ -95,3 +95,17 @@ def test_the_highlight_and_shadow_of_a_fold_are_lessened():
         np.square(each - scanned().astype(float))[flanks].mean() for each in (folded, result.image)
     )
     assert after < 0.7 * before
+
+
+def test_a_necklace_stays_on_a_cracked_print():
+    turn = np.linspace(0, np.pi, 80)
+    necklace = drawn(310 + 50 * np.cos(turn) + 1j * (20 + 110 * np.sin(turn)), 1.6)
+    mask = inpaint.repair(scanned((necklace, 225), (crack(2), 235)), sensitivity=0.65).mask
+    assert mask[crack(2) > 0.5].mean() > 0.8 and mask[necklace > 0.5].mean() < 0.1
+
+
+def test_a_button_stays_when_the_crack_through_it_goes():
+    opacity, (down, across) = crack(2), np.mgrid[:SIDE, :SIDE]
+    button = np.hypot(down - opacity[:, 360].argmax(), across - 360) < 7
+    mask = inpaint.repair(scanned((button, 215), (opacity, 235))).mask
+    assert mask[opacity > 0.5].mean() > 0.8 and mask[button].mean() < 0.1

@@ -3,17 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.morphology import within
-from inpaint.core.types import Box, Hole
-from inpaint.detection.damage.exclusion import exclude_scene
+from inpaint.core.morphology import from_cells, within
+from inpaint.core.types import Box, Hole, Pixels
+from inpaint.detection.damage.exclusion import exclude_patterns, exclude_scene
 from inpaint.detection.damage.findings import Damage
 from inpaint.detection.damage.impulses import find_impulses
 from inpaint.detection.damage.shading.spots import SPOT_FACTOR, add_spots
 from inpaint.detection.damage.shading.streaks import add_streaks
-from inpaint.detection.inference import Report, between, for_each_tile
+from inpaint.detection.inference import Report, between, for_each_tile, ignore_progress
 from inpaint.detection.normalisation import WHITE, Normaliser
-from inpaint.detection.sensitivity import NEVER, detected_at
+from inpaint.detection.sensitivity import NEVER, SensitivityMap, detected_at
 from inpaint.runtime.threads import run_both
+
+_ORNAMENTS = 80  # hundredths of sensitivity, below which they are kept
 
 
 def detect_damage(
@@ -23,7 +25,7 @@ def detect_damage(
 
     Nothing is detected in `nodata`, or outside the user's `stroke`.
     """
-    damage = Damage.none(nodata.shape)
+    damage, is_sparse = Damage.none(nodata.shape), np.zeros(nodata.shape, bool)
     rgb = np.empty((*nodata.shape, 3) if scratches else 0, np.float16)
 
     def search(tile: Box, window: Box) -> None:
@@ -33,13 +35,20 @@ def detect_damage(
             impulses[~detected_at(impulses, max(most, 0.5))] = NEVER
             if exclude_scene(impulses, tones.rgb(pixels), tones.rgb(denoised)):
                 pixels = denoised  # The networks would take dense noise for texture.
+            else:
+                is_sparse[tile] = impulses[inner] != NEVER
             damage.marks[tile] = impulses[inner]
         if scratches:
             rgb[tile] = tones.rgb(pixels[inner]).clip(-WHITE, 2 * WHITE)
 
-    for_each_tile(nodata.shape, search, between(report, 0, 0.15 if scratches else 1))
+    def read(window: Box) -> Pixels:
+        return tones.rgb(tones.bridged(window, nodata[window]))
+
+    for_each_tile(nodata.shape, search, between(report, 0, 0.15))
     if scratches:
-        _add_from_pyramid(damage, rgb, stroke, between(report, 0.15, 1))
+        _add_from_pyramid(damage, rgb, is_sparse, stroke, between(report, 0.15, 1))
+    else:
+        exclude_patterns(damage.marks, is_sparse, read, between(report, 0.15, 1))
     excluded = nodata if stroke is None else nodata | ~stroke
     for required in (damage.marks, damage.shades):
         required[excluded | ~detected_at(required, most)] = NEVER
@@ -47,14 +56,19 @@ def detect_damage(
     return damage
 
 
-def _add_from_pyramid(damage: Damage, rgb: NDArray[np.float16], stroke: Hole | None, report: Report) -> None:
+def _add_from_pyramid(
+    damage: Damage, rgb: NDArray[np.float16], sparse_impulses: Hole, stroke: Hole | None, report: Report
+) -> None:
     # These load OpenCV.
     from inpaint.detection.damage.classifier import classify
+    from inpaint.detection.damage.ornaments import find_ornaments
     from inpaint.detection.damage.pyramid import downsample, infer_pyramid
     from inpaint.detection.damage.shading.folds import add_folds
     from inpaint.detection.damage.shading.stains import add_stains
 
     pyramid = infer_pyramid(rgb, stroke, between(report, 0, 0.9))
+    finest, base = pyramid.levels[0], pyramid.base
+    exclude_patterns(damage.marks, sparse_impulses & finest.may_be_pattern(), finest.read, ignore_progress)
 
     def add_shading() -> None:
         add_spots(damage, downsample(rgb, SPOT_FACTOR).astype(np.float32))
@@ -62,6 +76,11 @@ def _add_from_pyramid(damage: Damage, rgb: NDArray[np.float16], stroke: Hole | N
         for level in pyramid.levels:
             add_stains(damage, level)
 
-    marks, _ = run_both(lambda: classify(pyramid), add_shading)
-    np.minimum(damage.marks, marks, out=damage.marks)
-    add_folds(damage, pyramid.base)
+    def find_marks() -> SensitivityMap:
+        marks = classify(pyramid)
+        if stroke is None and (ornaments := find_ornaments(base)).any():
+            np.maximum(marks, _ORNAMENTS, out=marks, where=from_cells(ornaments, base.factor, marks.shape))
+        return marks
+
+    np.minimum(damage.marks, run_both(find_marks, add_shading)[0], out=damage.marks)
+    add_folds(damage, base)

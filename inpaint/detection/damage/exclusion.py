@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from inpaint.core.morphology import any_in_cells, grown, widened, within
 from inpaint.core.types import Box, Floats, Hole, Pixels
-from inpaint.detection.inference import for_each_tile, grey_of, ignore_progress
+from inpaint.detection.inference import ReadWindow, Report, for_each_tile, grey_of
 from inpaint.detection.sensitivity import NEVER, SensitivityMap, detected_at
 from inpaint.detection.text.detector import stroke_logits
 
@@ -22,9 +22,9 @@ _ECHO = 0.4  # of a dot's contrast, found one pitch away
 
 
 def exclude_scene(impulses: SensitivityMap, rgb: Pixels, denoised: Pixels) -> bool:
-    """Remove the scene's detail from a window's `impulses`, unless the window is noisy. Return whether it is.
+    """Remove blobs and lights from a window's `impulses`, unless it is noisy. Return whether it is.
 
-    In dense noise, impulses touch each other and lie on letters, so none is removed.
+    In dense noise, impulses touch each other and lie on the scene's detail, so none is removed.
     """
     sure, lone = detected_at(impulses, 0.5), impulses != NEVER
     if not lone.any():
@@ -32,18 +32,23 @@ def exclude_scene(impulses: SensitivityMap, rgb: Pixels, denoised: Pixels) -> bo
     components, _ = ndimage.label(sure, np.ones((3, 3)))
     lone &= ~grown(sure & (np.bincount(components[sure], minlength=1) > _CLUSTER)[components], 2)
     lone[lone] = ~_glows(rgb, denoised, lone)
-    periodic = repeated(rgb, lone & sure)
-    lone &= ~grown(periodic, 2)
+    if (lone & sure).mean() > _NOISY[0]:
+        lone &= ~grown(repeated(rgb, lone & sure), 2)
     if (lone & sure).mean() > _NOISY[0] or sure.mean() > _NOISY[1]:
-        impulses[periodic] = NEVER
         return True
-
-    def exclude_letters(part: Box, window: Box) -> None:
-        lone[part] &= ~letters(rgb[window])[within(part, window)]
-
-    for_each_tile(lone.shape, exclude_letters, ignore_progress, lone)
     impulses[~lone] = NEVER
     return False
+
+
+def exclude_patterns(impulses: SensitivityMap, wanted: Hole, read: ReadWindow, report: Report) -> None:
+    """Remove the `wanted` impulses that belong to lettering or to a halftone."""
+
+    def exclude(tile: Box, window: Box) -> None:
+        rgb = read(window)
+        printed = letters(rgb) | grown(repeated(rgb, wanted[window]), 2)
+        impulses[tile][wanted[tile] & printed[within(tile, window)]] = NEVER
+
+    for_each_tile(wanted.shape, exclude, report, wanted)
 
 
 def letters(rgb: Pixels) -> Hole:

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from inpaint.core.morphology import any_in_cells, within
+from inpaint.core.morphology import any_in_cells, from_cells, grown, within
 from inpaint.core.types import Box, Hole, Pixels
 from inpaint.detection.damage.networks import infer
 from inpaint.detection.damage.regions import Regions
 from inpaint.detection.inference import (
+    LOGIT_STEP,
     MIN_LOGIT,
     Report,
     between,
@@ -27,6 +28,7 @@ BUDGET = 2_000_000
 """The most pixels of a level that the print network runs on, and of a picture that is augmented."""
 
 _MIN_AREA = 300**2  # pixels; at a smaller level, the scene's own details are as thin as cracks
+_PATTERN = -2  # logit
 _TONED = 12  # the colourfulness up to which a region may be an old print
 
 
@@ -57,7 +59,12 @@ class Level:
             run_tile = partial(self._infer, number, measure < _TONED and self.area <= budget)
             share = between(report, number / len(colourfulness), (number + 1) / len(colourfulness))
             for_each_tile(self.shape, run_tile, share, wanted)
-        for_each_tile(self.shape, self._infer_text, ignore_progress, self.logits[:2].max(axis=0) > 0)
+        wanted = self.may_be_pattern() & (self.logits[:2].max(axis=0) > 0)
+        for_each_tile(self.shape, self._infer_text, ignore_progress, wanted)
+
+    def may_be_pattern(self) -> Hole:
+        """Return where the general network suspects lettering or a halftone, to spare a search elsewhere."""
+        return from_cells(grown(self.pattern > _PATTERN / LOGIT_STEP, 4), 2, self.shape)
 
     def _infer(self, region: int, may_be_print: bool, tile: Box, window: Box) -> None:
         stroke = None if self.stroke is None else self.stroke[window]

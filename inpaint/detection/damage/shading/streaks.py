@@ -35,19 +35,32 @@ class _Streak(NamedTuple):
 
 def add_streaks(damage: Damage, rgb: NDArray[Any]) -> None:
     """Record the shading of the nearly vertical and the nearly horizontal streaks."""
-    for is_transposed, picture in enumerate((rgb, rgb.swapaxes(0, 1))):
-        count, width = len(picture) // _RUN, picture.shape[1]
-        if count < 3 * _SEGMENTS or width < 8 * _RADII[-1]:
+    for is_transposed, runs in enumerate(_runs(rgb)):
+        if len(runs) < 3 * _SEGMENTS or runs.shape[1] < 8 * _RADII[-1]:
             continue
-        runs = picture[: count * _RUN].reshape(count, _RUN, width, 3).mean(axis=1, dtype=np.float32)
         for streak in _find(grey_of(runs)):
-            columns, shading = _shading(runs, streak, len(picture))
+            columns, shading = _shading(runs, streak, rgb.shape[is_transposed])
             if np.abs(np.median(grey_of(shading), axis=0)).max() > _DEPTHS[1]:
                 continue  # The ridge filter understates a thin, strong line.
-            box = slice(0, len(picture)), columns
+            box = slice(0, len(shading)), columns
             if is_transposed:
                 box, shading = box[::-1], shading.swapaxes(0, 1)
             damage.add_shading(box, shading, int(contrast_to_sensitivity(np.array([streak.score]))[0]))
+
+
+def _runs(rgb: NDArray[Any]) -> tuple[Floats, Floats]:
+    """The means of the runs down the picture, and of those across it. Each strip is converted only once."""
+    height, width, _ = rgb.shape
+    down, across = (
+        np.empty((side // _RUN, other, 3), np.float32) for side, other in ((height, width), (width, height))
+    )
+    means = np.tile(np.eye(3, dtype=np.float32) / _RUN, (_RUN, 1))
+    for number, top in enumerate(range(0, height, _RUN)):
+        strip = rgb[top : top + _RUN].astype(np.float32)
+        down[number : number + 1] = strip.mean(axis=0)
+        runs = strip[:, : len(across) * _RUN].reshape(len(strip), len(across), 3 * _RUN)
+        across[:, top : top + _RUN] = (runs @ means).swapaxes(0, 1)
+    return down, across
 
 
 def _find(runs: Floats) -> list[_Streak]:
