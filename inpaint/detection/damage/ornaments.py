@@ -1,6 +1,6 @@
 """Protect buttons, pearls and necklaces on an old print, by their shape.
 
-The classifier cannot: they join the cracks that cross them in one component, and the networks score them alike.
+The classifier cannot, as they form one component with a crack that crosses them.
 """
 
 import numpy as np
