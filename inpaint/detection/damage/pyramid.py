@@ -63,7 +63,9 @@ class Level:
         for_each_tile(self.shape, self._infer_text, ignore_progress, wanted)
 
     def may_be_pattern(self) -> Hole:
-        """Return where the general network suspects lettering or a halftone, to spare a search elsewhere."""
+        """Return where to search for letters and halftones. In a large picture they must be suspected."""
+        if self.is_augmented:
+            return np.ones(self.shape, bool)
         return from_cells(grown(self.pattern > _PATTERN / LOGIT_STEP, 4), 2, self.shape)
 
     def _infer(self, region: int, may_be_print: bool, tile: Box, window: Box) -> None:
