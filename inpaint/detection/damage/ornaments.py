@@ -79,7 +79,7 @@ def _hanging_curves(logits: Floats) -> Hole:
         allowed = np.zeros_like(found)
         allowed.flat[ridges[np.cos(2 * (directions - heading)) > np.cos(2 * _MAX_DEVIATION)]] = True
         down, across = (np.rint(lengths * part(heading)).astype(np.intp) for part in (np.sin, np.cos))
-        steps = down * found.shape[1] + across
+        steps = down * logits.shape[1] + across
         starts, taken = _segments(ends, allowed, steps, _SEGMENT[0] * (abs(heading) < _OPTIONAL))
         stages.append((starts, taken, steps))
         ends = np.unique(starts + steps[taken])
