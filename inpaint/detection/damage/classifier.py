@@ -15,6 +15,7 @@ from inpaint.core.types import Floats
 from inpaint.detection.damage.features import Components, Features, find_components, region_features
 from inpaint.detection.damage.pyramid import Level, Pyramid
 from inpaint.detection.sensitivity import NEVER, SensitivityMap, to_sensitivity_map
+from inpaint.runtime.opencv import cv2
 
 WEIGHTS = Path(__file__).with_name("classifier.npz")
 
@@ -64,4 +65,6 @@ def classify(pyramid: Pyramid) -> SensitivityMap:
         own = to_sensitivity_map(0.5 - Classifier.load().logits(features) / _LOGIT_RANGE)[labels]
         cells = required.reshape(-1, level.factor, required.shape[1] // level.factor, level.factor)
         cells[rows, :, columns] = np.minimum(cells[rows, :, columns], own[:, None, None])
-    return required[:height, :width]
+    # This closes the gaps between components of different levels. A fill would spread the damage left in them.
+    element = np.ones((2 * coarsest - 1,) * 2, np.uint8)
+    return cv2.morphologyEx(required, cv2.MORPH_OPEN, element)[:height, :width]

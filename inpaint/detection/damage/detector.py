@@ -1,5 +1,7 @@
 """Detect all kinds of damage in a picture: impulses, opaque marks and shading."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,6 +39,9 @@ def detect_damage(
                 pixels = denoised  # The networks would take dense noise for texture.
             else:
                 is_sparse[tile] = impulses[inner] != NEVER
+                # They would also draw a needless margin around a lone impulse.
+                sure, pixels = detected_at(impulses, 0.5), pixels.copy()
+                pixels[sure] = denoised[sure]
             damage.marks[tile] = impulses[inner]
         if scratches:
             rgb[tile] = tones.rgb(pixels[inner]).clip(-WHITE, 2 * WHITE)
@@ -44,11 +49,14 @@ def detect_damage(
     def read(window: Box) -> Pixels:
         return tones.rgb(tones.bridged(window, nodata[window]))
 
-    for_each_tile(nodata.shape, search, between(report, 0, 0.15))
+    def exclude(searched: Hole) -> None:
+        exclude_patterns(damage.marks, is_sparse & searched, read, ignore_progress)
+
+    for_each_tile(nodata.shape, search, between(report, 0, 0.15 if scratches else 0.8))
     if scratches:
-        _add_from_pyramid(damage, rgb, is_sparse, stroke, between(report, 0.15, 1))
+        _add_from_pyramid(damage, rgb, exclude, stroke, between(report, 0.15, 1))
     else:
-        exclude_patterns(damage.marks, is_sparse, read, between(report, 0.15, 1))
+        exclude_patterns(damage.marks, is_sparse, read, between(report, 0.8, 1))
     excluded = nodata if stroke is None else nodata | ~stroke
     for required in (damage.marks, damage.shades):
         required[excluded | ~detected_at(required, most)] = NEVER
@@ -57,7 +65,11 @@ def detect_damage(
 
 
 def _add_from_pyramid(
-    damage: Damage, rgb: NDArray[np.float16], sparse_impulses: Hole, stroke: Hole | None, report: Report
+    damage: Damage,
+    rgb: NDArray[np.float16],
+    exclude: Callable[[Hole], None],
+    stroke: Hole | None,
+    report: Report,
 ) -> None:
     # These load OpenCV.
     from inpaint.detection.damage.classifier import classify
@@ -67,8 +79,8 @@ def _add_from_pyramid(
     from inpaint.detection.damage.shading.stains import add_stains
 
     pyramid = infer_pyramid(rgb, stroke, between(report, 0, 0.9))
-    finest, base = pyramid.levels[0], pyramid.base
-    exclude_patterns(damage.marks, sparse_impulses & finest.may_be_pattern(), finest.read, ignore_progress)
+    base = pyramid.base
+    exclude(pyramid.levels[0].may_be_pattern())
 
     def add_shading() -> None:
         add_spots(damage, downsample(rgb, SPOT_FACTOR).astype(np.float32))
