@@ -49,6 +49,15 @@ const LONG = [
   "clip-fill",
 ]; // routes
 
+/**
+ * A stored document, up to its last step whose parts are whole.
+ * @type {(photo: Photo, stored: Contents, signal?: AbortSignal) => Promise<Contents>}
+ */
+async function intact({ id, kept }, stored, signal) {
+  const parts = kept ? partsOf(stored) : [];
+  return rolledBack(stored, parts.length ? await call(`photos/${id}/check`, { parts }, { signal }) : []);
+}
+
 export class Session {
   /** The URL of the picture's current thumbnail. */
   thumbnail = "";
@@ -76,8 +85,7 @@ export class Session {
     const own = unsent && lease?.held && lease.unbroken ? replay([JSON.stringify(unsent)]).contents : null;
     const found = own ?? (saved.states.length ? saved : initialContents(first));
     const stored = migrated({ ...found, cache: new Map([...found.cache, ...saved.cache]) });
-    const parts = journal.photo.kept ? partsOf(stored) : [];
-    const contents = rolledBack(stored, parts.length ? await call(`photos/${id}/check`, { parts }, { signal }) : []);
+    const contents = await intact(journal.photo, stored, signal);
     const session = new Session(journal, contents, notify);
     session.#thumbnailKey = undefined;
     session.#allow(Boolean(lease?.held));
@@ -170,8 +178,10 @@ export class Session {
     this.#allow(false);
     this.changed();
     const theirs = await journal.read();
+    const stored = theirs.states.length ? migrated(theirs) : work.contents;
+    const contents = held ? await intact(journal.photo, stored) : stored;
     this.#allow(held);
-    work.adopt(theirs.states.length ? migrated(theirs) : work.contents);
+    work.adopt(contents);
     activity.clearError(ELSEWHERE);
     if (lost) activity.showError("Another window took this picture over, so the last step here was not made.", this);
   }
