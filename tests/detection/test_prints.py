@@ -7,6 +7,7 @@ from scipy import ndimage
 from skimage import data
 
 import inpaint
+from inpaint.pipeline.repairing import find_damage
 
 SEPIA = np.array([1.0, 0.86, 0.66])
 SIDE = 400
@@ -109,3 +110,10 @@ def test_a_button_stays_when_the_crack_through_it_goes():
     button = np.hypot(down - opacity[:, 360].argmax(), across - 360) < 7
     mask = inpaint.repair(scanned((button, 215), (opacity, 235))).mask
     assert mask[opacity > 0.5].mean() > 0.8 and mask[button].mean() < 0.1
+
+
+def test_no_pinholes_are_left_in_the_mask_of_a_tear_in_a_large_scan():
+    opacity = ndimage.zoom(crack(4), 3, order=1)
+    clean = ndimage.zoom(scanned(), (3, 3, 1), order=1)
+    mask = find_damage((clean + opacity[..., None] * (240 * SEPIA - clean)).astype(np.uint8)).sure(0.5)[0]
+    assert mask[opacity > 0.5].all() and np.array_equal(ndimage.binary_fill_holes(mask), mask)
