@@ -65,6 +65,6 @@ def classify(pyramid: Pyramid) -> SensitivityMap:
         own = to_sensitivity_map(0.5 - Classifier.load().logits(features) / _LOGIT_RANGE)[labels]
         cells = required.reshape(-1, level.factor, required.shape[1] // level.factor, level.factor)
         cells[rows, :, columns] = np.minimum(cells[rows, :, columns], own[:, None, None])
-    # This closes the gaps between components of different levels. A fill would spread the damage left in them.
+    # This closes the gaps between the components of two levels. A fill would spread what is left in them.
     element = np.ones((2 * coarsest - 1,) * 2, np.uint8)
     return cv2.morphologyEx(required, cv2.MORPH_OPEN, element)[:height, :width]
