@@ -1,9 +1,8 @@
 """Detect all kinds of damage in a picture: impulses, opaque marks and shading."""
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inpaint.core.morphology import from_cells, within
 from inpaint.core.types import Box, Hole, Pixels
@@ -17,7 +16,10 @@ from inpaint.detection.normalisation import WHITE, Normaliser
 from inpaint.detection.sensitivity import NEVER, SensitivityMap, detected_at
 from inpaint.runtime.threads import run_both
 
-_ORNAMENTS = 80  # hundredths of sensitivity, below which they are kept
+if TYPE_CHECKING:
+    from inpaint.detection.damage.pyramid import Pyramid
+
+_ORNAMENT_SENSITIVITY = 80  # percent; below it, buttons and necklaces are kept
 
 
 def detect_damage(
@@ -27,7 +29,7 @@ def detect_damage(
 
     Nothing is detected in `nodata`, or outside the user's `stroke`.
     """
-    damage, is_sparse = Damage.none(nodata.shape), np.zeros(nodata.shape, bool)
+    damage, lone_impulses = Damage.none(nodata.shape), np.zeros(nodata.shape, bool)
     rgb = np.empty((*nodata.shape, 3) if scratches else 0, np.float16)
 
     def search(tile: Box, window: Box) -> None:
@@ -38,8 +40,8 @@ def detect_damage(
             if exclude_scene(impulses, tones.rgb(pixels), tones.rgb(denoised)):
                 pixels = denoised  # The networks would take dense noise for texture.
             else:
-                is_sparse[tile] = impulses[inner] != NEVER
-                # They would also draw a needless margin around a lone impulse.
+                lone_impulses[tile] = impulses[inner] != NEVER
+                # The networks would draw a needless margin around a lone impulse.
                 sure, pixels = detected_at(impulses, 0.5), pixels.copy()
                 pixels[sure] = denoised[sure]
             damage.marks[tile] = impulses[inner]
@@ -49,14 +51,16 @@ def detect_damage(
     def read(window: Box) -> Pixels:
         return tones.rgb(tones.bridged(window, nodata[window]))
 
-    def exclude(searched: Hole) -> None:
-        exclude_patterns(damage.marks, is_sparse & searched, read, ignore_progress)
-
     for_each_tile(nodata.shape, search, between(report, 0, 0.15 if scratches else 0.8))
     if scratches:
-        _add_from_pyramid(damage, rgb, exclude, stroke, between(report, 0.15, 1))
+        from inpaint.detection.damage.pyramid import infer_pyramid  # It loads OpenCV.
+
+        pyramid = infer_pyramid(rgb, stroke, between(report, 0.15, 0.9))
+        lone_impulses &= pyramid.levels[0].may_be_pattern()
+        exclude_patterns(damage.marks, lone_impulses, read, ignore_progress)
+        _add_from_pyramid(damage, pyramid)
     else:
-        exclude_patterns(damage.marks, is_sparse, read, between(report, 0.8, 1))
+        exclude_patterns(damage.marks, lone_impulses, read, between(report, 0.8, 1))
     excluded = nodata if stroke is None else nodata | ~stroke
     for required in (damage.marks, damage.shades):
         required[excluded | ~detected_at(required, most)] = NEVER
@@ -64,23 +68,15 @@ def detect_damage(
     return damage
 
 
-def _add_from_pyramid(
-    damage: Damage,
-    rgb: NDArray[np.float16],
-    exclude: Callable[[Hole], None],
-    stroke: Hole | None,
-    report: Report,
-) -> None:
+def _add_from_pyramid(damage: Damage, pyramid: "Pyramid") -> None:
     # These load OpenCV.
     from inpaint.detection.damage.classifier import classify
     from inpaint.detection.damage.ornaments import find_ornaments
-    from inpaint.detection.damage.pyramid import downsample, infer_pyramid
+    from inpaint.detection.damage.pyramid import downsample
     from inpaint.detection.damage.shading.folds import add_folds
     from inpaint.detection.damage.shading.stains import add_stains
 
-    pyramid = infer_pyramid(rgb, stroke, between(report, 0, 0.9))
-    base = pyramid.base
-    exclude(pyramid.levels[0].may_be_pattern())
+    rgb, base = pyramid.levels[0].rgb, pyramid.base
 
     def add_shading() -> None:
         add_spots(damage, downsample(rgb, SPOT_FACTOR).astype(np.float32))
@@ -90,8 +86,9 @@ def _add_from_pyramid(
 
     def find_marks() -> SensitivityMap:
         marks = classify(pyramid)
-        if stroke is None and (ornaments := find_ornaments(base)).any():
-            np.maximum(marks, _ORNAMENTS, out=marks, where=from_cells(ornaments, base.factor, marks.shape))
+        if base.stroke is None and (ornaments := find_ornaments(base)).any():
+            where = from_cells(ornaments, base.factor, marks.shape)
+            np.maximum(marks, _ORNAMENT_SENSITIVITY, out=marks, where=where)
         return marks
 
     np.minimum(damage.marks, run_both(find_marks, add_shading)[0], out=damage.marks)

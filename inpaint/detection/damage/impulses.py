@@ -18,15 +18,8 @@ _CHROMA_GAIN = 5.0
 _TOLERANCE = 23.5  # grey levels, by which a pixel may differ on a flat background
 _TOLERANCE_PER_ERROR = 4.5  # times the typical error of its neighbours, on top
 _AROUND = 2  # pixels each way, that count as neighbours
-_EXCESSES = (
-    300,
-    100,
-    35,
-    10,
-    0,
-    0,
-    0,
-)  # grey levels beyond the tolerance, for which each round sets a pixel aside
+_EXCESSES = (300, 100, 35, 10, 0, 0, 0)
+"""The grey levels beyond the tolerance for which each round sets a pixel aside."""
 _SWEEPS = 2
 _CHUNK = 16  # pixels of a row, that are assessed again together
 _PLATE = ((0, 1, 0.4), (1, 0, 0.4), (1, 1, -0.1), (1, -1, -0.1), (0, 2, -0.05), (2, 0, -0.05))

@@ -28,7 +28,7 @@ BUDGET = 2_000_000
 """The most pixels of a level that the print network runs on, and of a picture that is augmented."""
 
 _MIN_AREA = 300**2  # pixels; at a smaller level, the scene's own details are as thin as cracks
-_PATTERN = -2  # logit
+_PATTERN = -2  # the logit from which lettering or a halftone is suspected
 _TONED = 12  # the colourfulness up to which a region may be an old print
 
 
